@@ -1,0 +1,3 @@
+from bsp_cli.cli import main
+
+main()

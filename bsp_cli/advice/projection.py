@@ -1,0 +1,62 @@
+"""The stock's past and future under a policy, for equally weighted draws."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.posterior import Fit
+from bsp_cli.model.sample import Array, Sample
+from bsp_cli.model.settings import Outlook, Policy, Rule
+from bsp_cli.model.stocks import Stocks
+
+
+@dataclass(frozen=True)
+class Future:
+    """A row for each projected year, and a column for each draw."""
+
+    end: Array
+    mean: Array
+    rate: Array
+    catch: Array
+
+
+def _demand(policy: Policy, year: int, f_msy: Array) -> Array | float:
+    value = policy.value_in(year)
+    if policy.rule is Rule.SHARE_OF_MEDIAN_FMSY:
+        return value * float(np.median(f_msy))
+    return value * f_msy if policy.rule is Rule.SHARE_OF_FMSY else value
+
+
+def project(assessment: Assessment, outlook: Outlook, policy: Policy, draws: Sample) -> Future:
+    stocks, known = Stocks(assessment, draws.columns), dict(outlook.known_catches)
+    biomass, years = draws.columns["Bcur"], []
+    for year in range(assessment.years.stop, assessment.years.stop + outlook.horizons[-1]):
+        if year in known:
+            years.append(stocks.year(biomass, known[year]))
+        else:
+            demand = _demand(policy, year, draws.columns["Fmsy"])
+            years.append(stocks.year(biomass, demand, by_rate=policy.rule is not Rule.QUOTA))
+        biomass = years[-1].end
+    return Future(*(np.array(rows) for rows in zip(*years, strict=True)))
+
+
+def trajectory_bounds(draws: Sample, years: Fit | Future, interval: tuple[float, float]) -> dict[str, Array]:
+    """Lower bound, median and upper bound by year. Biomass is the year's mean, which CPUE is fitted to."""
+    biomass = years.mean if isinstance(years, Future) else years.mean_biomass
+    paths = {
+        "B": biomass,
+        "B/K": biomass / draws.columns["K"],
+        "B/Bmsy": biomass / draws.columns["Bmsy"],
+        "F": years.rate,
+        "F/Fmsy": years.rate / draws.columns["Fmsy"],
+    }
+    return {name: row_quantiles(path, (interval[0], 0.5, interval[1])) for name, path in paths.items()}
+
+
+def row_quantiles(rows: Array, shares: tuple[float, ...]) -> Array:
+    """Sorting first is several times quicker than NumPy's own selection."""
+    ordered = np.sort(rows, axis=1)
+    places = np.array(shares) * (rows.shape[1] - 1)
+    below, above = ordered[:, np.floor(places).astype(int)], ordered[:, np.ceil(places).astype(int)]
+    return below + (above - below) * (places % 1)

@@ -1,0 +1,16 @@
+"""The command line: options, progress and messages. Nothing heavy is imported until a command runs."""
+
+import io
+import os
+import sys
+
+
+def main() -> None:
+    # Our matrices are tiny, and our own threads do the work. This must be set before NumPy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    from bsp_cli.cli.commands import bsp
+
+    bsp(prog_name="bsp")

@@ -1,0 +1,114 @@
+"""The catch file: a year and a catch in each row."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from bsp_cli.errors import Mistakes
+from bsp_cli.files.numbers import is_missing
+from bsp_cli.files.table import YEAR_NAMES, Table, read_table
+from bsp_cli.files.text import Source
+
+_CATCH_NAMES = {"catch", "catches", "landings", "yield", "total"}
+
+
+def year_list(years: Iterable[int]) -> str:
+    """Such as "1950-1956, 1980"."""
+    runs = [
+        [y for _, y in run]
+        for _, run in itertools.groupby(enumerate(sorted(set(years))), lambda p: p[1] - p[0])
+    ]
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+
+
+@dataclass
+class Catches:
+    """A catch is None where its row is blank or has a mistake."""
+
+    by_year: dict[int, float | None]
+    lines: dict[int, int]
+    blank: set[int]
+    mistakes: Mistakes
+
+    @property
+    def recorded(self) -> list[int]:
+        return sorted(set(self.by_year) - self.blank)
+
+    def over(self, years: range, notes: list[str]) -> tuple[float, ...]:
+        absent = [year for year in years if year not in self.by_year]
+        for _, run in itertools.groupby(enumerate(absent), lambda pair: pair[1] - pair[0]):
+            gap = [year for _, year in run]
+            line = self.lines.get(gap[-1] + 1) or self.lines.get(gap[0] - 1)
+            self.mistakes.add(
+                line,
+                "year",
+                f"no row for {year_list(gap)}. The run needs a catch in every year from {years[0]} to "
+                f"{years[-1]}: add the missing rows (0 if nothing was caught), or change the run's years.",
+            )
+        for year in sorted(self.blank.intersection(years)):
+            self.mistakes.add(
+                self.lines[year], "catch", f"{year} has no catch. Write it, or 0 if nothing was caught."
+            )
+        self.mistakes.stop_if_any()
+        if unused := set(self.recorded).difference(years):
+            notes.append(
+                f"{self.mistakes.file}: the catches of {year_list(unused)} are outside the run, and not used."
+            )
+        catches = tuple(self.by_year[year] or 0.0 for year in years)
+        if not any(catches):
+            self.mistakes.add(
+                None, "catch", "every catch is zero, so nothing can be learnt of K. Check the file."
+            )
+            raise self.mistakes.error()
+        return catches
+
+
+def _columns(table: Table, name: str | None) -> tuple[int, int, int]:
+    year = table.column(YEAR_NAMES)
+    if name:
+        return year or 0, table.named(name), len(table.names)
+    catch, others = (
+        table.column(_CATCH_NAMES),
+        [k for k, cell in enumerate(table.names) if cell and k != year],
+    )
+    widest = max(len(row.cells) for row in table.rows)
+    if year is None or (widest <= 2 < len(table.names) and table.rows[0].separator == " "):
+        return 0, 1, 2
+    if len(others) == 1 or (catch is not None and catch != year):
+        return year, others[0] if len(others) == 1 or catch is None else catch, len(table.names)
+    line = table.header.line if table.header else None
+    table.mistakes.add(
+        line, "header", "which column holds the catch is unclear. Name just one of them 'catch'."
+    )
+    raise table.mistakes.error()
+
+
+def read_catches(source: Source, column: str | None = None, sheet: str | None = None) -> Catches:
+    """Mistakes are raised by `Catches.over`, along with any missing years."""
+    table = read_table(source, sheet)
+    year_column, catch_column, width = _columns(table, column)
+    catches = Catches({}, {}, set(), table.mistakes)
+    fitting = table.of_width(width, "a year and a catch" if width == 2 else f"the header's {width}")
+    for row in fitting:
+        year, text = table.numbers.year(row.cell(year_column), row.line), row.cell(catch_column)
+        catch = None if is_missing(text) else table.numbers.real(text, row.line, "catch")
+        if catch is not None and catch < 0:
+            table.mistakes.add(
+                row.line, "catch", f"{text} is negative. Write the catch, or 0 if there was none."
+            )
+        if year in catches.lines:
+            table.mistakes.add(
+                row.line, "year", f"{year} is also on line {catches.lines[year]}. Keep one row a year."
+            )
+        elif year is not None:
+            catches.by_year[year], catches.lines[year] = catch, row.line
+            if is_missing(text):
+                catches.blank.add(year)
+    for row in table.rows:  # A row that was refused whole is not also a missing year.
+        if (
+            row.cell(year_column).isascii()
+            and row.cell(year_column).isdigit()
+            and len(row.cell(year_column)) == 4
+        ):
+            catches.by_year.setdefault(int(row.cell(year_column)), None)
+    return catches

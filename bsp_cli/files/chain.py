@@ -1,0 +1,124 @@
+"""Whether a stage's results still follow from the inputs, and from the stages before it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from bsp_cli.errors import InputError
+from bsp_cli.files.fingerprints import CHANGES, fingerprints
+from bsp_cli.files.folder import SEEDS, folded
+from bsp_cli.files.records import Record, UnreadableRecord, read_record, record_file
+from bsp_cli.files.run import Run
+from bsp_cli.files.seed_file import seed_fingerprint
+from bsp_cli.files.transaction import digest_of
+from bsp_cli.model.settings import Importance
+
+# The files of each stage that must be as it left them. The first shows that the original has run that stage.
+KEY_FILES = {
+    "mode": ("param",),
+    "hessian": ("cov",),
+    "sample": ("sim.bio", "sim.rn", "draws"),
+    "hist": ("hist", "summary"),
+    "subsample": ("spec",),
+    "project": ("dec1", "dec2", "proj"),
+}
+
+
+class State(StrEnum):
+    CURRENT = "up to date"
+    MISSING = "not run"
+    STALE = "stale"
+    UNRECORDED = "no record"
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`rerun` is the earliest stage at fault. `files` holds the key files' digests, by kind."""
+
+    state: State
+    rerun: str
+    files: dict[str, str]
+    record: Record | None = None
+    reason: str = ""
+
+
+class Chain:
+    """A look at a run's files at one moment."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._now = run, fingerprints(run)
+        self._standings: dict[str, Standing] = {}
+
+    def command(self, stage: str) -> str:
+        if stage != "sample":
+            return stage
+        record = self[stage].record
+        return record.command if record else "sir"
+
+    def needs(self, stage: str) -> tuple[str, ...]:
+        if stage == "sample":
+            by_importance = {Importance.STUDENT: ("mode", "hessian"), Importance.PRIORS: ("mode",)}
+            return by_importance.get(self._run.sampling.importance, ())
+        return {"mode": (), "hessian": ("mode",), "project": ("sample", "subsample")}.get(stage, ("sample",))
+
+    def __getitem__(self, stage: str) -> Standing:
+        if stage not in self._standings:
+            self._standings[stage] = self._look(stage)
+        return self._standings[stage]
+
+    def _look(self, stage: str) -> Standing:
+        found = {kind: digest_of(self._run.outputs(kind)) for kind in KEY_FILES[stage]}
+        files = {kind: digest for kind, digest in found.items() if digest}
+        try:
+            record = read_record(record_file(self._run, stage))
+        except UnreadableRecord as error:
+            return Standing(State.STALE, stage, files, None, str(error))
+        if record is None:
+            return Standing(State.UNRECORDED if files else State.MISSING, stage, files)
+        for earlier in record.upstream:
+            if earlier in KEY_FILES and earlier != stage and self[earlier].state is State.STALE:
+                return Standing(State.STALE, self[earlier].rerun, files, record, self[earlier].reason)
+        reason = self._changed_input(record) or self._changed_file(stage, record, files)
+        return Standing(State.STALE if reason else State.CURRENT, stage, files, record, reason)
+
+    def _changed_input(self, record: Record) -> str:
+        for part, digest in record.inputs.items():
+            if self._now.get(part) != digest:
+                return CHANGES.get(part, "the inputs have changed")
+        for earlier, files in record.upstream.items():
+            if earlier in KEY_FILES and self[earlier].files != files:
+                return f"the results of {self.command(earlier)} have changed since"
+        if record.seed_file and seed_fingerprint(self._run.outputs.folder) not in (None, record.seed_file):
+            return f"{SEEDS} holds other seeds now"
+        return ""
+
+    def _changed_file(self, stage: str, record: Record, files: dict[str, str]) -> str:
+        written = {folded(name): digest for name, digest in record.files.items()}
+        for kind in KEY_FILES[stage]:
+            name = self._run.outputs(kind).name
+            if kind not in files:
+                return f"{name} is missing"
+            if written.get(folded(name)) != files[kind]:
+                return f"{name} is not the file that {record.command} wrote"
+        return ""
+
+    def require(self, *stages: str) -> dict[str, dict[str, str]]:
+        """The digests of these stages' key files, for the record of the stage that reads them."""
+        for stage in stages:
+            standing, run = self[stage], self._run
+            again = run.command(self.command(standing.rerun))
+            if standing.state is State.MISSING:
+                first = run.outputs(KEY_FILES[stage][0]).name
+                raise InputError(
+                    f"{first}: not there yet. Run {again} first, or {run.command('run')} for every stage."
+                )
+            if standing.state is State.STALE:
+                onward = (
+                    ""
+                    if standing.rerun == stage
+                    else f", and the stages after it up to {self.command(stage)}"
+                )
+                raise InputError(
+                    f"The results of {self.command(stage)} for run {run.outputs.label} are stale: {standing.reason}. "
+                    f"Run {again} again{onward}, or {run.command('run')} for every stage."
+                )
+        return {stage: self[stage].files for stage in stages}

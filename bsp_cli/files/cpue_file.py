@@ -1,0 +1,231 @@
+"""The CPUE file: long (series, year, CPUE, CV), or wide (a year, and a named column for each series)."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from bsp_cli.errors import Mistakes
+from bsp_cli.files import limits
+from bsp_cli.files.catch_file import year_list
+from bsp_cli.files.numbers import is_missing, is_number
+from bsp_cli.files.table import YEAR_NAMES, Row, Table, read_table
+from bsp_cli.files.text import Source, shown
+from bsp_cli.model.assessment import Index, Timing
+from bsp_cli.model.weighting import Weighting
+
+_SERIES_NAMES = {"series", "index", "fleet", "survey", "name", "id", "ind", "serie"}
+_VALUE_NAMES = {"cpue", "value", "index", "obs", "observed", "abundance"}
+_CV_NAME = re.compile(r"(?i)cv([\W_].*)?|(.*[\W_])cv")
+_LARGEST_LIKELY_CV = 5
+
+
+class Point(NamedTuple):
+    line: int
+    value: float | None
+    cv: float = math.nan
+
+
+@dataclass
+class Series:
+    """A point's value is None where it is missing."""
+
+    name: str
+    points: dict[int, Point] = field(default_factory=dict)
+
+
+@dataclass
+class Cpue:
+    series: list[Series]
+    mistakes: Mistakes
+
+    def index(
+        self, series: Series, window: range, years: range, timing: Timing, weighting: Weighting
+    ) -> Index:
+        """The points within `window`, checked against the model's `years` and its weighting."""
+        points = {year: p for year, p in sorted(series.points.items()) if p.value and year in window}
+        named = f"series {series.name}"
+        for year, point in points.items():
+            if year not in timing.reach(years):
+                self.mistakes.add(
+                    point.line,
+                    "year",
+                    f"{named} has a value for {year}, outside the model's years, {years[0]}-{years[-1]}. "
+                    "Remove the row, narrow the years of CPUE to use, or widen the model's years.",
+                )
+            if weighting.uses_cv and not (point.cv > 0 or (point.cv == 0 and not weighting.divides_by_cv)):
+                found = "no CV" if math.isnan(point.cv) else f"a CV of {point.cv:g}"
+                self.mistakes.add(
+                    point.line,
+                    "CV",
+                    f"{named} has {found} in {year}, and this weighting method needs one above zero. Give the "
+                    "CV (1 throughout if none is known), or choose a method that uses none.",
+                )
+        if len(points) < weighting.fewest_points:
+            need = (
+                f"Estimating its variance takes {weighting.fewest_points}. "
+                if weighting.fewest_points > 1
+                else ""
+            )
+            self.mistakes.add(
+                min((point.line for point in series.points.values()), default=None),
+                named,
+                f"too few points, {len(points)}, in the years used. {need}Add points, remove the series"
+                + (", or choose another weighting method." if need else "."),
+            )
+        values = tuple(point.value or 0.0 for point in points.values())
+        return Index(series.name, tuple(points), values, tuple(point.cv for point in points.values()), timing)
+
+    def remarks(self, indices: list[Index], used: list[Series], weighting: Weighting) -> list[str]:
+        notes = []
+        for index, series in zip(indices, used, strict=True):
+            place = f"{self.mistakes.file}: series {series.name}"
+            if left := {year for year, point in series.points.items() if point.value}.difference(index.years):
+                notes.append(f"{place} is left out in {year_list(left)}, outside the years of CPUE to use.")
+            if weighting.uses_cv and max(index.cvs, default=0) > _LARGEST_LIKELY_CV:
+                notes.append(
+                    f"{place} has a CV of {max(index.cvs):g}. CVs are read as fractions: 0.25 is 25%."
+                )
+        return notes
+
+
+def check_shared_variance(mistakes: Mistakes, indices: list[Index], weighting: Weighting) -> None:
+    if weighting.scaled_by.startswith("shared") and all(len(index.years) == 1 for index in indices):
+        mistakes.add(None, "", "too few points to estimate a variance: each series has only one. Add points.")
+
+
+def _add_point(table: Table, series: Series, row: Row, year: int | None, value: int, cv: int | None) -> None:
+    numbers, texts = table.numbers, (row.cell(value), "" if cv is None else row.cell(cv))
+    found = (
+        None if is_missing(texts[0]) else numbers.real(texts[0], row.line, f"CPUE of series {series.name}")
+    )
+    spread = None if is_missing(texts[1]) else numbers.real(texts[1], row.line, "CV")
+    # "1,1970,1,318": read as four fields, the last would be an absurd CV.
+    split = row.separator == "," and texts[0].isdigit() and texts[1].isdigit() and len(texts[1]) > 1
+    if split and found:
+        table.mistakes.add(
+            row.line,
+            "CPUE",
+            f"{shown(','.join(texts))} is ambiguous: it may be two fields, a thousand or a decimal. Write "
+            "numbers without commas, and the CV with a decimal point.",
+        )
+    if year in series.points:
+        again = (
+            f"series {series.name} has {year} on line {series.points[year].line} too. Keep one row a year."
+        )
+        table.mistakes.add(row.line, "year", again)
+    elif year is not None:
+        point = Point(
+            row.line, found if found and found > 0 else None, math.nan if spread is None else spread
+        )
+        series.points[year] = point
+
+
+def _long_columns(table: Table) -> tuple[int, int, int, int | None] | None:
+    """Columns of the series, year, value and CV, or None for a wide table."""
+    year = table.column(YEAR_NAMES)
+    if year is None:
+        return 0, 1, 2, 3
+    others = [k for k, name in enumerate(table.names) if name and k != year]
+    cv = next((k for k in others if _CV_NAME.fullmatch(table.names[k])), None)
+    others = [k for k in others if k != cv]
+    if year == 1 and table.names[0] and len(others) == 3 and cv is None:
+        return 0, 1, 2, 3
+    if len(others) != 2:
+        return None
+    first, second = others
+    if table.column(_SERIES_NAMES - {"index"}) == second or table.column(_VALUE_NAMES - {"index"}) == first:
+        first, second = second, first
+    # In a long table the series column holds few distinct labels, and each many times.
+    labels = [row.cell(first) for row in table.rows]
+    labelled = all(label and (label.isdigit() or not is_number(label)) for label in labels)
+    named = table.column(_SERIES_NAMES) == first or table.column(_SERIES_NAMES - {"index"}) == first
+    repeats = len({row.cell(year) for row in table.rows}) < len(labels) and 2 * len(set(labels)) <= len(
+        labels
+    )
+    if first < year or (labelled and (repeats or (named and 2 * len(set(labels)) <= len(labels)))):
+        return first, year, second, len(table.names) if cv is None else cv
+    return None
+
+
+def _read_long(table: Table, columns: tuple[int, int, int, int | None]) -> list[Series]:
+    label, year, value, cv = columns
+    rows = table.of_width(max(len(table.names), 4), "a series, a year, a CPUE and a CV")
+    by_name = bool(table.header) and not any(is_number(row.cell(label)) for row in rows)
+    found: dict[int | str, Series] = {}
+    for row in rows:
+        key = row.cell(label) if by_name else table.numbers.whole(row.cell(label), row.line, "series")
+        if key == "" or (isinstance(key, int) and not 1 <= key <= limits.SERIES):
+            wide = " A table with a year column first needs a header, such as 'year,name1,name2'."
+            advice = f"Number the series from 1, up to {limits.SERIES}.{'' if table.header else wide}"
+            table.mistakes.add(row.line, "series", f"{shown(row.cell(label))} is not a series. {advice}")
+        elif key is not None:
+            series = found.setdefault(key, Series(str(key)))
+            _add_point(table, series, row, table.numbers.year(row.cell(year), row.line), value, cv)
+    return [
+        found[key] for key in sorted(found, key=lambda key: key.casefold() if isinstance(key, str) else key)
+    ]
+
+
+def _read_columns(table: Table, columns: list[tuple[int, int | None]]) -> list[Series]:
+    year_column = table.column(YEAR_NAMES) or 0
+    found = [Series(table.names[value]) for value, _ in columns]
+    for row in table.of_width(len(table.names), f"the header's {len(table.names)}"):
+        year = table.numbers.year(row.cell(year_column), row.line)
+        if row.separator == " " and len(row.cells) < len(table.names):
+            table.mistakes.add(
+                row.line, "fields", "which value is missing is unclear. Write NA in its place."
+            )
+        for series, (value, cv) in zip(found, columns, strict=True):
+            _add_point(table, series, row, year, value, cv)
+    return found
+
+
+def _wide_columns(table: Table) -> list[tuple[int, int | None]]:
+    """Each series' column, and that of its CV if the next column's name says so."""
+    assert table.header
+    year, line = table.column(YEAR_NAMES) or 0, table.header.line
+    columns: list[tuple[int, int | None]] = []
+    for k, name in enumerate(table.names):
+        if k == year or (not name and (k < year or not any(row.cell(k) for row in table.rows))):
+            continue
+        if not _CV_NAME.fullmatch(name):
+            if not name or name in table.names[:k]:
+                table.mistakes.add(
+                    line, f"column {k + 1}", "each series needs a name of its own. Name this one."
+                )
+            columns.append((k, None))
+        elif columns and columns[-1] == (k - 1, None):
+            columns[-1] = (k - 1, k)
+        else:
+            table.mistakes.add(
+                line, shown(name), "whose CV this is, is unclear. Put it just after its series."
+            )
+    return columns
+
+
+def read_cpue(source: Source, sheet: str | None = None) -> Cpue:
+    """Every series in the file. The caller adds its own checks, then raises the mistakes."""
+    table = read_table(source, sheet)
+    columns = _long_columns(table)
+    series = _read_long(table, columns) if columns else _read_columns(table, _wide_columns(table))
+    if len(series) > limits.SERIES:
+        table.mistakes.add(None, "", f"{len(series)} series is more than the limit of {limits.SERIES}.")
+        raise table.mistakes.error()
+    return Cpue(series, table.mistakes)
+
+
+def read_one_series(source: Source, column: str, cv_column: str | None, sheet: str | None) -> Cpue:
+    """A named column of a table that may hold other things too, or a numbered series of a long one."""
+    table = read_table(source, sheet)
+    named = any(name.casefold() == column.casefold() for name in table.names)
+    if not named and (columns := _long_columns(table)):
+        series = _read_long(table, columns)
+        chosen = [one for one in series if one.name.casefold() == column.casefold()]
+        if not chosen:
+            have = ", ".join(shown(one.name) for one in series)
+            table.mistakes.add(None, "", f"has no series {shown(column)}. Its series are {have}.")
+            raise table.mistakes.error()
+        return Cpue(chosen, table.mistakes)
+    pair = table.named(column), table.named(cv_column) if cv_column else None
+    return Cpue(_read_columns(table, [pair]), table.mistakes)

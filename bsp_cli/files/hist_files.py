@@ -1,0 +1,99 @@
+"""hist##.csv and summary##.json."""
+
+import math
+from typing import Any
+
+from bsp_cli import __version__
+from bsp_cli.files.records import Verdict
+from bsp_cli.files.run import Run
+from bsp_cli.files.writing import Rows, comma_separated
+from bsp_cli.inference.summary import Summary
+
+SUMMARY_FORMAT = 1
+
+# The original's labels, and whether it repeats them after SD and CV.
+_SUMMARY_ROWS = {
+    "K": ("K", True),
+    "r": ("r", True),
+    "MSY": ("MSY", True),
+    "Bcur": ("Bcur", True),
+    "Bcur/K": ("Bcur/K", True),
+    "Binit": ("binit1", True),
+    "Bcur/Binit": ("Bcur/binit1", True),
+    "Ccur/MSY": ("Ccur/MSY", True),
+    "Fcur/Fmsy": ("fcur/fmsy", False),
+    "Bcur/Bmsy": ("bcur/bmsy", False),
+    "Ccur/replacement_yield": ("ccur/repy", False),
+    "Bmsy": ("bmsy", False),
+    "replacement_yield": ("repy", False),
+}
+
+
+def standing_of(verdict: Verdict) -> list[str]:
+    """Cells that mark a file whose sample is not to be taken at face value."""
+    narrow = ["as the original, not the true posterior"] if "original" in verdict.method else []
+    return narrow + ([] if verdict.converged else ["NOT CONVERGED"])
+
+
+def _hist_rows(run: Run, summary: Summary, verdict: Verdict) -> Rows:
+    tally = summary.tally
+    weights, posterior, importance, at_top = (
+        tally.weights,
+        tally.posterior,
+        tally.importance,
+        tally.heaviest_objective,
+    )
+    yield ["Posterior histograms", f"for run{run.outputs.label}", run.title, *standing_of(verdict)]
+    yield ["draws", weights.count, "cv(wt)", weights.cv, "cv(like*prior)", posterior.cv]
+    yield ["Lwt@maxWt", weights.greatest, "LL@maxWt", at_top, "Lpdf@maxWt", weights.greatest + at_top]
+    yield ["minLwt", weights.least, "maxLwt", weights.greatest]
+    yield ["minLL", -posterior.greatest, "maxLL", -posterior.least]
+    yield ["minLpdf", -importance.greatest, "maxLpdf", -importance.least]
+    yield ["%maxpWt", 100 * weights.largest_share]
+    yield ["%maxLp", 100 * posterior.largest_share]
+    yield ["log(average_wt)", weights.log_sum - math.log(verdict.tried)]
+    for name, (label, repeated) in _SUMMARY_ROWS.items():
+        marginal, of = summary.marginals[name], f"({label})" if repeated else ""
+        yield [f"E({label})", marginal.mean, f"SD{of}", marginal.sd, f"CV{of}", marginal.cv]
+    yield ["posterior (K", "r)"]
+    yield ["", *summary.joint.r_edges]
+    yield from ([edge, *row] for edge, row in zip(summary.joint.k_edges, summary.joint.shares, strict=True))
+    for name, (edges, shares) in summary.histograms.items():
+        yield []
+        yield ["Replacement yield" if name == "replacement_yield" else name, "probability"]
+        yield from zip(edges, shares, strict=True)
+
+
+def hist_file(run: Run, summary: Summary, verdict: Verdict) -> bytes:
+    return comma_separated(_hist_rows(run, summary, verdict))
+
+
+def summary_content(run: Run, summary: Summary, verdict: Verdict, seed: int | None) -> dict[str, Any]:
+    weights = summary.tally.weights
+    return {
+        "format": SUMMARY_FORMAT,
+        "converged": verdict.converged,
+        "problems": verdict.problems,
+        "warnings": verdict.cautions,
+        "label": run.outputs.label,
+        "title": run.title,
+        "version": __version__,
+        "seed": seed,
+        "first_year": run.assessment.years[0],
+        "last_year": run.assessment.years[-1],
+        "series": [index.name for index in run.assessment.indices],
+        "sampler": {
+            "method": verdict.method,
+            "draws": verdict.tried,
+            "saved": weights.count,
+            "ess": weights.effective_size,
+            "largest_weight": weights.largest_share,
+            "pareto_k": summary.tally.pareto_k,
+        },
+        "status": summary.status,
+        "posterior": {
+            name: {"mean": m.mean, "sd": m.sd, **m.quantiles, "ess": m.effective_size, "mcse": m.error}
+            for name, m in summary.marginals.items()
+            if not name.startswith("Ccur")
+        },
+    }

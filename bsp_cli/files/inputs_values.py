@@ -1,0 +1,97 @@
+"""The values of an inputs file, each checked as it is asked for. A placeholder need only be a number."""
+
+import math
+from collections.abc import Callable
+
+from bsp_cli.errors import Mistakes
+from bsp_cli.files import limits
+from bsp_cli.files.fields import number_cells, separator_of
+from bsp_cli.files.inputs_layout import FILES, HEADINGS, PRIORS, Layout
+from bsp_cli.files.numbers import Numbers, is_number
+from bsp_cli.files.text import shown
+
+
+class Values:
+    """A value with a mistake reads as NaN. Checks pass over NaN, so that one slip is reported once."""
+
+    def __init__(self, layout: Layout, name: str) -> None:
+        self.lines, self.mistakes = layout.lines, Mistakes(name)
+        self.strings = {slot: self.lines[slot].string(is_path=not slot.startswith("fap")) for slot in FILES}
+        cells = {
+            slot: [cell for cell in number_cells(line.text, slot.startswith("policy")) if cell]
+            for slot, line in self.lines.items()
+            if slot not in FILES and slot not in HEADINGS
+        }
+        semicolons = any(separator_of(self.lines[slot].text) == ";" for slot in cells)
+        self._numbers = Numbers(
+            self.mistakes, (cell for row in cells.values() for cell in row[:2]), semicolons
+        )
+        self._read: dict[str, float] = {}
+        self.policies: dict[str, tuple[float, float]] = {}
+        for slot, row in cells.items():
+            if slot.startswith("policy"):
+                kind, value = self._fields(slot, row, 2)
+                self.policies[slot] = kind, value
+            elif slot not in PRIORS or self["bayesian"] != 0:
+                (self._read[slot],) = self._fields(slot, row, 1)
+
+    def _fields(self, slot: str, cells: list[str], count: int) -> list[float]:
+        if len(cells) > count and is_number(cells[count]):
+            self.refuse(
+                slot,
+                f"{shown(self.lines[slot].text.strip())} is ambiguous: it may be two fields, a thousand or a "
+                "decimal. Write the number with no comma or space in it.",
+            )
+            return [math.nan] * count
+        texts = [*cells, "", ""][:count]
+        if slot.startswith(("i", "est", "ltrans", "n", "tyr", "refyear")):
+            texts = [text.removesuffix("%") for text in texts]  # Visual Basic's mark for an integer.
+        found = [self._numbers.real(text, self.lines[slot].number, slot) for text in texts]
+        return [math.nan if value is None else value for value in found]
+
+    def __getitem__(self, slot: str) -> float:
+        return self._read.get(slot, math.nan)
+
+    def refuse(self, slot: str, problem_and_fix: str) -> None:
+        self.mistakes.add(self.lines[slot].number, slot, problem_and_fix)
+
+    def checked(self, slot: str, allowed: Callable[[float], bool], wanted: str) -> float:
+        if not math.isnan(self[slot]) and not allowed(self[slot]):
+            self.refuse(slot, f"{self[slot]:g} is not allowed. Write {wanted}.")
+            self._read[slot] = math.nan
+        return self[slot]
+
+    def positive(self, slot: str) -> float:
+        return self.checked(slot, lambda value: value > 0, "a number above zero")
+
+    def whole(self, slot: str, least: int, most: int) -> float:
+        wanted = f"{least} or {most}" if most == least + 1 else f"a whole number from {least} to {most}"
+        return self.checked(slot, lambda value: value.is_integer() and least <= value <= most, wanted)
+
+    def flag(self, slot: str) -> bool:
+        return self.checked(slot, lambda value: value in (0, 1), "0 or 1") == 1
+
+    def year(self, slot: str) -> float:
+        return self.whole(slot, limits.FIRST_YEAR, limits.LAST_YEAR)
+
+    def in_order(self, first: str, second: str, strictly: bool = True) -> None:
+        if self[first] > self[second] or (strictly and self[first] == self[second]):
+            relation = "not below" if strictly else "after"
+            other = f"{second}, {self[second]:g}, on line {self.lines[second].number}"
+            self.refuse(first, f"{self[first]:g} is {relation} {other}. Swap them, or correct one.")
+
+    def echo(self, title: str) -> tuple[tuple[str | float, ...], ...]:
+        """The file as it was understood, with the labels of the original's inputcheck file."""
+        labels = {"ifyrdata": "ifyrdata%", "iendyrdata": "ifyrdata%", "aminK": "amink"}
+        labels |= {"tyr1": "tyr(1)", "tyr2": "tyr(2)", "ihz": "tyr(3)"}
+        rows: list[tuple[str | float, ...]] = [("Comment line",), (title,)]
+        for slot in self.lines:
+            if slot in self.policies:
+                rows.append(self.policies[slot])
+            elif slot in self.strings or slot in self._read:
+                rows.append(
+                    (self.strings[slot] if slot in self.strings else self[slot], labels.get(slot, slot))
+                )
+            elif slot in HEADINGS and (slot != "Priors" or self["bayesian"]):
+                rows.append((slot,))
+        return tuple(rows)

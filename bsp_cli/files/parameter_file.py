@@ -1,0 +1,112 @@
+"""The parameter file: starting values going in, and the mode coming out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from bsp_cli.errors import InputError, Mistakes
+from bsp_cli.files.fields import number_cells, separator_of
+from bsp_cli.files.numbers import Numbers, is_number
+from bsp_cli.files.table import Row
+from bsp_cli.files.text import Source, lines_of, read_bytes, shown
+from bsp_cli.model.assessment import Parameter
+
+_ROUNDING = 1e-6  # The original printed seven digits.
+
+
+def numeric_rows(source: Source, whole_first: bool = True) -> list[Row]:
+    """Each line's fields up to any remark on its right, from the first line that starts with a number."""
+    rows: list[Row] = []
+    for number, line in lines_of(read_bytes(source), source.name):
+        cells = [cell for cell in number_cells(line, whole_first and bool(rows)) if cell]
+        if cells and not cells[0].startswith("#") and (rows or is_number(cells[0])):
+            end = next(
+                (k for k, cell in enumerate(cells) if k and not is_number(cell) and cell[0].isalpha()), None
+            )
+            rows.append(Row(number, cells[:end], separator_of(line)))
+    return rows
+
+
+def _before_biomass(rows: list[Row], first_year: int, expected: int) -> list[Row]:
+    """Biomass rows count years upwards, and only the series' rows, of three fields, come after them."""
+    pairs = len(rows)
+    while pairs and len(rows[pairs - 1].cells) == 3:
+        pairs -= 1
+    numbers = [float(row.cells[0]) if row.cells[0].lstrip("-").isdecimal() else 0.5 for row in rows[:pairs]]
+    start = pairs - 1
+    while start > 0 and numbers[start] in (numbers[start - 1] + 1, numbers[start - 1] - 99):
+        start -= 1
+    codes = (first_year - 1900, first_year, first_year % 100)
+    if start <= expected < pairs - 1 and numbers[expected] in codes:
+        return rows[:expected]
+    # Another run's years. Parameters are numbered in runs too, but those start from 1.
+    return rows[:start] if start >= 3 and pairs - start >= 3 and numbers[start] != 1 else rows
+
+
+def _checked(parameter: Parameter, value: float, row: Row, mistakes: Mistakes) -> float:
+    if not parameter.prior:
+        if value < 0 or (value == 0 and parameter.name != "cat0"):
+            mistakes.add(row.line, parameter.name, f"it is fixed at {value:g}. Give a value above zero.")
+        return value
+    for broken, words, bound in (
+        (value < parameter.lower * (1 - _ROUNDING), "less than its minimum", parameter.lower),
+        (value > parameter.upper * (1 + _ROUNDING), "greater than its maximum", parameter.upper),
+    ):
+        if broken:
+            advice = "Change it or the bound, and check the order of the rows."
+            mistakes.add(row.line, parameter.name, f"{value:g} is {words}, {bound:g}. {advice}")
+    return min(max(value, parameter.lower), parameter.upper)
+
+
+def read_parameters(
+    source: Source, parameters: Sequence[Parameter], first_year: int
+) -> tuple[Parameter, ...]:
+    """The parameters, with the file's values."""
+    names = ", ".join(parameter.name for parameter in parameters)
+    layout = f"a first line of 0, then a row number and a value for each of {names}"
+    if not source.path.exists():
+        raise InputError(f"{source.name}: not found. Make it, with {layout}.")
+    mistakes, rows = Mistakes(source.name), numeric_rows(source)
+    if not rows or len(rows[0].cells) != 1:
+        mistakes.add(rows[0].line if rows else 1, "", f"the first line must hold one number. Write {layout}.")
+        raise mistakes.error()
+    numbers = Numbers(
+        mistakes,
+        (c for row in rows for c in row.cells),
+        any(row.separator == ";" for row in rows),
+        computed=True,
+    )
+    last_line, rows = rows[-1].line, _before_biomass(rows[1:], first_year, len(parameters))
+    if len(rows) != len(parameters):
+        line = (
+            rows[len(parameters)].line
+            if len(rows) > len(parameters)
+            else rows[-1].line
+            if rows
+            else last_line
+        )
+        mistakes.add(
+            line, "rows", f"{len(rows)} parameter rows, but this run has {len(parameters)}. Write {layout}."
+        )
+        raise mistakes.error()
+    valued = []
+    for parameter, row in zip(parameters, rows, strict=True):
+        if len(row.cells) != 2 or not is_number(row.cells[0]):
+            advice = "Write a row number and a value, with no comma or space inside the value."
+            mistakes.add(
+                row.line, parameter.name, f"{shown(' '.join(row.cells))} is not two numbers. {advice}"
+            )
+        elif (value := numbers.real(row.cells[1], row.line, parameter.name)) is not None:
+            valued.append(replace(parameter, value=_checked(parameter, value, row, mistakes)))
+    mistakes.stop_if_any()
+    return tuple(valued)
+
+
+def looks_like_parameters(source: Source) -> bool:
+    """Whether the mode may be written over it."""
+    try:
+        rows = numeric_rows(source)
+    except InputError:
+        return False
+    return source.path.stat().st_size == 0 or (
+        len(rows) > 1 and [len(row.cells) for row in rows[:2]] == [1, 2]
+    )

@@ -1,0 +1,44 @@
+"""What a run file reads into, whichever its format."""
+
+from dataclasses import dataclass, field
+
+from bsp_cli.files.folder import Outputs
+from bsp_cli.files.text import Source
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.settings import Outlook, Sampling
+
+
+@dataclass(frozen=True)
+class Run:
+    """`sources` are the files that were read, the run file first.
+
+    `echo` holds a legacy file's lines for inputcheck. `terms` give the user's own words for settings that
+    messages mention. `lowest_rate` is the original's Fmin, and `data_years` its span of CPUE.
+    """
+
+    title: str
+    assessment: Assessment
+    sampling: Sampling
+    outlook: Outlook
+    outputs: Outputs
+    sources: tuple[Source, ...]
+    notes: tuple[str, ...] = ()
+    units: str = ""
+    start_file: Source | None = None
+    echo: tuple[tuple[str | float, ...], ...] = ()
+    terms: dict[str, str] = field(default_factory=dict)
+    lowest_rate: float = 0.0
+    data_years: range | None = None
+
+    def command(self, stage: str) -> str:
+        name = self.sources[0].name
+        return f'`bsp {stage} "{name}"`' if " " in name else f"`bsp {stage} {name}`"
+
+    def term(self, setting: str) -> str:
+        return self.terms.get(setting, setting)
+
+    def display_name(self, name: str) -> str:
+        """A parameter's name, with its series' name if that has one."""
+        number = name.rpartition("_")[2]
+        series = self.assessment.indices[int(number) - 1].name if number.isdigit() else number
+        return name if series == number else f"{name} ({series})"

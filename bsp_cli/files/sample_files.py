@@ -1,0 +1,133 @@
+"""The files of a posterior sample: the original's four, and our own exact copy of the draws."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from typing import IO, NamedTuple, cast
+
+import numpy as np
+
+from bsp_cli.errors import InputError
+from bsp_cli.files.records import Results
+from bsp_cli.files.run import Run
+from bsp_cli.files.text import Source
+from bsp_cli.files.writing import exact, number, tabbed
+from bsp_cli.inference.weights import Spread
+from bsp_cli.kernels.text import LONGEST_NUMBER, format_rows
+from bsp_cli.model.sample import Array, Sample
+
+DRAWS_FORMAT = 1
+BIO_COLUMNS = ("K", "Binit", "Bcur", "r", "MSY", "n", "Bmsy", "cat0", "replacement_yield")
+_OWN_COLUMNS = ("seed", "log_weight", "objective")
+_DIGITS = 8
+_MWT_EVERY = 200
+
+
+def formatted(columns: Sequence[Array], digits: Sequence[int]) -> bytes:
+    matrix = np.array(columns, float)
+    out = np.empty(matrix.size * LONGEST_NUMBER, np.uint8)
+    return out[: format_rows(matrix, np.array(digits, np.int64), out)].tobytes()
+
+
+def _npy(array: Array) -> bytes:
+    out = io.BytesIO()
+    np.save(out, array, allow_pickle=False)
+    return out.getvalue()
+
+
+def unlogged(log: float) -> str:
+    """Weights can be far outside the range of a double."""
+    return f"{Decimal(log).exp(Context(prec=_DIGITS, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])):G}"
+
+
+class Encoded(NamedTuple):
+    rn: bytes
+    bio: bytes
+    draws: bytes
+
+
+def encoded(sample: Sample) -> Encoded:
+    """The slow part of writing, which any thread may do."""
+    absent = np.zeros(len(sample))
+    bio = [sample.quantity(name) if name in (*sample.columns, "MSY") else absent for name in BIO_COLUMNS]
+    return Encoded(
+        formatted([sample.seeds, -sample.log_weight], [15, _DIGITS]),
+        formatted([*bio, -sample.log_weight, sample.objective], [_DIGITS] * (len(bio) + 2)),
+        _npy(np.array([sample.seeds, sample.log_weight, sample.objective, *sample.columns.values()])),
+    )
+
+
+class SampleWriter:
+    """Takes a sample batch by batch. `heaviest_draw` is the number of the heaviest so far, among all tried."""
+
+    def __init__(self, run: Run, results: Results, df: float) -> None:
+        self._estimated = [parameter.name for parameter in run.assessment.estimated]
+        self._rn, self._bio, self._dat, self._mwt, draws = (
+            results.open(run.outputs(kind)) for kind in ("sim.rn", "sim.bio", "sim.dat", "sim.mwt", "draws")
+        )
+        self._archive = zipfile.ZipFile(cast(IO[bytes], draws), "w")
+        self._mwt.write(tabbed([["rinc=0", f"df={np.format_float_positional(df, trim='-')}"]]))
+        self._weights, self._blocks = Spread(), 0
+        self.tried = self.heaviest_draw = 0
+
+    def __enter__(self) -> "SampleWriter":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._archive.close()
+
+    def _store(self, name: str, data: bytes) -> None:
+        self._archive.writestr(zipfile.ZipInfo(f"{name}.npy"), data)  # A fixed date keeps the bytes the same.
+
+    def add(self, seeds: Array, sample: Sample, text: Encoded) -> None:
+        if not self._blocks:
+            self._store("format", _npy(np.array(DRAWS_FORMAT)))
+            self._store("names", _npy(np.array([*_OWN_COLUMNS, *sample.columns])))
+        self._store(f"block{self._blocks:06}", text.draws)
+        self._rn.write(text.rn)
+        self._bio.write(text.bio)
+        self._write_new_heaviest(seeds, sample)
+        self._write_progress(sample.log_weight)
+        self._blocks, self.tried = self._blocks + 1, self.tried + len(seeds)
+
+    def _write_new_heaviest(self, seeds: Array, sample: Sample) -> None:
+        before = np.maximum.accumulate(np.append(self._weights.greatest, sample.log_weight))[:-1]
+        for row in np.flatnonzero(sample.log_weight > before):
+            draw = sample.take(slice(row, row + 1))
+            self.heaviest_draw = self.tried + int(np.flatnonzero(seeds == draw.seeds[0])[0]) + 1
+            previous = unlogged(before[row]) if np.isfinite(before[row]) else "-1000"
+            rows = [
+                [previous, self.heaviest_draw, exact(draw.seeds[0])],
+                [draw.log_weight[0], draw.objective[0], -draw.log_importance[0]],
+                draw.matrix(["Binit", "Bcur"])[:, 0],
+                draw.matrix(["K", *self._estimated])[:, 0],
+                [],
+            ]
+            self._dat.write(tabbed(rows))
+
+    def _write_progress(self, log_weights: Array) -> None:
+        rows = []
+        for spread in self._weights.running(log_weights, _MWT_EVERY):
+            self._weights = spread
+            if spread.count % _MWT_EVERY == 0:
+                rows.append([spread.count, number(spread.largest_share, 4), number(spread.cv, 4)])
+        self._mwt.write(tabbed(rows))
+
+
+def read_draws(source: Source, only: Sequence[str] | None = None) -> Sample:
+    """`only` spares the memory of the other columns."""
+    with np.load(source.path, allow_pickle=False) as archive:
+        if archive["format"] > DRAWS_FORMAT:
+            raise InputError(f"{source.name}: written by a newer bsp. Upgrade bsp.")
+        names = archive["names"].tolist()
+        rows = [row for row, name in enumerate(names) if only is None or name in (*only, *_OWN_COLUMNS)]
+        blocks = [archive[name][rows] for name in archive.files if name.startswith("block")]
+    matrix = np.empty((len(rows), sum(block.shape[1] for block in blocks)))
+    stop = matrix.shape[1]
+    while blocks:  # One at a time, so that the sample is never in memory twice.
+        block = blocks.pop()
+        matrix[:, stop - block.shape[1] : stop], stop = block, stop - block.shape[1]
+    columns = {names[row]: column for row, column in zip(rows, matrix, strict=True)}
+    seeds, log_weight, objective = (columns.pop(name) for name in _OWN_COLUMNS)
+    return Sample(seeds, log_weight, objective, columns)

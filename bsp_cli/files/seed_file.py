@@ -1,0 +1,107 @@
+"""data/sam210.dat: one seed a line. The original's own seed files serve too."""
+
+import hashlib
+import json
+import logging
+import warnings
+from contextlib import AbstractContextManager, suppress
+from typing import TYPE_CHECKING
+
+from bsp_cli import __version__
+from bsp_cli.errors import InputError, Mistakes
+from bsp_cli.files import limits
+from bsp_cli.files.folder import SEEDS, SEEDS_RECORD, Folder
+from bsp_cli.files.numbers import Numbers
+from bsp_cli.files.text import Source, decode, read_bytes
+from bsp_cli.files.transaction import Transaction, locked
+from bsp_cli.files.writing import strict_json
+
+if TYPE_CHECKING:
+    from bsp_cli.model.sample import Array
+
+log = logging.getLogger(__name__)
+
+DEFAULT_SEED = 210
+DEFAULT_COUNT = 1_000_000
+_CHUNK = 1 << 18
+_JOURNAL = "output/.seeds-journal"
+_FIX = "Run `bsp genran` to make the file afresh."
+
+
+def seed_fingerprint(folder: Folder) -> str | None:
+    """Of the first seeds only, so that a longer run of the same seeds makes nothing stale."""
+    try:
+        with folder.locate(SEEDS).path.open("rb") as file:
+            return hashlib.sha256(b" ".join(file.read(20_000).split()[:100])).hexdigest()[:24]
+    except OSError:
+        return None
+
+
+def seeds_locked(folder: Folder) -> AbstractContextManager[bool]:
+    return locked(
+        folder, folder.locate("output/.seeds-lock"), folder.locate(_JOURNAL), f"Waiting for {SEEDS}."
+    )
+
+
+def write_seeds(folder: Folder, seed: int, count: int) -> Source:
+    from bsp_cli.files.sample_files import formatted
+    from bsp_cli.model.random import distinct_seeds
+
+    with seeds_locked(folder), Transaction(folder, folder.locate(_JOURNAL)) as files:
+        file = files.open(folder.locate(SEEDS))
+        for first in range(0, count, _CHUNK):
+            file.write(formatted([distinct_seeds(seed, first, min(first + _CHUNK, count))], [15]))
+        record = {"format": 1, "version": __version__, "seed": seed, "count": count, "file": str(file.digest)}
+        files.write(folder.locate(SEEDS_RECORD), strict_json(record))
+        files.commit()
+    return file.target
+
+
+def seed_of_file(folder: Folder, first: float) -> int | None:
+    """genran's seed, if the file's first seed shows that it came from there."""
+    from bsp_cli.model.random import distinct_seeds
+
+    with suppress(InputError, ValueError, KeyError, TypeError, OverflowError):
+        seed = int(json.loads(read_bytes(folder.locate(SEEDS_RECORD)))["seed"])
+        if distinct_seeds(seed, 0, 1)[0] == first:
+            return seed
+    return None
+
+
+def _read_slowly(source: Source) -> list[float]:
+    mistakes = Mistakes(source.name)
+    lines = decode(read_bytes(source, 20 * limits.SEEDS), source.name).split("\n")
+    cells = [(number, line.strip(' \t,;"')) for number, line in enumerate(lines, 1) if line.strip(" \t,;")]
+    numbers, seeds = Numbers(mistakes, (cell for _, cell in cells[:1000])), []
+    for number, cell in cells:
+        seeds.append(numbers.real(cell, number, "invalid random number seed") or 0.0)
+        if len(mistakes) >= 5:
+            break
+    if mistakes:
+        raise InputError(f"{mistakes.error()}\n{source.name}: {_FIX}")
+    return seeds
+
+
+def read_seeds(folder: Folder, most: int | None = None) -> "Array":
+    """Distinct seeds, in the file's order."""
+    import numpy as np
+
+    source = folder.locate(SEEDS)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            seeds = np.loadtxt(source.path, ndmin=2, max_rows=most, comments="\x1a", encoding="ascii")
+        if seeds.shape[1] != 1 or not np.isfinite(seeds).all():
+            raise ValueError
+    except (ValueError, OSError):
+        seeds = np.array(_read_slowly(source)[:most])
+    seeds = seeds.ravel()
+    if not len(seeds):
+        raise InputError(f"{source.name}, line 1: invalid random number seed: the file is empty. {_FIX}")
+    ordered = np.sort(seeds)
+    if not (ordered[1:] == ordered[:-1]).any():
+        return seeds
+    if len(seeds) == most:
+        return read_seeds(folder)[:most]
+    distinct = seeds[np.sort(np.unique(seeds, return_index=True)[1])]
+    log.info(f"{source.name}: {len(seeds) - len(distinct):,} seeds are repeats, and are passed over.")
+    return distinct

@@ -1,0 +1,1 @@
+"""The mode, its Hessian, the samplers, and their convergence checks."""

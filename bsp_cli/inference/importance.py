@@ -1,0 +1,66 @@
+"""Importance sampling, in fixed batches so that the number of threads changes nothing."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from bsp_cli.inference.coordinates import chosen_logs
+from bsp_cli.inference.hessian import centre_of
+from bsp_cli.inference.mixture import Mixture, MixtureDraws
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.posterior import Posterior
+from bsp_cli.model.sample import Array, Sample
+from bsp_cli.model.settings import Sampling
+
+BATCH = 8192
+FEWEST_DF = 2
+SAFE_DF = 4.0
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Proposal(Protocol):
+    def draw(self, seeds: Array) -> tuple[Array, Array]:
+        """A column of estimated parameters for each seed, and the log density of each column."""
+        ...
+
+    def log_density(self, free: Array) -> Array: ...
+
+
+def student_proposal(
+    assessment: Assessment, sampling: Sampling, mode: Array, covariance: Array, as_original: bool = False
+) -> MixtureDraws:
+    scale = sampling.expansion * (covariance if sampling.correlations else np.diag(np.diag(covariance)))
+    df = sampling.df if as_original or sampling.df >= FEWEST_DF else SAFE_DF
+    mixture = Mixture(np.ones(1), centre_of(assessment, mode)[None], scale[None], df)
+    return MixtureDraws(mixture, chosen_logs(assessment.estimated), as_original)
+
+
+def weighted_draws(posterior: Posterior, proposal: Proposal, seeds: Array) -> Sample:
+    return posterior.sample(seeds, *proposal.draw(seeds))
+
+
+def batches(seeds: Array) -> Iterator[Array]:
+    return (seeds[first : first + BATCH] for first in range(0, len(seeds), BATCH))
+
+
+def in_order(work: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
+    """Like `map`, with the threads working only a little way ahead, to bound memory and to stop promptly."""
+    if threads == 1:
+        yield from map(work, items)
+        return
+    pool = ThreadPoolExecutor(threads)
+    ahead: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            ahead.append(pool.submit(work, item))
+            if len(ahead) > threads:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

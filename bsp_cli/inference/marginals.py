@@ -1,0 +1,58 @@
+"""Summaries and histograms of one quantity in a weighted sample."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bsp_cli.inference.tally import estimate_from, moment_sums
+from bsp_cli.model.sample import Array
+
+QUANTILES = {"median": 0.5, "q2.5": 0.025, "q10": 0.1, "q90": 0.9, "q97.5": 0.975}
+_UNBINNED = 1e-5
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """All but a trace of the weight lies between `low` and `high`."""
+
+    mean: float
+    sd: float
+    error: float
+    effective_size: float
+    quantiles: dict[str, float]
+    low: float
+    high: float
+
+    @property
+    def cv(self) -> float:
+        return self.sd / self.mean if self.mean else 0.0
+
+    def edges(self, most_bins: int) -> Array:
+        """Lower edges in round steps from zero, or from below it."""
+        low = min(self.low, 0.0)
+        least = (max(self.high, 0.0) - low or 1.0) / (most_bins - 2)
+        unit = 10.0 ** math.floor(math.log10(least))
+        step = unit * next(size for size in (1, 2, 2.5, 4, 5, 10) if size * unit >= least)
+        return step * np.arange(math.floor(low / step), math.floor(max(self.high, 0.0) / step) + 1)
+
+
+def marginal_of(values: Array, weights: Array) -> Marginal:
+    """`weights` add up to 1."""
+    order = np.argsort(values)
+    shares = np.array([_UNBINNED, 1 - _UNBINNED, *QUANTILES.values()])
+    places = np.minimum(np.searchsorted(np.cumsum(weights[order]), shares), len(order) - 1)
+    low, high, *quantiles = values[order[places]].tolist()
+    # About the median, so that a constant has no spread at all.
+    shift, sd, error = estimate_from(moment_sums(values - quantiles[0], weights))
+    size = (sd / error) ** 2 if error else 1 / float(np.sum(weights**2))
+    return Marginal(
+        quantiles[0] + shift, sd, error, size, dict(zip(QUANTILES, quantiles, strict=True)), low, high
+    )
+
+
+def bin_of(values: Array, edges: Array) -> Array:
+    """The first and last bins take whatever lies beyond them."""
+    if len(edges) == 1:
+        return np.zeros(len(values), int)
+    return np.clip((values - edges[0]) / (edges[1] - edges[0]) + 1e-9, 0, len(edges) - 1).astype(int)

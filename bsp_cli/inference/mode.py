@@ -1,0 +1,151 @@
+"""The posterior mode, searched for from several starts."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bsp_cli.errors import InputError
+from bsp_cli.inference.coordinates import bounds_of
+from bsp_cli.inference.newton import Minimum, minimise, polish
+from bsp_cli.model.assessment import Assessment, Parameter
+from bsp_cli.model.posterior import Posterior
+from bsp_cli.model.prior_draws import Truncated
+from bsp_cli.model.priors import Family, Prior
+from bsp_cli.model.random import Purpose, uniforms
+from bsp_cli.model.sample import Array
+
+OTHER_STARTS = 10
+_CANDIDATES = 1024
+_SAME_PLACE = 0.02  # in logs
+
+
+@dataclass(frozen=True)
+class Optimum:
+    free: Array
+    objective: float
+    stationary: bool
+    starts: int = 1
+
+
+@dataclass(frozen=True)
+class Search:
+    """`optima` are distinct, and the best comes first."""
+
+    optima: list[Optimum]
+    starts: int
+    start_crashed: bool
+
+
+def _spread_out(parameter: Parameter, assessment: Assessment) -> Parameter:
+    """Even in logs between the bounds, with a plausible range in place of an open end."""
+    typical = max(assessment.catches) * 10 if parameter.name in ("K", "cat0") else 0.3
+    upper = parameter.upper if parameter.upper < math.inf else 100 * max(typical, parameter.lower)
+    lower = parameter.lower or min(typical, upper) / 1000
+    return replace(parameter, prior=Prior(Family.LOG_UNIFORM), lower=lower, upper=upper)
+
+
+def candidates(posterior: Posterior) -> Array:
+    """Half from the priors, and half spread over the bounds in case the priors crash the stock."""
+    assessment = posterior.assessment
+    shares = uniforms(np.arange(_CANDIDATES), len(assessment.estimated), Purpose.ADAPTATION)
+    free = np.empty(shares.shape)
+    for row, parameter in enumerate(assessment.estimated):
+        free[row] = Truncated(_spread_out(parameter, assessment)).quantile(shares[row])
+        prior = Truncated(replace(parameter, prior=assessment.marginal_prior(parameter.name)))
+        if 0 < prior.mass < math.inf:
+            free[row, ::2] = np.clip(prior.quantile(shares[row, ::2]), 1e-100, 1e100)
+    return with_fitted_q(assessment, free)
+
+
+def with_fitted_q(assessment: Assessment, free: Array) -> Array:
+    """Move each estimated q to where the biomass puts it, which a draw from its prior would miss by far."""
+    is_q = np.array([parameter.name.startswith("q_") for parameter in assessment.estimated])
+    if not is_q.any():
+        return free
+    others = tuple(p for p in assessment.parameters if not p.name.startswith("q_"))
+    shortcut = Posterior(replace(assessment, parameters=others))
+    fitted, free = shortcut.fit(shortcut.values(free[~is_q])).q, free.copy()
+    for row in np.flatnonzero(is_q):
+        parameter = assessment.estimated[row]
+        q = fitted[int(parameter.name.removeprefix("q_")) - 1]
+        free[row] = np.where(
+            np.isfinite(q) & (q > 0), np.clip(q, parameter.lower, parameter.upper), free[row]
+        )
+    return free
+
+
+def _starts(posterior: Posterior) -> tuple[list[Array], bool]:
+    free = candidates(posterior)
+    heights = posterior.objective(free)
+    alive = np.flatnonzero(np.isfinite(heights))
+    ranked = alive[np.argsort(heights[alive], kind="stable")]
+    # The best few, then others from further down the ranking, which may lie in other valleys.
+    places = np.unique(np.geomspace(1, max(len(ranked) / 2, 1), OTHER_STARTS).astype(int) - 1)
+    starts = [free[:, ranked[place]] for place in places if len(ranked)]
+    given = np.array([parameter.value for parameter in posterior.assessment.estimated], float)
+    if np.isnan(given).all():
+        return starts, False
+    given = np.where(np.isnan(given), starts[0] if starts else free[:, 0], np.maximum(given, 1e-100))
+    crashed = not np.isfinite(posterior.objective(given[:, None])[0])
+    return (starts if crashed else [given, *starts]), crashed
+
+
+def _distinct(found: list[Minimum]) -> list[tuple[Minimum, int]]:
+    """Among equally good results the earliest start wins, so a search from a mode stays there."""
+    best = min(minimum.height for minimum in found)
+    groups: list[list[Minimum]] = []
+    for minimum in sorted(found, key=lambda m: max(m.height, best + 1e-9)):
+        for group in groups:
+            apart = np.abs(minimum.point - group[0].point)[
+                np.maximum(minimum.point, group[0].point) > -np.inf
+            ]
+            if apart.max(initial=0) < _SAME_PLACE:
+                group.append(minimum)
+                break
+        else:
+            if minimum.stationary or not groups:
+                groups.append([minimum])
+    return [(group[0], len(group)) for group in groups]
+
+
+def _at_bounds(posterior: Posterior, minimum: Minimum) -> Array:
+    """The values, exactly at a bound where they have reached one. In logs, zero is only ever approached."""
+    parameters = posterior.assessment.estimated
+    lower, upper = (bound[:, 0] for bound in bounds_of(parameters))
+    free = np.exp(minimum.point)
+    for bound in (lower, upper):
+        free = np.where(np.isclose(free, bound, rtol=1e-12, atol=0), bound, free)
+    for row, parameter in enumerate(parameters):
+        trial = np.where(np.arange(len(free)) == row, 0.0, free)
+        if parameter.lower == 0 and posterior.objective(trial[:, None])[0] <= minimum.height + 1e-9:
+            free = trial
+    return free
+
+
+def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: None) -> Search:
+    """The search is in logs whatever the parameters' own flags, since the mode is the same either way."""
+    posterior, smooth = Posterior(assessment), Posterior(assessment, bounded=False)
+    with np.errstate(divide="ignore"):
+        lower, upper = (np.log(bound[:, 0]) for bound in bounds_of(assessment.estimated))
+
+    def objective(points: Array) -> Array:
+        return smooth.objective(np.exp(np.clip(points, -600, 600)))
+
+    starts, crashed = _starts(posterior)
+    if not starts:
+        raise InputError(
+            "The parameters are too pessimistic: the catches crash the stock from every start within the "
+            "bounds. Raise the largest K (amaxk) or r (amaxr), or their fixed values, and check that K is "
+            "in the units of the catch."
+        )
+    found = []
+    for start in starts:
+        found.append(minimise(objective, np.log(start), lower, upper))
+        on_start()
+    best = int(np.argmin([minimum.height for minimum in found]))
+    if not found[best].stationary:
+        found[best] = polish(objective, found[best], lower, upper)
+    optima = [Optimum(_at_bounds(posterior, m), m.height, m.stationary, n) for m, n in _distinct(found)]
+    return Search(optima, len(starts), crashed)

@@ -1,0 +1,75 @@
+"""A damped Newton search within bounds.
+
+SciPy's gradient methods stall where a step crashes the stock, and ask for one point at a time. This one tries
+a whole fan of steps in one call of the kernel, and takes the best.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bsp_cli.inference.derivatives import Function, differences, steps_for
+from bsp_cli.model.sample import Array
+
+_MOST_ITERATIONS = 400
+_BEND = 1e-5
+_SMALLEST_GAIN = 1e-12
+_STATIONARY = 1e-6
+_DAMPINGS = np.concatenate([[0.0], 10.0 ** np.arange(-7, 4)])
+_LENGTHS = np.array([2, 1, 0.4, 0.1])
+
+
+class Minimum(NamedTuple):
+    point: Array
+    height: float
+    stationary: bool
+
+
+def minimise(function: Function, start: Array, lower: Array, upper: Array) -> Minimum:
+    """Coordinates should be of order one. `function` must carry on a little way past the bounds."""
+    point, height = start, float(function(start[:, None])[0])
+    for _ in range(_MOST_ITERATIONS):
+        steps = steps_for(function, point, np.eye(len(point)), _BEND)
+        gradient, hessian = differences(function, point, steps)
+        held = (
+            ((point <= lower) & (gradient > 0)) | ((point >= upper) & (gradient < 0)) | ~np.isfinite(gradient)
+        )
+        if held.all():
+            return Minimum(point, height, bool(np.isfinite(gradient).all()))
+        curvatures, axes = np.linalg.eigh(np.nan_to_num(hessian[~held][:, ~held], posinf=0, neginf=0))
+        slopes, curvatures = axes.T @ gradient[~held], np.abs(curvatures) + 1e-9 * _BEND
+        stationary = bool(np.sum(slopes**2 / curvatures) < _STATIONARY and np.isfinite(gradient).all())
+        moves = steps[:, ~held] @ axes @ (-slopes[:, None] / (curvatures[:, None] + _BEND * _DAMPINGS))
+        moves /= np.maximum(np.abs(moves).max(axis=0) / 2, 1)
+        trials = point[:, None] + (moves[:, :, None] * _LENGTHS).reshape(len(point), -1)
+        trials = np.clip(trials, lower[:, None], upper[:, None])
+        heights = function(trials)
+        if not heights.min() < height - _SMALLEST_GAIN:
+            return Minimum(point, height, stationary)
+        point, height = trials[:, heights.argmin()], float(heights.min())
+    return Minimum(point, height, False)
+
+
+def polish(function: Function, found: Minimum, lower: Array, upper: Array) -> Minimum:
+    """Derivatives fail along the edge of a crash, where a simplex still makes headway."""
+    from scipy import optimize  # Slow to import, and seldom needed.
+
+    for _ in range(8):
+        simplex = np.vstack([found.point, found.point + 0.02 * np.eye(len(lower))])
+        result = optimize.minimize(
+            lambda point: min(function(point[:, None])[0], 1e300),
+            found.point,
+            method="Nelder-Mead",
+            bounds=optimize.Bounds(lower, upper),
+            options={
+                "initial_simplex": simplex,
+                "adaptive": True,
+                "xatol": 1e-7,
+                "fatol": 1e-9,
+                "maxfev": 1500,
+            },
+        )
+        if not result.fun < found.height - 1e-7:
+            break
+        found = minimise(function, result.x, lower, upper)
+    return found

@@ -1,0 +1,24 @@
+"""Equally weighted draws from a weighted sample."""
+
+import numpy as np
+
+from bsp_cli.model.random import SEED_RANGE, Purpose, uniforms
+from bsp_cli.model.sample import Array, Sample
+
+
+def stratified(weights: Array, within: Array) -> Array:
+    """One pick from each equal slice of the total weight, at the place `within` that slice."""
+    cumulative = np.cumsum(weights)
+    return np.searchsorted(cumulative, (np.arange(len(within)) + within) / len(within) * cumulative[-1])
+
+
+def resample(sample: Sample, count: int) -> tuple[Array, Array]:
+    """Rows of the sample, and a seed for each row's own randomness.
+
+    One row is taken from each equal slice of the posterior of depletion, so that decision tables carry less
+    noise than independent picks would give them.
+    """
+    within, shuffle, seeds = uniforms(sample.seeds[0], 3 * count, Purpose.RESAMPLING).reshape(3, count)
+    order = np.argsort(sample.quantity("Bcur/K"), kind="stable")
+    rows = order[stratified(sample.weights[order], within)]
+    return rows[np.argsort(shuffle)], np.ceil(seeds * SEED_RANGE)

@@ -1,0 +1,120 @@
+"""How uneven a sample's weights are."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bsp_cli.model.sample import Array
+
+FEWEST_SAVED = 20_000
+LARGEST_SHARE = 0.005
+FEWEST_EFFECTIVE = 10_000
+LARGEST_PARETO_K = 0.7
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Running totals of a positive quantity that is known by its logs. Spreads of batches add up."""
+
+    count: int = 0
+    least: float = math.inf
+    greatest: float = -math.inf
+    log_sum: float = -math.inf
+    log_sum_of_squares: float = -math.inf
+
+    @staticmethod
+    def of(logs: Array) -> "Spread":
+        if not len(logs):
+            return Spread()
+        top = float(logs.max())
+        relative = np.exp(logs - top)
+        sums = top + math.log(relative.sum()), 2 * top + math.log(np.square(relative).sum())
+        return Spread(len(logs), float(logs.min()), top, *sums)
+
+    def __add__(self, other: "Spread") -> "Spread":
+        return Spread(
+            self.count + other.count,
+            min(self.least, other.least),
+            max(self.greatest, other.greatest),
+            float(np.logaddexp(self.log_sum, other.log_sum)),
+            float(np.logaddexp(self.log_sum_of_squares, other.log_sum_of_squares)),
+        )
+
+    def running(self, logs: Array, every: int) -> list["Spread"]:
+        """The totals each time that the count reaches a multiple of `every`, and after the last of `logs`."""
+        if not len(logs):
+            return []
+        starts = np.unique(np.append(0, np.arange(-self.count % every, len(logs), every)))
+        sizes = np.diff(np.append(starts, len(logs)))
+        tops = np.maximum.reduceat(logs, starts)
+        relative = np.exp(logs - np.repeat(tops, sizes))
+        steps = [
+            (np.add, self.count, sizes),
+            (np.minimum, self.least, np.minimum.reduceat(logs, starts)),
+            (np.maximum, self.greatest, tops),
+            (np.logaddexp, self.log_sum, tops + np.log(np.add.reduceat(relative, starts))),
+            (np.logaddexp, self.log_sum_of_squares, 2 * tops + np.log(np.add.reduceat(relative**2, starts))),
+        ]
+        totals = (join.accumulate(np.append(first, rest))[1:].tolist() for join, first, rest in steps)
+        return list(map(Spread, *totals))
+
+    @property
+    def largest_share(self) -> float:
+        return math.exp(self.greatest - self.log_sum)
+
+    @property
+    def effective_size(self) -> float:
+        """Kish's."""
+        return math.exp(2 * self.log_sum - self.log_sum_of_squares)
+
+    @property
+    def cv(self) -> float:
+        return math.sqrt(max(self.count / self.effective_size - 1, 0))
+
+
+def shortfalls(weights: Spread) -> list[str]:
+    """The stopping rule's checks that fail."""
+    if not weights.count:
+        return ["no draw was saved"]
+    checks = [
+        (weights.count >= FEWEST_SAVED, f"only {weights.count:,} draws were saved ({FEWEST_SAVED:,} needed)"),
+        (
+            weights.largest_share <= LARGEST_SHARE,
+            f"one draw holds {weights.largest_share:.2%} of the weight ({LARGEST_SHARE:.1%} allowed)",
+        ),
+        (
+            weights.effective_size >= FEWEST_EFFECTIVE,
+            f"the effective sample size is {int(weights.effective_size):,} ({FEWEST_EFFECTIVE:,} needed)",
+        ),
+    ]
+    return [failure for passed, failure in checks if not passed]
+
+
+def tail_length(count: int) -> int:
+    return math.ceil(min(count / 5, 3 * math.sqrt(count)))
+
+
+def heaviest(log_weights: Array, count: int) -> Array:
+    return log_weights if len(log_weights) <= count else np.partition(log_weights, -count)[-count:]
+
+
+def pareto_k(heaviest_log_weights: Array, count: int) -> float | None:
+    """The shape of the weights' tail (Vehtari et al. 2024), by the fit of Zhang and Stephens (2009).
+
+    None where there is no tail to fit. Written out, since importing arviz-stats takes longer than a whole run.
+    """
+    top = np.sort(heaviest_log_weights)[-tail_length(count) - 1 :]
+    excess = np.exp(top[1:] - top[-1]) - np.exp(top[0] - top[-1])
+    excess = excess[excess > 0]
+    size = len(excess)
+    if size < 5 or np.ptp(top) < 1e-9:
+        return None
+    points = 30 + int(math.sqrt(size))
+    quartile = max(excess[int(size / 4 + 0.5) - 1], 1e-300)
+    thetas = 1 / excess[-1] + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (3 * quartile)
+    shapes = np.array([np.log1p(-theta * excess).mean() for theta in thetas])
+    profile = size * (np.log(-thetas / shapes) - shapes - 1)
+    belief = np.exp(profile - profile.max())
+    shape = np.log1p(-np.sum(thetas * belief) / belief.sum() * excess).mean()
+    return float((size * shape + 5) / (size + 10))

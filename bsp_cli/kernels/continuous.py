@@ -1,0 +1,114 @@
+"""A year in continuous time, and the fishing rate that takes a given catch."""
+
+from bsp_cli.kernels.jit import helper
+from bsp_cli.kernels.layout import SCHAEFER, Record
+from bsp_cli.kernels.maths import exp_and_ratio, log1p_ratio
+from bsp_cli.kernels.production import two_pieces
+
+HIGHEST_RATE = 8.0
+EULER_STEPS = 50
+# The last Newton step is applied too, so the error that remains is about this squared.
+_STEP_TOLERANCE = 1e-6
+_MOST_ITERATIONS = 60
+
+
+@helper
+def _closed_form_year(stocks: Record, count: int) -> None:
+    """Prager (1994), arranged to pass smoothly through F = r."""
+    for i in range(count):
+        start, r = stocks.trial_start[i], 2 * stocks.trial_f_msy[i]
+        net = r - stocks.trial_rate[i]
+        growth, ratio = exp_and_ratio(net)
+        ratio_slope = 0.5 + net / 3 if abs(net) < 1e-5 else (growth - ratio) / net
+        crowding = r * start * ratio
+        end = start * growth / (1 + crowding)
+        mean_slope = -start * ratio_slope / (1 + crowding)
+        stocks.trial_end[i] = end
+        stocks.trial_mean[i] = start * ratio * log1p_ratio(crowding)
+        stocks.mean_slope[i] = mean_slope
+        stocks.end_slope[i] = -end * (1 + r * mean_slope)
+
+
+@helper
+def _euler_year(stocks: Record, count: int) -> None:
+    step = 1 / EULER_STEPS
+    for i in range(count):
+        stocks.trial_end[i] = stocks.trial_start[i]
+        stocks.trial_mean[i] = stocks.mean_slope[i] = stocks.end_slope[i] = 0.0
+    for _ in range(EULER_STEPS):
+        for i in range(count):
+            biomass, slope, rate = stocks.trial_end[i], stocks.end_slope[i], stocks.trial_rate[i]
+            surplus, surplus_slope = two_pieces(
+                biomass, stocks.trial_f_msy[i], stocks.trial_b_msy[i], stocks.trial_n[i], stocks.trial_join[i]
+            )
+            after = biomass + step * (surplus - rate * biomass)
+            stocks.trial_mean[i] += step * biomass
+            stocks.mean_slope[i] += step * slope
+            stocks.trial_end[i] = after if after > 0 else 0.0
+            stocks.end_slope[i] = (
+                slope + step * ((surplus_slope - rate) * slope - biomass) if after > 0 else 0.0
+            )
+
+
+@helper
+def _try_rates(curve: int, stocks: Record, count: int) -> None:
+    """Run the year for the listed lanes, packed together: the slow ones then cost the others nothing."""
+    for k in range(count):
+        i = stocks.lane[k]
+        stocks.trial_start[k], stocks.trial_rate[k] = stocks.start[i], stocks.rate[i]
+        stocks.trial_f_msy[k], stocks.trial_b_msy[k] = stocks.f_msy[i], stocks.b_msy[i]
+        stocks.trial_n[k], stocks.trial_join[k] = stocks.n[i], stocks.join[i]
+    # Whole vectors are quicker than a scalar remainder, and the spare lanes are never read.
+    padded = (count + 15) // 16 * 16
+    if curve == SCHAEFER:
+        _closed_form_year(stocks, padded)
+    else:
+        _euler_year(stocks, padded)
+
+
+@helper
+def _settle(stocks: Record, k: int, step: float) -> None:
+    i = stocks.lane[k]
+    stocks.rate[i] += step
+    stocks.end[i] = stocks.trial_end[k] + step * stocks.end_slope[k]
+    stocks.mean[i] = stocks.trial_mean[k] + step * stocks.mean_slope[k]
+    stocks.taken[i] = stocks.rate[i] * stocks.mean[i]
+
+
+@helper
+def continuous_year(curve: int, by_rate: bool, stocks: Record, count: int) -> None:
+    """Where no rate up to the highest takes the catch, the stock is fished at the highest.
+
+    Catch is concave in F up to a peak beyond F = 1. So Newton's method from F <= 1 finds the smallest root,
+    and passes the peak only where there is none.
+    """
+    active = 0
+    for i in range(count):
+        stocks.end[i] = stocks.mean[i] = stocks.taken[i] = 0.0
+        stocks.rate[i] = min(stocks.demand[i], HIGHEST_RATE)
+        if stocks.start[i] > 0:
+            if not by_rate:
+                stocks.rate[i] = min(stocks.demand[i] / stocks.start[i], 1.0)
+            stocks.lane[active] = i
+            active += 1
+    for iteration in range(_MOST_ITERATIONS):
+        if active == 0:
+            break
+        _try_rates(curve, stocks, active)
+        unsettled = 0
+        for k in range(active):
+            i = stocks.lane[k]
+            rate = stocks.rate[i]
+            slope = stocks.trial_mean[k] + rate * stocks.mean_slope[k]
+            step = (stocks.demand[i] - rate * stocks.trial_mean[k]) / slope
+            if by_rate or rate == HIGHEST_RATE:
+                _settle(stocks, k, 0.0)
+            elif slope > 0 and abs(step) <= _STEP_TOLERANCE * rate:
+                _settle(stocks, k, step)
+                stocks.taken[i] = stocks.demand[i]
+            else:
+                hopeful = slope > 0 and rate + step < HIGHEST_RATE and iteration < _MOST_ITERATIONS - 2
+                stocks.rate[i] = max(rate + step, 0.0) if hopeful else HIGHEST_RATE
+                stocks.lane[unsettled] = i
+                unsettled += 1
+        active = unsettled

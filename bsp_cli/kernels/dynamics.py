@@ -1,0 +1,34 @@
+"""One year of a stock, the same in the fit and in projections."""
+
+from bsp_cli.kernels.continuous import continuous_year
+from bsp_cli.kernels.jit import helper, inline
+from bsp_cli.kernels.layout import SCHAEFER, Record
+from bsp_cli.kernels.production import production
+
+
+@inline
+def _discrete_year(curve: int, by_rate: bool, stocks: Record, count: int) -> None:
+    for i in range(count):
+        start, demand = stocks.start[i], stocks.demand[i]
+        available = start + production(curve, stocks, i, start)[0]
+        available = available if available > 0 else 0.0
+        wanted = demand * start if by_rate else demand
+        taken = wanted if wanted < available else available
+        stocks.taken[i] = taken
+        stocks.end[i] = available - taken
+        stocks.mean[i] = (start + available - taken) / 2
+        stocks.rate[i] = demand if by_rate and taken == wanted else taken / start
+
+
+@helper
+def advance(model: Record, by_rate: bool, stocks: Record, count: int) -> None:
+    """From `start` and `demand`, work out `end`, `mean`, `rate` and `taken`.
+
+    The rate means nothing in a lane that starts at zero.
+    """
+    if model.continuous:
+        continuous_year(model.curve, by_rate, stocks, count)
+    elif model.curve == SCHAEFER:  # A constant here gives the common case a loop with no power in it.
+        _discrete_year(SCHAEFER, by_rate, stocks, count)
+    else:
+        _discrete_year(model.curve, by_rate, stocks, count)

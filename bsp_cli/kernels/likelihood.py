@@ -1,0 +1,105 @@
+"""The lognormal likelihood of the indices, under any weighting."""
+
+from bsp_cli.kernels.jit import helper
+from bsp_cli.kernels.layout import (
+    ABSENT,
+    PARAMETER,
+    PARAMETER_SQUARED,
+    RESIDUAL_VARIANCE,
+    Array,
+    Record,
+    Tables,
+    Workspace,
+)
+from bsp_cli.kernels.maths import HALF_LOG_2PI, log
+
+# Precisions are multiplied this many at a time, to save logarithms with no risk of overflow.
+_RUN = 4
+
+
+@helper
+def _plain_fit(series: Record, points: Array, values: Array, work: Workspace, j: int, count: int) -> None:
+    """Log ratios of index to biomass; their centre, plain or by the estimated q; their variance about it."""
+    sums, variance = work.sums[0], work.residual_variance[j]
+    share = 1 / (series.stop - series.first)
+    for i in range(count):
+        sums.centre[i] = variance[i] = 0.0
+    for p in range(series.first, series.stop):
+        ratio, biomass, log_index = work.residual[p], work.biomass[points[p].row], points[p].log_index
+        for i in range(count):
+            ratio[i] = log_index - log(biomass[i])
+            sums.centre[i] += share * ratio[i]
+    if series.q != ABSENT:
+        q = values[series.q]
+        for i in range(count):
+            sums.centre[i] = log(q[i]) + sums.log_k[i]
+    for p in range(series.first, series.stop):
+        ratio = work.residual[p]
+        for i in range(count):
+            variance[i] += share * (ratio[i] - sums.centre[i]) ** 2
+
+
+@helper
+def set_scale(series: Record, values: Array, work: Workspace, j: int, count: int) -> None:
+    sums, sigma, scaled_by = work.sums[0], values[series.sigma], series.scaled_by
+    for i in range(count):
+        if scaled_by == RESIDUAL_VARIANCE:
+            sums.scale[i] = work.residual_variance[j, i]
+        elif scaled_by == PARAMETER_SQUARED:
+            sums.scale[i] = sigma[i] * sigma[i]
+        else:
+            sums.scale[i] = sigma[i] if scaled_by == PARAMETER else 0.0
+
+
+@helper
+def _weigh(series: Record, points: Array, work: Workspace, count: int) -> None:
+    """Each point's precision, and the weighted centre where q is the shortcut's."""
+    sums = work.sums[0]
+    for i in range(count):
+        sums.total[i] = sums.weight[i] = 0.0
+    for p in range(series.first, series.stop):
+        ratio, precision, fixed, scaled = (
+            work.residual[p],
+            work.precision[p],
+            points[p].fixed,
+            points[p].scaled,
+        )
+        for i in range(count):
+            precision[i] = 1 / (fixed + scaled * sums.scale[i])
+            sums.weight[i] += precision[i]
+            sums.total[i] += precision[i] * ratio[i]
+    if series.weighted_q:
+        for i in range(count):
+            sums.centre[i] = sums.total[i] / sums.weight[i]
+
+
+@helper
+def _add_points(series: Record, work: Workspace, count: int) -> None:
+    sums = work.sums[0]
+    for first in range(series.first, series.stop, _RUN):
+        for i in range(count):
+            sums.product[i] = 1.0
+        for p in range(first, min(first + _RUN, series.stop)):
+            residual, precision = work.residual[p], work.precision[p]
+            for i in range(count):
+                residual[i] -= sums.centre[i]
+                sums.misfit[i] += 0.5 * precision[i] * residual[i] ** 2 + HALF_LOG_2PI
+                sums.product[i] *= precision[i]
+        for i in range(count):
+            sums.misfit[i] -= 0.5 * log(sums.product[i])
+
+
+@helper
+def set_misfit(tables: Tables, values: Array, work: Workspace, count: int) -> None:
+    """Minus the log likelihood of the log indices, given the biomass in the workspace."""
+    sums = work.sums[0]
+    for i in range(count):
+        sums.misfit[i] = 0.0
+    for j in range(len(tables.series)):
+        series, log_q = tables.series[j], work.log_q[j]
+        _plain_fit(series, tables.points, values, work, j, count)
+        set_scale(series, values, work, j, count)
+        _weigh(series, tables.points, work, count)
+        _add_points(series, work, count)
+        for i in range(count):
+            log_q[i] = sums.centre[i] - sums.log_k[i]

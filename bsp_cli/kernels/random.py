@@ -1,0 +1,139 @@
+"""Random numbers that depend on a seed alone, and draws from a mixture of t distributions.
+
+Each seed starts its own SplitMix64 stream (Steele, Lea and Flood 2014). `purpose` keeps apart the streams
+that one seed gives for different uses.
+"""
+
+import math
+
+import numpy as np
+
+from bsp_cli.kernels.jit import helper, inline, kernel
+from bsp_cli.kernels.layout import WIDTH, Array
+from bsp_cli.kernels.maths import exp, log
+
+State = np.uint64
+_GOLDEN = State(0x9E3779B97F4A7C15)
+
+
+@inline
+def _mix(z: State) -> State:
+    z = (z ^ (z >> State(30))) * State(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> State(27))) * State(0x94D049BB133111EB)
+    return z ^ (z >> State(31))
+
+
+@inline
+def stream(seed: float, purpose: int) -> State:
+    return _mix(_mix(np.float64(seed).view(State)) + State(purpose))
+
+
+@inline
+def uniform(state: State) -> tuple[State, float]:
+    """A number strictly between 0 and 1."""
+    state = state + _GOLDEN
+    return state, (np.int64(_mix(state) >> State(12)) + 0.5) * 2.0**-52
+
+
+@helper
+def normal_pair(state: State) -> tuple[State, float, float]:
+    """Marsaglia's polar method."""
+    while True:
+        state, u = uniform(state)
+        state, v = uniform(state)
+        u, v = 2 * u - 1, 2 * v - 1
+        radius = u * u + v * v
+        if radius < 1:
+            factor = math.sqrt(-2 * log(radius) / radius)
+            return state, u * factor, v * factor
+
+
+@helper
+def chi_square(state: State, df: float) -> tuple[State, float]:
+    """Marsaglia and Tsang (2000), for df of 2 or more."""
+    d = df / 2 - 1 / 3
+    while True:
+        state, z, _ = normal_pair(state)
+        state, u = uniform(state)
+        v = (1 + z / math.sqrt(9 * d)) ** 3
+        if v > 0 and (u < 1 - 0.0331 * z**4 or log(u) < z * z / 2 + d * (1 - v + log(v))):
+            return state, 2 * d * v
+
+
+@helper
+def fill_normal(state: State, out: Array) -> State:
+    for k in range(0, len(out), 2):
+        state, out[k], spare = normal_pair(state)
+        if k + 1 < len(out):
+            out[k + 1] = spare
+    return state
+
+
+@kernel
+def fill_rows(seeds: Array, purpose: int, normal: bool, out: Array) -> None:
+    """One row of uniform or standard normal numbers for each seed."""
+    for i in range(len(seeds)):
+        state = stream(seeds[i], purpose)
+        if normal:
+            fill_normal(state, out[i])
+        else:
+            for k in range(out.shape[1]):
+                state, out[i, k] = uniform(state)
+
+
+@helper
+def draw_one(state: State, shares: Array, centres: Array, factors: Array, df: float, point: Array) -> State:
+    """`factors` are lower triangular. An infinite `df` gives normal draws."""
+    state, u = uniform(state)
+    part = 0
+    while part < len(shares) - 1 and u > shares[part]:
+        u -= shares[part]
+        part += 1
+    state = fill_normal(state, point)
+    stretch = 1.0
+    if df < np.inf:
+        state, chi = chi_square(state, df)
+        stretch = math.sqrt(df / chi)
+    for row in range(len(point) - 1, -1, -1):
+        total = 0.0
+        for column in range(row + 1):
+            total += factors[part, row, column] * point[column]
+        point[row] = centres[part, row] + stretch * total
+    return state
+
+
+@kernel
+def draw_mixture(seeds: Array, shares: Array, centres: Array, factors: Array, df: float, out: Array) -> None:
+    for i in range(len(seeds)):
+        draw_one(stream(seeds[i], 0), shares, centres, factors, df, out[i])
+
+
+@helper
+def _distances(points: Array, first: int, centre: Array, whitener: Array, along: Array, out: Array) -> None:
+    count = min(WIDTH, points.shape[1] - first)
+    for i in range(count):
+        out[i] = 0.0
+    for row in range(len(centre)):
+        for i in range(count):
+            along[i] = 0.0
+        for column in range(row + 1):
+            coordinate, middle, factor = points[column, first:], centre[column], whitener[row, column]
+            for i in range(count):
+                along[i] += factor * (coordinate[i] - middle)
+        for i in range(count):
+            out[i] += along[i] * along[i]
+
+
+@kernel
+def mixture_density(
+    points: Array, constants: Array, centres: Array, whiteners: Array, df: float, scratch: Array, out: Array
+) -> None:
+    """The log density at each column of `points`. `constants` hold each part's log share and normaliser."""
+    exponent, distance = (df + len(points)) / 2, scratch[1]
+    for first in range(0, len(out), WIDTH):
+        total = out[first : first + WIDTH]
+        for part in range(len(constants)):
+            _distances(points, first, centres[part], whiteners[part], scratch[0], distance)
+            for i in range(len(total)):
+                term = constants[part] - exponent * log(1 + distance[i] / df)
+                total[i] = term if part == 0 else max(term, total[i]) + log(1 + exp(-abs(term - total[i])))

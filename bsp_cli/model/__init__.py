@@ -1,0 +1,1 @@
+"""The assessment and the posterior sample, which carry everything between the layers."""

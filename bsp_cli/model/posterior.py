@@ -1,0 +1,99 @@
+"""An assessment's objective, and what follows from a set of parameter values.
+
+Matrices have one column for each draw. `free` has a row for each estimated parameter, and `values` one for
+every parameter.
+"""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from bsp_cli.kernels import layout
+from bsp_cli.kernels.layout import WIDTH, Array, Workspace
+from bsp_cli.kernels.objective import evaluate
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.sample import STOCK_COLUMNS, Sample
+from bsp_cli.model.tables import tables_of
+
+_VECTOR = 16
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Rows are years, index points (series after series) or series."""
+
+    biomass: Array  # At the start of each year, and at the end of the last.
+    mean_biomass: Array
+    rate: Array
+    residual: Array
+    variance: Array
+    q: Array
+    residual_sd: Array
+
+
+def in_blocks(matrix: Array) -> Array:
+    """Rows by draws as blocks by rows by lanes, with the last draw repeated to fill the last block."""
+    rows, draws = matrix.shape
+    lanes = min(WIDTH, max(-(-draws // _VECTOR), 1) * _VECTOR)
+    if spare := -draws % lanes:
+        matrix = np.concatenate([matrix, matrix[:, -1:].repeat(spare, axis=1)], axis=1)
+    return np.ascontiguousarray(matrix.reshape(rows, -1, lanes).transpose(1, 0, 2), float)
+
+
+class Posterior:
+    """With `bounded` off, the objective carries on smoothly past the parameters' bounds."""
+
+    def __init__(self, assessment: Assessment, bounded: bool = True) -> None:
+        self.assessment = assessment
+        self.tables = tables_of(assessment)
+        if not bounded:
+            self.tables.priors["lower"], self.tables.priors["upper"] = -np.inf, np.inf
+        self._fixed = np.array([np.nan if p.prior else p.value for p in assessment.parameters], float)
+        self._of_thread = threading.local()
+
+    def values(self, free: Array) -> Array:
+        values = np.repeat(self._fixed[:, None], free.shape[1], axis=1)
+        values[self.tables.priors["row"]] = free
+        return values
+
+    def _workspace(self) -> Workspace:
+        if not hasattr(self._of_thread, "workspace"):
+            self._of_thread.workspace = Workspace.for_tables(self.tables)
+        return self._of_thread.workspace
+
+    def _results(self, values: Array) -> Array:
+        blocks = in_blocks(values)
+        results = np.empty((len(blocks), layout.RESULT_ROWS, blocks.shape[2]))
+        evaluate(self.tables, blocks, self._workspace(), results)
+        return results.transpose(1, 0, 2)
+
+    def objective(self, free: Array) -> Array:
+        """Infinite outside the bounds, and where the stock crashes."""
+        return self._results(self.values(free))[layout.OBJECTIVE].ravel()[: free.shape[1]]
+
+    def sample(self, seeds: Array, free: Array, log_importance: Array) -> Sample:
+        """The draws that are not discarded, with their weights."""
+        values = self.values(free)
+        results = self._results(values).reshape(layout.RESULT_ROWS, -1)[:, : len(seeds)]
+        objective = results[layout.OBJECTIVE]
+        kept = np.flatnonzero(np.isfinite(objective) & (objective <= self.assessment.largest_objective))
+        columns = dict(zip(self.assessment.names, values.take(kept, axis=1), strict=True))
+        columns.update(zip(STOCK_COLUMNS, results[layout.B_INITIAL :].take(kept, axis=1), strict=True))
+        return Sample(seeds[kept], -objective[kept] - log_importance[kept], objective[kept], columns)
+
+    def fit(self, values: Array) -> Fit:
+        work, draws, years = self._workspace(), values.shape[1], len(self.assessment.years)
+        details = (work.biomass, work.rate, work.residual, work.precision, work.log_q, work.residual_variance)
+        biomass, rate, residual, precision, log_q, spread = whole = [
+            np.empty((len(d), draws)) for d in details
+        ]
+        for first in range(0, draws, WIDTH):
+            block = values[:, first : first + WIDTH]
+            self._results(block)
+            for detail, out in zip(details, whole, strict=True):
+                out[:, first : first + WIDTH] = detail[:, : block.shape[1]]
+        with np.errstate(all="ignore"):
+            biomass *= values[0]
+            edges, means = np.split(biomass, [years + 1])
+            return Fit(edges, means, rate, residual, 1 / precision, np.exp(log_q), np.sqrt(spread))

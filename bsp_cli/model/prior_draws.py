@@ -1,0 +1,117 @@
+"""Draws from the priors, within their bounds."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from bsp_cli.errors import InputError
+from bsp_cli.kernels.layout import Array
+from bsp_cli.kernels.priors import joint_prior_cost, prior_cost
+from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.priors import Family, JointPrior, Prior
+from bsp_cli.model.random import Purpose, uniforms
+from bsp_cli.model.tables import joint_table, prior_table
+
+Function = Callable[[Array], Array]
+
+
+def _cumulative_and_inverse(prior: Prior, upper_tail: bool) -> tuple[Function, Function]:
+    """Counted from the upper tail if asked, since doubles cannot tell probabilities near 1 apart."""
+    a, b, c = (*prior.arguments, 0.0, 0.0, 0.0)[:3]
+    scale = -b if upper_tail else b
+    match prior.family:
+        case Family.UNIFORM:
+            return (lambda y: y), (lambda p: p)
+        case Family.LOG_UNIFORM:
+            return np.log, np.exp
+        case Family.NORMAL:
+            return (lambda y: special.ndtr((y - a) / scale)), (lambda p: a + scale * special.ndtri(p))
+        case Family.LOGNORMAL:
+            return (lambda y: special.ndtr((np.log(y) - a) / scale)), (
+                lambda p: np.exp(a + scale * special.ndtri(p))
+            )
+        case Family.STUDENT:
+            return (lambda y: special.stdtr(c, (y - a) / scale)), (
+                lambda p: a + scale * special.stdtrit(c, p)
+            )
+        case Family.GAMMA if upper_tail:
+            return (lambda y: special.gammaincc(a, b * y)), (lambda p: special.gammainccinv(a, p) / b)
+        case Family.GAMMA:
+            return (lambda y: special.gammainc(a, b * y)), (lambda p: special.gammaincinv(a, p) / b)
+        case Family.BETA:
+            return (lambda y: special.betainc(a, b, np.minimum(y, 1))), (
+                lambda p: special.betaincinv(a, b, p)
+            )
+
+
+def log_prior(parameters: Sequence[Parameter], values: Array) -> Array:
+    """The log density of independent priors, cut off at the bounds but not rescaled."""
+    cost = np.empty(values.shape[1])
+    prior_cost(prior_table(parameters), np.ascontiguousarray(values, float), cost)
+    return -cost
+
+
+class Truncated:
+    """A parameter's prior between its bounds. `mass` is infinite where that is improper."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        assert parameter.prior
+        self._parameter, self._power = parameter, parameter.prior.power
+        with np.errstate(divide="ignore", over="ignore"):
+            bounds = np.array([parameter.lower, parameter.upper], float) ** self._power
+            upper_tail = _cumulative_and_inverse(parameter.prior, False)[0](bounds).min() > 0.5
+            cumulative, self._inverse = _cumulative_and_inverse(parameter.prior, upper_tail)
+            self._first, self._last = cumulative(bounds)
+        self.mass = float(abs(self._last - self._first))
+
+    def quantile(self, shares: Array) -> Array:
+        with np.errstate(divide="ignore", over="ignore"):
+            values = self._inverse(self._first + shares * (self._last - self._first)) ** (1 / self._power)
+        return np.clip(values, self._parameter.lower, self._parameter.upper)
+
+
+def _joint_draws(joint: JointPrior, u: Array, v: Array) -> tuple[Array, Array]:
+    """r and n. The bivariate t has a closed-form radius."""
+    radius = np.sqrt(joint.df * np.expm1(-2 / joint.df * np.log(u)))
+    x, y = radius * np.cos(2 * np.pi * v), radius * np.sin(2 * np.pi * v)
+    scale_r, root = math.sqrt(joint.scale_rr), math.sqrt(joint.determinant)
+    return joint.r + scale_r * x, joint.n + (joint.scale_rn * x + root * y) / scale_r
+
+
+class PriorDraws:
+    """The priors as an importance function. Under a joint prior, r and n may fall outside their bounds."""
+
+    def __init__(self, parameters: Sequence[Parameter], joint: JointPrior | None = None) -> None:
+        self._names, self._joint = [parameter.name for parameter in parameters], joint
+        self._parameters = [
+            replace(p, prior=None) if joint and p.name in ("r", "n") else p for p in parameters
+        ]
+        self._priors = {row: Truncated(p) for row, p in enumerate(self._parameters) if p.prior}
+        for row, prior in self._priors.items():
+            if not 0 < prior.mass < math.inf:
+                raise InputError(
+                    f"The prior of {self._names[row]} cannot be drawn from. Give it a minimum above zero and "
+                    "a maximum, with some of the prior between them."
+                )
+        self._log_mass = sum(math.log(prior.mass) for prior in self._priors.values())
+
+    def draw(self, seeds: Array) -> tuple[Array, Array]:
+        shares = uniforms(seeds, len(self._names), Purpose.IMPORTANCE)
+        free = np.empty(shares.shape)
+        for row, prior in self._priors.items():
+            free[row] = prior.quantile(shares[row])
+        if self._joint:
+            r, n = self._names.index("r"), self._names.index("n")
+            with np.errstate(over="ignore", invalid="ignore"):
+                free[r], free[n] = _joint_draws(self._joint, shares[r], shares[n])
+        return free, self.log_density(free)
+
+    def log_density(self, free: Array) -> Array:
+        cost = self._log_mass - log_prior(self._parameters, free)
+        if self._joint:
+            r, n = (np.ascontiguousarray(free[self._names.index(name)]) for name in ("r", "n"))
+            joint_prior_cost(joint_table(self._joint), r, n, cost)
+        return -cost

@@ -1,0 +1,45 @@
+"""Random numbers from seeds. They are the same on every computer and with every version of NumPy."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from bsp_cli.kernels.layout import Array
+from bsp_cli.kernels.random import fill_rows
+
+SEED_RANGE = 2**31
+
+
+class Purpose(IntEnum):
+    """Stored results depend on these numbers."""
+
+    IMPORTANCE = 0
+    SEED_KEYS = 1
+    RESAMPLING = 2
+    SIMULATION = 3
+    ADAPTATION = 4
+
+
+def _numbers(seeds: Array | float, count: int, purpose: Purpose, normal: bool) -> Array:
+    seeds = np.array(seeds, float, ndmin=1)
+    out = np.empty((len(seeds), count))
+    fill_rows(seeds, int(purpose), normal, out)
+    return out.T
+
+
+def uniforms(seeds: Array | float, count: int, purpose: Purpose) -> Array:
+    """A column of `count` numbers for each seed."""
+    return _numbers(seeds, count, purpose, False)
+
+
+def normals(seeds: Array | float, count: int, purpose: Purpose) -> Array:
+    return _numbers(seeds, count, purpose, True)
+
+
+def distinct_seeds(seed: int, first: int, stop: int) -> Array:
+    """Part of a shuffle of 1 to 2^31. Each step below can be undone, so no number comes twice."""
+    numbers, mask = np.arange(first, stop, dtype=np.uint32), np.uint32(SEED_RANGE - 1)
+    for key in (uniforms(seed, 4, Purpose.SEED_KEYS)[:, 0] * SEED_RANGE).astype(np.uint32):
+        numbers = ((numbers + key) * np.uint32(0x2C1B3C6D)) & mask
+        numbers ^= numbers >> np.uint32(15)
+    return numbers + 1.0

@@ -1,0 +1,55 @@
+"""How an assessment is sampled, and what is projected from it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Importance(StrEnum):
+    STUDENT = "t"
+    PRIORS = "priors"
+    ADAPTIVE = "adaptive"
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The last three fields shape the t alone."""
+
+    importance: Importance = Importance.ADAPTIVE
+    correlations: bool = True
+    expansion: float = 1.0
+    df: float = 4.0
+
+
+class Rule(StrEnum):
+    """In the order of the original's numbering."""
+
+    QUOTA = "quota"
+    RATE = "F"
+    SHARE_OF_MEDIAN_FMSY = "share_of_median_Fmsy"
+    SHARE_OF_FMSY = "share_of_Fmsy"
+
+
+@dataclass(frozen=True)
+class Policy:
+    """`value` holds from the first projected year, and each of `changes` from its own year on."""
+
+    rule: Rule
+    value: float
+    changes: tuple[tuple[int, float], ...] = ()
+
+    def value_in(self, year: int) -> float:
+        return next((value for start, value in reversed(self.changes) if start <= year), self.value)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """`known_catches` override every policy in their years. `interval` is None where no bounds are wanted."""
+
+    policies: tuple[Policy, ...]
+    horizons: tuple[int, ...]
+    reference_year: int
+    interval: tuple[float, float] | None = (0.1, 0.9)
+    bin_by: str | None = None
+    bin_edges: tuple[float, ...] = ()
+    depletion_threshold: float = 0.2
+    known_catches: tuple[tuple[int, float], ...] = ()

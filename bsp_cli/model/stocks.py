@@ -1,0 +1,46 @@
+"""Many possible stocks, run forward a year at a time."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from bsp_cli.kernels import layout
+from bsp_cli.kernels.continuous import HIGHEST_RATE
+from bsp_cli.kernels.layout import WIDTH, Array
+from bsp_cli.kernels.objective import advance_blocks
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.tables import model_table
+
+
+class Year(NamedTuple):
+    end: Array
+    mean: Array
+    rate: Array
+    catch: Array
+
+
+class Stocks:
+    def __init__(self, assessment: Assessment, parameters: Mapping[str, Array]) -> None:
+        self._model = model_table(assessment)
+        self._k = parameters["K"]
+        self._blocks = np.zeros(-(-len(self._k) // WIDTH), layout.STOCKS)
+        self._put("r", parameters["r"])
+        self._put("n", parameters.get("n", self._model["fixed_n"]))
+
+    def _put(self, field: str, values: Array | float) -> None:
+        self._blocks[field] = np.resize(values, (len(self._blocks), WIDTH))
+
+    def _get(self, field: str) -> Array:
+        return self._blocks[field].flatten()[: len(self._k)]
+
+    def year(self, start: Array, demand: Array | float, by_rate: bool = False) -> Year:
+        """Fish for a year with a quota, or at a rate. A quota on a collapsed stock counts as the highest rate."""
+        demand = np.broadcast_to(demand, start.shape)
+        self._put("start", start / self._k)
+        self._put("demand", demand if by_rate else demand / self._k)
+        advance_blocks(self._model, by_rate, self._blocks)
+        rate = np.where(start > 0, self._get("rate"), demand if by_rate else HIGHEST_RATE * (demand > 0))
+        return Year(
+            self._get("end") * self._k, self._get("mean") * self._k, rate, self._get("taken") * self._k
+        )

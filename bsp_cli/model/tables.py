@@ -1,0 +1,84 @@
+"""An assessment laid out for the kernels."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from bsp_cli.kernels import layout
+from bsp_cli.kernels.layout import ABSENT, Array, Tables
+from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter, Timing
+from bsp_cli.model.priors import Family, JointPrior, student_log_normaliser
+
+_CURVES = {
+    Curve.SCHAEFER: layout.SCHAEFER,
+    Curve.FLETCHER_SCHAEFER: layout.FLETCHER_SCHAEFER,
+    Curve.FOX: layout.PELLA_TOMLINSON,
+    Curve.PELLA_TOMLINSON: layout.PELLA_TOMLINSON,
+}
+_SCALED_BY = {
+    "nothing": layout.NOTHING,
+    "residuals": layout.RESIDUAL_VARIANCE,
+    "sigma of series": layout.PARAMETER_SQUARED,
+    "shared sigma": layout.PARAMETER_SQUARED,
+    "shared factor": layout.PARAMETER,
+}
+
+
+def _row(assessment: Assessment, name: str | None) -> int:
+    return assessment.names.index(name) if name in assessment.names else ABSENT
+
+
+def model_table(assessment: Assessment) -> Array:
+    form = (_CURVES[assessment.curve], assessment.continuous, assessment.unrecorded_years)
+    rows = [_row(assessment, name) for name in ("K", "alpha", "r", "cat0", "n")]
+    fixed_n = 1.0 if assessment.curve is Curve.FOX else 2.0
+    return np.array([(*form, *rows, assessment.joint_prior is not None, fixed_n)], layout.MODEL)
+
+
+def prior_table(parameters: Sequence[Parameter], surplus_per_lognormal: float = 0.0) -> Array:
+    records = []
+    for row, parameter in enumerate(parameters):
+        if prior := parameter.prior:
+            constant = prior.log_normaliser + surplus_per_lognormal * (prior.family is Family.LOGNORMAL)
+            arguments = (*prior.arguments, 1.0, 1.0, 1.0)[:3]
+            family = getattr(layout, prior.family.name)
+            records.append((row, family, parameter.lower, parameter.upper, prior.power, *arguments, constant))
+    return np.array(records, layout.PRIOR)
+
+
+def joint_table(joint: JointPrior | None) -> Array:
+    if joint is None:
+        return np.zeros(1, layout.JOINT_PRIOR)
+    inverse = np.array([joint.scale_nn, -joint.scale_rn, joint.scale_rr]) / joint.determinant
+    constant = student_log_normaliser(joint.df, 2) + math.log(joint.determinant) / 2
+    return np.array([(joint.r, joint.n, *inverse, joint.df, constant)], layout.JOINT_PRIOR)
+
+
+def biomass_rows(years: range, index: Index) -> list[int]:
+    """The rows of Workspace.biomass that an index is fitted to."""
+    offset = {Timing.START: 0, Timing.END: 1, Timing.MID: len(years) + 1}[index.timing]
+    return [year - years.start + offset for year in index.years]
+
+
+def _index_tables(assessment: Assessment) -> tuple[Array, Array]:
+    weighting = assessment.weighting
+    series = []
+    points: list[tuple[int, float, float, float]] = []
+    for number, index in enumerate(assessment.indices, 1):
+        sigma, q = _row(assessment, weighting.parameter_of(number)), _row(assessment, f"q_{number}")
+        span = (len(points), len(points) + len(index.years))
+        series.append(
+            (*span, _SCALED_BY[weighting.scaled_by], sigma, q, weighting.weighted_q and q == ABSENT)
+        )
+        rows, parts = biomass_rows(assessment.years, index), weighting.variance_parts(index.cvs)
+        points += [(row, math.log(v), *part) for row, v, part in zip(rows, index.values, parts, strict=True)]
+    return np.array(series, layout.SERIES), np.array(points, layout.POINT)
+
+
+def tables_of(assessment: Assessment) -> Tables:
+    catches = np.array((0.0,) * assessment.unrecorded_years + assessment.catches, float)
+    # The original counts this constant twice in each lognormal prior, and its printed objective is kept.
+    priors = prior_table(assessment.parameters, surplus_per_lognormal=math.log(2 * math.pi) / 2)
+    joint = joint_table(assessment.joint_prior)
+    return Tables(model_table(assessment), catches, priors, joint, *_index_tables(assessment))

@@ -1,0 +1,47 @@
+from dataclasses import dataclass
+from typing import Any
+
+from bsp_cli.files.chain import Chain
+from bsp_cli.files.fingerprints import FIT
+from bsp_cli.files.hist_files import hist_file, summary_content
+from bsp_cli.files.original_sample import read_original_sample
+from bsp_cli.files.records import Results, Verdict, exclusive
+from bsp_cli.files.run import Run
+from bsp_cli.files.sample_files import read_draws
+from bsp_cli.files.writing import strict_json
+from bsp_cli.inference.summary import summarise
+from bsp_cli.inference.weights import shortfalls
+from bsp_cli.model.settings import Importance
+from bsp_cli.stages.sampling import cautions_of
+
+
+@dataclass(frozen=True)
+class HistResult:
+    summary: dict[str, Any]
+    verdict: Verdict
+    files: list[str]
+
+
+def hist(run: Run) -> HistResult:
+    with exclusive(run), Results(run, "hist") as results:
+        chain = Chain(run)
+        upstream, record = chain.require("sample"), chain["sample"].record
+        sample = read_draws(run.outputs("draws")) if record else read_original_sample(run)
+        summary = summarise(run.assessment, sample)
+        if record and record.verdict:
+            verdict = record.verdict
+        else:
+            doubt = (
+                f"{run.outputs('sim.bio').name} has no record: it is taken for the original program's, and "
+            )
+            doubt += "cannot be checked against the CPUE or the priors."
+            by_t = run.sampling.importance is Importance.STUDENT
+            doubt += " The original's t importance function gives too narrow a posterior." * by_t
+            cautions, again = [doubt, *cautions_of(run, summary.tally)], f"Run {run.command('run')}."
+            method = "original" if by_t else "unrecorded"
+            verdict = Verdict(method, len(sample), shortfalls(summary.tally.weights), cautions, again)
+        seed = record.seed if record else None
+        content = summary_content(run, summary, verdict, seed)
+        results.write(run.outputs("hist"), hist_file(run, summary, verdict))
+        results.write(run.outputs("summary"), strict_json(content))
+        return HistResult(content, verdict, results.finish("hist", FIT, upstream, seed=seed))

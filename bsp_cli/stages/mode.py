@@ -1,0 +1,90 @@
+import itertools
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from bsp_cli.errors import InputError
+from bsp_cli.files.catch_file import year_list
+from bsp_cli.files.chain import Chain, State
+from bsp_cli.files.fingerprints import FIT
+from bsp_cli.files.mode_files import inputcheck_file, mode_files
+from bsp_cli.files.parameter_file import read_parameters
+from bsp_cli.files.records import Results, exclusive
+from bsp_cli.files.run import Run
+from bsp_cli.inference.mode import OTHER_STARTS, Search, find_mode
+from bsp_cli.model.posterior import Fit, Posterior
+from bsp_cli.model.sample import Array
+from bsp_cli.stages.progress import Watcher
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class ModeResult:
+    search: Search
+    files: list[str]
+
+
+def _warn(run: Run, search: Search, fit: Fit) -> None:
+    best = search.optima[0]
+    if search.start_crashed:
+        log.warning("The starting values are too pessimistic: they crash the stock. Other starts were used.")
+    if len(search.optima) > 1:
+        log.warning(f"There are {len(search.optima)} distinct optima. The best is the one written.")
+    if not best.stationary:
+        log.warning("The best fit is not at a smooth peak. It may lie where the stock all but crashes.")
+    for parameter, value in zip(run.assessment.estimated, best.free, strict=True):
+        for side, bound in (("lower", parameter.lower), ("upper", parameter.upper)):
+            if value == bound:
+                name, setting = run.display_name(parameter.name), run.term(f"{side} {parameter.name}")
+                log.warning(
+                    f"{name} is at its {side} bound, {bound:g} ({setting}): the bound sets it, not the data."
+                )
+    if low := [
+        year
+        for year, rate in zip(run.assessment.years, fit.rate[:, 0], strict=True)
+        if rate < run.lowest_rate
+    ]:
+        log.warning(
+            f"F is below Fmin ({run.lowest_rate:g}) in {year_list(low)}. It is fitted as it is; the original, "
+            "which held F at Fmin, would differ."
+        )
+
+
+def mode(run: Run, watcher: Watcher) -> ModeResult:
+    with exclusive(run), Results(run, "mode") as results:
+        with watcher.bar("Searching for the mode", OTHER_STARTS + 1) as advance:
+            done = itertools.count(1)
+            search = find_mode(run.assessment, lambda: advance(next(done)))
+        posterior, best = Posterior(run.assessment), search.optima[0]
+        values = posterior.values(best.free[:, None])
+        fit = posterior.fit(values)
+        _warn(run, search, fit)
+        for kind, data in mode_files(run, values[:, 0], best.objective, fit).items():
+            results.write(run.outputs(kind), data)
+        check = run.outputs("inputcheck")
+        if run.echo and not (check.path.exists() and check.path.samefile(run.sources[0].path)):
+            results.write(check, inputcheck_file(run))
+        return ModeResult(search, results.finish("mode", FIT, {}))
+
+
+def read_mode(run: Run, chain: Chain) -> Array:
+    """The estimated parameters at the mode. The caller has required that stage."""
+    source, assessment = run.outputs("param"), run.assessment
+    try:
+        found = read_parameters(source, assessment.parameters, assessment.years.start)
+    except InputError as error:
+        raise InputError(
+            f"{error}\n{source.name}: or run {run.command('mode')} to write it afresh."
+        ) from None
+    free = np.array([parameter.value for parameter in found if parameter.prior])
+    if chain["mode"].state is State.UNRECORDED:
+        fixed = np.array(
+            [(a.value, b.value) for a, b in zip(found, assessment.parameters, strict=True) if not a.prior]
+        )
+        same = np.allclose(*fixed.reshape(-1, 2).T, rtol=1e-6, atol=0)
+        if not same or not np.isfinite(Posterior(assessment).objective(free[:, None])[0]):
+            raise InputError(f"{source.name}: not the mode of these inputs. Run {run.command('mode')} first.")
+        log.info(f"{source.name} has no record, so it is taken for the original program's.")
+    return free

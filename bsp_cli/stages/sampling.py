@@ -1,0 +1,125 @@
+"""What the samplers share: drawing in batches, writing as they go, and judging the result."""
+
+import logging
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from bsp_cli.errors import InputError
+from bsp_cli.files.records import Results, Verdict
+from bsp_cli.files.run import Run
+from bsp_cli.files.sample_files import Encoded, SampleWriter, encoded
+from bsp_cli.inference.importance import Proposal, batches, in_order, weighted_draws
+from bsp_cli.inference.tally import Tally
+from bsp_cli.inference.weights import (
+    FEWEST_EFFECTIVE,
+    FEWEST_SAVED,
+    LARGEST_PARETO_K,
+    LARGEST_SHARE,
+    Spread,
+    shortfalls,
+)
+from bsp_cli.model.posterior import Posterior
+from bsp_cli.model.sample import Array, Sample
+from bsp_cli.stages.progress import Watcher
+
+log = logging.getLogger(__name__)
+
+# A cutoff this close to the best objective removes draws that matter.
+_NEAR_CUTOFF = 20
+
+
+@dataclass(frozen=True)
+class Drawn:
+    tally: Tally
+    tried: int
+    heaviest_draw: int
+    interrupted: bool
+
+
+@dataclass(frozen=True)
+class SampleResult:
+    """`at_mode` holds the objective, and minus the log importance density, at the mode."""
+
+    drawn: Drawn
+    verdict: Verdict
+    files: list[str]
+    at_mode: tuple[float, float] | None = None
+
+
+def thread_count(asked: int | None) -> int:
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return asked or min(available or 1, 16)
+
+
+def share_done(weights: Spread) -> float:
+    """Of the draws that the stopping rule will need, going by those so far."""
+    if not weights.count:
+        return 0.0
+    shares = weights.count / FEWEST_SAVED, weights.effective_size / FEWEST_EFFECTIVE
+    return min(*shares, LARGEST_SHARE / weights.largest_share)
+
+
+def draw_to_files(
+    run: Run,
+    results: Results,
+    proposal: Proposal,
+    seeds: Array,
+    watcher: Watcher,
+    *,
+    threads: int | None,
+    stop_early: bool,
+    df: float = 0.0,
+    on_batch: Callable[[Sample], None] = lambda sample: None,
+) -> Drawn:
+    assessment, posterior = run.assessment, Posterior(run.assessment)
+
+    def work(some: Array) -> tuple[Array, Sample, Tally, Encoded]:
+        sample = weighted_draws(posterior, proposal, some)
+        return some, sample, Tally(assessment, sample), encoded(sample)
+
+    total = Tally.empty(assessment)
+    work(seeds[:1])  # Compiles, while Ctrl-C still means "give up".
+    with (
+        SampleWriter(run, results, df) as writer,
+        watcher.stop_button() as stopped,
+        watcher.bar("Sampling", len(seeds)) as advance,
+    ):
+        for some, sample, tally, text in in_order(work, batches(seeds), thread_count(threads)):
+            writer.add(some, sample, text)
+            total.absorb(tally, len(seeds))
+            on_batch(sample)
+            advance(max(writer.tried, stop_early * len(seeds) * share_done(total.weights)))
+            if stopped() or (stop_early and not shortfalls(total.weights)):
+                break
+    if not total.weights.count:
+        if stopped():
+            raise KeyboardInterrupt
+        raise InputError(
+            f"All {writer.tried:,} draws were discarded: they were out of bounds, crashed the stock, or had an "
+            f"objective above {run.term('largest objective')}. Check those settings, or try "
+            f"{run.command('sir --adapt')}."
+        )
+    return Drawn(total, writer.tried, writer.heaviest_draw, stopped() and writer.tried < len(seeds))
+
+
+def problems_of(run: Run, tally: Tally) -> list[str]:
+    problems = shortfalls(tally.weights)
+    if run.assessment.largest_objective < _NEAR_CUTOFF - tally.posterior.greatest:
+        problems.append(f"{run.term('largest objective')} cuts off part of the posterior, and must be raised")
+    return problems
+
+
+def cautions_of(run: Run, tally: Tally) -> list[str]:
+    cautions = [
+        f"The posterior leans on the {lean.side} bound of {run.display_name(lean.name)} "
+        f"({run.term(f'{lean.side} {lean.name}')}): with {lean.moved_bound:.6g} in place of {lean.bound:.6g}, "
+        f"its mean would change by {lean.change:+.1%}."
+        for lean in tally.leanings
+    ]
+    if (k := tally.pareto_k) and k > LARGEST_PARETO_K:
+        cautions.append(
+            f"Pareto k is {k:.2f}, above {LARGEST_PARETO_K}: the importance function may miss a tail, and the "
+            f"Monte Carlo errors may be too small. Compare with {run.command('sir --adapt')}."
+        )
+    return cautions
