@@ -30,13 +30,13 @@ class Mistakes:
         try:
             yield
         except InputError as error:
-            if (0, str(error)) not in self._found:
-                self._found.append((0, str(error)))
+            self._found.append((0, str(error)))
 
     def error(self) -> InputError:
-        lines = [text for _, text in sorted(self._found, key=lambda found: found[0])]
+        texts = [text for _, text in sorted(self._found, key=lambda found: found[0])]
+        lines = list(dict.fromkeys(line for text in texts for line in text.split("\n")))
         if len(lines) > MOST_SHOWN:
-            lines[MOST_SHOWN:] = [f"{self.file}: and {len(lines) - MOST_SHOWN} more mistakes."]
+            lines[MOST_SHOWN:] = [f"and {len(lines) - MOST_SHOWN} more mistakes."]
         return InputError("\n".join(lines))
 
     def stop_if_any(self) -> None:

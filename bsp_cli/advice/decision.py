@@ -33,9 +33,7 @@ class Decision:
     median_q: Array
 
 
-def _indicators(
-    outlook: Outlook, draws: Sample, reference: Array, future: Future, horizon: int
-) -> dict[str, Array]:
+def _indicators(outlook: Outlook, draws: Sample, reference: Array, future: Future, horizon: int) -> dict[str, Array]:
     final, columns = future.end[horizon - 1], draws.columns
     return {
         "catch": future.catch[:horizon].mean(axis=0),
@@ -71,9 +69,7 @@ def decide(
     for policy in outlook.policies:
         future = project(assessment, outlook, policy, draws)
         expected = {
-            horizon: {
-                name: means(x) for name, x in _indicators(outlook, draws, reference, future, horizon).items()
-            }
+            horizon: {name: means(x) for name, x in _indicators(outlook, draws, reference, future, horizon).items()}
             for horizon in outlook.horizons
         }
         ahead = trajectory_bounds(draws, future, outlook.interval) if outlook.interval else {}

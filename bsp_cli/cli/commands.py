@@ -36,13 +36,11 @@ class _Group(click.Group):
         except BrokenPipeError:
             raise
         except OSError as error:
-            click.echo(
-                f"Error: {error.filename or 'a file'}: {error.strerror}. Check it, and try again.", err=True
-            )
+            click.echo(f"Error: {error.filename or 'a file'}: {error.strerror}. Check it, and try again.", err=True)
         except KeyboardInterrupt:
             click.echo("\nInterrupted. Results that were finished are whole.", err=True)
             ctx.exit(INTERRUPTED)
-        ctx.exit(USER_MUST_FIX)
+        raise click.exceptions.Exit(USER_MUST_FIX)
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -87,9 +85,7 @@ SEED = click.IntRange(0, 2**53)
 def sampler_options(command: Command) -> Command:
     options = [
         click.option("--adapt", is_flag=True, help="Fit the importance function to the posterior first."),
-        click.option(
-            "--draws", type=click.IntRange(1, limits.SEEDS), metavar="N", help="Make exactly N draws."
-        ),
+        click.option("--draws", type=click.IntRange(1, limits.SEEDS), metavar="N", help="Make exactly N draws."),
         click.option("--as-original", is_flag=True, help="Repeat the original's too narrow posterior."),
         threads_option,
     ]
@@ -103,9 +99,7 @@ def finish(text: str, verdict: Verdict) -> None:
     for caution in verdict.cautions:
         log.warning(caution)
     if not verdict.converged:
-        log.warning(
-            f"NOT CONVERGED: {'; '.join(verdict.problems)}. Do not use these results. {verdict.advice}"
-        )
+        log.warning(f"NOT CONVERGED: {'; '.join(verdict.problems)}. Do not use these results. {verdict.advice}")
         click.get_current_context().exit(NOT_CONVERGED)
 
 
@@ -117,9 +111,7 @@ def init(directory: str, target: Path) -> None:
     from bsp_cli.files.template import copy_template
 
     copy_template(Path(directory) / target)
-    place = (
-        f'"{Path(directory) / target}"' if " " in str(Path(directory) / target) else Path(directory) / target
-    )
+    place = f'"{Path(directory) / target}"' if " " in str(Path(directory) / target) else Path(directory) / target
     click.echo(f"Made a BSP directory. Try:\n  bsp -C {place} run data/swo/input20a.txt")
 
 
@@ -160,17 +152,13 @@ def status(read: Callable[[], Run]) -> None:
 @bsp.command()
 @click.argument("inputs", required=False, expose_value=False)
 @click.option("--seed", type=SEED, default=DEFAULT_SEED, show_default=True, metavar="N")
-@click.option(
-    "--count", type=click.IntRange(1, limits.SEEDS), default=DEFAULT_COUNT, show_default=True, metavar="N"
-)
+@click.option("--count", type=click.IntRange(1, limits.SEEDS), default=DEFAULT_COUNT, show_default=True, metavar="N")
 @click.pass_obj
 def genran(directory: str, seed: int, count: int) -> None:
     """Make the seeds that all runs here share."""
     from bsp_cli.files.seed_file import write_seeds
 
-    click.echo(
-        f"Wrote {count:,} seeds to {write_seeds(folder_at(directory), seed, count).name}, from seed {seed}."
-    )
+    click.echo(f"Wrote {count:,} seeds to {write_seeds(folder_at(directory), seed, count).name}, from seed {seed}.")
 
 
 @bsp.command()
@@ -213,6 +201,20 @@ def sir(read: Callable[[], Run], **options: Any) -> None:
 
 @bsp.command()
 @inputs_argument
+@click.option("--steps", type=click.IntRange(2), metavar="N", help="Steps in each parameter.  [default: enough]")
+@threads_option
+def grid(read: Callable[[], Run], steps: int | None, threads: int | None) -> None:
+    """Work out the posterior on a grid, in place of sir. For up to four parameters."""
+    run = read()
+    from bsp_cli.cli import results
+    from bsp_cli.stages.grid import grid
+
+    result = grid(run, steps, threads, Terminal())
+    finish(results.of_sample(run, result), result.verdict)
+
+
+@bsp.command()
+@inputs_argument
 def hist(read: Callable[[], Run]) -> None:
     """Summarise the posterior, with histograms."""
     run = read()
@@ -245,3 +247,56 @@ def project(read: Callable[[], Run]) -> None:
 
     result = project(run, Terminal())
     finish(results.of_project(run, result), result.verdict)
+
+
+@bsp.command()
+@inputs_argument
+@click.option("--out", metavar="FILE", help="The new file.  [default: INPUTS, ending in .toml]")
+def convert(read: Callable[[], Run], out: str | None) -> None:
+    """Write an inputs file's run as a TOML run file."""
+    from bsp_cli.stages.convert import convert
+
+    click.echo(f"Wrote {convert(read(), out)[0]}")
+
+
+def _pairs(key: Callable[[str], Any]) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], Any]:
+    def parse(_: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[Any, float]:
+        try:
+            pairs = (pair.split("=") for text in texts for pair in text.split(","))
+            found = {key(name.strip()): float(value) for name, value in pairs}
+            if all(
+                limits.SMALLEST <= value <= limits.LARGEST or (value == 0 and key is int) for value in found.values()
+            ):
+                return found
+        except ValueError:
+            pass
+        raise click.BadParameter(f"write {option.metavar}, with positive numbers and a decimal point.")
+
+    return parse
+
+
+@bsp.command()
+@inputs_argument
+@click.option("--out", metavar="STEM", help="How the new files' names start.  [default: data/simulated_LABEL]")
+@click.option("--seed", type=SEED, default=1, show_default=True, metavar="N")
+@click.option(
+    "--set",
+    "given",
+    multiple=True,
+    callback=_pairs(str),
+    metavar="NAME=VALUE,...",
+    help="True values. The others are drawn from their priors.",
+)
+@click.option(
+    "--fishing",
+    multiple=True,
+    callback=_pairs(int),
+    metavar="YEAR=F,...",
+    help="Simulate the catches too, with F in straight lines between these years.",
+)
+def simulate(read: Callable[[], Run], **options: Any) -> None:
+    """Make simulated data in the pattern of a run, and a run file for them."""
+    run = read()
+    from bsp_cli.stages.simulate import simulate
+
+    click.echo("Wrote " + ", ".join(simulate(run, **options)))

@@ -88,9 +88,7 @@ def description(run: Run) -> str:
     if outlook.policies:
         lines.append(f"Policies, judged after {', '.join(map(str, outlook.horizons))} years:")
         lines += [f"  {_policy(policy)}" for policy in outlook.policies]
-        lines += [
-            f"  all with a known catch of {catch:,.12g} in {year}" for year, catch in outlook.known_catches
-        ]
+        lines += [f"  all with a known catch of {catch:,.12g} in {year}" for year, catch in outlook.known_catches]
     else:
         lines.append("There are no policies to project.")
     return "\n".join([*lines, "No mistakes were found."])

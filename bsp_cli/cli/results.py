@@ -26,10 +26,7 @@ def of_mode(run: Run, result: ModeResult) -> str:
     rows = [
         ["", "mode", *(f"optimum {k}" for k in range(2, len(optima) + 1))],
         ["objective", *(f"{optimum.objective:.6f}" for optimum in optima)],
-        *(
-            [run.display_name(p.name), *(f"{o.free[k]:.7g}" for o in optima)]
-            for k, p in enumerate(parameters)
-        ),
+        *([run.display_name(p.name), *(f"{o.free[k]:.7g}" for o in optima)] for k, p in enumerate(parameters)),
         ["starts that ended here", *(f"{optimum.starts} of {result.search.starts}" for optimum in optima)],
     ]
     return f"{table(rows)}\n{_wrote(result.files)}"
@@ -80,14 +77,9 @@ def of_sample(run: Run, result: SampleResult) -> str:
     estimates = result.drawn.tally.estimates.items()
     rows = [
         ["", "mean", "sd", "Monte Carlo error"],
-        *(
-            [run.display_name(name), figure(e.mean), figure(e.sd), figure(e.error, 2)]
-            for name, e in estimates
-        ),
+        *([run.display_name(name), figure(e.mean), figure(e.sd), figure(e.error, 2)] for name, e in estimates),
     ]
-    return "\n".join(
-        [_original_diagnostics(result), "", table(rows), "", _convergence(result), _wrote(result.files)]
-    )
+    return "\n".join([_original_diagnostics(result), "", table(rows), "", _convergence(result), _wrote(result.files)])
 
 
 def _status(run: Run, summary: dict[str, Any], names: list[str]) -> str:
@@ -147,9 +139,7 @@ def of_run(run: Run, result: RunResult) -> str:
         f"{run.title} (run {run.outputs.label})".strip(),
         _status(run, result.hist.summary, list(HEADLINE)),
         _convergence(result.sample),
-        _decision_table(run, result.project)
-        if result.project
-        else "There are no policies, so nothing was projected.",
+        _decision_table(run, result.project) if result.project else "There are no policies, so nothing was projected.",
         f"Files, in {run.outputs.folder.root}\n{table(places, left=2)}",
     ]
     return "\n\n".join(parts)

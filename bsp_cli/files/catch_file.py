@@ -6,18 +6,14 @@ from dataclasses import dataclass
 
 from bsp_cli.errors import Mistakes
 from bsp_cli.files.numbers import is_missing
-from bsp_cli.files.table import YEAR_NAMES, Table, read_table
-from bsp_cli.files.text import Source
+from bsp_cli.files.table import YEAR_NAMES, Table
 
 _CATCH_NAMES = {"catch", "catches", "landings", "yield", "total"}
 
 
 def year_list(years: Iterable[int]) -> str:
     """Such as "1950-1956, 1980"."""
-    runs = [
-        [y for _, y in run]
-        for _, run in itertools.groupby(enumerate(sorted(set(years))), lambda p: p[1] - p[0])
-    ]
+    runs = [[y for _, y in run] for _, run in itertools.groupby(enumerate(sorted(set(years))), lambda p: p[1] - p[0])]
     return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
 
 
@@ -46,19 +42,13 @@ class Catches:
                 f"{years[-1]}: add the missing rows (0 if nothing was caught), or change the run's years.",
             )
         for year in sorted(self.blank.intersection(years)):
-            self.mistakes.add(
-                self.lines[year], "catch", f"{year} has no catch. Write it, or 0 if nothing was caught."
-            )
+            self.mistakes.add(self.lines[year], "catch", f"{year} has no catch. Write it, or 0 if nothing was caught.")
         self.mistakes.stop_if_any()
         if unused := set(self.recorded).difference(years):
-            notes.append(
-                f"{self.mistakes.file}: the catches of {year_list(unused)} are outside the run, and not used."
-            )
+            notes.append(f"{self.mistakes.file}: the catches of {year_list(unused)} are outside the run, and not used.")
         catches = tuple(self.by_year[year] or 0.0 for year in years)
         if not any(catches):
-            self.mistakes.add(
-                None, "catch", "every catch is zero, so nothing can be learnt of K. Check the file."
-            )
+            self.mistakes.add(None, "catch", "every catch is zero, so nothing can be learnt of K. Check the file.")
             raise self.mistakes.error()
         return catches
 
@@ -77,15 +67,12 @@ def _columns(table: Table, name: str | None) -> tuple[int, int, int]:
     if len(others) == 1 or (catch is not None and catch != year):
         return year, others[0] if len(others) == 1 or catch is None else catch, len(table.names)
     line = table.header.line if table.header else None
-    table.mistakes.add(
-        line, "header", "which column holds the catch is unclear. Name just one of them 'catch'."
-    )
+    table.mistakes.add(line, "header", "which column holds the catch is unclear. Name just one of them 'catch'.")
     raise table.mistakes.error()
 
 
-def read_catches(source: Source, column: str | None = None, sheet: str | None = None) -> Catches:
+def read_catches(table: Table, column: str | None = None) -> Catches:
     """Mistakes are raised by `Catches.over`, along with any missing years."""
-    table = read_table(source, sheet)
     year_column, catch_column, width = _columns(table, column)
     catches = Catches({}, {}, set(), table.mistakes)
     fitting = table.of_width(width, "a year and a catch" if width == 2 else f"the header's {width}")
@@ -93,22 +80,14 @@ def read_catches(source: Source, column: str | None = None, sheet: str | None = 
         year, text = table.numbers.year(row.cell(year_column), row.line), row.cell(catch_column)
         catch = None if is_missing(text) else table.numbers.real(text, row.line, "catch")
         if catch is not None and catch < 0:
-            table.mistakes.add(
-                row.line, "catch", f"{text} is negative. Write the catch, or 0 if there was none."
-            )
+            table.mistakes.add(row.line, "catch", f"{text} is negative. Write the catch, or 0 if there was none.")
         if year in catches.lines:
-            table.mistakes.add(
-                row.line, "year", f"{year} is also on line {catches.lines[year]}. Keep one row a year."
-            )
+            table.mistakes.add(row.line, "year", f"{year} is also on line {catches.lines[year]}. Keep one row a year.")
         elif year is not None:
             catches.by_year[year], catches.lines[year] = catch, row.line
             if is_missing(text):
                 catches.blank.add(year)
     for row in table.rows:  # A row that was refused whole is not also a missing year.
-        if (
-            row.cell(year_column).isascii()
-            and row.cell(year_column).isdigit()
-            and len(row.cell(year_column)) == 4
-        ):
+        if row.cell(year_column).isascii() and row.cell(year_column).isdigit() and len(row.cell(year_column)) == 4:
             catches.by_year.setdefault(int(row.cell(year_column)), None)
     return catches

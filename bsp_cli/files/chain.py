@@ -108,15 +108,9 @@ class Chain:
             again = run.command(self.command(standing.rerun))
             if standing.state is State.MISSING:
                 first = run.outputs(KEY_FILES[stage][0]).name
-                raise InputError(
-                    f"{first}: not there yet. Run {again} first, or {run.command('run')} for every stage."
-                )
+                raise InputError(f"{first}: not there yet. Run {again} first, or {run.command('run')} for every stage.")
             if standing.state is State.STALE:
-                onward = (
-                    ""
-                    if standing.rerun == stage
-                    else f", and the stages after it up to {self.command(stage)}"
-                )
+                onward = "" if standing.rerun == stage else f", and the stages after it up to {self.command(stage)}"
                 raise InputError(
                     f"The results of {self.command(stage)} for run {run.outputs.label} are stale: {standing.reason}. "
                     f"Run {again} again{onward}, or {run.command('run')} for every stage."

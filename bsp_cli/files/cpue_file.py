@@ -9,8 +9,8 @@ from bsp_cli.errors import Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.catch_file import year_list
 from bsp_cli.files.numbers import is_missing, is_number
-from bsp_cli.files.table import YEAR_NAMES, Row, Table, read_table
-from bsp_cli.files.text import Source, shown
+from bsp_cli.files.table import YEAR_NAMES, Row, Table
+from bsp_cli.files.text import shown
 from bsp_cli.model.assessment import Index, Timing
 from bsp_cli.model.weighting import Weighting
 
@@ -40,7 +40,13 @@ class Cpue:
     mistakes: Mistakes
 
     def index(
-        self, series: Series, window: range, years: range, timing: Timing, weighting: Weighting
+        self,
+        series: Series,
+        window: range,
+        years: range,
+        timing: Timing,
+        weighting: Weighting,
+        sigma_known: bool = False,
     ) -> Index:
         """The points within `window`, checked against the model's `years` and its weighting."""
         points = {year: p for year, p in sorted(series.points.items()) if p.value and year in window}
@@ -61,12 +67,8 @@ class Cpue:
                     f"{named} has {found} in {year}, and this weighting method needs one above zero. Give the "
                     "CV (1 throughout if none is known), or choose a method that uses none.",
                 )
-        if len(points) < weighting.fewest_points:
-            need = (
-                f"Estimating its variance takes {weighting.fewest_points}. "
-                if weighting.fewest_points > 1
-                else ""
-            )
+        if len(points) < (fewest := 1 if sigma_known else weighting.fewest_points):
+            need = f"Estimating its variance takes {fewest}. " if fewest > 1 else ""
             self.mistakes.add(
                 min((point.line for point in series.points.values()), default=None),
                 named,
@@ -83,9 +85,7 @@ class Cpue:
             if left := {year for year, point in series.points.items() if point.value}.difference(index.years):
                 notes.append(f"{place} is left out in {year_list(left)}, outside the years of CPUE to use.")
             if weighting.uses_cv and max(index.cvs, default=0) > _LARGEST_LIKELY_CV:
-                notes.append(
-                    f"{place} has a CV of {max(index.cvs):g}. CVs are read as fractions: 0.25 is 25%."
-                )
+                notes.append(f"{place} has a CV of {max(index.cvs):g}. CVs are read as fractions: 0.25 is 25%.")
         return notes
 
 
@@ -96,9 +96,7 @@ def check_shared_variance(mistakes: Mistakes, indices: list[Index], weighting: W
 
 def _add_point(table: Table, series: Series, row: Row, year: int | None, value: int, cv: int | None) -> None:
     numbers, texts = table.numbers, (row.cell(value), "" if cv is None else row.cell(cv))
-    found = (
-        None if is_missing(texts[0]) else numbers.real(texts[0], row.line, f"CPUE of series {series.name}")
-    )
+    found = None if is_missing(texts[0]) else numbers.real(texts[0], row.line, f"CPUE of series {series.name}")
     spread = None if is_missing(texts[1]) else numbers.real(texts[1], row.line, "CV")
     # "1,1970,1,318": read as four fields, the last would be an absurd CV.
     split = row.separator == "," and texts[0].isdigit() and texts[1].isdigit() and len(texts[1]) > 1
@@ -110,14 +108,10 @@ def _add_point(table: Table, series: Series, row: Row, year: int | None, value: 
             "numbers without commas, and the CV with a decimal point.",
         )
     if year in series.points:
-        again = (
-            f"series {series.name} has {year} on line {series.points[year].line} too. Keep one row a year."
-        )
+        again = f"series {series.name} has {year} on line {series.points[year].line} too. Keep one row a year."
         table.mistakes.add(row.line, "year", again)
     elif year is not None:
-        point = Point(
-            row.line, found if found and found > 0 else None, math.nan if spread is None else spread
-        )
+        point = Point(row.line, found if found and found > 0 else None, math.nan if spread is None else spread)
         series.points[year] = point
 
 
@@ -140,9 +134,7 @@ def _long_columns(table: Table) -> tuple[int, int, int, int | None] | None:
     labels = [row.cell(first) for row in table.rows]
     labelled = all(label and (label.isdigit() or not is_number(label)) for label in labels)
     named = table.column(_SERIES_NAMES) == first or table.column(_SERIES_NAMES - {"index"}) == first
-    repeats = len({row.cell(year) for row in table.rows}) < len(labels) and 2 * len(set(labels)) <= len(
-        labels
-    )
+    repeats = len({row.cell(year) for row in table.rows}) < len(labels) and 2 * len(set(labels)) <= len(labels)
     if first < year or (labelled and (repeats or (named and 2 * len(set(labels)) <= len(labels)))):
         return first, year, second, len(table.names) if cv is None else cv
     return None
@@ -162,9 +154,7 @@ def _read_long(table: Table, columns: tuple[int, int, int, int | None]) -> list[
         elif key is not None:
             series = found.setdefault(key, Series(str(key)))
             _add_point(table, series, row, table.numbers.year(row.cell(year), row.line), value, cv)
-    return [
-        found[key] for key in sorted(found, key=lambda key: key.casefold() if isinstance(key, str) else key)
-    ]
+    return [found[key] for key in sorted(found, key=lambda key: key.casefold() if isinstance(key, str) else key)]
 
 
 def _read_columns(table: Table, columns: list[tuple[int, int | None]]) -> list[Series]:
@@ -173,9 +163,7 @@ def _read_columns(table: Table, columns: list[tuple[int, int | None]]) -> list[S
     for row in table.of_width(len(table.names), f"the header's {len(table.names)}"):
         year = table.numbers.year(row.cell(year_column), row.line)
         if row.separator == " " and len(row.cells) < len(table.names):
-            table.mistakes.add(
-                row.line, "fields", "which value is missing is unclear. Write NA in its place."
-            )
+            table.mistakes.add(row.line, "fields", "which value is missing is unclear. Write NA in its place.")
         for series, (value, cv) in zip(found, columns, strict=True):
             _add_point(table, series, row, year, value, cv)
     return found
@@ -191,22 +179,17 @@ def _wide_columns(table: Table) -> list[tuple[int, int | None]]:
             continue
         if not _CV_NAME.fullmatch(name):
             if not name or name in table.names[:k]:
-                table.mistakes.add(
-                    line, f"column {k + 1}", "each series needs a name of its own. Name this one."
-                )
+                table.mistakes.add(line, f"column {k + 1}", "each series needs a name of its own. Name this one.")
             columns.append((k, None))
         elif columns and columns[-1] == (k - 1, None):
             columns[-1] = (k - 1, k)
         else:
-            table.mistakes.add(
-                line, shown(name), "whose CV this is, is unclear. Put it just after its series."
-            )
+            table.mistakes.add(line, shown(name), "whose CV this is, is unclear. Put it just after its series.")
     return columns
 
 
-def read_cpue(source: Source, sheet: str | None = None) -> Cpue:
-    """Every series in the file. The caller adds its own checks, then raises the mistakes."""
-    table = read_table(source, sheet)
+def read_cpue(table: Table) -> Cpue:
+    """Every series in the table. The caller adds its own checks, then raises the mistakes."""
     columns = _long_columns(table)
     series = _read_long(table, columns) if columns else _read_columns(table, _wide_columns(table))
     if len(series) > limits.SERIES:
@@ -215,9 +198,8 @@ def read_cpue(source: Source, sheet: str | None = None) -> Cpue:
     return Cpue(series, table.mistakes)
 
 
-def read_one_series(source: Source, column: str, cv_column: str | None, sheet: str | None) -> Cpue:
-    """A named column of a table that may hold other things too, or a numbered series of a long one."""
-    table = read_table(source, sheet)
+def read_one_series(table: Table, column: str, cv_column: str | None = None) -> Cpue:
+    """A named column of a table that may hold other things too, or one series of a long table."""
     named = any(name.casefold() == column.casefold() for name in table.names)
     if not named and (columns := _long_columns(table)):
         series = _read_long(table, columns)
@@ -227,5 +209,6 @@ def read_one_series(source: Source, column: str, cv_column: str | None, sheet: s
             table.mistakes.add(None, "", f"has no series {shown(column)}. Its series are {have}.")
             raise table.mistakes.error()
         return Cpue(chosen, table.mistakes)
-    pair = table.named(column), table.named(cv_column) if cv_column else None
-    return Cpue(_read_columns(table, [pair]), table.mistakes)
+    value = table.named(column)
+    follows = value + 1 if _CV_NAME.fullmatch("".join(table.names[value + 1 : value + 2])) else None
+    return Cpue(_read_columns(table, [(value, table.named(cv_column) if cv_column else follows)]), table.mistakes)

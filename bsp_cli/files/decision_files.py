@@ -103,9 +103,7 @@ def _prior_figures(assessment: Assessment, name: str) -> tuple[float, float]:
     if not prior or prior.family not in (Family.LOGNORMAL, Family.STUDENT, Family.NORMAL):
         return 0.0, 0.0
     centre, spread = prior.arguments[:2]
-    return math.exp(
-        min(centre + spread**2 / 2, 700)
-    ) if prior.family is Family.LOGNORMAL else centre, spread**2
+    return math.exp(min(centre + spread**2 / 2, 700)) if prior.family is Family.LOGNORMAL else centre, spread**2
 
 
 def _heading(run: Run, verdict: Verdict) -> Rows:
@@ -137,9 +135,7 @@ def _proj_rows(run: Run, decision: Decision, verdict: Verdict) -> Rows:
         yield from ([f"cv(Bfin/{base}) = {_cv(final / columns[base])}"] for base in ("K", "Bmsy"))
         for base in ("Bmsy", "K"):
             words = ("median", f"{100 * (upper - lower):.6g} % lower", f"{100 * (upper - lower):.6g} % upper")
-            for word, value in zip(
-                words, np.quantile(final / columns[base], (0.5, lower, upper)), strict=True
-            ):
+            for word, value in zip(words, np.quantile(final / columns[base], (0.5, lower, upper)), strict=True):
                 yield [f"{word} Bfin/{base} = {value:.4f}"]
         yield from _bin_rows(outlook, decision, marked=False)
         for horizon, expected in performance.expected.items():

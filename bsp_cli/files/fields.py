@@ -29,9 +29,7 @@ def separator_of(line: str) -> str:
     bare = _masked(line).strip(" ")
     for separator in "\t;":
         # A remark to the right of the fields may hold any punctuation.
-        if separator in bare and not re.match(
-            rf"[-+.\d]+[, ][^{separator}]*[a-z]{{2}} [^{separator}]*;", bare
-        ):
+        if separator in bare and not re.match(rf"[-+.\d]+[, ][^{separator}]*[a-z]{{2}} [^{separator}]*;", bare):
             return separator
     words = bare.split()
     spaced = len(words) > 1 and is_number(words[0]) and not words[0].endswith(",") and words[1][0] != ","

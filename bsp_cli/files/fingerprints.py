@@ -42,9 +42,7 @@ def fingerprints(run: Run) -> dict[str, str]:
     model, sampling, outlook, joint = run.assessment, run.sampling, run.outlook, run.assessment.joint_prior
     parts = {
         "catches": [model.years.start, model.years.stop, model.catches],
-        "indices": [
-            [i.years, i.values, i.cvs if model.weighting.uses_cv else (), i.timing] for i in model.indices
-        ],
+        "indices": [[i.years, i.values, i.cvs if model.weighting.uses_cv else (), i.timing] for i in model.indices],
         "model": [model.curve, model.continuous, model.weighting.name],
         "parameters": [
             list(map(_parameter, model.parameters)),
@@ -59,7 +57,4 @@ def fingerprints(run: Run) -> dict[str, str]:
             *(outlook.depletion_threshold, outlook.known_catches),
         ],
     }
-    return {
-        name: hashlib.sha256(json.dumps(_rounded(part)).encode()).hexdigest()[:24]
-        for name, part in parts.items()
-    }
+    return {name: hashlib.sha256(json.dumps(_rounded(part)).encode()).hexdigest()[:24] for name, part in parts.items()}

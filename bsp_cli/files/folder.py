@@ -74,9 +74,7 @@ class Folder:
 
     def source(self, path: Path) -> Source:
         tidy = Path(os.path.normpath(path))
-        return Source(
-            path, (tidy.relative_to(self.root) if tidy.is_relative_to(self.root) else tidy).as_posix()
-        )
+        return Source(path, (tidy.relative_to(self.root) if tidy.is_relative_to(self.root) else tidy).as_posix())
 
     @staticmethod
     def _child(parent: Path, name: str) -> Path:
@@ -85,18 +83,14 @@ class Folder:
         alike = sorted(entry for entry in parent.iterdir() if folded(entry.name) == folded(name))
         if len(alike) > 1:
             choices = " or ".join(entry.name for entry in alike)
-            raise InputError(
-                f"{name} is ambiguous: it may be {choices}. Write it in the file's own letter case."
-            )
+            raise InputError(f"{name} is ambiguous: it may be {choices}. Write it in the file's own letter case.")
         return alike[0] if alike else parent / name
 
 
 def folder_at(directory: str | Path) -> Folder:
     root = Path(os.path.abspath(directory))  # noqa: PTH100 - links stay as the user wrote them
     if not root.is_dir():
-        raise InputError(
-            f"{directory}: no such folder. Check the name, or make a BSP directory with `bsp init`."
-        )
+        raise InputError(f"{directory}: no such folder. Check the name, or make a BSP directory with `bsp init`.")
     return Folder(root)
 
 

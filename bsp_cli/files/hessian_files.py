@@ -39,9 +39,7 @@ def read_covariance(run: Run) -> Array:
         f"Run {run.command('hessian')} again.",
     )
     if [len(row.cells) for row in rows] not in ([*range(1, size + 1)], [*range(1, size + 1), size]):
-        mistakes.add(
-            rows[-1].line if rows else 1, "", f"not the triangle of {size} parameters' covariances. {fix}"
-        )
+        mistakes.add(rows[-1].line if rows else 1, "", f"not the triangle of {size} parameters' covariances. {fix}")
         raise mistakes.error()
     numbers, matrix = (
         Numbers(mistakes, (cell for row in rows for cell in row.cells), computed=True),

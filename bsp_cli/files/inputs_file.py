@@ -13,6 +13,7 @@ from bsp_cli.files.inputs_parameters import SLOTS, kind_of, parameters_of
 from bsp_cli.files.inputs_values import Values
 from bsp_cli.files.parameter_file import looks_like_parameters, read_parameters
 from bsp_cli.files.run import Run
+from bsp_cli.files.table import read_table
 from bsp_cli.files.tech_file import DEFAULTS, read_tech_inputs
 from bsp_cli.files.text import Source, shown
 from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter, Timing
@@ -44,9 +45,7 @@ def _years(values: Values) -> tuple[range, range]:
     """The model's years, and those that the catch file must cover."""
     years = _span(values, "ifyr", "icur")
     if values["icur"] - values["ifyr"] >= limits.MODEL_YEARS:
-        values.refuse(
-            "ifyr", f"the model would run for more than {limits.MODEL_YEARS} years. Start it later."
-        )
+        values.refuse("ifyr", f"the model would run for more than {limits.MODEL_YEARS} years. Start it later.")
     if not values.flag("estcat0"):
         return years, years
     values.year("ifyrobscat")
@@ -65,9 +64,7 @@ def _policies(values: Values) -> tuple[Policy, ...]:
     count = values.whole("npol", 0, limits.POLICIES)
     if not math.isnan(count) and count != len(values.policies):
         rows = f"{len(values.policies)} policy rows follow"
-        values.refuse(
-            "npol", f"{count:g}, but {rows}. Correct it, or add or remove rows of a type and a value."
-        )
+        values.refuse("npol", f"{count:g}, but {rows}. Correct it, or add or remove rows of a type and a value.")
     policies = []
     for slot, (kind, value) in values.policies.items():
         if kind in range(len(Rule)):
@@ -86,9 +83,7 @@ def _outlook(values: Values) -> Outlook:
     values.in_order("tyr2", "ihz")
     first, last, reference = values["ifyr"], values["icur"], values.year("refyear")
     if first <= last and (reference < first or reference > last):
-        values.refuse(
-            "refyear", f"{reference:g} is outside the run. Write a year from {first:g} to {last:g}."
-        )
+        values.refuse("refyear", f"{reference:g} is outside the run. Write a year from {first:g} to {last:g}.")
     outlook = Outlook(_policies(values), horizons, _whole(reference), interval=None)
     if values.flag("iDoCIy"):
         lower = values.checked("lci", lambda share: 0 <= share <= 0.5, "a share from 0 to 0.5, such as 0.1")
@@ -120,9 +115,7 @@ def _path(values: Values, folder: Folder, slot: str, must_exist: bool) -> Source
 
 def _outputs(values: Values, folder: Folder, data: list[Source]) -> Outputs:
     for slot in ("fap$", "fap2$"):
-        empty = (
-            "empty. Write a short label for the run." if slot == "fap$" and not values.strings[slot] else None
-        )
+        empty = "empty. Write a short label for the run." if slot == "fap$" and not values.strings[slot] else None
         if problem := label_problem(values.strings[slot]) or empty:
             values.refuse(slot, problem)
     mode = _path(values, folder, "filparout$", must_exist=False)
@@ -131,25 +124,19 @@ def _outputs(values: Values, folder: Folder, data: list[Source]) -> Outputs:
         fix = "Write -1, or the name of a new file in the output folder."
         if mode.name.startswith(("/", "../")) or ":" in mode.name:
             values.refuse("filparout$", f"{shown(mode.name)} is outside the BSP directory. {fix}")
-        elif mode.path.exists() and any(
-            mode.path.samefile(source.path) for source in data if source.path.exists()
-        ):
+        elif mode.path.exists() and any(mode.path.samefile(source.path) for source in data if source.path.exists()):
             values.refuse("filparout$", f"the mode would overwrite {mode.name}, which the run reads. {fix}")
         elif outputs.is_usual(mode) or (
-            mode.path.exists()
-            and not mode.name.lower().startswith("output/param")
-            and not looks_like_parameters(mode)
+            mode.path.exists() and not mode.name.lower().startswith("output/param") and not looks_like_parameters(mode)
         ):
-            values.refuse(
-                "filparout$", f"the mode would overwrite {mode.name}, which is another kind of file. {fix}"
-            )
+            values.refuse("filparout$", f"the mode would overwrite {mode.name}, which is another kind of file. {fix}")
     return outputs
 
 
 def _indices(
     source: Source, values: Values, spans: tuple[range, range], weighting: Weighting, notes: list[str]
 ) -> tuple[Index, ...]:
-    cpue, count = read_cpue(source), int(values["nind"])
+    cpue, count = read_cpue(read_table(source)), int(values["nind"])
     names = [series.name for series in cpue.series]
     gaps = all(name.isdecimal() and len(name) < 4 for name in names) and set(names) != {
         str(k + 1) for k in range(len(names))
@@ -185,9 +172,7 @@ def _check_proper(values: Values, parameters: list[Parameter]) -> None:
     for parameter in {kind_of(parameter.name): parameter for parameter in parameters}.values():
         flat_in_logs = parameter.prior and parameter.prior.family is Family.LOG_UNIFORM
         if flat_in_logs and parameter.lower == 0 and values["impfunc"] == 1:
-            problem = (
-                "a prior that is uniform in logs cannot be drawn from down to 0. Write a minimum above zero."
-            )
+            problem = "a prior that is uniform in logs cannot be drawn from down to 0. Write a minimum above zero."
             values.refuse(SLOTS[kind_of(parameter.name)][2], problem)
 
 
@@ -201,9 +186,7 @@ def read_inputs(folder: Folder, source: Source) -> Run:
     _check_proper(values, parameters)
     (years, recorded), window = _years(values), _span(values, "ifyrdata", "iendyrdata")
     continuous, sampling, outlook = values.flag("F_iterate"), _sampling(values), _outlook(values)
-    catch_file, cpue_file, start_file = (
-        _path(values, folder, slot, True) for slot in ("catf$", "cpue1f", "filparin$")
-    )
+    catch_file, cpue_file, start_file = (_path(values, folder, slot, True) for slot in ("catf$", "cpue1f", "filparin$"))
     tech_file = folder.locate(TECH_INPUTS)
     sources = [one for one in (source, catch_file, cpue_file, tech_file) if one]
     outputs = _outputs(values, folder, sources)
@@ -213,7 +196,7 @@ def read_inputs(folder: Folder, source: Source) -> Run:
     others, tech, start_file = Mistakes(), DEFAULTS, start_file or replace(outputs, mode=None)("param")
     catches: tuple[float, ...] = ()
     with others.collecting():
-        catches = read_catches(catch_file).over(recorded, notes)
+        catches = read_catches(read_table(catch_file)).over(recorded, notes)
     with others.collecting():
         indices = _indices(cpue_file, values, (window, years), weighting, notes)
     with others.collecting():
@@ -224,18 +207,12 @@ def read_inputs(folder: Folder, source: Source) -> Run:
         tech = read_tech_inputs(tech_file)
     others.stop_if_any()
     if values["estcat0"] and recorded == years:
-        notes.append(
-            f"{source.name}: cat0 is estimated but has no effect, since ifyrobscat is the first year."
-        )
+        notes.append(f"{source.name}: cat0 is estimated but has no effect, since ifyrobscat is the first year.")
 
     curve = Curve.FLETCHER_SCHAEFER if values["fletcher"] else Curve.SCHAEFER
-    assessment = Assessment(
-        years, catches, indices, valued, weighting, curve, continuous, joint, tech["maxlikefunc"]
-    )
+    assessment = Assessment(years, catches, indices, valued, weighting, curve, continuous, joint, tech["maxlikefunc"])
     terms = _TERMS | {
-        f"{side} {p.name}": SLOTS[kind_of(p.name)][k]
-        for p in valued
-        for k, side in ((2, "lower"), (3, "upper"))
+        f"{side} {p.name}": SLOTS[kind_of(p.name)][k] for p in valued for k, side in ((2, "lower"), (3, "upper"))
     }
     return Run(
         layout.title,
@@ -250,4 +227,5 @@ def read_inputs(folder: Folder, source: Source) -> Run:
         terms=terms,
         lowest_rate=tech["Fmin"] if continuous else 0.0,
         data_years=window,
+        data=(catch_file, cpue_file),
     )

@@ -116,9 +116,7 @@ def _slots(policies: int, with_priors: bool) -> list[str]:
 
 def _policy_count(lines: list[Line], labels: list[str | None]) -> int:
     """The rows of two numbers after npol."""
-    places = [
-        labels.index(label) + after for label, after in (("npol", 0), (HEADINGS[3], 1)) if label in labels
-    ]
+    places = [labels.index(label) + after for label, after in (("npol", 0), (HEADINGS[3], 1)) if label in labels]
     first = places[0] if places else _slots(0, False).index("npol")
     pairs = [_is_policy(line) for line in lines[first:]] + [False, False]
     return (pairs if pairs[0] else pairs[1:]).index(False)
@@ -133,9 +131,7 @@ def _names(slots: list[str]) -> str:
     return ", ".join(slots) if len(slots) <= 4 else f"{slots[0]} to {slots[-1]}"
 
 
-def _report_gap(
-    mistakes: Mistakes, lines: list[Line], slots: list[str], after: Line, labels: list[str | None]
-) -> None:
+def _report_gap(mistakes: Mistakes, lines: list[Line], slots: list[str], after: Line, labels: list[str | None]) -> None:
     if not lines:
         which = _names(slots)
         if all(slot in labels for slot in slots):
@@ -145,16 +141,10 @@ def _report_gap(
     elif not slots:
         for line in lines:
             again = line.label and labels.count(line.label) > 1
-            problem = (
-                "too many lines: this one is doubled"
-                if again
-                else "too many lines, or this one is out of order"
-            )
+            problem = "too many lines: this one is doubled" if again else "too many lines, or this one is out of order"
             mistakes.add(line.number, line.label or shown(line.text), f"{problem}. Remove it, or move it.")
     else:
-        amount, fix = (
-            ("few", "Add what is missing") if len(lines) < len(slots) else ("many", "Remove the extra")
-        )
+        amount, fix = ("few", "Add what is missing") if len(lines) < len(slots) else ("many", "Remove the extra")
         mistakes.add(
             lines[0].number,
             _names(slots),
@@ -169,15 +159,9 @@ def _check_labels(mistakes: Mistakes, pairs: list[tuple[str, Line]], notes: list
     for k, (slot, line) in enumerate(pairs):
         if line.label in (None, slot):
             if slot in HEADINGS and line.cells and is_number(line.cells[0]):
-                mistakes.add(
-                    line.number, slot, f"a number, where the line '{slot}' belongs. Check the lines above."
-                )
-        elif (
-            slot in labels or line.label in HEADINGS or slot in HEADINGS or line.text == pairs[k - 1][1].text
-        ):
-            mistakes.add(
-                line.number, slot, f"this line is labelled {line.label}. Put the line for {slot} here."
-            )
+                mistakes.add(line.number, slot, f"a number, where the line '{slot}' belongs. Check the lines above.")
+        elif slot in labels or line.label in HEADINGS or slot in HEADINGS or line.text == pairs[k - 1][1].text:
+            mistakes.add(line.number, slot, f"this line is labelled {line.label}. Put the line for {slot} here.")
         elif (slot, line.label) != ("iendyrdata", "ifyrdata"):  # The original's inputcheck labels it so.
             notes.append(f"{mistakes.file}, line {line.number}: labelled {line.label}, but read as {slot}.")
 
@@ -190,13 +174,9 @@ def _title(line: Line) -> str:
 def read_layout(source: Source) -> Layout:
     lines = [Line(*line) for line in lines_of(read_bytes(source), source.name, limits.SETTINGS_LINES)]
     if len(lines) < 10:
-        raise InputError(
-            f"{source.name}: too few lines for an inputs file. `bsp init` makes examples to copy."
-        )
+        raise InputError(f"{source.name}: too few lines for an inputs file. `bsp init` makes examples to copy.")
     mistakes, notes, labels = Mistakes(source.name), [], [line.label for line in lines]
-    anchors = [
-        labels.index(label) - before for before, label in enumerate(("Files", "fap$")) if label in labels[:20]
-    ]
+    anchors = [labels.index(label) - before for before, label in enumerate(("Files", "fap$")) if label in labels[:20]]
     start = max(anchors[0], 0) if anchors else 2
     title = _title(lines[start - 1]) if start else ""
     stop = labels.index("end", start) + 1 if "end" in labels[start:] else len(lines)

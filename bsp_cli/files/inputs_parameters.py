@@ -5,6 +5,7 @@ import math
 from bsp_cli.files.inputs_values import Values
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.priors import Family, JointPrior, Prior, lognormal_by_mean, lognormal_by_median
+from bsp_cli.model.truncated import contradicts_bounds
 from bsp_cli.model.weighting import Weighting
 
 # The flag to estimate, the flag for logs, and the two bounds.
@@ -17,6 +18,7 @@ SLOTS = {
     "sigma": ("", "ltransig", "aminsig", "amaxsig"),
     "q": ("estq", "ltransq", "aminq", "amaxq"),
 }
+_CENTRES = {"alpha": "alphamean", "r": "armean", "cat0": "catmean", "n": "anmean", "sigma": "sigmamed"}
 
 
 def kind_of(name: str) -> str:
@@ -33,11 +35,7 @@ def _prior(values: Values, kind: str) -> Prior:
         return Prior()
     match kind:
         case "K" | "q":
-            return (
-                Prior(Family.LOG_UNIFORM)
-                if values.flag("logKprior" if kind == "K" else "qprior")
-                else Prior()
-            )
+            return Prior(Family.LOG_UNIFORM) if values.flag("logKprior" if kind == "K" else "qprior") else Prior()
         case "alpha":
             return lognormal_by_mean(values.positive("alphamean"), values.positive("alphasd"))
         case "cat0":
@@ -65,14 +63,15 @@ def _estimated(values: Values, kind: str) -> Parameter:
     values.checked(lower_slot, lambda value: value >= 0 or (kind == "K" and value == -1), wanted)
     values.positive(upper_slot)
     values.in_order(lower_slot, upper_slot)
-    return Parameter(
-        kind, None, _prior(values, kind), values[lower_slot], values[upper_slot], values.flag(log_slot)
-    )
+    prior, log_scale = _prior(values, kind), values.flag(log_slot)
+    parameter = Parameter(kind, None, prior, values[lower_slot], values[upper_slot], log_scale)
+    if not values.mistakes and kind in _CENTRES and contradicts_bounds(parameter):
+        bounds = f"{lower_slot} and {upper_slot}"
+        values.refuse(_CENTRES[kind], f"the prior lies wholly outside {bounds}. Correct the prior or the bounds.")
+    return parameter
 
 
-def parameters_of(
-    values: Values, weighting: Weighting, series: int
-) -> tuple[list[Parameter], JointPrior | None]:
+def parameters_of(values: Values, weighting: Weighting, series: int) -> tuple[list[Parameter], JointPrior | None]:
     """Without their values, which are in the parameter file. A smallest K of -1 is left as it is."""
     names = ["K", "alpha", "r"] + ["cat0"] * values.flag("estcat0") + ["n"] * values.flag("fletcher")
     names += weighting.parameter_names(series) + [f"q_{j + 1}" for j in range(series) if values.flag("estq")]

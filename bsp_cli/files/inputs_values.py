@@ -23,9 +23,7 @@ class Values:
             if slot not in FILES and slot not in HEADINGS
         }
         semicolons = any(separator_of(self.lines[slot].text) == ";" for slot in cells)
-        self._numbers = Numbers(
-            self.mistakes, (cell for row in cells.values() for cell in row[:2]), semicolons
-        )
+        self._numbers = Numbers(self.mistakes, (cell for row in cells.values() for cell in row[:2]), semicolons)
         self._read: dict[str, float] = {}
         self.policies: dict[str, tuple[float, float]] = {}
         for slot, row in cells.items():
@@ -89,9 +87,7 @@ class Values:
             if slot in self.policies:
                 rows.append(self.policies[slot])
             elif slot in self.strings or slot in self._read:
-                rows.append(
-                    (self.strings[slot] if slot in self.strings else self[slot], labels.get(slot, slot))
-                )
+                rows.append((self.strings[slot] if slot in self.strings else self[slot], labels.get(slot, slot)))
             elif slot in HEADINGS and (slot != "Priors" or self["bayesian"]):
                 rows.append((slot,))
         return tuple(rows)

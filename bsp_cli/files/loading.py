@@ -6,17 +6,14 @@ from bsp_cli.errors import InputError
 from bsp_cli.files.folder import DEFAULT_INPUTS, Folder, folder_at
 from bsp_cli.files.inputs_file import read_inputs
 from bsp_cli.files.run import Run
+from bsp_cli.files.toml_file import read_toml
 
 
 def _suggestions(folder: Folder) -> str:
     data = folder.locate("data").path
-    found = sorted(
-        path for pattern in ("[iI][nN][pP][uU][tT]*.[tT][xX][tT]", "*.toml") for path in data.rglob(pattern)
-    )
+    found = sorted(path for pattern in ("[iI][nN][pP][uU][tT]*.[tT][xX][tT]", "*.toml") for path in data.rglob(pattern))
     if not found:
-        return (
-            "Name the run's inputs file, from the BSP directory (-C), or make examples with `bsp init DIR`."
-        )
+        return "Name the run's inputs file, from the BSP directory (-C), or make examples with `bsp init DIR`."
     return "Name the run's inputs file, such as: " + ", ".join(folder.source(path).name for path in found[:8])
 
 
@@ -25,4 +22,4 @@ def load(inputs: str | Path = DEFAULT_INPUTS, directory: str | Path = ".") -> Ru
     source = folder.locate(str(inputs))
     if not source.path.is_file():
         raise InputError(f"{source.name}: no such file in {folder.root}. {_suggestions(folder)}")
-    return read_inputs(folder, source)
+    return (read_toml if source.path.suffix.lower() == ".toml" else read_inputs)(folder, source)

@@ -14,9 +14,10 @@ from bsp_cli.files.run import Run
 from bsp_cli.files.writing import Rows, comma_separated, exact, short_year, tabbed
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Fit
-from bsp_cli.model.prior_draws import Truncated, log_prior
+from bsp_cli.model.prior_draws import log_prior
 from bsp_cli.model.priors import Family
 from bsp_cli.model.sample import Array
+from bsp_cli.model.truncated import Truncated
 
 _PRIOR_STEPS = 70
 
@@ -54,9 +55,7 @@ def _biomass_rows(assessment: Assessment, values: Array, objective: float, fit: 
     yield ["index", "esig2(ii)", "icv(ii)", "amleq(ii)", "iyr", "biom(iyr)", "biom(iyr)/k", "c(iyr)", "fyr"]
     catches = (named.get("cat0"),) * assessment.unrecorded_years + assessment.catches
     series = [(sd, 0, q) for sd, q in zip(fit.residual_sd[:, 0], fit.q[:, 0], strict=True)]
-    years = zip(
-        map(short_year, assessment.years), start, start / named["K"], catches, fit.rate[:, 0], strict=True
-    )
+    years = zip(map(short_year, assessment.years), start, start / named["K"], catches, fit.rate[:, 0], strict=True)
     for row, (of_series, of_year) in enumerate(itertools.zip_longest(series, years), 1):
         yield [row, *(of_series or (0, 0, 0)), *(of_year or ())]
 
@@ -69,9 +68,7 @@ def _prior_rows(run: Run) -> Iterator[list[Any]]:
         prior = Truncated(parameter)
         if not parameter.prior or not 0 < prior.mass < math.inf:
             continue
-        upper = (
-            parameter.upper if parameter.upper < math.inf else prior.quantile(np.array([0.001, 0.999])).max()
-        )
+        upper = parameter.upper if parameter.upper < math.inf else prior.quantile(np.array([0.001, 0.999])).max()
         values = np.linspace(parameter.lower, min(upper, 1e100), _PRIOR_STEPS + 1)
         flat = parameter.prior.family in (Family.UNIFORM, Family.LOG_UNIFORM)
         densities = np.exp(log_prior([parameter], values[None])) / (prior.mass if flat else 1)
@@ -91,15 +88,11 @@ def mode_files(run: Run, values: Array, objective: float, fit: Fit) -> dict[str,
     first, last = min(year for _, year in points), max(year for _, year in points)
     data_years = run.data_years or range(first, last + 1)
     all_years = range(min(first, assessment.years.start), max(last + 1, assessment.years.stop))
-    predictions = [
-        [j, short_year(year), *rest] for (j, year), *rest in zip(points, predicted, cvs, strict=True)
-    ]
+    predictions = [[j, short_year(year), *rest] for (j, year), *rest in zip(points, predicted, cvs, strict=True)]
     return {
         "param": tabbed(_parameter_rows(assessment, values, objective, fit)),
         "sigq": tabbed(zip(itertools.count(1), fit.residual_sd[:, 0], fit.q[:, 0])),
-        "cpue": tabbed(
-            [*_by_year(assessment, all_years, observed, predicted, observed - predicted), *predictions]
-        ),
+        "cpue": tabbed([*_by_year(assessment, all_years, observed, predicted, observed - predicted), *predictions]),
         "wt": tabbed(_by_year(assessment, data_years, variance)),
         "dev": tabbed(_by_year(assessment, data_years, deviance)),
         "bio": comma_separated(_biomass_rows(assessment, values, objective, fit)),
@@ -108,6 +101,4 @@ def mode_files(run: Run, values: Array, objective: float, fit: Fit) -> dict[str,
 
 
 def inputcheck_file(run: Run) -> bytes:
-    return comma_separated(
-        [cell if isinstance(cell, str) else exact(cell) for cell in row] for row in run.echo
-    )
+    return comma_separated([cell if isinstance(cell, str) else exact(cell) for cell in row] for row in run.echo)

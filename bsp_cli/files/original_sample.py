@@ -70,9 +70,7 @@ def read_original_sample(run: Run) -> Sample:
     *values, minus_log_weight, objective = _matrix(run)
     columns = dict(zip(BIO_COLUMNS, values, strict=True))
     shape_agrees = bool(columns["n"].any()) == assessment.curve.has_shape
-    columns = {
-        key: column for key, column in columns.items() if key not in ("n", "cat0") or key in assessment.names
-    }
+    columns = {key: column for key, column in columns.items() if key not in ("n", "cat0") or key in assessment.names}
     positive = all((columns[key] > 0).all() for key in ("K", "Binit", "r", "MSY", "Bmsy"))
     if not (positive and shape_agrees and _drift(assessment, columns) < _MISMATCH):
         raise InputError(

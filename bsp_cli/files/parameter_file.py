@@ -19,9 +19,7 @@ def numeric_rows(source: Source, whole_first: bool = True) -> list[Row]:
     for number, line in lines_of(read_bytes(source), source.name):
         cells = [cell for cell in number_cells(line, whole_first and bool(rows)) if cell]
         if cells and not cells[0].startswith("#") and (rows or is_number(cells[0])):
-            end = next(
-                (k for k, cell in enumerate(cells) if k and not is_number(cell) and cell[0].isalpha()), None
-            )
+            end = next((k for k, cell in enumerate(cells) if k and not is_number(cell) and cell[0].isalpha()), None)
             rows.append(Row(number, cells[:end], separator_of(line)))
     return rows
 
@@ -57,9 +55,7 @@ def _checked(parameter: Parameter, value: float, row: Row, mistakes: Mistakes) -
     return min(max(value, parameter.lower), parameter.upper)
 
 
-def read_parameters(
-    source: Source, parameters: Sequence[Parameter], first_year: int
-) -> tuple[Parameter, ...]:
+def read_parameters(source: Source, parameters: Sequence[Parameter], first_year: int) -> tuple[Parameter, ...]:
     """The parameters, with the file's values."""
     names = ", ".join(parameter.name for parameter in parameters)
     layout = f"a first line of 0, then a row number and a value for each of {names}"
@@ -77,24 +73,14 @@ def read_parameters(
     )
     last_line, rows = rows[-1].line, _before_biomass(rows[1:], first_year, len(parameters))
     if len(rows) != len(parameters):
-        line = (
-            rows[len(parameters)].line
-            if len(rows) > len(parameters)
-            else rows[-1].line
-            if rows
-            else last_line
-        )
-        mistakes.add(
-            line, "rows", f"{len(rows)} parameter rows, but this run has {len(parameters)}. Write {layout}."
-        )
+        line = rows[len(parameters)].line if len(rows) > len(parameters) else rows[-1].line if rows else last_line
+        mistakes.add(line, "rows", f"{len(rows)} parameter rows, but this run has {len(parameters)}. Write {layout}.")
         raise mistakes.error()
     valued = []
     for parameter, row in zip(parameters, rows, strict=True):
         if len(row.cells) != 2 or not is_number(row.cells[0]):
             advice = "Write a row number and a value, with no comma or space inside the value."
-            mistakes.add(
-                row.line, parameter.name, f"{shown(' '.join(row.cells))} is not two numbers. {advice}"
-            )
+            mistakes.add(row.line, parameter.name, f"{shown(' '.join(row.cells))} is not two numbers. {advice}")
         elif (value := numbers.real(row.cells[1], row.line, parameter.name)) is not None:
             valued.append(replace(parameter, value=_checked(parameter, value, row, mistakes)))
     mistakes.stop_if_any()
@@ -107,6 +93,4 @@ def looks_like_parameters(source: Source) -> bool:
         rows = numeric_rows(source)
     except InputError:
         return False
-    return source.path.stat().st_size == 0 or (
-        len(rows) > 1 and [len(row.cells) for row in rows[:2]] == [1, 2]
-    )
+    return source.path.stat().st_size == 0 or (len(rows) > 1 and [len(row.cells) for row in rows[:2]] == [1, 2])

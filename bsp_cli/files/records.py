@@ -80,9 +80,7 @@ def exclusive(run: Run, wait: bool = True) -> AbstractContextManager[bool]:
 
 def _is_input(run: Run, target: Source) -> bool:
     inputs = [*run.sources, *([run.start_file] if run.start_file and target != run.outputs("param") else [])]
-    return target.path.exists() and any(
-        one.path.exists() and one.path.samefile(target.path) for one in inputs
-    )
+    return target.path.exists() and any(one.path.exists() and one.path.samefile(target.path) for one in inputs)
 
 
 def _records_of_other_runs(run: Run) -> Iterator[Record]:
@@ -134,9 +132,7 @@ class Results(Transaction):
         return tuple(
             source
             for source, digest in left
-            if self._run.outputs.is_usual(source)
-            and digest_of(source) == digest
-            and not _is_input(self._run, source)
+            if self._run.outputs.is_usual(source) and digest_of(source) == digest and not _is_input(self._run, source)
         )
 
     def finish(
@@ -145,9 +141,7 @@ class Results(Transaction):
         """Commit the files with their record, and return their names."""
         current, files = fingerprints(self._run), {file.target.name: str(file.digest) for file in self.files}
         inputs = {part: current[part] for part in parts}
-        record = Record(
-            FORMAT, __version__, command, self._run.outputs.label, inputs, upstream, files, **details
-        )
+        record = Record(FORMAT, __version__, command, self._run.outputs.label, inputs, upstream, files, **details)
         self.write(self._record_file, strict_json(asdict(record)))
         self.commit(self._obsolete(files))
         return list(files)

@@ -12,7 +12,8 @@ from bsp_cli.model.settings import Outlook, Sampling
 class Run:
     """`sources` are the files that were read, the run file first.
 
-    `echo` holds a legacy file's lines for inputcheck. `terms` give the user's own words for settings that
+    `echo` holds a legacy file's lines for inputcheck, and `data` its catch and CPUE files.
+    `terms` give the user's own words for settings that
     messages mention. `lowest_rate` is the original's Fmin, and `data_years` its span of CPUE.
     """
 
@@ -28,6 +29,7 @@ class Run:
     echo: tuple[tuple[str | float, ...], ...] = ()
     terms: dict[str, str] = field(default_factory=dict)
     lowest_rate: float = 0.0
+    data: tuple[Source, Source] | None = None
     data_years: range | None = None
 
     def command(self, stage: str) -> str:

@@ -12,7 +12,7 @@ from bsp_cli.errors import InputError
 from bsp_cli.files.records import Results
 from bsp_cli.files.run import Run
 from bsp_cli.files.text import Source
-from bsp_cli.files.writing import exact, number, tabbed
+from bsp_cli.files.writing import Rows, exact, number, tabbed
 from bsp_cli.inference.weights import Spread
 from bsp_cli.kernels.text import LONGEST_NUMBER, format_rows
 from bsp_cli.model.sample import Array, Sample
@@ -97,7 +97,7 @@ class SampleWriter:
             draw = sample.take(slice(row, row + 1))
             self.heaviest_draw = self.tried + int(np.flatnonzero(seeds == draw.seeds[0])[0]) + 1
             previous = unlogged(before[row]) if np.isfinite(before[row]) else "-1000"
-            rows = [
+            rows: Rows = [
                 [previous, self.heaviest_draw, exact(draw.seeds[0])],
                 [draw.log_weight[0], draw.objective[0], -draw.log_importance[0]],
                 draw.matrix(["Binit", "Bcur"])[:, 0],

@@ -38,9 +38,7 @@ def seed_fingerprint(folder: Folder) -> str | None:
 
 
 def seeds_locked(folder: Folder) -> AbstractContextManager[bool]:
-    return locked(
-        folder, folder.locate("output/.seeds-lock"), folder.locate(_JOURNAL), f"Waiting for {SEEDS}."
-    )
+    return locked(folder, folder.locate("output/.seeds-lock"), folder.locate(_JOURNAL), f"Waiting for {SEEDS}.")
 
 
 def write_seeds(folder: Folder, seed: int, count: int) -> Source:

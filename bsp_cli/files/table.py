@@ -46,17 +46,11 @@ class Table:
         return None
 
     def named(self, name: str) -> int:
-        found = [
-            column for column, cell in enumerate(self.names) if cell.casefold() == name.strip().casefold()
-        ]
+        found = [column for column, cell in enumerate(self.names) if cell.casefold() == name.strip().casefold()]
         if len(found) != 1:
-            have = (
-                f"Its columns are {', '.join(map(shown, self.names))}." if self.names else "Give it a header."
-            )
+            have = f"Its columns are {', '.join(map(shown, self.names))}." if self.names else "Give it a header."
             problem = "more than one column" if found else "no column"
-            self.mistakes.add(
-                self.header.line if self.header else 1, "", f"{problem} is named {shown(name)}. {have}"
-            )
+            self.mistakes.add(self.header.line if self.header else 1, "", f"{problem} is named {shown(name)}. {have}")
             raise self.mistakes.error()
         return found[0]
 
@@ -76,9 +70,7 @@ class Table:
                     if row.separator == ","
                     else "Remove the extra fields, and any spaces inside numbers."
                 )
-                self.mistakes.add(
-                    row.line, "fields", f"{len(row.cells)} fields, but a row holds {layout}. {advice}"
-                )
+                self.mistakes.add(row.line, "fields", f"{len(row.cells)} fields, but a row holds {layout}. {advice}")
         return kept
 
 
@@ -103,10 +95,7 @@ def _workbook_rows(data: bytes, name: str, sheet: str | None) -> list[Row]:
         return found
 
     try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > 2 * limits.INPUT_BYTES
-        ):
+        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 2 * limits.INPUT_BYTES:
             raise InputError(f"{name}: too large a workbook. Copy the table to a new one.")
         with warnings.catch_warnings(action="ignore"):
             values, formulas = sheets(True), sheets(False)
@@ -122,9 +111,7 @@ def _workbook_rows(data: bytes, name: str, sheet: str | None) -> list[Row]:
         )
     title = sheet or next(iter(tables), None)
     if title and len(values[title]) > limits.INPUT_LINES:
-        raise InputError(
-            f"{name}: longer than the limit of {limits.INPUT_LINES:,} rows. Copy the table to a new one."
-        )
+        raise InputError(f"{name}: longer than the limit of {limits.INPUT_LINES:,} rows. Copy the table to a new one.")
     pairs = zip(values[title], formulas[title], strict=True) if title else ()
     return [Row(line, list(map(_cell_text, *pair))) for line, pair in enumerate(pairs, 1)]
 
@@ -143,9 +130,7 @@ def _is_words(cells: list[str]) -> bool:
 
 
 def _text_rows(data: bytes, name: str) -> list[Row]:
-    lines = [
-        (number, line) for number, line in lines_of(data, name) if not re.fullmatch(r'"?sep=."?\W*', line)
-    ]
+    lines = [(number, line) for number, line in lines_of(data, name) if not re.fullmatch(r'"?sep=."?\W*', line)]
     rows = [Row(number, number_cells(line), separator_of(line)) for number, line in lines]
     above = next((k for k, row in enumerate(rows) if not _is_words(row.cells)), len(rows))
     for k in range(above if above < len(rows) else 0):
@@ -164,23 +149,15 @@ def _trimmed(rows: list[Row]) -> list[Row]:
 
 def read_table(source: Source, sheet: str | None = None) -> Table:
     data, mistakes = read_bytes(source), Mistakes(source.name)
-    rows = (
-        _workbook_rows(data, source.name, sheet)
-        if data.startswith(b"PK\x03\x04")
-        else _text_rows(data, source.name)
-    )
+    rows = _workbook_rows(data, source.name, sheet) if data.startswith(b"PK\x03\x04") else _text_rows(data, source.name)
     rows = [row._replace(cells=without_trailing_blanks(row.cells)) for row in rows if any(row.cells)]
     above = next((k for k, row in enumerate(rows) if not _is_words(row.cells)), len(rows))
     body = [row for row in rows[above:] if not row.cells[0].startswith("#")]
     if not body:
         raise InputError(f"{source.name}: holds no rows of numbers. Check that it is the right file.")
     if max(len(row.cells) for row in rows) > limits.COLUMNS:
-        raise InputError(
-            f"{source.name}: wider than the limit of {limits.COLUMNS:,} columns. Put years in rows."
-        )
-    header = next(
-        (row for row in reversed(rows[:above]) if len(row.cells) > 1 and _names_year(row.cells)), None
-    )
+        raise InputError(f"{source.name}: wider than the limit of {limits.COLUMNS:,} columns. Put years in rows.")
+    header = next((row for row in reversed(rows[:above]) if len(row.cells) > 1 and _names_year(row.cells)), None)
     if header:
         header, *body = _trimmed([header._replace(cells=[c.strip("# ") for c in header.cells]), *body])
     else:

@@ -17,9 +17,7 @@ def _name_and_values(line: str) -> tuple[str, list[str]]:
         values = [cell for cell in number_cells(line, whole_first=False) if cell]
         return next((cell for cell in values if not is_number(cell)), ""), values
     rest = line.partition(name)[2].lstrip('" \t,;=').rstrip(" \t,;") if name else ""
-    return name, [rest] if is_number(rest) else [
-        cell for cell in number_cells(rest, whole_first=False) if cell
-    ]
+    return name, [rest] if is_number(rest) else [cell for cell in number_cells(rest, whole_first=False) if cell]
 
 
 def read_tech_inputs(source: Source) -> dict[str, float]:
@@ -39,9 +37,7 @@ def read_tech_inputs(source: Source) -> dict[str, float]:
     for number, written, values in rows:
         name = _NAMES.get(written.lower()) or (unnamed.pop(0) if unnamed else None)
         if name is None or name in found:
-            mistakes.add(
-                number, shown(written), f"one line too many. Keep one each for {', '.join(DEFAULTS)}."
-            )
+            mistakes.add(number, shown(written), f"one line too many. Keep one each for {', '.join(DEFAULTS)}.")
             continue
         text = " ".join(values[:2]) if len(values) > 1 and is_number(values[1]) else "".join(values[:1])
         value = numbers.real(text, number, name)
@@ -49,8 +45,6 @@ def read_tech_inputs(source: Source) -> dict[str, float]:
             mistakes.add(number, name, f"{value:g} is not above zero. The usual value is {DEFAULTS[name]:g}.")
         found[name] = value or 0.0
     for name in unnamed:
-        mistakes.add(
-            lines[-1][0] if lines else 1, name, f"missing. Add the line '{name} {DEFAULTS[name]:g}'."
-        )
+        mistakes.add(lines[-1][0] if lines else 1, name, f"missing. Add the line '{name} {DEFAULTS[name]:g}'.")
     mistakes.stop_if_any()
     return found

@@ -6,25 +6,18 @@ from bsp_cli.errors import InputError
 from bsp_cli.files.transaction import writing
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_CONTENTS = ("Makefile", "techinputs.txt", "data/swo")
+_CONTENTS = ("Makefile", "techinputs.txt", "data/swo", "data/hake", "data/sew98", "data/bft")
 
 
 def copy_template(target: Path) -> list[str]:
     """Refuses, before it writes anything, if a file would be overwritten with something else."""
     # A wheel carries its own copy, and a checkout is itself a BSP directory.
     root = _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parent
-    paths = [
-        path
-        for name in _CONTENTS
-        for path in [root / name, *sorted((root / name).rglob("*"))]
-        if path.is_file()
-    ]
+    paths = [path for name in _CONTENTS for path in [root / name, *sorted((root / name).rglob("*"))] if path.is_file()]
     files = {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}
     with writing(str(target)):
         clashes = [
-            name
-            for name, data in files.items()
-            if (target / name).exists() and (target / name).read_bytes() != data
+            name for name, data in files.items() if (target / name).exists() and (target / name).read_bytes() != data
         ]
         if clashes:
             raise InputError(f"{target}: already holds its own {', '.join(clashes[:5])}. Name a new folder.")

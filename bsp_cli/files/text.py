@@ -15,9 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_INVISIBLE = str.maketrans(
-    {"\ufeff": None, "\u200b": None, "\xa0": " ", "\u202f": " ", "\u2009": " ", "\x0c": None}
-)
+_INVISIBLE = str.maketrans({"\ufeff": None, "\u200b": None, "\xa0": " ", "\u202f": " ", "\u2009": " ", "\x0c": None})
 
 
 class Source(NamedTuple):
@@ -63,9 +61,7 @@ def decode(data: bytes, name: str) -> str:
         text = text.rstrip("\x1a\x00\r\n \t")
         if not re.search("[\x00-\x08\x0e-\x1f]", text):
             return re.sub("\r+\n|\r", "\n", unicodedata.normalize("NFC", text).translate(_INVISIBLE))
-    raise InputError(
-        f"{name}: not a text file. Save it as plain text or CSV (catch and CPUE may also be .xlsx)."
-    )
+    raise InputError(f"{name}: not a text file. Save it as plain text or CSV (catch and CPUE may also be .xlsx).")
 
 
 def lines_of(data: bytes, name: str, most: int = limits.INPUT_LINES) -> list[tuple[int, str]]:
@@ -76,9 +72,7 @@ def lines_of(data: bytes, name: str, most: int = limits.INPUT_LINES) -> list[tup
         raise InputError(f"{name}: longer than the limit of {most:,} lines. Is it the right file?")
     for number, line in kept:
         if len(line) > limits.LINE_LENGTH:
-            raise InputError(
-                f"{name}, line {number}: over {limits.LINE_LENGTH:,} characters. Is it the right file?"
-            )
+            raise InputError(f"{name}, line {number}: over {limits.LINE_LENGTH:,} characters. Is it the right file?")
     return kept
 
 

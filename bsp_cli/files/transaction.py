@@ -40,11 +40,7 @@ def writing(name: str) -> Iterator[None]:
         yield
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", None))
-        fix = (
-            "Free some disk space"
-            if full
-            else "Close any program that has it open, such as Excel, check its folder"
-        )
+        fix = "Free some disk space" if full else "Close any program that has it open, such as Excel, check its folder"
         raise InputError(
             f"{name}: cannot be written ({error.strerror or error}). {fix}, and run this again. Earlier results "
             "are as they were."
@@ -73,9 +69,7 @@ def digest_of(source: Source) -> str | None:
     except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
         return None
     except OSError as error:
-        raise InputError(
-            f"{source.name}: cannot be read ({error.strerror}). Close any program using it."
-        ) from None
+        raise InputError(f"{source.name}: cannot be read ({error.strerror}). Close any program using it.") from None
     return str(digest)
 
 

@@ -22,6 +22,9 @@ _FEWEST_ROUNDS, _MOST_ROUNDS = 4, 16
 _DRAWS, _PIECES = 8192, 4
 _FITTED_POINTS = 4000
 _WIDEST_SD = 2.0
+# Two rounds running must be this efficient, less a little for each round done.
+_GOOD, _EASING = 0.65, 0.03
+_HEAVY, _TAIL_SHARE = 1.5, 0.25
 
 LogDensity = Callable[[Array], Array]
 
@@ -60,13 +63,36 @@ def _tempered(log_weights: Array, fewest: float) -> Array:
     return weights * size / weights.sum() * (1 if power == 1 else 0.2)
 
 
+def _fitted(points: Array, weights: Array, most_parts: int) -> Mixture:
+    picks = np.full(_FITTED_POINTS * max(1, len(points) // 5), 0.5)
+    rows, counts = np.unique(stratified(weights, picks), return_counts=True)
+    return fit_mixture(points[:, rows], counts.astype(float), most_parts)
+
+
+def refitted(points: Array, weights: Array, log_densities: Array, parts: int) -> Mixture:
+    """A fit to the bulk, and a second to where that one would give heavy weights: the far ends of a ridge."""
+    bulk = _fitted(points, weights, parts)
+    ratios = log_densities - bulk.log_density(points)
+    ratios = np.exp(np.minimum(ratios - np.average(ratios, weights=weights), 7))
+    shortfall = weights * np.maximum(ratios - _HEAVY, 0)
+    if np.count_nonzero(shortfall) < 20 * len(points):
+        return bulk
+    tails = _fitted(points, shortfall, parts)
+    return Mixture(
+        np.append((1 - _TAIL_SHARE) * bulk.shares, _TAIL_SHARE * tails.shares),
+        np.vstack([bulk.centres, tails.centres]),
+        np.concatenate([bulk.scales, tails.scales]),
+        DF,
+    )
+
+
 def adapt(
     log_density: LogDensity, mixture: Mixture, seed: float, threads: int, on_round: Callable[[float], None]
 ) -> Mixture:
-    """Refit to the pooled draws of all rounds, until the weights stop becoming more even."""
-    size, best = mixture.centres.shape[1], 0.0
+    """Refit to the pooled draws of all rounds, with more parts each time, until the weights are even."""
+    size, before = mixture.centres.shape[1], 0.0
     draws = _DRAWS * max(1, size // 5)
-    pool: list[tuple[Array, Array]] = []
+    pool: list[tuple[Array, Array, Array]] = []
     for done, key in enumerate(uniforms(seed, _MOST_ROUNDS, Purpose.ADAPTATION)[:, 0], 1):
 
         def work(seeds: Array, mixture: Mixture = mixture) -> tuple[Array, Array]:
@@ -76,23 +102,18 @@ def adapt(
 
         # Negative, so that none is a seed of the final sample.
         seeds = -uniforms(key, draws, Purpose.ADAPTATION)[:, 0]
-        points, log_weights = map(
-            np.hstack, zip(*in_order(work, np.split(seeds, _PIECES), threads), strict=True)
-        )
+        points, log_weights = map(np.hstack, zip(*in_order(work, np.split(seeds, _PIECES), threads), strict=True))
         if len(log_weights) <= 2 * size:
             mixture = Mixture(mixture.shares, mixture.centres, mixture.scales / 9, DF)
             continue
         efficiency = Spread.of(log_weights).effective_size / draws
-        pool.append((points, _tempered(log_weights, 20 * size)))
-        points, weights = map(np.hstack, zip(*pool, strict=True))
-        rows, counts = np.unique(
-            stratified(weights, np.full(_FITTED_POINTS * draws // _DRAWS, 0.5)), return_counts=True
-        )
-        mixture = fit_mixture(points[:, rows], counts.astype(float))
+        pool.append((points, _tempered(log_weights, 20 * size), log_weights + mixture.log_density(points)))
+        points, weights, log_densities = map(np.hstack, zip(*pool, strict=True))
+        mixture = refitted(points, weights, log_densities, parts=2 + 2 * done)
         on_round(min(done / (_FEWEST_ROUNDS + 2), 1))
-        if done >= _FEWEST_ROUNDS and 0.8 * best < efficiency < 1.15 * best and efficiency > 0.1:
+        if done >= _FEWEST_ROUNDS and min(efficiency, before) > _GOOD - _EASING * done:
             break
-        best = max(best, efficiency)
+        before = efficiency
     return mixture
 
 

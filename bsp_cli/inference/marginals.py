@@ -46,9 +46,7 @@ def marginal_of(values: Array, weights: Array) -> Marginal:
     # About the median, so that a constant has no spread at all.
     shift, sd, error = estimate_from(moment_sums(values - quantiles[0], weights))
     size = (sd / error) ** 2 if error else 1 / float(np.sum(weights**2))
-    return Marginal(
-        quantiles[0] + shift, sd, error, size, dict(zip(QUANTILES, quantiles, strict=True)), low, high
-    )
+    return Marginal(quantiles[0] + shift, sd, error, size, dict(zip(QUANTILES, quantiles, strict=True)), low, high)
 
 
 def bin_of(values: Array, edges: Array) -> Array:

@@ -33,11 +33,7 @@ class Mixture:
     @cached_property
     def constants(self) -> Array:
         half_log_determinants = np.log(np.diagonal(self.factors, axis1=1, axis2=2)).sum(axis=1)
-        return (
-            np.log(self.shares)
-            - half_log_determinants
-            - student_log_normaliser(self.df, self.centres.shape[1])
-        )
+        return np.log(self.shares) - half_log_determinants - student_log_normaliser(self.df, self.centres.shape[1])
 
     def draw(self, seeds: Array, normal: bool = False) -> Array:
         points = np.empty((len(seeds), self.centres.shape[1]))

@@ -6,7 +6,6 @@ from bsp_cli.inference.mixture import Mixture
 from bsp_cli.model.sample import Array
 
 DF = 6.0
-_MOST_PARTS = 12
 _ITERATIONS = 12
 _BROAD_SHARE, _BROAD_SCALE = 0.1, 2.0
 
@@ -42,26 +41,22 @@ def _positive(scale: Array) -> Array:
     return scale + np.diag(1e-9 * np.diag(scale) + 1e-18)
 
 
-def fit_mixture(points: Array, weights: Array) -> Mixture:
+def fit_mixture(points: Array, weights: Array, most_parts: int) -> Mixture:
     """The last part is broad, so that no weight can grow large where the others fall short."""
     size, weights = len(points), weights / weights.sum()
     effective = 1 / np.sum(weights**2)
     centre, spread = _moments(points, weights)
-    belonging = _first_split(points, weights, int(np.clip(effective / (size * (size + 20)), 1, _MOST_PARTS)))
+    belonging = _first_split(points, weights, int(np.clip(effective / (size * (size + 20)), 1, most_parts)))
     pull = np.ones(belonging.shape)
     for _ in range(_ITERATIONS):
         alive = belonging @ weights > 1e-4
         belonging, pull = belonging[alive], pull[alive]
         shares = belonging @ weights
-        centres, scales = map(
-            np.array, zip(*(_moments(points, w) for w in belonging * pull * weights), strict=True)
-        )
+        centres, scales = map(np.array, zip(*(_moments(points, w) for w in belonging * pull * weights), strict=True))
         # A part with few points borrows from the others, and cannot shrink onto them.
         trust = (shares * effective / (shares * effective + size + 2))[:, None, None]
         scales = trust * scales + (1 - trust) * np.tensordot(shares, scales, 1)
-        mixture = Mixture(
-            shares / shares.sum(), centres, np.array([_positive(scale) for scale in scales]), DF
-        )
+        mixture = Mixture(shares / shares.sum(), centres, np.array([_positive(scale) for scale in scales]), DF)
         log_parts, distances = mixture.parts(points)
         belonging = np.exp(log_parts - log_parts.max(axis=0))
         belonging, pull = belonging / belonging.sum(axis=0), (DF + size) / (DF + distances)

@@ -11,10 +11,10 @@ from bsp_cli.inference.coordinates import bounds_of
 from bsp_cli.inference.newton import Minimum, minimise, polish
 from bsp_cli.model.assessment import Assessment, Parameter
 from bsp_cli.model.posterior import Posterior
-from bsp_cli.model.prior_draws import Truncated
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
+from bsp_cli.model.truncated import Truncated
 
 OTHER_STARTS = 10
 _CANDIDATES = 1024
@@ -70,9 +70,7 @@ def with_fitted_q(assessment: Assessment, free: Array) -> Array:
     for row in np.flatnonzero(is_q):
         parameter = assessment.estimated[row]
         q = fitted[int(parameter.name.removeprefix("q_")) - 1]
-        free[row] = np.where(
-            np.isfinite(q) & (q > 0), np.clip(q, parameter.lower, parameter.upper), free[row]
-        )
+        free[row] = np.where(np.isfinite(q) & (q > 0), np.clip(q, parameter.lower, parameter.upper), free[row])
     return free
 
 
@@ -98,9 +96,7 @@ def _distinct(found: list[Minimum]) -> list[tuple[Minimum, int]]:
     groups: list[list[Minimum]] = []
     for minimum in sorted(found, key=lambda m: max(m.height, best + 1e-9)):
         for group in groups:
-            apart = np.abs(minimum.point - group[0].point)[
-                np.maximum(minimum.point, group[0].point) > -np.inf
-            ]
+            apart = np.abs(minimum.point - group[0].point)[np.maximum(minimum.point, group[0].point) > -np.inf]
             if apart.max(initial=0) < _SAME_PLACE:
                 group.append(minimum)
                 break

@@ -31,9 +31,7 @@ def minimise(function: Function, start: Array, lower: Array, upper: Array) -> Mi
     for _ in range(_MOST_ITERATIONS):
         steps = steps_for(function, point, np.eye(len(point)), _BEND)
         gradient, hessian = differences(function, point, steps)
-        held = (
-            ((point <= lower) & (gradient > 0)) | ((point >= upper) & (gradient < 0)) | ~np.isfinite(gradient)
-        )
+        held = ((point <= lower) & (gradient > 0)) | ((point >= upper) & (gradient < 0)) | ~np.isfinite(gradient)
         if held.all():
             return Minimum(point, height, bool(np.isfinite(gradient).all()))
         curvatures, axes = np.linalg.eigh(np.nan_to_num(hessian[~held][:, ~held], posinf=0, neginf=0))

@@ -49,15 +49,11 @@ def _moved_bounds(parameter: Parameter) -> tuple[float, float]:
 
 class Tally:
     def __init__(self, assessment: Assessment, sample: Sample) -> None:
-        self._parameters = [
-            parameter for parameter in assessment.estimated if parameter.name in sample.columns
-        ]
+        self._parameters = [parameter for parameter in assessment.estimated if parameter.name in sample.columns]
         self.names = list(dict.fromkeys([*HEADLINE, *(parameter.name for parameter in self._parameters)]))
         self.weights, self.posterior = Spread.of(sample.log_weight), Spread.of(-sample.objective)
         self.importance = Spread.of(sample.log_importance)
-        self.heaviest_objective = (
-            float(sample.objective[sample.log_weight.argmax()]) if len(sample) else math.nan
-        )
+        self.heaviest_objective = float(sample.objective[sample.log_weight.argmax()]) if len(sample) else math.nan
         self._tail = sample.log_weight
         relative = np.exp(sample.log_weight - self.weights.greatest)
         self._sums = np.array([moment_sums(sample.quantity(name), relative) for name in self.names])

@@ -45,9 +45,7 @@ def _euler_year(stocks: Record, count: int) -> None:
             stocks.trial_mean[i] += step * biomass
             stocks.mean_slope[i] += step * slope
             stocks.trial_end[i] = after if after > 0 else 0.0
-            stocks.end_slope[i] = (
-                slope + step * ((surplus_slope - rate) * slope - biomass) if after > 0 else 0.0
-            )
+            stocks.end_slope[i] = slope + step * ((surplus_slope - rate) * slope - biomass) if after > 0 else 0.0
 
 
 @helper

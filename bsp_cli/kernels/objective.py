@@ -4,7 +4,7 @@ import numpy as np
 
 from bsp_cli.kernels import layout
 from bsp_cli.kernels.dynamics import advance
-from bsp_cli.kernels.jit import helper, kernel
+from bsp_cli.kernels.jit import helper, inline, kernel
 from bsp_cli.kernels.layout import ABSENT, WIDTH, Array, Record, Tables, Workspace
 from bsp_cli.kernels.likelihood import set_misfit
 from bsp_cli.kernels.maths import log
@@ -35,6 +35,12 @@ def set_demand(tables: Tables, values: Array, work: Workspace, year: int, count:
         stocks.demand[i] = (cat0[i] if unrecorded else catch) * sums.inverse_k[i]
 
 
+@inline
+def _copy(source: Array, target: Array, count: int) -> None:
+    for i in range(count):
+        target[i] = source[i]
+
+
 @helper
 def _run_history(tables: Tables, values: Array, work: Workspace, count: int) -> None:
     model, stocks, years = tables.model[0], work.stocks[0], len(tables.catches)
@@ -43,10 +49,12 @@ def _run_history(tables: Tables, values: Array, work: Workspace, count: int) -> 
     for year in range(years):
         set_demand(tables, values, work, year, count)
         advance(model, False, stocks, count)
-        end, mean, rate = work.biomass[year + 1], work.biomass[years + 1 + year], work.rate[year]
         for i in range(count):
-            end[i] = stocks.start[i] = stocks.end[i] if stocks.taken[i] >= stocks.demand[i] else 0.0
-            mean[i], rate[i] = stocks.mean[i], stocks.rate[i]
+            left = stocks.end[i]
+            stocks.start[i] = left if stocks.taken[i] >= stocks.demand[i] else 0.0
+        _copy(stocks.start, work.biomass[year + 1], count)
+        _copy(stocks.mean, work.biomass[years + 1 + year], count)
+        _copy(stocks.rate, work.rate[year], count)
 
 
 @helper

@@ -85,9 +85,7 @@ class Posterior:
     def fit(self, values: Array) -> Fit:
         work, draws, years = self._workspace(), values.shape[1], len(self.assessment.years)
         details = (work.biomass, work.rate, work.residual, work.precision, work.log_q, work.residual_variance)
-        biomass, rate, residual, precision, log_q, spread = whole = [
-            np.empty((len(d), draws)) for d in details
-        ]
+        biomass, rate, residual, precision, log_q, spread = whole = [np.empty((len(d), draws)) for d in details]
         for first in range(0, draws, WIDTH):
             block = values[:, first : first + WIDTH]
             self._results(block)

@@ -1,50 +1,19 @@
 """Draws from the priors, within their bounds."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from bsp_cli.errors import InputError
 from bsp_cli.kernels.layout import Array
 from bsp_cli.kernels.priors import joint_prior_cost, prior_cost
 from bsp_cli.model.assessment import Parameter
-from bsp_cli.model.priors import Family, JointPrior, Prior
+from bsp_cli.model.priors import JointPrior
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.tables import joint_table, prior_table
-
-Function = Callable[[Array], Array]
-
-
-def _cumulative_and_inverse(prior: Prior, upper_tail: bool) -> tuple[Function, Function]:
-    """Counted from the upper tail if asked, since doubles cannot tell probabilities near 1 apart."""
-    a, b, c = (*prior.arguments, 0.0, 0.0, 0.0)[:3]
-    scale = -b if upper_tail else b
-    match prior.family:
-        case Family.UNIFORM:
-            return (lambda y: y), (lambda p: p)
-        case Family.LOG_UNIFORM:
-            return np.log, np.exp
-        case Family.NORMAL:
-            return (lambda y: special.ndtr((y - a) / scale)), (lambda p: a + scale * special.ndtri(p))
-        case Family.LOGNORMAL:
-            return (lambda y: special.ndtr((np.log(y) - a) / scale)), (
-                lambda p: np.exp(a + scale * special.ndtri(p))
-            )
-        case Family.STUDENT:
-            return (lambda y: special.stdtr(c, (y - a) / scale)), (
-                lambda p: a + scale * special.stdtrit(c, p)
-            )
-        case Family.GAMMA if upper_tail:
-            return (lambda y: special.gammaincc(a, b * y)), (lambda p: special.gammainccinv(a, p) / b)
-        case Family.GAMMA:
-            return (lambda y: special.gammainc(a, b * y)), (lambda p: special.gammaincinv(a, p) / b)
-        case Family.BETA:
-            return (lambda y: special.betainc(a, b, np.minimum(y, 1))), (
-                lambda p: special.betaincinv(a, b, p)
-            )
+from bsp_cli.model.truncated import Truncated
 
 
 def log_prior(parameters: Sequence[Parameter], values: Array) -> Array:
@@ -52,25 +21,6 @@ def log_prior(parameters: Sequence[Parameter], values: Array) -> Array:
     cost = np.empty(values.shape[1])
     prior_cost(prior_table(parameters), np.ascontiguousarray(values, float), cost)
     return -cost
-
-
-class Truncated:
-    """A parameter's prior between its bounds. `mass` is infinite where that is improper."""
-
-    def __init__(self, parameter: Parameter) -> None:
-        assert parameter.prior
-        self._parameter, self._power = parameter, parameter.prior.power
-        with np.errstate(divide="ignore", over="ignore"):
-            bounds = np.array([parameter.lower, parameter.upper], float) ** self._power
-            upper_tail = _cumulative_and_inverse(parameter.prior, False)[0](bounds).min() > 0.5
-            cumulative, self._inverse = _cumulative_and_inverse(parameter.prior, upper_tail)
-            self._first, self._last = cumulative(bounds)
-        self.mass = float(abs(self._last - self._first))
-
-    def quantile(self, shares: Array) -> Array:
-        with np.errstate(divide="ignore", over="ignore"):
-            values = self._inverse(self._first + shares * (self._last - self._first)) ** (1 / self._power)
-        return np.clip(values, self._parameter.lower, self._parameter.upper)
 
 
 def _joint_draws(joint: JointPrior, u: Array, v: Array) -> tuple[Array, Array]:
@@ -86,9 +36,7 @@ class PriorDraws:
 
     def __init__(self, parameters: Sequence[Parameter], joint: JointPrior | None = None) -> None:
         self._names, self._joint = [parameter.name for parameter in parameters], joint
-        self._parameters = [
-            replace(p, prior=None) if joint and p.name in ("r", "n") else p for p in parameters
-        ]
+        self._parameters = [replace(p, prior=None) if joint and p.name in ("r", "n") else p for p in parameters]
         self._priors = {row: Truncated(p) for row, p in enumerate(self._parameters) if p.prior}
         for row, prior in self._priors.items():
             if not 0 < prior.mass < math.inf:

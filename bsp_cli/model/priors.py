@@ -1,4 +1,4 @@
-"""Prior distributions. Their densities are in `kernels.priors`, and their quantiles in `prior_draws`."""
+"""Prior distributions. Their densities are in `kernels.priors`, and their quantiles in `truncated`."""
 
 import math
 from dataclasses import dataclass

@@ -41,6 +41,4 @@ class Stocks:
         self._put("demand", demand if by_rate else demand / self._k)
         advance_blocks(self._model, by_rate, self._blocks)
         rate = np.where(start > 0, self._get("rate"), demand if by_rate else HIGHEST_RATE * (demand > 0))
-        return Year(
-            self._get("end") * self._k, self._get("mean") * self._k, rate, self._get("taken") * self._k
-        )
+        return Year(self._get("end") * self._k, self._get("mean") * self._k, rate, self._get("taken") * self._k)

@@ -52,15 +52,11 @@ class Weighting:
 WEIGHTINGS = (
     Weighting("one", "every point has variance 1", "nothing"),
     Weighting("residuals", "each series has the variance of its own residuals", "residuals"),
-    Weighting(
-        "residuals-by-cv", "each series' residual variance is shared out by CV", "residuals", "relative"
-    ),
+    Weighting("residuals-by-cv", "each series' residual variance is shared out by CV", "residuals", "relative"),
     Weighting("per-series", "each series has its own sigma", "sigma of series"),
     Weighting("scaled-cv", "CV squared, times one factor", "shared factor", "scaled part"),
     Weighting("half-cv", "half of CV squared", "nothing", "fixed part", fixed_factor=0.5, weighted_q=False),
-    Weighting(
-        "cv-plus-per-series", "CV squared, plus each series' sigma squared", "sigma of series", "fixed part"
-    ),
+    Weighting("cv-plus-per-series", "CV squared, plus each series' sigma squared", "sigma of series", "fixed part"),
     Weighting("cv", "CV squared", "nothing", "fixed part"),
     Weighting("cv-plus-shared", "CV squared, plus one sigma squared", "shared sigma", "fixed part"),
     Weighting("shared", "all series share one sigma", "shared sigma"),

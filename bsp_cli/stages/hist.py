@@ -31,9 +31,7 @@ def hist(run: Run) -> HistResult:
         if record and record.verdict:
             verdict = record.verdict
         else:
-            doubt = (
-                f"{run.outputs('sim.bio').name} has no record: it is taken for the original program's, and "
-            )
+            doubt = f"{run.outputs('sim.bio').name} has no record: it is taken for the original program's, and "
             doubt += "cannot be checked against the CPUE or the priors."
             by_t = run.sampling.importance is Importance.STUDENT
             doubt += " The original's t importance function gives too narrow a posterior." * by_t

@@ -1,5 +1,6 @@
 import itertools
 import logging
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,14 +39,8 @@ def _warn(run: Run, search: Search, fit: Fit) -> None:
         for side, bound in (("lower", parameter.lower), ("upper", parameter.upper)):
             if value == bound:
                 name, setting = run.display_name(parameter.name), run.term(f"{side} {parameter.name}")
-                log.warning(
-                    f"{name} is at its {side} bound, {bound:g} ({setting}): the bound sets it, not the data."
-                )
-    if low := [
-        year
-        for year, rate in zip(run.assessment.years, fit.rate[:, 0], strict=True)
-        if rate < run.lowest_rate
-    ]:
+                log.warning(f"{name} is at its {side} bound, {bound:g} ({setting}): the bound sets it, not the data.")
+    if low := [year for year, rate in zip(run.assessment.years, fit.rate[:, 0], strict=True) if rate < run.lowest_rate]:
         log.warning(
             f"F is below Fmin ({run.lowest_rate:g}) in {year_list(low)}. It is fitted as it is; the original, "
             "which held F at Fmin, would differ."
@@ -75,15 +70,11 @@ def read_mode(run: Run, chain: Chain) -> Array:
     try:
         found = read_parameters(source, assessment.parameters, assessment.years.start)
     except InputError as error:
-        raise InputError(
-            f"{error}\n{source.name}: or run {run.command('mode')} to write it afresh."
-        ) from None
+        raise InputError(f"{error}\n{source.name}: or run {run.command('mode')} to write it afresh.") from None
     free = np.array([parameter.value for parameter in found if parameter.prior])
     if chain["mode"].state is State.UNRECORDED:
-        fixed = np.array(
-            [(a.value, b.value) for a, b in zip(found, assessment.parameters, strict=True) if not a.prior]
-        )
-        same = np.allclose(*fixed.reshape(-1, 2).T, rtol=1e-6, atol=0)
+        pairs = zip(found, assessment.parameters, strict=True)
+        same = all(a.prior or math.isclose(a.value or 0, b.value or 0, rel_tol=1e-6) for a, b in pairs)
         if not same or not np.isfinite(Posterior(assessment).objective(free[:, None])[0]):
             raise InputError(f"{source.name}: not the mode of these inputs. Run {run.command('mode')} first.")
         log.info(f"{source.name} has no record, so it is taken for the original program's.")

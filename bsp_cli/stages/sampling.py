@@ -69,6 +69,7 @@ def draw_to_files(
     *,
     threads: int | None,
     stop_early: bool,
+    stoppable: bool = True,
     df: float = 0.0,
     on_batch: Callable[[Sample], None] = lambda sample: None,
 ) -> Drawn:
@@ -82,7 +83,7 @@ def draw_to_files(
     work(seeds[:1])  # Compiles, while Ctrl-C still means "give up".
     with (
         SampleWriter(run, results, df) as writer,
-        watcher.stop_button() as stopped,
+        (watcher if stoppable else Watcher()).stop_button() as stopped,
         watcher.bar("Sampling", len(seeds)) as advance,
     ):
         for some, sample, tally, text in in_order(work, batches(seeds), thread_count(threads)):
@@ -120,6 +121,6 @@ def cautions_of(run: Run, tally: Tally) -> list[str]:
     if (k := tally.pareto_k) and k > LARGEST_PARETO_K:
         cautions.append(
             f"Pareto k is {k:.2f}, above {LARGEST_PARETO_K}: the importance function may miss a tail, and the "
-            f"Monte Carlo errors may be too small. Compare with {run.command('sir --adapt')}."
+            "Monte Carlo errors may be too small. Check against a longer run (--draws) of `sir --adapt`."
         )
     return cautions

@@ -56,9 +56,7 @@ class SirOptions:
     def importance(self, run: Run) -> Importance:
         importance = Importance.ADAPTIVE if self.adapt else run.sampling.importance
         if self.as_original and importance is Importance.ADAPTIVE:
-            raise InputError(
-                "--as-original needs the original's t importance function, not an adaptive one. Drop one."
-            )
+            raise InputError("--as-original needs the original's t importance function, not an adaptive one. Drop one.")
         return importance
 
 
@@ -98,9 +96,7 @@ def _advice(run: Run, drawn: Drawn, importance: Importance, options: SirOptions)
         ways.append(f"change {run.term('expansion')}, or keep the correlations ({run.term('correlations')})")
     if importance is Importance.PRIORS:
         ways.append(f"narrow the bounds of flat priors, or use the t ({run.term('t importance')})")
-    if DEFAULT_COUNT < needed <= limits.SEEDS or (
-        needed <= DEFAULT_COUNT and not (drawn.interrupted or options.draws)
-    ):
+    if DEFAULT_COUNT < needed <= limits.SEEDS or (needed <= DEFAULT_COUNT and not (drawn.interrupted or options.draws)):
         ways.append(f"make more seeds with `bsp genran --count {needed}`")
     return "To converge: " + "; or ".join(ways or ["fix a parameter that the data say little about"]) + "."
 
@@ -117,9 +113,7 @@ def sir(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult:
         proposal: Proposal
         if importance is Importance.ADAPTIVE:
             with watcher.bar("Adapting", 1) as advance:
-                proposal, mode = adapted_proposal(
-                    assessment, seeds[0], thread_count(options.threads), advance
-                )
+                proposal, mode = adapted_proposal(assessment, seeds[0], thread_count(options.threads), advance)
         else:
             mode = read_mode(run, chain)
             student = importance is Importance.STUDENT
@@ -139,13 +133,7 @@ def sir(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult:
             stop_early=not options.draws,
             df=df,
         )
-        method = (
-            "sir --as-original"
-            if as_original
-            else "sir --adapt"
-            if importance is Importance.ADAPTIVE
-            else "sir"
-        )
+        method = "sir --as-original" if as_original else "sir --adapt" if importance is Importance.ADAPTIVE else "sir"
         cautions = [AS_ORIGINAL] * as_original + cautions_of(run, drawn.tally)
         problems = problems_of(run, drawn.tally)
         verdict = Verdict(

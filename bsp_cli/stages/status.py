@@ -23,8 +23,6 @@ def status(run: Run) -> StatusResult:
     needed += ["project"] * bool(run.outlook.policies)
     usable = {"mode": (State.CURRENT, State.UNRECORDED), "hessian": (State.CURRENT, State.UNRECORDED)}
     due = [
-        stage
-        for stage in needed
-        if stage in KEY_FILES and chain[stage].state not in usable.get(stage, [State.CURRENT])
+        stage for stage in needed if stage in KEY_FILES and chain[stage].state not in usable.get(stage, [State.CURRENT])
     ]
     return StatusResult(standings, chain.command(due[0]) if due else None, not free)

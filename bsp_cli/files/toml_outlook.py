@@ -1,0 +1,82 @@
+"""The [projections] table of a run file."""
+
+from bsp_cli.files import limits
+from bsp_cli.files.toml_section import Section, is_real
+from bsp_cli.model.settings import Outlook, Policy, Rule
+
+_KEYS = (
+    *("quotas", "policies", "known_catches", "horizons", "reference_year", "interval"),
+    *("depletion_threshold", "bin_by", "bin_edges", "suffix"),
+)
+_POLICY_EXAMPLE = "a list of policies, such as [{ quota = 1000 }, { F = 0.1 }]"
+
+
+def _policy(section: Section, projected: range, first_free: int) -> Policy:
+    rules = [rule for rule in Rule if rule in section.only(Rule)]
+    if len(rules) != 1:
+        section.refuse(None, f"a policy takes exactly one of {', '.join(Rule)}.")
+        return Policy(Rule.QUOTA, 0.0)
+    rule = rules[0]
+    if not isinstance(section.content[rule], dict):
+        return Policy(rule, section.amount(rule))
+    steps = section.by_year(rule)
+    if not steps or not projected.start <= min(steps) <= first_free:
+        section.refuse(rule, f"the schedule must start in {first_free}, the first year with no known catch.")
+        return Policy(rule, 0.0)
+    if max(steps) > projected[-1]:
+        section.refuse(rule, f"{max(steps)} is after the last projected year, {projected[-1]}. Lengthen the horizons.")
+    (_, value), *changes = steps.items()
+    return Policy(rule, value, tuple(changes))
+
+
+def _interval(section: Section) -> tuple[float, float] | None:
+    def allowed(value: object) -> bool:
+        pair = isinstance(value, list) and len(value) == 2 and all(map(is_real, value))
+        return value is False or (isinstance(value, list) and pair and 0 <= value[0] <= 0.5 <= value[1] <= 1)
+
+    interval = section.get(
+        "interval", allowed, "two shares either side of 0.5, such as [0.1, 0.9], or false", [0.1, 0.9]
+    )
+    return (float(interval[0]), float(interval[1])) if interval else None
+
+
+def read_outlook(section: Section, years: range) -> Outlook:
+    section.only(_KEYS)
+    wanted = f"numbers of years from 1 to {limits.HORIZON}"
+    horizons = section.rising("horizons", lambda v: type(v) is int and 1 <= v <= limits.HORIZON, wanted, [5, 10, 15])
+    projected, known = range(years.stop, years.stop + horizons[-1]), section.by_year("known_catches")
+    first_free = years.stop + len(known)
+    if list(known) != list(range(years.stop, first_free)) or first_free not in projected:
+        advice = f"Give each year from {years.stop} on, with no gap, and stop before {projected[-1]}."
+        section.refuse("known_catches", f"these are for the years between the last catch and the policies. {advice}")
+    quotas = section.get(
+        "quotas",
+        lambda v: isinstance(v, list) and all(is_real(q) and q >= 0 for q in v),
+        "a list such as [0, 500]",
+        [],
+    )
+    policies = [Policy(Rule.QUOTA, float(quota)) for quota in quotas]
+    policies += [_policy(one, projected, first_free) for one in section.sections("policies", _POLICY_EXAMPLE)]
+    reference = section.year("reference_year", years[0])
+    if reference not in years:
+        section.refuse(
+            "reference_year", f"{reference} is outside the run. Write a year from {years[0]} to {years[-1]}."
+        )
+    edges = tuple(map(float, section.rising("bin_edges", is_real, "numbers", [])))
+    if "bin_edges" in section or "bin_by" in section:
+        section.need("bin_by", '"MSY"')
+        section.need("bin_edges", "[1000, 2000, 3000]")
+    if len(policies) > limits.POLICIES or len(edges) >= limits.BINS:
+        section.refuse(None, f"over the limits of {limits.POLICIES} policies and {limits.BINS} bins. Remove some.")
+    threshold = section.get("depletion_threshold", lambda v: is_real(v) and 0 < v < 1, "a share of K, such as 0.2", 0.2)
+    bin_by = section.choice("bin_by", ["r", "MSY", "K"]) or None
+    return Outlook(
+        tuple(policies),
+        horizons,
+        reference,
+        _interval(section),
+        bin_by,
+        edges,
+        threshold,
+        tuple(known.items()),
+    )

@@ -1,0 +1,53 @@
+import math
+from dataclasses import replace
+
+from bsp_cli import __version__
+from bsp_cli.errors import InputError
+from bsp_cli.files.folder import Outputs, label_problem
+from bsp_cli.files.new_files import write_new
+from bsp_cli.files.run import Run
+from bsp_cli.files.toml_section import did_you_mean
+from bsp_cli.files.toml_writer import toml_text
+from bsp_cli.files.writing import comma_separated, exact, strict_json
+from bsp_cli.model.simulation import extra_names, true_values, with_fishing, with_simulated_indices
+
+
+def simulate(run: Run, out: str | None, seed: int, given: dict[str, float], fishing: dict[int, float]) -> list[str]:
+    folder, model = run.outputs.folder, run.assessment
+    known = [*model.names, *extra_names(model)]
+    for name in given:
+        if name not in known:
+            raise InputError(f"--set {name}: this run has no such parameter. {did_you_mean(name, known)}")
+    stem = folder.locate(out or f"data/simulated_{run.outputs.label}").path
+    label = stem.name if "simulated" in stem.name.lower() else f"simulated_{stem.name}"
+    if problem := label_problem(label):
+        raise InputError(f"--out: {problem}")
+    truth = true_values(model, given, seed, survive=not fishing)
+    model, biomass = with_simulated_indices(with_fishing(model, truth, fishing) if fishing else model, truth, seed)
+
+    title = run.title if "simulated" in run.title.lower() else f"Simulated data, in the pattern of: {run.title}"
+    made = replace(run, title=title, assessment=model, outputs=Outputs(folder, label, run.outputs.suffix))
+    catches = zip(model.years[model.unrecorded_years :], map(exact, model.catches), strict=True)
+    points = [
+        [number, year, f"{value:.6e}", 1 if math.isnan(cv) else exact(cv)]
+        for number, index in enumerate(model.indices, 1)
+        for year, value, cv in zip(index.years, index.values, index.cvs, strict=True)
+    ]
+    record = {
+        "format": 1,
+        "simulated": True,
+        "version": __version__,
+        "seed": seed,
+        "set": given,
+        "fishing": fishing,
+    }
+    columns = [str(number + 1) for number in range(len(model.indices))]
+    files = {
+        "_catch.csv": comma_separated(catches),
+        "_cpue.csv": comma_separated(points),
+        "_truth.json": strict_json(record | {"parameters": truth, "Bcur": float(biomass[-1])}),
+        ".toml": toml_text(
+            made, f"{label}_catch.csv", f"{label}_cpue.csv", columns, "Simulated data, not a real stock"
+        ),
+    }
+    return write_new(folder, {folder.source(stem.with_name(label + end)): data for end, data in files.items()})
