@@ -1,0 +1,43 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import shutil  # noqa: E402
+
+import pytest  # noqa: E402
+from hypothesis import HealthCheck, settings  # noqa: E402
+from support import STOCKS, Directory, new_directory  # noqa: E402
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def bsp(tmp_path):
+    """A new BSP directory with the examples."""
+    return new_directory(tmp_path / "bsp")
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    """Run 20a after every stage. Tests that change anything take a copy."""
+    directory = new_directory(tmp_path_factory.mktemp("finished") / "bsp")
+    directory.last = directory("run", "data/swo/input20a.txt")
+    return directory
+
+
+@pytest.fixture
+def stock(tmp_path):
+    """Copies a real stock that may not be shipped with the project."""
+
+    def copy(name):
+        if not (STOCKS / name).is_dir():
+            pytest.skip(f"the real stock {name} is not in {STOCKS}; set BSP_STOCKS to its folder")
+        for source in (STOCKS / name).rglob("*"):
+            target = tmp_path / name / source.relative_to(STOCKS / name)
+            if source.is_file():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(source, target)
+        return Directory(tmp_path / name)
+
+    return copy
