@@ -1,7 +1,6 @@
 """McAllister and Kirkwood's (1998) grid, with its ranges and its fineness chosen from a pilot sample."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,8 +12,9 @@ from bsp_cli.model.sample import Array, Sample
 MOST_PARAMETERS = 4
 MOST_CELLS = 30_000_000
 LARGEST_EDGE_SHARE = 1e-4
-_FEWEST_STEPS = 40  # Walters and Ludwig's advice.
-_TAIL, _MARGIN = 1e-6, 0.1
+_FEWEST_STEPS = {1: 40, 2: 40, 3: 40, 4: 24}  # Walters and Ludwig advise 40 even ones.
+_TAIL, _MARGIN, _EDGE = 1e-6, 0.1, 0.025
+_CORE = 1.5  # Cells are twice as wide this many sds from the mean as at it.
 _IRRATIONALS = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53]).reshape(4, 4)
 
 
@@ -25,42 +25,53 @@ def _ridge_terms(points: Array, low: Array, high: Array) -> Array:
 
 @dataclass(frozen=True)
 class Grid:
-    """Equal cells from `low` to `high` in its coordinates. A cell's number, from 1, serves as its seed.
+    """Cells from `low` to `high`, finest within `scale` of `centre`. A cell's number, from 1, serves as its seed.
 
     The first parameter is measured from `ridge`, a curve through the others, so that cells are not wasted
-    either side of a narrow posterior. Rows of cells are staggered. Otherwise each parameter would take only `steps` values, and its quantiles
-    and histogram would show the steps.
+    either side of a narrow posterior. Rows of cells are staggered. Otherwise each parameter would take only
+    `steps` values, and its quantiles and histogram would show the steps.
     """
 
     coordinates: Logs
     low: Array
     high: Array
+    centre: Array
+    scale: Array
     ridge: Array
-    steps: int
     open_ends: Array  # Whether each end stops short of its parameter's bound.
+    steps: int = 0
 
     @property
     def cells(self) -> int:
         return self.steps ** len(self.low)
 
-    def _places(self, seeds: Array) -> Array:
-        return np.array(np.unravel_index(seeds.astype(np.int64) - 1, (self.steps,) * len(self.low)))
+    @property
+    def _angles(self) -> Array:
+        return np.arctan((np.array([self.low, self.high]) - self.centre) / self.scale)
 
-    def draw(self, seeds: Array) -> tuple[Array, Array]:
-        places, size = self._places(seeds), len(self.low)
+    def _points(self, seeds: Array) -> Array:
+        size, (first, last) = len(self.low), self._angles
+        places = np.array(np.unravel_index(seeds.astype(np.int64) - 1, (self.steps,) * size))
         shifts = (_IRRATIONALS * (1 - np.eye(MOST_PARAMETERS)))[:size, :size]
         within = (0.5 + np.einsum("ij,jk", shifts, places)) % 1
-        points = self.low + (self.high - self.low) * (places + within) / self.steps
-        points[0] += np.einsum("i,ij", self.ridge, _ridge_terms(points, self.low, self.high))
-        free = self.coordinates.to_values(points)
+        return self.centre + self.scale * np.tan(first + (last - first) * (places + within) / self.steps)
+
+    def _sheared(self, points: Array, sign: int) -> Array:
+        along = np.einsum("i,ij", self.ridge, _ridge_terms(points, self.low, self.high))
+        return np.vstack([points[0] + sign * along, points[1:]])
+
+    def draw(self, seeds: Array) -> tuple[Array, Array]:
+        free = self.coordinates.to_values(self._sheared(self._points(seeds), 1))
         return free, self.log_density(free)
 
     def log_density(self, free: Array) -> Array:
-        return -np.log(self.high - self.low).sum() - self.coordinates.log_stretch(self.coordinates.from_values(free))
+        points, (first, last) = self.coordinates.from_values(free), self._angles
+        widths = (last - first) * self.scale * (1 + ((self._sheared(points, -1) - self.centre) / self.scale) ** 2)
+        return -np.log(widths.prod(axis=0)) - self.coordinates.log_stretch(points)
 
     def on_open_edge(self, seeds: Array) -> Array:
-        places = self._places(seeds)
-        return (((places == 0) & self.open_ends[0]) | ((places == self.steps - 1) & self.open_ends[1])).any(axis=0)
+        across = (self._points(seeds) - self.low) / (self.high - self.low)
+        return (((across < _EDGE) & self.open_ends[0]) | ((across > 1 - _EDGE) & self.open_ends[1])).any(axis=0)
 
 
 def _span(points: Array, weights: Array) -> tuple[Array, Array]:
@@ -68,7 +79,12 @@ def _span(points: Array, weights: Array) -> tuple[Array, Array]:
     return low - _MARGIN * (high - low), high + _MARGIN * (high - low)
 
 
-def grid_for(assessment: Assessment, pilot: Sample, steps: int | None = None) -> Grid:
+def _moments(points: Array, weights: Array) -> tuple[Array, Array]:
+    mean = np.sum(points * weights, axis=1, keepdims=True)
+    return mean, np.sqrt(np.sum((points - mean) ** 2 * weights, axis=1, keepdims=True))
+
+
+def grid_for(assessment: Assessment, pilot: Sample, tried: int, steps: int | None = None) -> Grid:
     parameters, weights = assessment.estimated, pilot.weights
     free, bounds = pilot.matrix([parameter.name for parameter in parameters]), bounds_of(parameters)
     # In logs, unless the posterior reaches down towards zero.
@@ -76,22 +92,20 @@ def grid_for(assessment: Assessment, pilot: Sample, steps: int | None = None) ->
     coordinates = Logs(list((bounds[0][:, 0] > 0) | ~heaped))
     points, (lower, upper) = coordinates.from_values(free), map(coordinates.from_values, bounds)
     low, high = _span(points, weights)
-    open_ends, low, high = (
-        np.array([low > lower, high < upper]),
-        np.maximum(low, lower),
-        np.minimum(high, upper),
-    )
+    open_ends, low, high = np.array([low > lower, high < upper]), np.maximum(low, lower), np.minimum(high, upper)
     terms, root = _ridge_terms(points, low, high), np.sqrt(weights)
     ridge = np.linalg.lstsq((terms * root).T, points[0] * root)[0]
-    below, above = _span((points[0] - ridge @ terms)[None], weights)
-    if above - below < (high[0] - low[0]) / 2:
-        low[0], high[0], open_ends[:, 0] = below[0], above[0], True
+    across = (points[0] - ridge @ terms)[None]
+    if _moments(across, weights)[1] < _moments(points[:1], weights)[1] / 2:
+        points[:1], (low[:1], high[:1]), open_ends[:, 0] = across, _span(across, weights), True
     else:
         ridge[:] = 0
+    centre, sd = _moments(points, weights)
+    grid = Grid(coordinates, low, high, centre, _CORE * sd, ridge, open_ends)
     if not steps:
-        # The effective size of an even grid is its cells over (volume times the mean posterior density).
-        log_total = np.logaddexp.reduce(pilot.log_weight) - math.log(pilot.seeds.max())
-        density = np.sum(weights * np.exp(coordinates.log_stretch(points) - pilot.objective - log_total))
-        cells = min(3 * FEWEST_EFFECTIVE * np.prod(high - low) * density, MOST_CELLS)
-        steps = max(int(cells ** (1 / len(parameters))), _FEWEST_STEPS)
-    return Grid(coordinates, low, high, ridge, steps, open_ends)
+        # A grid's effective size is its cells over the posterior mean of posterior density over cell density.
+        log_total = np.logaddexp.reduce(pilot.log_weight) - np.log(tried)
+        waste = np.sum(weights * np.exp(-pilot.objective - log_total - grid.log_density(free)))
+        cells = min(3 * FEWEST_EFFECTIVE * waste, MOST_CELLS)
+        steps = max(int(cells ** (1 / len(parameters))), _FEWEST_STEPS[len(parameters)])
+    return replace(grid, steps=steps)

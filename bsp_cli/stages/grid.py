@@ -34,7 +34,7 @@ def _chosen_grid(run: Run, steps: int | None, threads: int, watcher: Watcher) ->
         pilot = joined(list(in_order(lambda some: weighted_draws(posterior, proposal, some), seeds, threads)))
     if not len(pilot):
         raise InputError(f"Every draw had an objective above {run.term('largest objective')}. Raise it.")
-    grid = grid_for(run.assessment, pilot, steps)
+    grid = grid_for(run.assessment, pilot, _PILOT_DRAWS, steps)
     ends = zip(run.assessment.estimated, *map(grid.coordinates.to_values, (grid.low, grid.high)), strict=True)
     ranges = [f"{run.display_name(p.name)} {low[0]:.4g} to {high[0]:.4g}" for p, low, high in ends]
     if grid.ridge.any():
