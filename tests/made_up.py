@@ -1,0 +1,45 @@
+"""Small assessments with made-up numbers, in any model form."""
+
+import numpy as np
+
+from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter, Timing
+from bsp_cli.model.priors import Family, Prior, lognormal_by_median
+from bsp_cli.model.weighting import WEIGHTINGS
+
+
+def assessment(curve="schaefer", continuous=False, method=4, estimate_q=False, cat0=False, timings=("mid", "mid")):
+    weighting, curve = WEIGHTINGS[method - 1], Curve(curve)
+    indices = [
+        Index("a", (1990, 1992, 1993, 1996, 1997, 1999), (1.9, 1.6, 1.7, 1.1, 1.25, 1.0), (0.2, 0.3, 0.25, 0.4, 0.2, 0.3)),
+        Index("b", (1994, 1995, 1998, 1999), (410.0, 300.0, 330.0, 240.0), (0.15, 0.35, 0.2, 0.5)),
+    ]
+    parameters = [
+        Parameter("K", 1200, Prior(Family.LOG_UNIFORM), 300, 4000),
+        Parameter("alpha", 0.9, lognormal_by_median(0.9, 0.2), 0.3, 1.6),
+        Parameter("r", 0.3, Prior(Family.STUDENT, (0.35, 0.15, 5)), 0.05, 1.2),
+        *[Parameter("cat0", 30, lognormal_by_median(30, 0.5), 5, 80)] * cat0,
+        *[Parameter("n", 1.5, Prior(Family.NORMAL, (1.8, 0.7)), 0.3, 4)] * curve.has_shape,
+        *(Parameter(name, 0.2, lognormal_by_median(0.2, 0.5), 0.03, 1.5) for name in weighting.parameter_names(2)),
+        *[Parameter("q_1", 0.002, Prior(), 1e-4, 1e-2), Parameter("q_2", 0.4, Prior(Family.LOG_UNIFORM), 0.05, 3)]
+        * estimate_q,
+    ]
+    return Assessment(
+        range(1987 if cat0 else 1990, 2000),
+        (60.0, 0.0, 110.0, 150.0, 170.0, 140.0, 90.0, 120.0, 100.0, 80.0),
+        tuple(Index(i.name, i.years, i.values, i.cvs, Timing(t)) for i, t in zip(indices, timings, strict=True)),
+        tuple(parameters),
+        weighting,
+        curve,
+        continuous,
+    )
+
+
+def spread_draws(model, count, seed):
+    """Even in logs between the bounds, so that some crash the stock."""
+    rng = np.random.default_rng(seed)
+    return np.array([np.exp(rng.uniform(np.log(p.lower), np.log(p.upper), count)) for p in model.estimated])
+
+
+def named(model, column):
+    fixed = {p.name: p.value for p in model.parameters}
+    return fixed | {p.name: float(value) for p, value in zip(model.estimated, column, strict=True)}
