@@ -2,11 +2,9 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-import shutil  # noqa: E402
-
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
-from support import STOCKS, Directory, new_directory  # noqa: E402
+from support import STOCKS, copy_of_stock, new_directory  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
@@ -33,11 +31,6 @@ def stock(tmp_path):
     def copy(name):
         if not (STOCKS / name).is_dir():
             pytest.skip(f"the real stock {name} is not in {STOCKS}; set BSP_STOCKS to its folder")
-        for source in (STOCKS / name).rglob("*"):
-            target = tmp_path / name / source.relative_to(STOCKS / name)
-            if source.is_file():
-                target.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(source, target)
-        return Directory(tmp_path / name)
+        return copy_of_stock(name, tmp_path / name)
 
     return copy

@@ -97,3 +97,11 @@ def _not_strict(word):
 def new_directory(root):
     copy_template(root)
     return Directory(root)
+
+
+def copy_of_stock(name, root):
+    """Writable, even where the original is not."""
+    directory = Directory(root)
+    for source in filter(Path.is_file, (STOCKS / name).rglob("*")):
+        directory.write(source.relative_to(STOCKS / name), source.read_bytes())
+    return directory
