@@ -1,0 +1,58 @@
+# Runs the examples, redoing only the stages whose files have changed. `make -j` runs several side by side.
+# In the source checkout, bsp is installed first. In a directory from `bsp init`, it must be on the PATH.
+
+.DEFAULT_GOAL := demo
+.DELETE_ON_ERROR:
+.PHONY: demo examples bluefin
+
+-include checkout.mk
+BSP ?= bsp
+
+SEEDS := data/sam210.dat
+METHODS := 1 2 3 4 5 6 7 8 9 10
+
+demo: $(INSTALLED)
+	$(BSP) run data/swo/input20a.txt
+
+examples: swordfish north shark bluefin hake
+
+$(SEEDS): | $(INSTALLED)
+	$(BSP) genran
+
+# $(call fit,LABEL,RUN FILE,DATA FILES)
+define fit
+output/param$1.out: $2 $3 techinputs.txt | $(INSTALLED)
+	$$(BSP) mode $2
+output/cov$1.out: output/param$1.out
+	$$(BSP) hessian $2
+endef
+
+# $(call advice,TARGET,LABEL,SUFFIX,RUN FILE,SAMPLER,FILES THAT THE SAMPLER READS)
+define advice
+.PHONY: $1
+$1: output/hist$2.csv decis/dec1$2$3.csv
+output/sim$2.bio: $4 $6 | $(INSTALLED)
+	$$(BSP) $5 $4
+output/hist$2.csv: output/sim$2.bio
+	$$(BSP) hist $4
+output/spec$2.out: output/sim$2.bio
+	$$(BSP) subsample $4
+decis/dec1$2$3.csv: output/spec$2.out
+	$$(BSP) project $4
+endef
+
+# $(call legacy,TARGET,LABEL,SUFFIX,INPUTS FILE,DATA FILES)
+define legacy
+$(call fit,$2,$4,$5)
+$(call advice,$1,$2,$3,$4,sir,output/cov$2.out $(SEEDS))
+endef
+
+data_of = $1_catch.csv $1_cpue.csv $(wildcard $1_start*.out)
+
+$(eval $(call legacy,swordfish,20a,p,data/swo/input20a.txt,$(wildcard data/swo/*20a*.dat data/swo/*20a*.out)))
+$(eval $(call legacy,north,simulated_north,1,data/swo/input_simulated_north.txt,$(call data_of,data/swo/simulated_north)))
+$(eval $(call legacy,shark,simulated_shark,1,data/sew98/input_simulated_shark.txt,$(call data_of,data/sew98/simulated_shark)))
+$(eval $(call advice,hake,hake,,data/hake/hake.toml,grid,data/hake/hake.csv))
+
+bluefin: $(METHODS:%=output/paramsimulated_bluefin%.out)
+$(foreach m,$(METHODS),$(eval $(call fit,simulated_bluefin$m,data/bft/input_simulated_bluefin$m.txt,$(call data_of,data/bft/simulated_bluefin))))

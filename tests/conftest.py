@@ -2,6 +2,7 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import made_up  # noqa: E402
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 from support import STOCKS, copy_of_stock, new_directory  # noqa: E402
@@ -34,3 +35,10 @@ def stock(tmp_path):
         return copy_of_stock(name, tmp_path / name)
 
     return copy
+
+
+@pytest.fixture(scope="session")
+def two_parameters():
+    """A model with only K and r estimated, and its posterior by quadrature."""
+    model = made_up.with_only(made_up.assessment(), "K", "r")
+    return model, made_up.by_quadrature(model)

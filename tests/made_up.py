@@ -1,5 +1,8 @@
 """Small assessments with made-up numbers, in any model form."""
 
+from dataclasses import replace
+
+import naive
 import numpy as np
 
 from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter, Timing
@@ -10,7 +13,9 @@ from bsp_cli.model.weighting import WEIGHTINGS
 def assessment(curve="schaefer", continuous=False, method=4, estimate_q=False, cat0=False, timings=("mid", "mid")):
     weighting, curve = WEIGHTINGS[method - 1], Curve(curve)
     indices = [
-        Index("a", (1990, 1992, 1993, 1996, 1997, 1999), (1.9, 1.6, 1.7, 1.1, 1.25, 1.0), (0.2, 0.3, 0.25, 0.4, 0.2, 0.3)),
+        Index(
+            "a", (1990, 1992, 1993, 1996, 1997, 1999), (1.9, 1.6, 1.7, 1.1, 1.25, 1.0), (0.2, 0.3, 0.25, 0.4, 0.2, 0.3)
+        ),
         Index("b", (1994, 1995, 1998, 1999), (410.0, 300.0, 330.0, 240.0), (0.15, 0.35, 0.2, 0.5)),
     ]
     parameters = [
@@ -43,3 +48,34 @@ def spread_draws(model, count, seed):
 def named(model, column):
     fixed = {p.name: p.value for p in model.parameters}
     return fixed | {p.name: float(value) for p, value in zip(model.estimated, column, strict=True)}
+
+
+def with_only(model, *estimated):
+    return replace(
+        model, parameters=tuple(p if p.name in estimated else replace(p, prior=None) for p in model.parameters)
+    )
+
+
+def by_quadrature(model, points=(120, 60)):
+    """Posterior means of two parameters, and the log of the integral of exp(-objective), from the slow twin."""
+    axes, widths = [], []
+    for p, count in zip(model.estimated, points, strict=True):
+        nodes, weights = np.polynomial.legendre.leggauss(count)
+        half = np.log(p.upper / p.lower) / 2
+        axes.append(p.lower * np.exp(half * (nodes + 1)))
+        widths.append(half * weights * axes[-1])
+    mass = np.outer(*widths) * np.exp(
+        [[-naive.objective(model, named(model, (x, y))) for y in axes[1]] for x in axes[0]]
+    )
+    means = [axes[k] @ mass.sum(axis=1 - k) / mass.sum() for k in (0, 1)]
+    return {"log total": np.log(mass.sum())} | {p.name: mean for p, mean in zip(model.estimated, means, strict=True)}
+
+
+def with_simulated_indices(model, truth, starts, means, rng):
+    """For methods 4 and 10."""
+    indices = []
+    for j, index in enumerate(model.indices, 1):
+        biomass = (starts if index.timing == "start" else means)[np.array(index.years) - model.years[0]]
+        errors = rng.normal(0, truth.get(f"sigma_{j}", truth.get("sigma")), len(biomass))
+        indices.append(replace(index, values=tuple(truth.get(f"q_{j}", 0.01) * biomass * np.exp(errors))))
+    return replace(model, indices=tuple(indices))

@@ -174,3 +174,14 @@ def projected_year(model, p, b, demand, by_rate):
     available = max(b + production(model.curve, p, b), 0.0)
     catch = min(demand * b if by_rate else demand, available)
     return available - catch, catch / b if b else demand if by_rate else 8.0 * (demand > 0), catch
+
+
+def prior_draw(parameter, rng):
+    """By rejection, from even in logs between the bounds."""
+    logs = np.linspace(math.log(parameter.lower), math.log(parameter.upper), 1000)
+    top = np.max(log_prior(parameter.prior, np.exp(logs)) + logs) + 0.1
+    while True:
+        x = np.exp(rng.uniform(logs[0], logs[-1], 50))
+        kept = x[np.log(rng.uniform(size=50)) < log_prior(parameter.prior, x) + np.log(x) - top]
+        if len(kept):
+            return kept[0]

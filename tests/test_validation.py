@@ -1,5 +1,6 @@
 import pytest
 from support import ROOT
+
 from validation import CASES
 
 

@@ -47,7 +47,9 @@ def test_timing_of_an_index(timings, continuous):
     assert_matches_twin(model, made_up.spread_draws(model, 20, SEED))
 
 
-@pytest.mark.parametrize("fixed", [c for k in (1, 2, 3, 4) for c in itertools.combinations(("K", "alpha", "r", "n"), k)])
+@pytest.mark.parametrize(
+    "fixed", [c for k in (1, 2, 3, 4) for c in itertools.combinations(("K", "alpha", "r", "n"), k)]
+)
 def test_fixed_parameters_have_no_prior(fixed):
     model = made_up.assessment("fletcher-schaefer")
     model = replace(model, parameters=tuple(replace(p, prior=None) if p.name in fixed else p for p in model.parameters))

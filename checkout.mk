@@ -1,0 +1,29 @@
+# Targets for the source checkout, which install into .venv first.
+
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+BSP ?= $(BIN)/bsp
+INSTALLED := $(if $(filter $(BIN)/bsp,$(BSP)),.venv/installed)
+
+.PHONY: test lint validation
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest --quiet --numprocesses auto
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+validation: .venv/installed-dev
+	$(BIN)/python tests/write_validation.py
