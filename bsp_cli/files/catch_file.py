@@ -1,14 +1,17 @@
 """The catch file: a year and a catch in each row."""
 
 import itertools
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from bsp_cli.errors import Mistakes
 from bsp_cli.files.numbers import is_missing
-from bsp_cli.files.table import YEAR_NAMES, Table
+from bsp_cli.files.rows import Row
+from bsp_cli.files.table import Table
 
-_CATCH_NAMES = {"catch", "catches", "landings", "yield", "total"}
+# Among several columns, "landings" or "catch LL" may be only a part of the catch.
+_WHOLE_CATCH = re.compile(r"(?i)(total|(total[\W_]?)?catch(es)?)[ _.]*([(\[].*|m?t|kg|tons|tonnes)?")
 
 
 def year_list(years: Iterable[int]) -> str:
@@ -53,30 +56,30 @@ class Catches:
         return catches
 
 
-def _columns(table: Table, name: str | None) -> tuple[int, int, int]:
-    year = table.column(YEAR_NAMES)
-    if name:
-        return year or 0, table.named(name), len(table.names)
-    catch, others = (
-        table.column(_CATCH_NAMES),
-        [k for k, cell in enumerate(table.names) if cell and k != year],
-    )
-    widest = max(len(row.cells) for row in table.rows)
-    if year is None or (widest <= 2 < len(table.names) and table.rows[0].separator == " "):
-        return 0, 1, 2
-    if len(others) == 1 or (catch is not None and catch != year):
-        return year, others[0] if len(others) == 1 or catch is None else catch, len(table.names)
-    line = table.header.line if table.header else None
-    table.mistakes.add(line, "header", "which column holds the catch is unclear. Name just one of them 'catch'.")
-    raise table.mistakes.error()
+def _catch_column(table: Table, name: str | None) -> int:
+    if name or not table.header:
+        return table.named(name) if name else 1
+    year = table.year_column()
+    others = [k for k, cell in enumerate(table.names) if cell and k != year]
+    whole = [k for k in others if _WHOLE_CATCH.fullmatch(table.names[k])]
+    found = whole or [k for k in others if not table.holds_words(k)] or others
+    if len(found) != 1:
+        table.refuse_header("which column holds the catch is unclear. Name just one of them 'catch'.")
+    return found[0]
+
+
+def _fitting_rows(table: Table) -> list[Row]:
+    if len(table.names) > 2:
+        return table.of_header_width()
+    table.close_up(2)
+    return table.of_width(2, "a year and a catch")
 
 
 def read_catches(table: Table, column: str | None = None) -> Catches:
     """Mistakes are raised by `Catches.over`, along with any missing years."""
-    year_column, catch_column, width = _columns(table, column)
+    year_column, catch_column = table.year_column(), _catch_column(table, column)
     catches = Catches({}, {}, set(), table.mistakes)
-    fitting = table.of_width(width, "a year and a catch" if width == 2 else f"the header's {width}")
-    for row in fitting:
+    for row in _fitting_rows(table):
         year, text = table.numbers.year(row.cell(year_column), row.line), row.cell(catch_column)
         catch = None if is_missing(text) else table.numbers.real(text, row.line, "catch")
         if catch is not None and catch < 0:

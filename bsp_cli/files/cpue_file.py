@@ -8,15 +8,14 @@ from typing import NamedTuple
 from bsp_cli.errors import Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.catch_file import year_list
+from bsp_cli.files.cpue_columns import LongColumns, cv_owners, long_columns, wide_columns
 from bsp_cli.files.numbers import is_missing, is_number
-from bsp_cli.files.table import YEAR_NAMES, Row, Table
+from bsp_cli.files.rows import Row
+from bsp_cli.files.table import Table
 from bsp_cli.files.text import shown
 from bsp_cli.model.assessment import Index, Timing
 from bsp_cli.model.weighting import Weighting
 
-_SERIES_NAMES = {"series", "index", "fleet", "survey", "name", "id", "ind", "serie"}
-_VALUE_NAMES = {"cpue", "value", "index", "obs", "observed", "abundance"}
-_CV_NAME = re.compile(r"(?i)cv([\W_].*)?|(.*[\W_])cv")
 _LARGEST_LIKELY_CV = 5
 
 
@@ -65,7 +64,8 @@ class Cpue:
                     point.line,
                     "CV",
                     f"{named} has {found} in {year}, and this weighting method needs one above zero. Give the "
-                    "CV (1 throughout if none is known), or choose a method that uses none.",
+                    "CV (1 throughout if none is known; a header must name its column 'cv'), or choose a method "
+                    "that uses none.",
                 )
         if len(points) < (fewest := 1 if sigma_known else weighting.fewest_points):
             need = f"Estimating its variance takes {fewest}. " if fewest > 1 else ""
@@ -99,8 +99,7 @@ def _add_point(table: Table, series: Series, row: Row, year: int | None, value: 
     found = None if is_missing(texts[0]) else numbers.real(texts[0], row.line, f"CPUE of series {series.name}")
     spread = None if is_missing(texts[1]) else numbers.real(texts[1], row.line, "CV")
     # "1,1970,1,318": read as four fields, the last would be an absurd CV.
-    split = row.separator == "," and texts[0].isdigit() and texts[1].isdigit() and len(texts[1]) > 1
-    if split and found:
+    if found and row.separator == "," and re.fullmatch(r"\d+,(\d\d+|\d{3}\.\d+)", ",".join(texts)):
         table.mistakes.add(
             row.line,
             "CPUE",
@@ -115,34 +114,29 @@ def _add_point(table: Table, series: Series, row: Row, year: int | None, value: 
         series.points[year] = point
 
 
-def _long_columns(table: Table) -> tuple[int, int, int, int | None] | None:
-    """Columns of the series, year, value and CV, or None for a wide table."""
-    year = table.column(YEAR_NAMES)
-    if year is None:
-        return 0, 1, 2, 3
-    others = [k for k, name in enumerate(table.names) if name and k != year]
-    cv = next((k for k in others if _CV_NAME.fullmatch(table.names[k])), None)
-    others = [k for k in others if k != cv]
-    if year == 1 and table.names[0] and len(others) == 3 and cv is None:
-        return 0, 1, 2, 3
-    if len(others) != 2:
-        return None
-    first, second = others
-    if table.column(_SERIES_NAMES - {"index"}) == second or table.column(_VALUE_NAMES - {"index"}) == first:
-        first, second = second, first
-    # In a long table the series column holds few distinct labels, and each many times.
-    labels = [row.cell(first) for row in table.rows]
-    labelled = all(label and (label.isdigit() or not is_number(label)) for label in labels)
-    named = table.column(_SERIES_NAMES) == first or table.column(_SERIES_NAMES - {"index"}) == first
-    repeats = len({row.cell(year) for row in table.rows}) < len(labels) and 2 * len(set(labels)) <= len(labels)
-    if first < year or (labelled and (repeats or (named and 2 * len(set(labels)) <= len(labels)))):
-        return first, year, second, len(table.names) if cv is None else cv
-    return None
+def _long_rows(table: Table, columns: LongColumns) -> list[Row]:
+    width = 4 if len(table.names) < 4 and columns.cv == 3 else len(table.names)
+    if width == 4:
+        table.close_up(4)
+    rows = table.of_width(width, "a series, a year, a CPUE and a CV" if width == 4 else f"the header's {width}")
+    # Between spaces a blank leaves no trace, so "1 1970 1" may have lost its CPUE or its CV.
+    last = max(column or 0 for column in columns)
+    complete = {row.cell(columns.series) for row in rows if len(row.cells) > last}
+    for row in rows:
+        short = row.separator == " " and len(row.cells) <= last and row.cell(columns.series) in complete
+        if short and re.match(r"[+0.,]*[1-9]", row.cell(columns.value)):
+            table.refuse_short_row(row)
+    return rows
 
 
-def _read_long(table: Table, columns: tuple[int, int, int, int | None]) -> list[Series]:
+def _in_counting_order(name: str) -> str:
+    """So that S2 comes before S10, whatever the order of the rows."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name.casefold())
+
+
+def _read_long(table: Table, columns: LongColumns) -> list[Series]:
     label, year, value, cv = columns
-    rows = table.of_width(max(len(table.names), 4), "a series, a year, a CPUE and a CV")
+    rows = _long_rows(table, columns)
     by_name = bool(table.header) and not any(is_number(row.cell(label)) for row in rows)
     found: dict[int | str, Series] = {}
     for row in rows:
@@ -154,44 +148,22 @@ def _read_long(table: Table, columns: tuple[int, int, int, int | None]) -> list[
         elif key is not None:
             series = found.setdefault(key, Series(str(key)))
             _add_point(table, series, row, table.numbers.year(row.cell(year), row.line), value, cv)
-    return [found[key] for key in sorted(found, key=lambda key: key.casefold() if isinstance(key, str) else key)]
+    return sorted(found.values(), key=lambda series: (_in_counting_order(series.name), series.name))
 
 
 def _read_columns(table: Table, columns: list[tuple[int, int | None]]) -> list[Series]:
-    year_column = table.column(YEAR_NAMES) or 0
-    found = [Series(table.names[value]) for value, _ in columns]
-    for row in table.of_width(len(table.names), f"the header's {len(table.names)}"):
+    year_column, found = table.year_column(), [Series(table.names[value]) for value, _ in columns]
+    for row in table.of_header_width():
         year = table.numbers.year(row.cell(year_column), row.line)
-        if row.separator == " " and len(row.cells) < len(table.names):
-            table.mistakes.add(row.line, "fields", "which value is missing is unclear. Write NA in its place.")
         for series, (value, cv) in zip(found, columns, strict=True):
             _add_point(table, series, row, year, value, cv)
     return found
 
 
-def _wide_columns(table: Table) -> list[tuple[int, int | None]]:
-    """Each series' column, and that of its CV if the next column's name says so."""
-    assert table.header
-    year, line = table.column(YEAR_NAMES) or 0, table.header.line
-    columns: list[tuple[int, int | None]] = []
-    for k, name in enumerate(table.names):
-        if k == year or (not name and (k < year or not any(row.cell(k) for row in table.rows))):
-            continue
-        if not _CV_NAME.fullmatch(name):
-            if not name or name in table.names[:k]:
-                table.mistakes.add(line, f"column {k + 1}", "each series needs a name of its own. Name this one.")
-            columns.append((k, None))
-        elif columns and columns[-1] == (k - 1, None):
-            columns[-1] = (k - 1, k)
-        else:
-            table.mistakes.add(line, shown(name), "whose CV this is, is unclear. Put it just after its series.")
-    return columns
-
-
 def read_cpue(table: Table) -> Cpue:
     """Every series in the table. The caller adds its own checks, then raises the mistakes."""
-    columns = _long_columns(table)
-    series = _read_long(table, columns) if columns else _read_columns(table, _wide_columns(table))
+    columns = long_columns(table)
+    series = _read_long(table, columns) if columns else _read_columns(table, wide_columns(table))
     if len(series) > limits.SERIES:
         table.mistakes.add(None, "", f"{len(series)} series is more than the limit of {limits.SERIES}.")
         raise table.mistakes.error()
@@ -200,8 +172,8 @@ def read_cpue(table: Table) -> Cpue:
 
 def read_one_series(table: Table, column: str, cv_column: str | None = None) -> Cpue:
     """A named column of a table that may hold other things too, or one series of a long table."""
-    named = any(name.casefold() == column.casefold() for name in table.names)
-    if not named and (columns := _long_columns(table)):
+    named = any(name.casefold() == column.strip().casefold() for name in table.names)
+    if not named and (columns := long_columns(table)):
         series = _read_long(table, columns)
         chosen = [one for one in series if one.name.casefold() == column.casefold()]
         if not chosen:
@@ -210,5 +182,5 @@ def read_one_series(table: Table, column: str, cv_column: str | None = None) -> 
             raise table.mistakes.error()
         return Cpue(chosen, table.mistakes)
     value = table.named(column)
-    follows = value + 1 if _CV_NAME.fullmatch("".join(table.names[value + 1 : value + 2])) else None
-    return Cpue(_read_columns(table, [(value, table.named(cv_column) if cv_column else follows)]), table.mistakes)
+    own_cv = next((k for k, owner in cv_owners(table).items() if owner == value), None)
+    return Cpue(_read_columns(table, [(value, table.named(cv_column) if cv_column else own_cv)]), table.mistakes)

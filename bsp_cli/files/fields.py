@@ -50,11 +50,12 @@ def _pieces(cell: str, is_key: bool) -> list[str]:
     if len(words) > 1:
         if not is_number(unquoted(_split(words[0], ",")[0])):
             return [cell]
-        return [part for k, word in enumerate(words) if word for part in _pieces(word, is_key and k == 0)]
+        words = without_trailing_blanks(words)
+        return [part for k, word in enumerate(words) for part in _pieces(word, is_key and k == 0)]
     if is_key and is_grouped(cell):
         return [cell]
-    parts = _split(cell, ",")
-    return [unquoted(part) for part in parts if part] if is_number(unquoted(parts[0])) else [cell]
+    parts = [unquoted(part) for part in _split(cell, ",")]
+    return without_trailing_blanks(parts) if is_number(parts[0]) else [cell]
 
 
 def number_cells(line: str, whole_first: bool = True) -> list[str]:

@@ -13,5 +13,6 @@ INPUT_LINES = 250_000
 SETTINGS_LINES = 5000
 LINE_LENGTH = 20_000
 COLUMNS = 1000
+FIELDS = 1_000_000
 # Of any number, so that squares and products stay within the range of a double.
 SMALLEST, LARGEST = 1e-50, 1e50

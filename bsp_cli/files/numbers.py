@@ -33,20 +33,28 @@ def is_missing(text: str) -> bool:
     return text.strip().lower() in _MISSING
 
 
+def may_hide_thousands(column: list[str]) -> bool:
+    """Whether it runs like 459, 1.016, 769: as a spreadsheet that marks thousands with a point would save it."""
+    dotted = [float(cell) for cell in column if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", cell)]
+    wholes = [float(cell) for cell in column if re.fullmatch("[0-9]{1,20}", cell)] if dotted else []
+    return bool(wholes) and 10 * min(dotted) < max(wholes) < 1000
+
+
 class Numbers:
     """Reads one file's numbers. Those that can be read only one way settle its decimal mark.
 
-    A file that was `computed`, not typed, may hold numbers of any size.
+    With nothing to settle it the mark is the point, unless the file looks `european`. A file that was
+    `computed`, not typed, may hold numbers of any size.
     """
 
     def __init__(
-        self, mistakes: Mistakes, cells: Iterable[str], semicolons: bool = False, computed: bool = False
+        self, mistakes: Mistakes, cells: Iterable[str], european: bool = False, computed: bool = False
     ) -> None:
         self._mistakes = mistakes
         self._smallest, self._largest = (0.0, 1e300) if computed else (limits.SMALLEST, limits.LARGEST)
         marked = [cell for cell in cells if ("," in cell or "." in cell) and is_plain(cell)]
         self._marks = {mark for cell in marked if not is_grouped(cell) for mark in ".," if mark in cell}
-        if not self._marks and not semicolons:
+        if not self._marks and not european:
             self._marks = {"."}
 
     def _doubt(self, text: str) -> str | None:
@@ -69,7 +77,8 @@ class Numbers:
         doubt = self._doubt(text)
         if not doubt:
             value = float(text.lower().rstrip("#!&@").replace("d", "e").replace(",", "."))
-            if value == 0 or self._smallest <= abs(value) <= self._largest:
+            is_zero = not re.match("[^ed]*[1-9]", text, re.I)  # Not 1e-999, which reads as zero.
+            if is_zero or self._smallest <= abs(value) <= self._largest:
                 return value + 0.0
             doubt = f"is outside the sizes that are allowed, {self._smallest:g} to {self._largest:g}."
         self._mistakes.add(line, field, f"{shown(text)} {doubt}")

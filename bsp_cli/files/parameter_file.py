@@ -1,12 +1,15 @@
 """The parameter file: starting values going in, and the mode coming out."""
 
+import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from bsp_cli.errors import InputError, Mistakes
+from bsp_cli.files import limits
 from bsp_cli.files.fields import number_cells, separator_of
-from bsp_cli.files.numbers import Numbers, is_number
-from bsp_cli.files.table import Row
+from bsp_cli.files.numbers import Numbers, is_number, is_plain
+from bsp_cli.files.rows import Row
 from bsp_cli.files.text import Source, lines_of, read_bytes, shown
 from bsp_cli.model.assessment import Parameter
 
@@ -16,12 +19,20 @@ _ROUNDING = 1e-6  # The original printed seven digits.
 def numeric_rows(source: Source, whole_first: bool = True) -> list[Row]:
     """Each line's fields up to any remark on its right, from the first line that starts with a number."""
     rows: list[Row] = []
-    for number, line in lines_of(read_bytes(source), source.name):
+    lines = lines_of(read_bytes(source), source.name, limits.SETTINGS_LINES)
+    for number, line in lines:
         cells = [cell for cell in number_cells(line, whole_first and bool(rows)) if cell]
-        if cells and not cells[0].startswith("#") and (rows or is_number(cells[0])):
+        if not rows and is_plain(line) and separator_of(lines[-1][1]) != ",":
+            cells = [line.strip()]  # Alone on its line, with a decimal comma.
+        if cells and not Row(number, cells, text=line).is_comment and (rows or is_number(cells[0])):
             end = next((k for k, cell in enumerate(cells) if k and not is_number(cell) and cell[0].isalpha()), None)
-            rows.append(Row(number, cells[:end], separator_of(line)))
+            rows.append(Row(number, cells[:end], separator_of(line), line))
     return rows
+
+
+def _row_number(row: Row) -> float:
+    found = re.fullmatch(r"(-?[0-9]{1,4})([.,]0*)?[#!%&]?", row.cells[0])
+    return int(found[1]) if found else math.nan
 
 
 def _before_biomass(rows: list[Row], first_year: int, expected: int) -> list[Row]:
@@ -29,21 +40,23 @@ def _before_biomass(rows: list[Row], first_year: int, expected: int) -> list[Row
     pairs = len(rows)
     while pairs and len(rows[pairs - 1].cells) == 3:
         pairs -= 1
-    numbers = [float(row.cells[0]) if row.cells[0].lstrip("-").isdecimal() else 0.5 for row in rows[:pairs]]
-    start = pairs - 1
+    numbers, start = list(map(_row_number, rows[:pairs])), pairs - 1
     while start > 0 and numbers[start] in (numbers[start - 1] + 1, numbers[start - 1] - 99):
         start -= 1
-    codes = (first_year - 1900, first_year, first_year % 100)
-    if start <= expected < pairs - 1 and numbers[expected] in codes:
-        return rows[:expected]
+    if start <= expected < pairs - 1 and numbers[expected] in (first_year - 1900, first_year, first_year % 100):
+        # For a run from 2006, rows 6 and 7 may as well be parameters left over from another model.
+        like_parameter = 0 < numbers[expected] <= expected + 1
+        if pairs < len(rows) or not like_parameter:
+            return rows[:expected]
     # Another run's years. Parameters are numbered in runs too, but those start from 1.
     return rows[:start] if start >= 3 and pairs - start >= 3 and numbers[start] != 1 else rows
 
 
 def _checked(parameter: Parameter, value: float, row: Row, mistakes: Mistakes) -> float:
     if not parameter.prior:
-        if value < 0 or (value == 0 and parameter.name != "cat0"):
-            mistakes.add(row.line, parameter.name, f"it is fixed at {value:g}. Give a value above zero.")
+        if not (limits.SMALLEST <= value <= limits.LARGEST or (value == 0 and parameter.name == "cat0")):
+            wanted = f"above zero, from {limits.SMALLEST:g} to {limits.LARGEST:g}"
+            mistakes.add(row.line, parameter.name, f"it is fixed at {value:g}. Give a value {wanted}.")
         return value
     for broken, words, bound in (
         (value < parameter.lower * (1 - _ROUNDING), "less than its minimum", parameter.lower),
@@ -80,7 +93,9 @@ def read_parameters(source: Source, parameters: Sequence[Parameter], first_year:
     for parameter, row in zip(parameters, rows, strict=True):
         if len(row.cells) != 2 or not is_number(row.cells[0]):
             advice = "Write a row number and a value, with no comma or space inside the value."
-            mistakes.add(row.line, parameter.name, f"{shown(' '.join(row.cells))} is not two numbers. {advice}")
+            if len(row.cells) > 2 and row.separator == ",":
+                advice = f"It is ambiguous: a comma may part two fields, or mark a thousand or a decimal. {advice}"
+            mistakes.add(row.line, parameter.name, f"{shown(row.text.strip())} is not two numbers. {advice}")
         elif (value := numbers.real(row.cells[1], row.line, parameter.name)) is not None:
             valued.append(replace(parameter, value=_checked(parameter, value, row, mistakes)))
     mistakes.stop_if_any()
@@ -93,4 +108,5 @@ def looks_like_parameters(source: Source) -> bool:
         rows = numeric_rows(source)
     except InputError:
         return False
-    return source.path.stat().st_size == 0 or (len(rows) > 1 and [len(row.cells) for row in rows[:2]] == [1, 2])
+    shaped = [len(row.cells) for row in rows[:4]] == [1, 2, 2, 2] and _row_number(rows[1]) < limits.FIRST_YEAR
+    return shaped or source.path.stat().st_size == 0

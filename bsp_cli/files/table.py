@@ -1,28 +1,22 @@
 """A table of numbers, from text or from a workbook, less any title above it."""
 
-import io
 import re
-import warnings
-import zipfile
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NoReturn
 
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files import limits
-from bsp_cli.files.fields import number_cells, separator_of, text_cells, without_trailing_blanks
-from bsp_cli.files.numbers import Numbers, is_missing, is_number
+from bsp_cli.files.fields import number_cells, separator_of
+from bsp_cli.files.numbers import Numbers, is_missing, may_hide_thousands
+from bsp_cli.files.rows import YEAR_NAMES, Row, header_and_body
 from bsp_cli.files.text import Source, lines_of, read_bytes, shown
+from bsp_cli.files.workbook import workbook_rows
 
-YEAR_NAMES = {"year", "years", "yr", "yy", "iyr", "time", "ano", "año", "annee", "année", "jahr"}
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    separator: str = "\t"
-
-    def cell(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
+_COMMA = (
+    "A comma is ambiguous here: it may part two fields, or mark a thousand or a decimal. Write numbers without commas."
+)
 
 
 @dataclass
@@ -45,122 +39,91 @@ class Table:
                 return found[0]
         return None
 
+    def refuse_header(self, problem_and_fix: str) -> NoReturn:
+        self.mistakes.add(self.header.line if self.header else 1, "header", problem_and_fix)
+        raise self.mistakes.error()
+
+    def year_column(self) -> int:
+        column = self.column({"year"})
+        column = self.column(YEAR_NAMES) if column is None else column
+        if column is None and self.header:
+            self.refuse_header("which column holds the year is unclear. Name just one of them 'year'.")
+        return column or 0
+
     def named(self, name: str) -> int:
         found = [column for column, cell in enumerate(self.names) if cell.casefold() == name.strip().casefold()]
         if len(found) != 1:
             have = f"Its columns are {', '.join(map(shown, self.names))}." if self.names else "Give it a header."
-            problem = "more than one column" if found else "no column"
-            self.mistakes.add(self.header.line if self.header else 1, "", f"{problem} is named {shown(name)}. {have}")
-            raise self.mistakes.error()
+            self.refuse_header(f"{'more than one' if found else 'no'} column is named {shown(name)}. {have}")
         return found[0]
+
+    def holds_words(self, column: int) -> bool:
+        """Whether it holds remarks or names, and no values."""
+        filled = [row.cell(column) for row in self.rows if not is_missing(row.cell(column))]
+        return bool(filled) and all(cell[0].isalpha() for cell in filled)
+
+    def refuse_short_row(self, row: Row) -> None:
+        self.mistakes.add(row.line, "fields", "which value is missing is unclear. Write NA in its place.")
 
     def of_width(self, width: int, layout: str) -> list[Row]:
         """The rows that have no more than `width` fields. The others are mistakes."""
-        kept = []
+        usual_width, kept = max(width, Counter(row.written for row in self.rows).most_common(1)[0][0]), []
         for row in self.rows:
-            filled = [cell for cell in row.cells if cell]
-            if len(row.cells) <= width:
-                kept.append(row)
-            elif len(filled) == width and row.separator == "\t":  # Tabs doubled to line the columns up.
-                kept.append(row._replace(cells=filled))
+            # In "1964,1,815,", a blank last field hides that there is one too many.
+            split = row.separator == "," and row.written > usual_width and _may_be_split(row)
+            if len(row.cells) > width or split:
+                advice = _COMMA if row.separator == "," else "Remove the extra fields, and any spaces inside numbers."
+                count = len(row.cells) if len(row.cells) > width else row.written
+                self.mistakes.add(row.line, "fields", f"{count} fields, but a row holds {layout}. {advice}")
             else:
-                advice = (
-                    "A comma is ambiguous here: it may part two fields, or mark a thousand or a decimal. "
-                    "Write numbers without commas."
-                    if row.separator == ","
-                    else "Remove the extra fields, and any spaces inside numbers."
-                )
-                self.mistakes.add(row.line, "fields", f"{len(row.cells)} fields, but a row holds {layout}. {advice}")
+                kept.append(row)
         return kept
 
+    def of_header_width(self) -> list[Row]:
+        rows = self.of_width(len(self.names), f"the header's {len(self.names)}")
+        needed = max(k for k in range(len(self.names)) if k == 0 or not self.holds_words(k)) + 1
+        for row in rows:
+            if row.separator == " " and len(row.cells) < needed:
+                self.refuse_short_row(row)
+        return rows
 
-def _cell_text(value: object, formula: object) -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        text = repr(value)
-        return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text  # Never taken for a thousand.
-    if value is None and formula is not None and str(formula).startswith("="):
-        return "a formula never calculated"
-    return "" if value is None else " ".join(str(value).split())
-
-
-def _workbook_rows(data: bytes, name: str, sheet: str | None) -> list[Row]:
-    import openpyxl  # Slow to import, and seldom needed.
-
-    def sheets(values: bool) -> dict[str, list[tuple[object, ...]]]:
-        found = {}
-        for page in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values).worksheets:
-            page.reset_dimensions()
-            rows = zip(range(limits.INPUT_LINES + 1), page.iter_rows(values_only=True), strict=False)
-            found[page.title] = [row[: limits.COLUMNS + 1] for _, row in rows]
-        return found
-
-    try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 2 * limits.INPUT_BYTES:
-            raise InputError(f"{name}: too large a workbook. Copy the table to a new one.")
-        with warnings.catch_warnings(action="ignore"):
-            values, formulas = sheets(True), sheets(False)
-    except InputError:
-        raise
-    except Exception:  # openpyxl has no one error for a damaged workbook.
-        raise InputError(f"{name}: cannot be read as a workbook. Save it again as .xlsx or as CSV.") from None
-    tables = [title for title, rows in values.items() if any(is_number(str(c)) for row in rows for c in row)]
-    if sheet not in values if sheet else len(tables) > 1:
-        raise InputError(
-            f"{name}: which sheet to read is unclear; it has {', '.join(map(shown, values))}. Keep the table "
-            "alone in its workbook, or name its `sheet` in a TOML run file."
-        )
-    title = sheet or next(iter(tables), None)
-    if title and len(values[title]) > limits.INPUT_LINES:
-        raise InputError(f"{name}: longer than the limit of {limits.INPUT_LINES:,} rows. Copy the table to a new one.")
-    pairs = zip(values[title], formulas[title], strict=True) if title else ()
-    return [Row(line, list(map(_cell_text, *pair))) for line, pair in enumerate(pairs, 1)]
+    def close_up(self, width: int) -> None:
+        """Take out the blank fields of tabs that were doubled to line the columns up."""
+        closed = [row._replace(cells=[cell for cell in row.cells if cell]) for row in self.rows]
+        pairs = list(zip(self.rows, closed, strict=True))
+        if any(row.text and row.separator == "\t" and len(row.cells) > width == len(to.cells) for row, to in pairs):
+            for row, to in pairs:
+                if len(to.cells) < min(width, len(row.cells)):
+                    self.refuse_short_row(row)
+            self.rows = closed
 
 
-def _names_year(cells: list[str]) -> bool:
-    return any(re.split(r"[\W_]", cell.lower().strip("# "))[0] in YEAR_NAMES for cell in cells)
+def _may_be_split(row: Row) -> bool:
+    """Whether two of its fields look like the halves of one number."""
+    pairs = zip(row.cells, row.cells[1:], strict=False)
+    return any(re.fullmatch(r"[1-9]\d{0,2},\d{3}(\.\d+)?", f"{a},{b}") for a, b in pairs)
 
 
-def _is_words(cells: list[str]) -> bool:
-    """Whether it is a title or a header, and not a row of data with a slip in it."""
-    filled = [cell for cell in cells if not is_missing(cell)]
-    words = [cell for cell in filled if not is_number(cell) and re.search(r"[^\W\d]{2}|^[^\W\d]+\d*$", cell)]
-    if filled and is_number(filled[0]):
-        return len(words) == len(filled) - 1 > 1
-    return 2 * len(words) >= len(filled) or _names_year(cells)
-
-
-def _text_rows(data: bytes, name: str) -> list[Row]:
-    lines = [(number, line) for number, line in lines_of(data, name) if not re.fullmatch(r'"?sep=."?\W*', line)]
-    rows = [Row(number, number_cells(line), separator_of(line)) for number, line in lines]
-    above = next((k for k, row in enumerate(rows) if not _is_words(row.cells)), len(rows))
-    for k in range(above if above < len(rows) else 0):
-        line, separator = lines[k][1], rows[above].separator
-        rows[k] = rows[k]._replace(cells=text_cells(line, separator if separator in line else None))
-        if not _is_words(rows[k].cells):
-            rows[k] = rows[k]._replace(cells=[line])
-    return rows
-
-
-def _trimmed(rows: list[Row]) -> list[Row]:
-    """Without the empty columns to the left of a table that does not start in column A."""
-    margin = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
-    return [row._replace(cells=row.cells[margin:]) for row in rows]
+def _text_rows(data: bytes, name: str) -> Iterator[Row]:
+    lines = lines_of(data, name)
+    if max(map(data.count, (b"\t", b",", b";"))) > limits.FIELDS:
+        raise InputError(f"{name}: more than the limit of {limits.FIELDS:,} fields. Is it the right file?")
+    for number, line in lines:
+        if not re.fullmatch(r'"?sep=."?\W*', line):
+            yield Row(number, number_cells(line), separator_of(line), line)
 
 
 def read_table(source: Source, sheet: str | None = None) -> Table:
-    data, mistakes = read_bytes(source), Mistakes(source.name)
-    rows = _workbook_rows(data, source.name, sheet) if data.startswith(b"PK\x03\x04") else _text_rows(data, source.name)
-    rows = [row._replace(cells=without_trailing_blanks(row.cells)) for row in rows if any(row.cells)]
-    above = next((k for k, row in enumerate(rows) if not _is_words(row.cells)), len(rows))
-    body = [row for row in rows[above:] if not row.cells[0].startswith("#")]
+    data, mistakes, rows = read_bytes(source), Mistakes(source.name), []
+    is_workbook = data.startswith(b"PK\x03\x04")
+    for row in workbook_rows(data, source.name, sheet) if is_workbook else _text_rows(data, source.name):
+        if any(row.cells[limits.COLUMNS :]):
+            mistakes.add(row.line, "fields", f"wider than the limit of {limits.COLUMNS:,} columns. Put years in rows.")
+            raise mistakes.error()
+        rows.append(row)
+    header, body = header_and_body(rows)
     if not body:
         raise InputError(f"{source.name}: holds no rows of numbers. Check that it is the right file.")
-    if max(len(row.cells) for row in rows) > limits.COLUMNS:
-        raise InputError(f"{source.name}: wider than the limit of {limits.COLUMNS:,} columns. Put years in rows.")
-    header = next((row for row in reversed(rows[:above]) if len(row.cells) > 1 and _names_year(row.cells)), None)
-    if header:
-        header, *body = _trimmed([header._replace(cells=[c.strip("# ") for c in header.cells]), *body])
-    else:
-        body = _trimmed(body)
-    cells = (cell for row in body for cell in row.cells)
-    return Table(header, body, mistakes, Numbers(mistakes, cells, any(row.separator == ";" for row in body)))
+    columns = ([row.cell(k) for row in body] for k in range(max(len(row.cells) for row in body)))
+    european = any(row.separator == ";" for row in body) or any(map(may_hide_thousands, columns))
+    return Table(header, body, mistakes, Numbers(mistakes, (cell for row in body for cell in row.cells), european))

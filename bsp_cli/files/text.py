@@ -28,13 +28,15 @@ class Source(NamedTuple):
 def read_bytes(source: Source, most: int = limits.INPUT_BYTES) -> bytes:
     try:
         with source.path.open("rb") as file:
-            data = file.read(most + 1)
+            size = source.path.stat().st_size
+            # Asking for `most` would reserve that much memory.
+            data = b"" if size > most else file.read(size or min(most, limits.INPUT_BYTES))
     except OSError as error:
         raise InputError(
             f"{source.name}: cannot be read ({error.strerror}). Check that it is there, and close any program "
             "that has it open."
         ) from None
-    if len(data) > most:
+    if size > most:
         raise InputError(f"{source.name}: larger than the limit of {most // 10**6} MB. Is it the right file?")
     return data
 
@@ -50,6 +52,7 @@ def _encodings(data: bytes) -> list[str]:
 
 
 def decode(data: bytes, name: str) -> str:
+    data = data.removeprefix(codecs.BOM_UTF8)  # What follows may have been added in another encoding.
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)

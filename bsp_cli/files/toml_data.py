@@ -50,15 +50,18 @@ class DataFiles:
 
     def catches(self, section: Section) -> tuple[range, tuple[float, ...]]:
         catches = read_catches(self.table(section), section.text("column") or None)
-        catches.mistakes.stop_if_any()
         if not catches.recorded:
+            catches.mistakes.stop_if_any()
             raise InputError(f"{catches.mistakes.file}: holds no catches. Check the file, and the column's name.")
         years = section.years("years") or range(catches.recorded[0], catches.recorded[-1] + 1)
         return years, catches.over(years, [] if "years" in section else self.notes)
 
-    def _with_cvs(self, section: Section, series: Series) -> Series:
+    def _with_cvs(self, section: Section, cpue: Cpue, series: Series) -> Series:
         """From a second table with the same columns, as JABBA's standard errors come."""
-        cvs = read_one_series(self.table(section, "cv_file"), section.text("cv_column") or series.name)
+        table = self.table(section, "cv_file")
+        if table.mistakes is cpue.mistakes and "cv_column" not in section:
+            section.refuse("cv_file", "this is the CPUE's own file. Name the CV's column with cv_column.")
+        cvs = read_one_series(table, section.text("cv_column") or series.name)
         cvs.mistakes.stop_if_any()
         given = {year: point.value for year, point in cvs.series[0].points.items() if point.value}
         points = {year: point._replace(cv=given.get(year, float("nan"))) for year, point in series.points.items()}
@@ -82,7 +85,7 @@ class DataFiles:
         if "cv_column" in section:
             section.need("column", '"cpue"')
         timing = Timing(section.choice("timing", list(Timing), Timing.MID))
-        used = [self._with_cvs(section, one) if "cv_file" in section else one for one in cpue.series]
+        used = [self._with_cvs(section, cpue, one) if "cv_file" in section else one for one in cpue.series]
         indices = [
             cpue.index(one, section.years("years") or _ALL_YEARS, years, timing, weighting, known) for one in used
         ]

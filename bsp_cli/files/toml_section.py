@@ -169,10 +169,25 @@ class Section:
             yield Section(content, (*self._path, key, place), self._lines, self.mistakes)
 
 
+def _check_lists(text: str, mistakes: Mistakes) -> None:
+    """To TOML, [14,600, 16,500] is four numbers."""
+    bare = _TOKEN.sub(lambda token: "\n" * token[0].count("\n") if token[0][0] in "\"'#" else token[0], text)
+    for found in re.finditer(r"(?<![\w-])([\w-]+) *= *(\[[\d\s.,_]*\])", bare):
+        split = re.search(r"(?<![\d._])[1-9]\d{0,2},\d{3}(?![\d_])", found[2])
+        if split and re.search(r"\d,\s+\d", found[2]):
+            mistakes.add(
+                bare.count("\n", 0, found.start()) + 1,
+                found[1],
+                f"{shown(split[0])} is ambiguous: it may be two numbers or one. Write {split[0].replace(',', '')} "
+                "for one, or put a space after the comma.",
+            )
+
+
 def read_document(source: Source, newest_format: int) -> Section:
     text = decode(read_bytes(source, limits.INPUT_BYTES // 10), source.name)
     try:
         content = tomllib.loads(text)
+        str(content)  # Messages quote values, and Python cannot print a whole number of thousands of digits.
     except (ValueError, RecursionError) as error:
         found = re.search(r"(.*) \(at line (\d+)", str(error))
         line = int(found[2]) if found else text.count("\n") + 1
@@ -187,4 +202,5 @@ def read_document(source: Source, newest_format: int) -> Section:
     document = Section(content, (), _key_lines(text), Mistakes(source.name))
     document.get("format", lambda v: type(v) is int and 1 <= v <= newest_format, f"{newest_format}, or upgrade bsp")
     document.mistakes.stop_if_any()
+    _check_lists(text, document.mistakes)
     return document
