@@ -16,9 +16,10 @@ class Mistakes:
     def __init__(self, file: str = "") -> None:
         self.file = file
         self._found: list[tuple[int, str]] = []
+        self._of_others: list[str] = []
 
     def __len__(self) -> int:
-        return len(self._found)
+        return len(self._found) + len(self._of_others)
 
     def add(self, line: int | None, field: str, problem_and_fix: str) -> None:
         place = [self.file, f"line {line}" if line else "", field]
@@ -30,15 +31,15 @@ class Mistakes:
         try:
             yield
         except InputError as error:
-            self._found.append((0, str(error)))
+            self._of_others += str(error).split("\n")
 
     def error(self) -> InputError:
-        texts = [text for _, text in sorted(self._found, key=lambda found: found[0])]
-        lines = list(dict.fromkeys(line for text in texts for line in text.split("\n")))
+        """Each file's list is cut short by itself, so that a flood in one hides nothing in the next."""
+        lines = list(dict.fromkeys(text for _, text in sorted(self._found, key=lambda found: found[0])))
         if len(lines) > MOST_SHOWN:
             lines[MOST_SHOWN:] = [f"and {len(lines) - MOST_SHOWN} more mistakes."]
-        return InputError("\n".join(lines))
+        return InputError("\n".join(dict.fromkeys([*self._of_others, *lines])))
 
     def stop_if_any(self) -> None:
-        if self._found:
+        if self:
             raise self.error()

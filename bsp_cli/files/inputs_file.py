@@ -1,13 +1,14 @@
 """The original's inputs file, and the files that it names."""
 
 import math
+import re
 from dataclasses import replace
 
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.catch_file import read_catches
 from bsp_cli.files.cpue_file import check_shared_variance, read_cpue
-from bsp_cli.files.folder import TECH_INPUTS, Folder, Outputs, label_problem
+from bsp_cli.files.folder import SEEDS, SEEDS_RECORD, TECH_INPUTS, Folder, Outputs, folded, label_problem
 from bsp_cli.files.inputs_layout import read_layout
 from bsp_cli.files.inputs_parameters import SLOTS, kind_of, parameters_of
 from bsp_cli.files.inputs_values import Values
@@ -16,6 +17,7 @@ from bsp_cli.files.run import Run
 from bsp_cli.files.table import read_table
 from bsp_cli.files.tech_file import DEFAULTS, read_tech_inputs
 from bsp_cli.files.text import Source, shown
+from bsp_cli.files.transaction import locked
 from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter, Timing
 from bsp_cli.model.priors import Family
 from bsp_cli.model.settings import Importance, Outlook, Policy, Rule, Sampling
@@ -62,7 +64,7 @@ def _sampling(values: Values) -> Sampling:
 
 def _policies(values: Values) -> tuple[Policy, ...]:
     count = values.whole("npol", 0, limits.POLICIES)
-    if not math.isnan(count) and count != len(values.policies):
+    if values.all_placed and not math.isnan(count) and count != len(values.policies):
         rows = f"{len(values.policies)} policy rows follow"
         values.refuse("npol", f"{count:g}, but {rows}. Correct it, or add or remove rows of a type and a value.")
     policies = []
@@ -113,6 +115,21 @@ def _path(values: Values, folder: Folder, slot: str, must_exist: bool) -> Source
     return source
 
 
+def _is_another_kind(mode: Source) -> bool:
+    if folded(mode.name) in (SEEDS, SEEDS_RECORD, TECH_INPUTS):
+        return True
+    usual = re.fullmatch(r"output/param[^/]*\.out", folded(mode.name))
+    return mode.path.exists() and not usual and not looks_like_parameters(mode)
+
+
+def _undo_cut_commit(values: Values, folder: Folder) -> None:
+    """The starting values may be the last mode's file, which a killed commit may have left set aside."""
+    label = values.strings["fap$"]
+    if label and not label_problem(label) and (outputs := Outputs(folder, label))("journal").path.exists():
+        with locked(folder, outputs("lock"), outputs("journal"), None):
+            pass
+
+
 def _outputs(values: Values, folder: Folder, data: list[Source]) -> Outputs:
     for slot in ("fap$", "fap2$"):
         empty = "empty. Write a short label for the run." if slot == "fap$" and not values.strings[slot] else None
@@ -126,9 +143,7 @@ def _outputs(values: Values, folder: Folder, data: list[Source]) -> Outputs:
             values.refuse("filparout$", f"{shown(mode.name)} is outside the BSP directory. {fix}")
         elif mode.path.exists() and any(mode.path.samefile(source.path) for source in data if source.path.exists()):
             values.refuse("filparout$", f"the mode would overwrite {mode.name}, which the run reads. {fix}")
-        elif outputs.is_usual(mode) or (
-            mode.path.exists() and not mode.name.lower().startswith("output/param") and not looks_like_parameters(mode)
-        ):
+        elif outputs.is_usual(mode) or _is_another_kind(mode):
             values.refuse("filparout$", f"the mode would overwrite {mode.name}, which is another kind of file. {fix}")
     return outputs
 
@@ -178,14 +193,15 @@ def _check_proper(values: Values, parameters: list[Parameter]) -> None:
 
 def read_inputs(folder: Folder, source: Source) -> Run:
     layout = read_layout(source)
-    values, notes = Values(layout, source.name), list(layout.notes)
-    if values.flag("bayesian") and "Priors" not in layout.lines:
+    values, notes = Values(layout), list(layout.notes)
+    if values.flag("bayesian") and values.all_placed and "Priors" not in layout.lines:
         values.refuse("bayesian", "1, but there are too few lines for priors. Add that section, or write 0.")
     weighting = WEIGHTINGS[_whole(values.whole("iwted", 1, len(WEIGHTINGS))) - 1]
     parameters, joint = parameters_of(values, weighting, _whole(values.whole("nind", 1, limits.SERIES)))
     _check_proper(values, parameters)
     (years, recorded), window = _years(values), _span(values, "ifyrdata", "iendyrdata")
     continuous, sampling, outlook = values.flag("F_iterate"), _sampling(values), _outlook(values)
+    _undo_cut_commit(values, folder)
     catch_file, cpue_file, start_file = (_path(values, folder, slot, True) for slot in ("catf$", "cpue1f", "filparin$"))
     tech_file = folder.locate(TECH_INPUTS)
     sources = [one for one in (source, catch_file, cpue_file, tech_file) if one]

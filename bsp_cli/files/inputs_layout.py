@@ -5,6 +5,7 @@ that a dropped, doubled or swapped line can be named.
 """
 
 import difflib
+import functools
 import re
 from dataclasses import dataclass
 
@@ -77,17 +78,23 @@ class Line:
     def cells(self) -> list[str]:
         return [cell for cell in number_cells(self.text, whole_first=False) if cell]
 
-    @property
+    @functools.cached_property
     def label(self) -> str | None:
-        if heading := _HEADINGS.get(_key(self.text)):
-            return heading
         words = re.findall(r'"[^"]*"|[^\s,;]+', self.text)
+        named = next((_LABELS[_key(word)] for word in words[1:7] if _key(word) in _LABELS), None)
+        # A heading may have a remark to its right, but "end,fap$" gives a run's label.
+        first = _key(re.split("[\t,;]", self.text)[0])
+        if heading := _HEADINGS.get(_key(self.text)) or (not named and _HEADINGS.get(first)):
+            return heading
         # With a blank value, the label is the first word.
-        candidates = words if self.text.lstrip(" ")[0] in ",;\t" else words[1:]
-        return next((_LABELS[_key(word)] for word in candidates[:6] if _key(word) in _LABELS), None)
+        blank = words and self.text.lstrip(" ")[0] in ",;\t"
+        return _LABELS.get(_key(words[0]), named) if blank else named
 
-    def string(self, is_path: bool) -> str:
-        """The value of a line that holds text. Only a path may have unquoted spaces in it."""
+    def string(self, slot: str) -> str:
+        """The value of a line that holds text. With no label after it, only a path may have unquoted spaces."""
+        is_path, label = not slot.startswith("fap"), re.escape(slot.rstrip("$"))
+        if found := re.match(rf'(?i)([^"“\t]*?)[ ,;]+"?{label}\$?"?(?![^\s,;])', self.text):
+            return unguarded(found[1].strip())
         separator = separator_of(self.text)
         cells = text_cells(self.text, separator)
         if separator != " " or self.text.strip().startswith(('"', "“")):
@@ -99,9 +106,12 @@ class Line:
 
 @dataclass(frozen=True)
 class Layout:
+    """Where there are `mistakes`, `lines` holds only those whose labels vouch for them."""
+
     title: str
     lines: dict[str, Line]
     notes: list[str]
+    mistakes: Mistakes
 
 
 def _slots(policies: int, with_priors: bool) -> list[str]:
@@ -114,12 +124,14 @@ def _slots(policies: int, with_priors: bool) -> list[str]:
     ]
 
 
-def _policy_count(lines: list[Line], labels: list[str | None]) -> int:
-    """The rows of two numbers after npol."""
+def _policy_rows(lines: list[Line], labels: list[str | None]) -> range:
+    """The places of the rows of two numbers after npol."""
     places = [labels.index(label) + after for label, after in (("npol", 0), (HEADINGS[3], 1)) if label in labels]
     first = places[0] if places else _slots(0, False).index("npol")
-    pairs = [_is_policy(line) for line in lines[first:]] + [False, False]
-    return (pairs if pairs[0] else pairs[1:]).index(False)
+    pairs = [_is_policy(line) for line in lines] + [False]
+    if first < len(lines) and not pairs[first]:
+        first += 1 + (labels[first + 1 : first + 2] == ["npol"])
+    return range(first, pairs.index(False, min(first, len(lines))))
 
 
 def _is_policy(line: Line) -> bool:
@@ -171,13 +183,20 @@ def _title(line: Line) -> str:
     return unguarded(cells[0] if len(cells) == 1 else unquoted(line.text.strip(" \t,;")))
 
 
+def _start(labels: list[str | None]) -> int:
+    """The place of the heading 'Files'. Any number of comments may come before the title."""
+    headings = [k for k, label in enumerate(labels[:20]) if label == "Files"]
+    if headings:
+        return headings[-1] if headings[-1] <= 2 else headings[0]  # The title may be that word too.
+    return max(labels.index("fap$") - 1, 0) if "fap$" in labels[:20] else 2
+
+
 def read_layout(source: Source) -> Layout:
     lines = [Line(*line) for line in lines_of(read_bytes(source), source.name, limits.SETTINGS_LINES)]
     if len(lines) < 10:
         raise InputError(f"{source.name}: too few lines for an inputs file. `bsp init` makes examples to copy.")
     mistakes, notes, labels = Mistakes(source.name), [], [line.label for line in lines]
-    anchors = [labels.index(label) - before for before, label in enumerate(("Files", "fap$")) if label in labels[:20]]
-    start = max(anchors[0], 0) if anchors else 2
+    start = _start(labels)
     title = _title(lines[start - 1]) if start else ""
     stop = labels.index("end", start) + 1 if "end" in labels[start:] else len(lines)
     if any(label in _LABELS.values() for label in labels[stop:]):
@@ -186,12 +205,15 @@ def read_layout(source: Source) -> Layout:
         notes.append(f"{source.name}, line {lines[stop].number}: what follows 'end' is not read.")
     lines, labels = lines[start:stop], labels[start:stop]
 
-    policies = _policy_count(lines, labels)
+    policy_rows = _policy_rows(lines, labels)
+    policies = len(policy_rows)
     with_priors = len(lines) > len(_slots(policies, False)) + len(PRIORS) // 2 or "Priors" in labels[:-2]
     if not with_priors and labels[-2:] == ["Priors", "end"]:
         del lines[-2], labels[-2]
     slots = _slots(policies, with_priors)
     marks = [label or f"?{k}" for k, label in enumerate(labels)]
+    for number, place in enumerate(policy_rows, 1):
+        marks[place] = f"policy {number}"
     pairs: list[tuple[str, Line]] = []
     for _, a, b, c, d in difflib.SequenceMatcher(None, marks, slots, autojunk=False).get_opcodes():
         if b - a == d - c:
@@ -201,5 +223,6 @@ def read_layout(source: Source) -> Layout:
     _check_labels(mistakes, pairs, notes)
     if pairs and pairs[-1][0] == "end" and pairs[-1][1].label != "end":
         mistakes.add(pairs[-1][1].number, "end", "the last line must be the word 'end'. Add it.")
-    mistakes.stop_if_any()
-    return Layout(title, dict(pairs), notes)
+    if mistakes:
+        pairs = [(slot, line) for slot, line in pairs if line.label == slot]
+    return Layout(title, dict(pairs), notes, mistakes)

@@ -65,7 +65,8 @@ def _estimated(values: Values, kind: str) -> Parameter:
     values.in_order(lower_slot, upper_slot)
     prior, log_scale = _prior(values, kind), values.flag(log_slot)
     parameter = Parameter(kind, None, prior, values[lower_slot], values[upper_slot], log_scale)
-    if not values.mistakes and kind in _CENTRES and contradicts_bounds(parameter):
+    sound = parameter.lower < parameter.upper and not any(map(math.isnan, prior.arguments))
+    if sound and kind in _CENTRES and contradicts_bounds(parameter):
         bounds = f"{lower_slot} and {upper_slot}"
         values.refuse(_CENTRES[kind], f"the prior lies wholly outside {bounds}. Correct the prior or the bounds.")
     return parameter

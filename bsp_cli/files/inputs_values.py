@@ -3,20 +3,21 @@
 import math
 from collections.abc import Callable
 
-from bsp_cli.errors import Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.fields import number_cells, separator_of
 from bsp_cli.files.inputs_layout import FILES, HEADINGS, PRIORS, Layout
 from bsp_cli.files.numbers import Numbers, is_number
 from bsp_cli.files.text import shown
 
+_WHOLE = ("i", "est", "ltrans", "n", "tyr", "refyear", "bayesian", "fletcher", "F_iterate", "binvar")
+
 
 class Values:
     """A value with a mistake reads as NaN. Checks pass over NaN, so that one slip is reported once."""
 
-    def __init__(self, layout: Layout, name: str) -> None:
-        self.lines, self.mistakes = layout.lines, Mistakes(name)
-        self.strings = {slot: self.lines[slot].string(is_path=not slot.startswith("fap")) for slot in FILES}
+    def __init__(self, layout: Layout) -> None:
+        self.lines, self.mistakes, self.all_placed = layout.lines, layout.mistakes, not layout.mistakes
+        self.strings = {slot: self.lines[slot].string(slot) if slot in self.lines else "" for slot in FILES}
         cells = {
             slot: [cell for cell in number_cells(line.text, slot.startswith("policy")) if cell]
             for slot, line in self.lines.items()
@@ -42,7 +43,7 @@ class Values:
             )
             return [math.nan] * count
         texts = [*cells, "", ""][:count]
-        if slot.startswith(("i", "est", "ltrans", "n", "tyr", "refyear")):
+        if slot.startswith(_WHOLE) or slot.endswith("prior"):
             texts = [text.removesuffix("%") for text in texts]  # Visual Basic's mark for an integer.
         found = [self._numbers.real(text, self.lines[slot].number, slot) for text in texts]
         return [math.nan if value is None else value for value in found]
@@ -51,7 +52,8 @@ class Values:
         return self._read.get(slot, math.nan)
 
     def refuse(self, slot: str, problem_and_fix: str) -> None:
-        self.mistakes.add(self.lines[slot].number, slot, problem_and_fix)
+        if slot in self.lines:  # Otherwise the line is reported as missing already.
+            self.mistakes.add(self.lines[slot].number, slot, problem_and_fix)
 
     def checked(self, slot: str, allowed: Callable[[float], bool], wanted: str) -> float:
         if not math.isnan(self[slot]) and not allowed(self[slot]):

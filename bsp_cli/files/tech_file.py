@@ -1,8 +1,10 @@
 """techinputs.txt: a name and a value on each line."""
 
+import re
+
 from bsp_cli.errors import Mistakes
 from bsp_cli.files import limits
-from bsp_cli.files.fields import number_cells, text_cells
+from bsp_cli.files.fields import number_cells
 from bsp_cli.files.numbers import Numbers, is_number
 from bsp_cli.files.text import Source, lines_of, read_bytes, shown
 
@@ -11,12 +13,11 @@ _NAMES = {name.lower(): name for name in DEFAULTS}
 
 
 def _name_and_values(line: str) -> tuple[str, list[str]]:
-    first = text_cells(line.strip(" \t,;"))[0].replace(",", " ").split()
-    name = first[0] if first else ""
+    line = line.replace('"', " ").strip(" \t,;")
+    name, rest, *_ = [*re.split(r"[\s,;=:]+", line, maxsplit=1), ""]
     if is_number(name):  # The value first, as in an inputs file.
         values = [cell for cell in number_cells(line, whole_first=False) if cell]
         return next((cell for cell in values if not is_number(cell)), ""), values
-    rest = line.partition(name)[2].lstrip('" \t,;=').rstrip(" \t,;") if name else ""
     return name, [rest] if is_number(rest) else [cell for cell in number_cells(rest, whole_first=False) if cell]
 
 
