@@ -9,6 +9,7 @@ import functools
 import hashlib
 import json
 import logging
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -32,6 +33,14 @@ def _new(path: Path) -> Path:
 
 def _old(path: Path) -> Path:
     return path.with_name(f".{path.name}.old")
+
+
+def _remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except PermissionError:  # Windows keeps a read-only file, such as one that came from a CD.
+        path.chmod(stat.S_IREAD | stat.S_IWRITE)
+        path.unlink()
 
 
 @contextmanager
@@ -156,7 +165,7 @@ class Transaction:
         existed = {target.name: target.path.exists() for target in targets}
         for target in targets:
             with writing(target.name):
-                _old(target.path).unlink(missing_ok=True)
+                _remove(_old(target.path))
         try:
             with writing(self._journal.name):
                 self._journal.path.write_text(json.dumps({"format": _JOURNAL_FORMAT, "existed": existed}))
@@ -172,7 +181,7 @@ class Transaction:
             recover(self._folder, self._journal)
         for target in targets:
             with suppress(OSError):
-                _old(target.path).unlink(missing_ok=True)
+                _remove(_old(target.path))
 
 
 @functools.cache

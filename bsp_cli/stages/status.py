@@ -1,8 +1,12 @@
+from contextlib import ExitStack
 from dataclasses import dataclass
 
+from bsp_cli.errors import InputError
 from bsp_cli.files.chain import KEY_FILES, Chain, Standing, State
 from bsp_cli.files.records import exclusive
 from bsp_cli.files.run import Run
+
+_BY_SETTINGS = ("sir", "sir --as-original")
 
 
 @dataclass(frozen=True)
@@ -15,11 +19,20 @@ class StatusResult:
 
 
 def status(run: Run) -> StatusResult:
-    with exclusive(run, wait=False) as free:
+    with ExitStack() as stack:
+        try:
+            free = stack.enter_context(exclusive(run, wait=False))
+        except InputError:  # A read-only folder has no lock, and needs none unless a commit must be undone.
+            if run.outputs("journal").path.exists():
+                raise
+            free = True
         chain = Chain(run)
         standings = {chain.command(stage): chain[stage] for stage in KEY_FILES}
-    record = chain["sample"].record
-    needed = [*(record.upstream if record else chain.needs("sample")), "sample", "hist", "subsample"]
+    # The next sir needs what today's settings call for, whatever the last one read.
+    sample = chain["sample"]
+    as_recorded = sample.record and (sample.state is State.CURRENT or sample.record.command not in _BY_SETTINGS)
+    earlier = sample.record.upstream if sample.record and as_recorded else chain.needs("sample")
+    needed = [*earlier, "sample", "hist", "subsample"]
     needed += ["project"] * bool(run.outlook.policies)
     usable = {"mode": (State.CURRENT, State.UNRECORDED), "hessian": (State.CURRENT, State.UNRECORDED)}
     due = [
