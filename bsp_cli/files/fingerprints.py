@@ -40,10 +40,11 @@ def _parameter(parameter: Parameter) -> list[Any]:
 
 def fingerprints(run: Run) -> dict[str, str]:
     model, sampling, outlook, joint = run.assessment, run.sampling, run.outlook, run.assessment.joint_prior
+    in_use = filter(None, [model.alpha_of_bmsy, model.extra_process_sds])
     parts = {
         "catches": [model.years.start, model.years.stop, model.catches],
         "indices": [[i.years, i.values, i.cvs if model.weighting.uses_cv else (), i.timing] for i in model.indices],
-        "model": [model.curve, model.continuous, model.weighting.name],
+        "model": [model.curve, model.continuous, model.weighting.name, *in_use],
         "parameters": [
             list(map(_parameter, model.parameters)),
             joint and [joint.r, joint.n, joint.scale_rr, joint.scale_nn, joint.scale_rn, joint.df],

@@ -12,6 +12,7 @@ from bsp_cli.files.text import Source, shown
 from bsp_cli.files.toml_data import CATCH_KEYS, INDEX_KEYS, DataFiles
 from bsp_cli.files.toml_outlook import read_outlook
 from bsp_cli.files.toml_priors import ON_ERROR, ON_Q, read_joint_prior, read_prior
+from bsp_cli.files.toml_process import read_process_error
 from bsp_cli.files.toml_section import Section, read_document
 from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter
 from bsp_cli.model.priors import Family, JointPrior, Prior, lognormal_by_median
@@ -32,8 +33,8 @@ _TOP_KEYS = (
     "sampler",
     "projections",
 )
-_MODEL_KEYS = ("curve", "time", "variance", "first_year")
-_PRIOR_KEYS = ("K", "r", "alpha", "n", "cat0", "sigma", "cv_factor", "q", "r_and_n")
+_MODEL_KEYS = ("curve", "time", "variance", "first_year", "alpha_share_of", "process_error", "extra_process_sd")
+_PRIOR_KEYS = ("K", "r", "alpha", "n", "cat0", "sigma", "cv_factor", "q", "r_and_n", "sigma_process")
 _T_KEYS = ("correlations", "expansion", "df")
 _TERMS = {
     "correlations": "correlations = true",
@@ -184,6 +185,9 @@ def read_toml(folder: Folder, source: Source) -> Run:
     parameters = _stock_parameters(priors, curve, years != recorded, max(catches))
     joint, outlook = _joint(priors, parameters), read_outlook(document.section("projections"), years)
     parameters += _series_parameters(priors, owners, weighting)
+    process, extra_sds = read_process_error(document, weighting, continuous, years)
+    parameters += process
+    alpha_of_bmsy = model.choice("alpha_share_of", ["K", "Bmsy"], "K") == "Bmsy"
     cutoff = sampler.positive("largest_objective", math.inf)
     if not any(parameter.prior for parameter in parameters) and not (document.mistakes or data.mistakes):
         document.refuse("priors", "every parameter is fixed. Give at least one of them a prior.")
@@ -191,10 +195,10 @@ def read_toml(folder: Folder, source: Source) -> Run:
         document.mistakes.stop_if_any()
     data.mistakes.stop_if_any()
 
-    if defaulted := [p.name for p in parameters if p.name in ("K", "r", "n") and p.name not in priors]:
+    if defaulted := [p.name for p in parameters if p.name in ("K", "r", "n", "sigma_process") and p.name not in priors]:
         data.notes.append(f"{source.name}: {' and '.join(defaulted)}: default prior used; `bsp check` shows it.")
     assessment = Assessment(
-        years, catches, tuple(indices), tuple(parameters), weighting, curve, continuous, joint, cutoff
+        years, catches, tuple(indices), tuple(parameters), weighting, curve, continuous, joint, cutoff, alpha_of_bmsy, extra_sds
     )
     terms = _TERMS | {f"{side} {p.name}": "in its prior" for p in parameters for side in ("lower", "upper")}
     windows = {owner.years("years") for owner in owners}

@@ -124,7 +124,9 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
         )
     form = {"curve": model.curve, "time": "continuous" if model.continuous else "discrete"}
     first_year = model.years[0] if model.unrecorded_years else None
-    parts.append(_table("[model]", form | {"variance": model.weighting.name, "first_year": first_year}))
+    form |= {"variance": model.weighting.name, "alpha_share_of": "Bmsy" if model.alpha_of_bmsy else ""}
+    extra = {"first_year": first_year, "extra_process_sd": dict(model.extra_process_sds)}
+    parts.append(_table("[model]", form | extra))
     joint = model.joint_prior and dict(zip(JOINT_KEYS, astuple(model.joint_prior), strict=True))
     parts.append(_table("[priors]", priors | {"r_and_n": joint}))
     shape = {"correlations": sampling.correlations, "expansion": sampling.expansion, "df": sampling.df}

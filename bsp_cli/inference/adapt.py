@@ -19,9 +19,11 @@ from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
 
 _FEWEST_ROUNDS, _MOST_ROUNDS = 4, 16
+_EXPLORING_ROUNDS = 2  # These fit a flattened posterior, so that the next draws reach any long tail.
 _DRAWS, _PIECES = 8192, 4
 _FITTED_POINTS = 4000
 _WIDEST_SD = 2.0
+_SAME_PEAK = 0.05
 # Two rounds running must be this efficient, less a little for each round done.
 _GOOD, _EASING = 0.65, 0.03
 _HEAVY, _TAIL_SHARE = 1.5, 0.25
@@ -45,7 +47,11 @@ def _peak(log_density: LogDensity, start: Array) -> tuple[Array, Array]:
 
 def first_mixture(log_density: LogDensity, starts: Array, spread_out: Array) -> Mixture:
     """A part at each peak, a wider one around it, and one over all the `spread_out` points that are possible."""
-    centres, scales = map(list, zip(*(_peak(log_density, start) for start in starts.T), strict=True))
+    centres: list[Array] = []
+    scales: list[Array] = []
+    for centre, scale in (_peak(log_density, start) for start in starts.T):
+        if not any(np.abs(centre - other).max() < _SAME_PEAK for other in centres):
+            centres, scales = [*centres, centre], [*scales, scale]
     centres, scales = centres * 2, scales + [5 * scale for scale in scales]
     alive = spread_out[:, np.isfinite(log_density(spread_out))]
     if alive.shape[1] > 10:
@@ -87,13 +93,13 @@ def refitted(points: Array, weights: Array, log_densities: Array, parts: int) ->
 
 
 def adapt(
-    log_density: LogDensity, mixture: Mixture, seed: float, threads: int, on_round: Callable[[float], None]
+    log_density: LogDensity, mixture: Mixture, seed: float, threads: int, on_round: Callable[[float], None], most_rounds: int = _MOST_ROUNDS
 ) -> Mixture:
     """Refit to the pooled draws of all rounds, with more parts each time, until the weights are even."""
     size, before = mixture.centres.shape[1], 0.0
     draws = _DRAWS * max(1, size // 5)
     pool: list[tuple[Array, Array, Array]] = []
-    for done, key in enumerate(uniforms(seed, _MOST_ROUNDS, Purpose.ADAPTATION)[:, 0], 1):
+    for done, key in enumerate(uniforms(seed, most_rounds, Purpose.ADAPTATION)[:, 0], 1):
 
         def work(seeds: Array, mixture: Mixture = mixture) -> tuple[Array, Array]:
             points = mixture.draw(seeds)
@@ -109,7 +115,11 @@ def adapt(
         efficiency = Spread.of(log_weights).effective_size / draws
         pool.append((points, _tempered(log_weights, 20 * size), log_weights + mixture.log_density(points)))
         points, weights, log_densities = map(np.hstack, zip(*pool, strict=True))
-        mixture = refitted(points, weights, log_densities, parts=2 + 2 * done)
+        if done <= _EXPLORING_ROUNDS:
+            flattening = min(0.5, 1.5 / np.sqrt(size))
+            mixture = _fitted(points, _tempered(np.log(weights + 1e-300) - flattening * log_densities, 20 * size), 2 + 2 * done)
+        else:
+            mixture = refitted(points, weights, log_densities, parts=2 + 2 * done)
         on_round(min(done / (_FEWEST_ROUNDS + 2), 1))
         if done >= _FEWEST_ROUNDS and min(efficiency, before) > _GOOD - _EASING * done:
             break
@@ -124,7 +134,8 @@ def adapted_proposal(
     posterior, coordinates = Posterior(assessment), Unbounded(assessment.estimated)
 
     def log_density(points: Array) -> Array:
-        return coordinates.log_stretch(points) - posterior.objective(coordinates.to_values(points))
+        free, log_stretch = coordinates.values_and_stretch(points)
+        return log_stretch - posterior.objective(free)
 
     optima = find_mode(assessment).optima[:4]
     starts = coordinates.from_values(np.array([optimum.free for optimum in optima]).T)

@@ -5,6 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
+from bsp_cli.kernels.axes import values_of
+from bsp_cli.kernels.layout import AXIS
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.sample import Array
 
@@ -46,25 +48,34 @@ class Logs:
 
 
 class Unbounded:
-    """ln((x - lower)/(upper - x)), or ln(x - lower) with no upper bound: every point is within the bounds."""
+    """ln((x - lower)/(upper - x)), or ln(x - lower) with no upper bound: every point is within the bounds.
+
+    Where K is estimated, ln K is added for each q, which straightens the ridge between them.
+    """
 
     def __init__(self, parameters: Sequence[Parameter]) -> None:
+        with_k = [parameters[0].name == "K" and p.name.startswith("q_") for p in parameters]
+        self.axes = np.array([(k, with_k[k], p.lower, p.upper) for k, p in enumerate(parameters)], AXIS)
         self._lower, self._upper = bounds_of(parameters)
-        self._closed = np.isfinite(self._upper)
-        self._width = np.where(self._closed, self._upper - self._lower, 1.0)
 
     def from_values(self, free: Array) -> Array:
-        room = np.where(self._closed, self._upper - free, 1.0)
-        least = 1e-9 * np.maximum(free, 1e-9 * self._width)  # For values right on a bound.
-        return np.log(np.maximum(free - self._lower, least) / np.maximum(room, least * self._closed))
+        closed = np.isfinite(self._upper)
+        room = np.where(closed, self._upper - free, 1.0)
+        least = 1e-9 * np.maximum(free, 1e-9 * np.where(closed, self._upper, 1.0))  # For values right on a bound.
+        points = np.log(np.maximum(free - self._lower, least) / np.maximum(room, least * closed))
+        points[self.axes["with_k"] == 1] += np.log(np.maximum(free[0], 1e-300))
+        return points
+
+    def values_and_stretch(self, points: Array) -> tuple[Array, Array]:
+        free, log_stretch = np.empty(points.shape), np.empty(points.shape[1])
+        values_of(self.axes, np.ascontiguousarray(points, float), free, log_stretch)
+        return free, log_stretch
 
     def to_values(self, points: Array) -> Array:
-        odds = np.exp(np.minimum(points, 600))
-        return np.minimum(self._lower + self._width * (odds / (1 + self._closed * odds)), self._upper)
+        return self.values_and_stretch(points)[0]
 
     def log_stretch(self, points: Array) -> Array:
-        softplus = np.maximum(points, 0) + np.log(1 + np.exp(-np.abs(points)))
-        return (np.log(self._width) + points - 2 * self._closed * softplus).sum(axis=0)
+        return self.values_and_stretch(points)[1]
 
 
 def chosen_logs(parameters: Sequence[Parameter]) -> Logs:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bsp_cli.inference.coordinates import Coordinates
-from bsp_cli.kernels.layout import WIDTH
+from bsp_cli.kernels.layout import WIDTH, Parts
 from bsp_cli.kernels.random import draw_mixture, mixture_density
 from bsp_cli.model.priors import student_log_normaliser
 from bsp_cli.model.sample import Array
@@ -23,34 +23,33 @@ class Mixture:
     df: float
 
     @cached_property
-    def factors(self) -> Array:
-        return np.ascontiguousarray(np.linalg.cholesky(self.scales))
-
-    @cached_property
-    def whiteners(self) -> Array:
-        return np.ascontiguousarray(np.linalg.inv(self.factors))
-
-    @cached_property
-    def constants(self) -> Array:
-        half_log_determinants = np.log(np.diagonal(self.factors, axis1=1, axis2=2)).sum(axis=1)
-        return np.log(self.shares) - half_log_determinants - student_log_normaliser(self.df, self.centres.shape[1])
+    def parts(self) -> Parts:
+        factors = np.linalg.cholesky(self.scales)
+        half_log_determinants = np.log(np.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)
+        constants = np.log(self.shares) - half_log_determinants - student_log_normaliser(self.df, self.centres.shape[1])
+        arrays = self.shares, self.centres, factors, np.linalg.inv(factors), constants
+        shares, centres, factors, whiteners, constants = (np.ascontiguousarray(array, float) for array in arrays)
+        return Parts(shares, centres, factors, whiteners, constants, float(self.df))
 
     def draw(self, seeds: Array, normal: bool = False) -> Array:
         points = np.empty((len(seeds), self.centres.shape[1]))
-        df = math.inf if normal else float(self.df)
-        draw_mixture(np.ascontiguousarray(seeds, float), self.shares, self.centres, self.factors, df, points)
+        draw_mixture(np.ascontiguousarray(seeds, float), self.parts, math.inf if normal else float(self.df), points)
         return np.ascontiguousarray(points.T)
 
-    def log_density(self, points: Array, parts: slice = slice(None)) -> Array:
-        out, scratch = np.empty(points.shape[1]), np.empty((2, WIDTH))
-        points, shape = np.ascontiguousarray(points, float), (self.centres[parts], self.whiteners[parts])
-        mixture_density(points, self.constants[parts], *shape, float(self.df), scratch, out)
-        return out
+    def log_density(self, points: Array) -> Array:
+        return _log_density(self.parts, points)
 
-    def parts(self, points: Array) -> tuple[Array, Array]:
+    def by_part(self, points: Array) -> tuple[Array, Array]:
         """For each part, the log of its share of the density, and each point's squared distance from it."""
-        logs = np.array([self.log_density(points, slice(k, k + 1)) for k in range(len(self.shares))])
-        return logs, self.df * np.expm1((self.constants[:, None] - logs) * 2 / (self.df + len(points)))
+        each = (Parts._make([*(a[k : k + 1] for a in self.parts[:-1]), self.parts.df]) for k in range(len(self.shares)))
+        logs = np.array([_log_density(part, points) for part in each])
+        return logs, self.df * np.expm1((self.parts.constants[:, None] - logs) * 2 / (self.df + len(points)))
+
+
+def _log_density(parts: Parts, points: Array) -> Array:
+    out = np.empty(points.shape[1])
+    mixture_density(np.ascontiguousarray(points, float), parts, np.empty((3, WIDTH)), out)
+    return out
 
 
 @dataclass(frozen=True)

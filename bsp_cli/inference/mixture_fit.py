@@ -6,7 +6,7 @@ from bsp_cli.inference.mixture import Mixture
 from bsp_cli.model.sample import Array
 
 DF = 6.0
-_ITERATIONS = 12
+_ITERATIONS = 6
 _BROAD_SHARE, _BROAD_SCALE = 0.1, 2.0
 
 
@@ -57,7 +57,7 @@ def fit_mixture(points: Array, weights: Array, most_parts: int) -> Mixture:
         trust = (shares * effective / (shares * effective + size + 2))[:, None, None]
         scales = trust * scales + (1 - trust) * np.tensordot(shares, scales, 1)
         mixture = Mixture(shares / shares.sum(), centres, np.array([_positive(scale) for scale in scales]), DF)
-        log_parts, distances = mixture.parts(points)
+        log_parts, distances = mixture.by_part(points)
         belonging = np.exp(log_parts - log_parts.max(axis=0))
         belonging, pull = belonging / belonging.sum(axis=0), (DF + size) / (DF + distances)
     return Mixture(

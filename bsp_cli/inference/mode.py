@@ -19,6 +19,10 @@ from bsp_cli.model.truncated import Truncated
 OTHER_STARTS = 10
 _CANDIDATES = 1024
 _SAME_PLACE = 0.02  # in logs
+TOO_PESSIMISTIC = (
+    "The parameters are too pessimistic: the catches crash the stock from every start within the bounds. Raise the "
+    "largest K (amaxk) or r (amaxr), or their fixed values, and check that K is in the units of the catch."
+)
 
 
 @dataclass(frozen=True)
@@ -131,11 +135,7 @@ def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: Non
 
     starts, crashed = _starts(posterior)
     if not starts:
-        raise InputError(
-            "The parameters are too pessimistic: the catches crash the stock from every start within the "
-            "bounds. Raise the largest K (amaxk) or r (amaxr), or their fixed values, and check that K is "
-            "in the units of the catch."
-        )
+        raise InputError(TOO_PESSIMISTIC)
     found = []
     for start in starts:
         found.append(minimise(objective, np.log(start), lower, upper))

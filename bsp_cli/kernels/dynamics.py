@@ -3,6 +3,7 @@
 from bsp_cli.kernels.continuous import continuous_year
 from bsp_cli.kernels.jit import helper, inline
 from bsp_cli.kernels.layout import SCHAEFER, Record
+from bsp_cli.kernels.maths import exp
 from bsp_cli.kernels.production import production
 
 
@@ -21,14 +22,22 @@ def _discrete_year(curve: int, by_rate: bool, stocks: Record, count: int) -> Non
 
 
 @helper
-def advance(model: Record, by_rate: bool, stocks: Record, count: int) -> None:
+def advance(continuous: bool | None, model: Record, by_rate: bool, stocks: Record, count: int) -> None:
     """From `start` and `demand`, work out `end`, `mean`, `rate` and `taken`.
 
     The rate means nothing in a lane that starts at zero.
     """
-    if model.continuous:
+    if continuous is not None:
         continuous_year(model.curve, by_rate, stocks, count)
     elif model.curve == SCHAEFER:  # A constant here gives the common case a loop with no power in it.
         _discrete_year(SCHAEFER, by_rate, stocks, count)
     else:
         _discrete_year(model.curve, by_rate, stocks, count)
+
+
+@helper
+def disturb(stocks: Record, count: int) -> None:
+    """Lognormal process error on a discrete year's end."""
+    for i in range(count):
+        stocks.end[i] *= exp(stocks.deviation[i])
+        stocks.mean[i] = (stocks.start[i] + stocks.end[i]) / 2

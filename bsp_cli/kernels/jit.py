@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,25 +48,36 @@ def _cache_folder() -> str | None:
     return None
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, variant: str = "") -> Function:
     """Compile a function that Python calls. Call it with one set of types only: numba's cache is safe
     between processes only while a function has a single signature."""
     folder = _cache_folder()
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(Path(folder, variant)) if folder else ""
     try:
         return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = before
 
 
+def by_time(function: Function) -> dict[bool | None, Function]:
+    """A kernel for each value of `Tables.continuous`, so that a discrete model compiles no continuous code."""
+    return {None: kernel(function, "discrete"), True: kernel(function, "continuous")}
+
+
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A helper for one draw, merged into its caller's loop so that the loop can be vectorised."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def outline(function: Function) -> Function:
+    """A helper that does little but call others, and is pasted into its caller. numba optimises all that lies
+    below a helper afresh, so each level that is saved shortens the first run by seconds."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 class _CompileNotice(event.Listener):

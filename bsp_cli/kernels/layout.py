@@ -12,6 +12,7 @@ Array = np.ndarray
 Record = Any
 
 WIDTH = 128
+CANDIDATES = 8  # In each move of a Markov chain.
 
 # Production curves. Fox is Pella-Tomlinson with n = 1.
 SCHAEFER, FLETCHER_SCHAEFER, PELLA_TOMLINSON = range(3)
@@ -29,34 +30,42 @@ def _record(integers: str = "", reals: str = "") -> np.dtype:
     return np.dtype([(name, "i8") for name in integers.split()] + [(name, "f8") for name in reals.split()])
 
 
-def _lanes(names: str) -> list[tuple[str, str, int]]:
-    return [(name, "f8", WIDTH) for name in names.split()]
+def _lanes(names: str, width: int = WIDTH) -> list[tuple[str, str, int]]:
+    return [(name, "f8", width) for name in names.split()]
 
 
 # One block of stocks in one year. `demand` is a catch or a fishing rate.
 STOCKS = np.dtype(
-    _lanes("r n f_msy b_msy join start demand end mean rate taken")
+    _lanes("r n f_msy b_msy join start demand end mean rate taken deviation")
     + _lanes("trial_start trial_rate trial_end trial_mean end_slope mean_slope trial_f_msy trial_b_msy")
     + _lanes("trial_n trial_join")
     + [("lane", "i8", WIDTH)]
 )
 SUMS = np.dtype(_lanes("prior misfit inverse_k log_k centre scale total weight product"))
 
-# K to n are rows of the parameter matrix. The first `unrecorded` years take the catch cat0.
-MODEL = _record("curve continuous unrecorded K alpha r cat0 n joint", "fixed_n")
+# K to deviations are rows of the matrix of values. The first `unrecorded` years take the catch cat0.
+MODEL = _record("curve unrecorded K alpha r cat0 n sigma_process deviations joint alpha_of_bmsy", "fixed_n")
 # A density of parameter**power, with the family's arguments a, b and c.
 PRIOR = _record("row family", "lower upper power a b c constant")
 JOINT_PRIOR = _record("", "r n inverse_rr inverse_rn inverse_nn df constant")
 SERIES = _record("first stop scaled_by sigma q weighted_q")
 # Variance is fixed + scaled * (what the series is scaled by). `row` is a row of Workspace.biomass.
 POINT = _record("row", "log_index fixed scaled")
+# Each time, the two steps are shortened by a share between the least and 1.
+MOVE = _record("", "point_step noise_step least_share fading")
+AXIS = _record("row with_k", "lower upper")
+PATH = np.dtype(_lanes("first expected log_biomass standard cost", CANDIDATES) + [("fading", "f8"), ("finds_noise", "i8")])
+# The start of a year. Its mid-year indices are those of the year before.
+GUIDED_YEAR = np.dtype(_lanes("noise sd weight pull mid_weight mid_pull trial intercept slope bend lean kept", CANDIDATES))
 
 
 class Tables(NamedTuple):
     """An assessment as kernels see it. `model` and `joint` hold one record each."""
 
+    continuous: bool | None  # None for discrete time, since numba drops a branch by its argument's type.
     model: Array
     catches: Array
+    extra_sds: Array  # Of process error, for the start of each year and of the next one.
     priors: Array
     joint: Array
     series: Array
@@ -80,3 +89,60 @@ class Workspace(NamedTuple):
         years, points, series = len(tables.catches), len(tables.points), len(tables.series)
         rows = (2 * years + 1, years, points, points, series, series)
         return Workspace(np.zeros(1, STOCKS), np.zeros(1, SUMS), *(np.zeros((n, WIDTH)) for n in rows))
+
+
+class Parts(NamedTuple):
+    """A mixture of t distributions. `factors` are lower triangular, and `whiteners` are their inverses.
+
+    `constants` hold each part's log share and normaliser.
+    """
+
+    shares: Array
+    centres: Array
+    factors: Array
+    whiteners: Array
+    constants: Array
+    df: float
+
+
+class Guide(NamedTuple):
+    """What steers a state-space model's biomass. `years` is empty where there is no process error."""
+
+    years: Array
+    path: Array
+    level: Array
+
+    @staticmethod
+    def for_tables(tables: Tables) -> "Guide":
+        years = np.zeros(len(tables.extra_sds), GUIDED_YEAR)
+        return Guide(years, np.zeros(1, PATH), np.zeros((len(tables.series), WIDTH)))
+
+
+class Target(NamedTuple):
+    """All that one thread needs to work out the density that MCMC samples."""
+
+    tables: Tables
+    axes: Array
+    largest_objective: float
+    values: Array
+    work: Workspace
+    guide: Guide
+
+
+class Chain(NamedTuple):
+    """Where a chain is, then its scratch space. The last of `log_weights` is the current point's."""
+
+    point: Array
+    noise: Array
+    values: Array
+    log_weights: Array
+    points: Array
+    chances: Array
+    spare: Array
+    scratch: Array
+
+    @staticmethod
+    def at(point: Array, log_weight: float, values: Array, years: int, parts: int) -> "Chain":
+        place = point.reshape(-1, 1).copy(), np.zeros(years), values.copy(), np.full(CANDIDATES + 1, log_weight)
+        shapes = (len(point), 2 * CANDIDATES), parts + CANDIDATES + 1, len(point), (4, WIDTH)
+        return Chain(*place, *map(np.zeros, shapes))

@@ -1,6 +1,6 @@
 """The lognormal likelihood of the indices, under any weighting."""
 
-from bsp_cli.kernels.jit import helper
+from bsp_cli.kernels.jit import helper, inline, outline
 from bsp_cli.kernels.layout import (
     ABSENT,
     PARAMETER,
@@ -51,6 +51,11 @@ def set_scale(series: Record, values: Array, work: Workspace, j: int, count: int
             sums.scale[i] = sigma[i] if scaled_by == PARAMETER else 0.0
 
 
+@inline
+def precision_of(fixed: float, scaled: float, scale: float) -> float:
+    return 1 / (fixed + scaled * scale)
+
+
 @helper
 def _weigh(series: Record, points: Array, work: Workspace, count: int) -> None:
     """Each point's precision, and the weighted centre where q is the shortcut's."""
@@ -65,7 +70,7 @@ def _weigh(series: Record, points: Array, work: Workspace, count: int) -> None:
             points[p].scaled,
         )
         for i in range(count):
-            precision[i] = 1 / (fixed + scaled * sums.scale[i])
+            precision[i] = precision_of(fixed, scaled, sums.scale[i])
             sums.weight[i] += precision[i]
             sums.total[i] += precision[i] * ratio[i]
     if series.weighted_q:
@@ -89,7 +94,7 @@ def _add_points(series: Record, work: Workspace, count: int) -> None:
             sums.misfit[i] -= 0.5 * log(sums.product[i])
 
 
-@helper
+@outline
 def set_misfit(tables: Tables, values: Array, work: Workspace, count: int) -> None:
     """Minus the log likelihood of the log indices, given the biomass in the workspace."""
     sums = work.sums[0]

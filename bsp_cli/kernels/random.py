@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from bsp_cli.kernels.jit import helper, inline, kernel
-from bsp_cli.kernels.layout import WIDTH, Array
+from bsp_cli.kernels.layout import WIDTH, Array, Parts
 from bsp_cli.kernels.maths import exp, log
 
 State = np.uint64
@@ -82,37 +82,46 @@ def fill_rows(seeds: Array, purpose: int, normal: bool, out: Array) -> None:
 
 
 @helper
-def draw_one(state: State, shares: Array, centres: Array, factors: Array, df: float, point: Array) -> State:
-    """`factors` are lower triangular. An infinite `df` gives normal draws."""
+def pick(state: State, chances: Array, total: float) -> tuple[State, int]:
     state, u = uniform(state)
-    part = 0
-    while part < len(shares) - 1 and u > shares[part]:
-        u -= shares[part]
-        part += 1
+    left, chosen = u * total, 0
+    while chosen < len(chances) - 1 and left > chances[chosen]:
+        left -= chances[chosen]
+        chosen += 1
+    return state, chosen
+
+
+@helper
+def draw_one(state: State, parts: Parts, df: float, point: Array) -> State:
+    """An infinite `df` gives normal draws."""
+    state, part = pick(state, parts.shares, 1.0)
     state = fill_normal(state, point)
-    stretch = 1.0
+    stretch, factor = 1.0, parts.factors[part]
     if df < np.inf:
         state, chi = chi_square(state, df)
         stretch = math.sqrt(df / chi)
     for row in range(len(point) - 1, -1, -1):
         total = 0.0
         for column in range(row + 1):
-            total += factors[part, row, column] * point[column]
-        point[row] = centres[part, row] + stretch * total
+            total += factor[row, column] * point[column]
+        point[row] = parts.centres[part, row] + stretch * total
     return state
 
 
 @kernel
-def draw_mixture(seeds: Array, shares: Array, centres: Array, factors: Array, df: float, out: Array) -> None:
+def draw_mixture(seeds: Array, parts: Parts, df: float, out: Array) -> None:
     for i in range(len(seeds)):
-        draw_one(stream(seeds[i], 0), shares, centres, factors, df, out[i])
+        draw_one(stream(seeds[i], 0), parts, df, out[i])
 
 
 @helper
-def _distances(points: Array, first: int, centre: Array, whitener: Array, along: Array, out: Array) -> None:
-    count = min(WIDTH, points.shape[1] - first)
+def set_part_density(
+    points: Array, first: int, parts: Parts, part: int, scratch: Array, out: Array, count: int
+) -> None:
+    """The log of a part's share of the density. The squared distances are left in the second row of `scratch`."""
+    centre, whitener, along, distance = parts.centres[part], parts.whiteners[part], scratch[0], scratch[1]
     for i in range(count):
-        out[i] = 0.0
+        distance[i] = 0.0
     for row in range(len(centre)):
         for i in range(count):
             along[i] = 0.0
@@ -121,19 +130,24 @@ def _distances(points: Array, first: int, centre: Array, whitener: Array, along:
             for i in range(count):
                 along[i] += factor * (coordinate[i] - middle)
         for i in range(count):
-            out[i] += along[i] * along[i]
+            distance[i] += along[i] * along[i]
+    constant, exponent, inverse_df = parts.constants[part], (parts.df + len(centre)) / 2, 1 / parts.df
+    for i in range(count):
+        out[i] = constant - exponent * log(1 + distance[i] * inverse_df)
+
+
+@helper
+def set_mixture_density(points: Array, first: int, parts: Parts, scratch: Array, out: Array, count: int) -> None:
+    term = scratch[2]
+    set_part_density(points, first, parts, 0, scratch, out, count)
+    for part in range(1, len(parts.shares)):
+        set_part_density(points, first, parts, part, scratch, term, count)
+        for i in range(count):
+            out[i] = max(term[i], out[i]) + log(1 + exp(-abs(term[i] - out[i])))
 
 
 @kernel
-def mixture_density(
-    points: Array, constants: Array, centres: Array, whiteners: Array, df: float, scratch: Array, out: Array
-) -> None:
-    """The log density at each column of `points`. `constants` hold each part's log share and normaliser."""
-    exponent, distance = (df + len(points)) / 2, scratch[1]
+def mixture_density(points: Array, parts: Parts, scratch: Array, out: Array) -> None:
+    """The log density at each column of `points`."""
     for first in range(0, len(out), WIDTH):
-        total = out[first : first + WIDTH]
-        for part in range(len(constants)):
-            _distances(points, first, centres[part], whiteners[part], scratch[0], distance)
-            for i in range(len(total)):
-                term = constants[part] - exponent * log(1 + distance[i] / df)
-                total[i] = term if part == 0 else max(term, total[i]) + log(1 + exp(-abs(term - total[i])))
+        set_mixture_density(points, first, parts, scratch, out[first:], min(WIDTH, len(out) - first))

@@ -56,8 +56,9 @@ class Parameter:
 class Assessment:
     """`catches` run up to the last of `years`; any years before them take the catch cat0.
 
-    Parameters come in the order K, alpha, r, cat0, n, the variance parameters, the catchabilities. A series
-    with no parameter q_1, q_2, ... takes the shortcut for q. Under a joint prior, r and n have uniform ones.
+    Parameters come in the order K, alpha, r, cat0, n, the variance parameters, the catchabilities,
+    sigma_process. A series with no parameter q_1, q_2, ... takes the shortcut for q. Under a joint prior, r and n
+    have uniform ones. `extra_process_sds` are added to sigma_process for the biomass at the start of their years.
     """
 
     years: range
@@ -69,6 +70,8 @@ class Assessment:
     continuous: bool = False
     joint_prior: JointPrior | None = None
     largest_objective: float = math.inf
+    alpha_of_bmsy: bool = False
+    extra_process_sds: tuple[tuple[int, float], ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -77,6 +80,24 @@ class Assessment:
     @property
     def estimated(self) -> list[Parameter]:
         return [parameter for parameter in self.parameters if parameter.prior]
+
+    @property
+    def has_process_error(self) -> bool:
+        return "sigma_process" in self.names
+
+    @property
+    def deviations(self) -> dict[int, str]:
+        """The name of the process deviation at the start of each year, and at the end of the last."""
+        years = range(self.years.start, self.years.stop + 1) if self.has_process_error else ()
+        return {year: f"deviation_{year}" for year in years}
+
+    @property
+    def value_names(self) -> list[str]:
+        """All that fixes a draw's history."""
+        return [*self.names, *self.deviations.values()]
+
+    def extra_process_sd(self, year: int) -> float:
+        return dict(self.extra_process_sds).get(year, 0.0)
 
     @property
     def unrecorded_years(self) -> int:

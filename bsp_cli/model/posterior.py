@@ -1,7 +1,7 @@
 """An assessment's objective, and what follows from a set of parameter values.
 
 Matrices have one column for each draw. `free` has a row for each estimated parameter, and `values` one for
-every parameter.
+every parameter and process deviation.
 """
 
 import threading
@@ -16,7 +16,7 @@ from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import STOCK_COLUMNS, Sample
 from bsp_cli.model.tables import tables_of
 
-_VECTOR = 16
+_VECTOR = 8
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,10 @@ class Fit:
     residual_sd: Array
 
 
-def in_blocks(matrix: Array) -> Array:
+def in_blocks(matrix: Array, width: int = WIDTH) -> Array:
     """Rows by draws as blocks by rows by lanes, with the last draw repeated to fill the last block."""
     rows, draws = matrix.shape
-    lanes = min(WIDTH, max(-(-draws // _VECTOR), 1) * _VECTOR)
+    lanes = min(width, max(-(-draws // _VECTOR), 1) * _VECTOR)
     if spare := -draws % lanes:
         matrix = np.concatenate([matrix, matrix[:, -1:].repeat(spare, axis=1)], axis=1)
     return np.ascontiguousarray(matrix.reshape(rows, -1, lanes).transpose(1, 0, 2), float)
@@ -49,7 +49,8 @@ class Posterior:
         self.tables = tables_of(assessment)
         if not bounded:
             self.tables.priors["lower"], self.tables.priors["upper"] = -np.inf, np.inf
-        self._fixed = np.array([np.nan if p.prior else p.value for p in assessment.parameters], float)
+        fixed = [np.nan if p.prior else p.value for p in assessment.parameters]
+        self._fixed = np.array(fixed + [0.0] * len(assessment.deviations), float)
         self._of_thread = threading.local()
 
     def values(self, free: Array) -> Array:
@@ -65,7 +66,7 @@ class Posterior:
     def _results(self, values: Array) -> Array:
         blocks = in_blocks(values)
         results = np.empty((len(blocks), layout.RESULT_ROWS, blocks.shape[2]))
-        evaluate(self.tables, blocks, self._workspace(), results)
+        evaluate[self.tables.continuous](self.tables, blocks, self._workspace(), results)
         return results.transpose(1, 0, 2)
 
     def objective(self, free: Array) -> Array:
@@ -74,11 +75,13 @@ class Posterior:
 
     def sample(self, seeds: Array, free: Array, log_importance: Array) -> Sample:
         """The draws that are not discarded, with their weights."""
-        values = self.values(free)
+        return self.sample_of(seeds, self.values(free), log_importance)
+
+    def sample_of(self, seeds: Array, values: Array, log_importance: Array) -> Sample:
         results = self._results(values).reshape(layout.RESULT_ROWS, -1)[:, : len(seeds)]
         objective = results[layout.OBJECTIVE]
         kept = np.flatnonzero(np.isfinite(objective) & (objective <= self.assessment.largest_objective))
-        columns = dict(zip(self.assessment.names, values.take(kept, axis=1), strict=True))
+        columns = dict(zip(self.assessment.value_names, values.take(kept, axis=1), strict=True))
         columns.update(zip(STOCK_COLUMNS, results[layout.B_INITIAL :].take(kept, axis=1), strict=True))
         return Sample(seeds[kept], -objective[kept] - log_importance[kept], objective[kept], columns)
 

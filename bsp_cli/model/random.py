@@ -18,6 +18,9 @@ class Purpose(IntEnum):
     RESAMPLING = 2
     SIMULATION = 3
     ADAPTATION = 4
+    CHAINS = 5
+    PROJECTION = 6
+    PREDICTION = 7
 
 
 def _numbers(seeds: Array | float, count: int, purpose: Purpose, normal: bool) -> Array:

@@ -14,12 +14,16 @@ HEADLINE = ("K", "r", "MSY", "Bcur", "Bcur/K", "Bcur/Bmsy", "Fcur/Fmsy")
 
 @dataclass(frozen=True)
 class Sample:
-    """`seeds` name the draws, and `columns` hold every parameter and the stock columns."""
+    """`seeds` name the draws, and `columns` hold every parameter and deviation, and the stock columns.
+
+    Markov chains lie one after another, with equal weights. `chains` is 0 for independent draws.
+    """
 
     seeds: Array
     log_weight: Array
     objective: Array
     columns: dict[str, Array]
+    chains: int = 0
 
     def __len__(self) -> int:
         return len(self.seeds)

@@ -22,7 +22,7 @@ class Year(NamedTuple):
 
 class Stocks:
     def __init__(self, assessment: Assessment, parameters: Mapping[str, Array]) -> None:
-        self._model = model_table(assessment)
+        self._model, self._continuous = model_table(assessment), assessment.continuous or None
         self._k = parameters["K"]
         self._blocks = np.zeros(-(-len(self._k) // WIDTH), layout.STOCKS)
         self._put("r", parameters["r"])
@@ -34,11 +34,13 @@ class Stocks:
     def _get(self, field: str) -> Array:
         return self._blocks[field].flatten()[: len(self._k)]
 
-    def year(self, start: Array, demand: Array | float, by_rate: bool = False) -> Year:
+    def year(self, start: Array, demand: Array | float, by_rate: bool = False, deviation: Array | float = 0.0) -> Year:
         """Fish for a year with a quota, or at a rate. A quota on a collapsed stock counts as the highest rate."""
         demand = np.broadcast_to(demand, start.shape)
         self._put("start", start / self._k)
         self._put("demand", demand if by_rate else demand / self._k)
-        advance_blocks(self._model, by_rate, self._blocks)
+        if self._model["sigma_process"][0] != layout.ABSENT:
+            self._put("deviation", deviation)
+        advance_blocks[self._continuous](self._continuous, self._model, by_rate, self._blocks)
         rate = np.where(start > 0, self._get("rate"), demand if by_rate else HIGHEST_RATE * (demand > 0))
         return Year(self._get("end") * self._k, self._get("mean") * self._k, rate, self._get("taken") * self._k)

@@ -30,10 +30,11 @@ def _row(assessment: Assessment, name: str | None) -> int:
 
 
 def model_table(assessment: Assessment) -> Array:
-    form = (_CURVES[assessment.curve], assessment.continuous, assessment.unrecorded_years)
-    rows = [_row(assessment, name) for name in ("K", "alpha", "r", "cat0", "n")]
+    form = (_CURVES[assessment.curve], assessment.unrecorded_years)
+    rows = [_row(assessment, name) for name in ("K", "alpha", "r", "cat0", "n", "sigma_process")]
     fixed_n = 1.0 if assessment.curve is Curve.FOX else 2.0
-    return np.array([(*form, *rows, assessment.joint_prior is not None, fixed_n)], layout.MODEL)
+    flags = assessment.joint_prior is not None, assessment.alpha_of_bmsy
+    return np.array([(*form, *rows, len(assessment.names), *flags, fixed_n)], layout.MODEL)
 
 
 def prior_table(parameters: Sequence[Parameter], surplus_per_lognormal: float = 0.0) -> Array:
@@ -79,4 +80,5 @@ def tables_of(assessment: Assessment) -> Tables:
     # The original counts this constant twice in each lognormal prior, and its printed objective is kept.
     priors = prior_table(assessment.parameters, surplus_per_lognormal=math.log(2 * math.pi) / 2)
     joint = joint_table(assessment.joint_prior)
-    return Tables(model_table(assessment), catches, priors, joint, *_index_tables(assessment))
+    extra_sds = np.array([assessment.extra_process_sd(year) for year in assessment.deviations], float)
+    return Tables(assessment.continuous or None, model_table(assessment), catches, extra_sds, priors, joint, *_index_tables(assessment))

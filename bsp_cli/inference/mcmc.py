@@ -1,0 +1,82 @@
+"""Markov chains that share a proposal, which is fitted first and then frozen."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from bsp_cli.errors import InputError
+from bsp_cli.inference.adapt import adapt
+from bsp_cli.inference.importance import in_order
+from bsp_cli.inference.target import Space
+from bsp_cli.kernels.chain import run_chain
+from bsp_cli.kernels.layout import MOVE, Chain
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.random import Purpose, uniforms
+from bsp_cli.model.sample import Array, Sample
+
+WARM_UP = 150
+STRETCH = 250  # Draws between looks at the progress bar and at Ctrl-C.
+_DISPERSION = 4.0  # Of the starts' variance, over the proposal's.
+_START_TRIES = 1024
+_ADAPTING_ROUNDS = 6
+
+_FRESH, _NEARBY = (1, 1, 1, 0), (1, 0, 0.1, 0)
+_BOTH_NEARBY, _NOISE_NEARBY = (1, 1, 0.1, 0), (0, 1, 0.15, 0)
+# Years before the first index can hold paths that the full guide thinks all but impossible, and a chain sticks on
+# them. They are ordinary to a guide that looks less far ahead, so the two take turns.
+_FULL_GUIDE, _SHORT_GUIDE = (0, 0, 1, 0), (0, 0, 1, 5)
+_STATE_SPACE_MOVES = [_FULL_GUIDE, _FRESH, _NEARBY, _SHORT_GUIDE, _FRESH, _BOTH_NEARBY, _NOISE_NEARBY]
+
+
+class Chains:
+    """Each chain has random numbers of its own, so the number of threads changes nothing."""
+
+    def __init__(
+        self, assessment: Assessment, seed: float, count: int, threads: int, on_round: Callable[[float], None]
+    ) -> None:
+        self._space, self._threads = Space(assessment), threads
+        self._mixture = adapt(self._space.log_density, self._space.first_mixture(), seed, threads, on_round, _ADAPTING_ROUNDS)
+        self._keys = uniforms(seed, count, Purpose.CHAINS)[:, 0]
+        self._chains = [(self._space.new_target(), self._started(key)) for key in self._keys]
+        self._moves = np.array(_STATE_SPACE_MOVES if assessment.has_process_error else [_FRESH, _NEARBY], MOVE)
+        self._stretches: list[Array] = []
+        self.thinning, self.iterations = 1, 0
+        self.extend(WARM_UP)
+        self._stretches.clear()
+
+    def _started(self, key: float) -> Chain:
+        space, mixture = self._space, self._mixture
+        wide = replace(mixture, scales=_DISPERSION * mixture.scales)
+        points = wide.draw(uniforms(key, _START_TRIES, Purpose.CHAINS)[:, 0])
+        possible = np.isfinite(space.log_density(points))
+        if not possible.any():
+            raise InputError("No chain can start: every draw crashed the stock, or had too high an objective.")
+        point = points[:, [possible.argmax()]]
+        log_weight = (space.log_density(point) - mixture.log_density(point))[0]
+        return Chain.at(point, log_weight, space.target.values[:, 0], len(space.target.guide.years), len(mixture.shares))
+
+    @property
+    def length(self) -> int:
+        return sum(stretch.shape[2] for stretch in self._stretches)
+
+    def extend(self, draws: int) -> None:
+        def work(number: int) -> Array:
+            (target, chain), seed = self._chains[number], self._keys[number] + self.iterations
+            out = np.empty((len(chain.values), draws))
+            run_chain[target.tables.continuous](seed, target, self._mixture.parts, self._moves, chain, self.thinning, out)
+            return out
+
+        self._stretches.append(np.stack(list(in_order(work, range(len(self._chains)), self._threads)), axis=1))
+        self.iterations += draws * self.thinning
+
+    def thin(self) -> None:
+        """Keep every other draw, from the start and from now on."""
+        self._stretches, self.thinning = [np.concatenate(self._stretches, axis=2)[:, :, 1::2]], 2 * self.thinning
+
+    def sample(self) -> Sample:
+        values = np.concatenate(self._stretches, axis=2)
+        numbers, zeros = np.arange(1.0, values[0].size + 1), np.zeros(values[0].size)
+        sample = self._space.posterior.sample_of(numbers, values.reshape(len(values), -1), zeros)
+        assert len(sample) == len(numbers), "a chain visits only possible draws"
+        return replace(sample, log_weight=zeros, chains=len(self._chains))

@@ -1,0 +1,159 @@
+"""One Markov chain, whose moves each weigh a cloud of candidates at once (Tjelmeland 2004).
+
+Every proposal leaves a reference distribution unchanged: a mixture of t's for the parameters, and the standard
+normal for the noise. A step goes from the current point to a centre, and from there to each candidate, which
+makes them all exchangeable. So the choice between them needs only the posterior over the reference.
+"""
+
+import math
+
+import numpy as np
+
+from bsp_cli.kernels.history import copy
+from bsp_cli.kernels.jit import by_time, helper, outline
+from bsp_cli.kernels.layout import CANDIDATES, Array, Chain, Parts, Record, Target
+from bsp_cli.kernels.maths import exp, log
+from bsp_cli.kernels.random import (
+    State,
+    chi_square,
+    draw_one,
+    fill_normal,
+    pick,
+    set_mixture_density,
+    set_part_density,
+    stream,
+    uniform,
+)
+from bsp_cli.kernels.target import set_density
+
+_NONE = -1
+# Steps are shares of the reference's spread. A whole one forgets the current point.
+STAY, FRESH = 0.0, 1.0
+
+
+@helper
+def _own_part(state: State, parts: Parts, chain: Chain) -> tuple[State, int, float]:
+    """A part, and a stretch that makes it a normal, as likely as they are to have made the current point."""
+    chances, size = chain.chances[: len(parts.shares)], len(chain.point)
+    for part in range(len(chances)):
+        set_part_density(chain.point, 0, parts, part, chain.scratch, chain.scratch[2], 1)
+        chances[part] = chain.scratch[2, 0]
+    state, part = pick(state, chances, _unlog(chances))
+    set_part_density(chain.point, 0, parts, part, chain.scratch, chain.scratch[2], 1)
+    state, chi = chi_square(state, parts.df + size)
+    return state, part, math.sqrt((parts.df + chain.scratch[1, 0]) / chi)
+
+
+@helper
+def _unlog(logs: Array) -> float:
+    """Turn logs into numbers in proportion, and return their sum."""
+    top, total = -np.inf, 0.0
+    for value in logs:
+        top = max(top, value)
+    for k in range(len(logs)):
+        logs[k] = exp(logs[k] - top) if logs[k] > -np.inf else 0.0
+        total += logs[k]
+    return total
+
+
+@helper
+def _nearby_points(state: State, parts: Parts, chain: Chain, step: float) -> State:
+    state, part, stretch = _own_part(state, parts, chain)
+    middle, factor, kept = parts.centres[part], parts.factors[part], math.sqrt(1 - step * step)
+    for lane in range(CANDIDATES + 1):  # The first is the centre.
+        state = fill_normal(state, chain.spare[: len(middle)])
+        for row in range(len(middle)):
+            jump = 0.0
+            for column in range(row + 1):
+                jump += factor[row, column] * chain.spare[column]
+            origin = chain.points[row, CANDIDATES] if lane else chain.point[row, 0]
+            chain.points[row, CANDIDATES - lane] = middle[row] + kept * (origin - middle[row]) + step * stretch * jump
+    return state
+
+
+@helper
+def _propose_points(state: State, parts: Parts, chain: Chain, step: float) -> State:
+    if STAY < step < FRESH:
+        return _nearby_points(state, parts, chain, step)
+    fresh = chain.spare[: len(chain.point)]
+    for lane in range(CANDIDATES):
+        if step == FRESH:
+            state = draw_one(state, parts, parts.df, fresh)
+        for row in range(len(fresh)):
+            chain.points[row, lane] = fresh[row] if step == FRESH else chain.point[row, 0]
+    return state
+
+
+@helper
+def _propose_noise(state: State, chain: Chain, years: Array, step: float) -> State:
+    kept, jumps = math.sqrt(1 - step * step), chain.scratch[0, : CANDIDATES + 1]
+    for year in range(len(years)):
+        if step > STAY:
+            state = fill_normal(state, jumps)
+        centre = kept * chain.noise[year] + (step * jumps[CANDIDATES] if step > STAY else 0.0)
+        noise = years[year].noise
+        for lane in range(CANDIDATES):
+            noise[lane] = kept * centre + (step * jumps[lane] if step > STAY else 0.0)
+    return state
+
+
+@helper
+def _choose(state: State, chain: Chain) -> tuple[State, int]:
+    """Liu's (1996) Metropolised choice, which stays put less often than one in proportion to weight."""
+    chances = chain.chances[: CANDIDATES + 1]  # The last is the current point's.
+    copy(chain.log_weights, chances, len(chances))
+    _unlog(chances)
+    others = 0.0
+    for lane in range(CANDIDATES):
+        others += chances[lane]
+    state, chosen = pick(state, chances[:CANDIDATES], others)
+    state, u = uniform(state)
+    accepted = chances[chosen] > 0 and u * (others - chances[chosen] + chances[CANDIDATES]) < others
+    return state, chosen if accepted else _NONE
+
+
+@helper
+def _go_to(lane: int, chain: Chain, years: Array, values: Array) -> None:
+    chain.log_weights[CANDIDATES] = chain.log_weights[lane]
+    for row in range(len(chain.point)):
+        chain.point[row, 0] = chain.points[row, lane]
+    for year in range(len(years)):
+        chain.noise[year] = years[year].noise[lane]
+    for row in range(len(chain.values)):
+        chain.values[row] = values[row, lane]
+
+
+@outline
+def _move(state: State, target: Target, parts: Parts, chain: Chain, move: Record) -> State:
+    """A move with no step changes the guide, and finds the noise that keeps the biomass as it is."""
+    path, log_weights, reference = target.guide.path[0], chain.log_weights, chain.scratch[3]
+    state, u = uniform(state)
+    share = exp(log(move.least_share) * u)
+    path.finds_noise, fading = move.point_step == move.noise_step == STAY, path.fading
+    path.fading = move.fading if path.finds_noise else fading
+    state = _propose_points(state, parts, chain, share * move.point_step)
+    state = _propose_noise(state, chain, target.guide.years, share * move.noise_step)
+    for row in range(len(chain.values)):
+        for lane in range(CANDIDATES):
+            target.values[row, lane] = chain.values[row]
+    set_density(target, chain.points, log_weights, CANDIDATES)
+    set_mixture_density(chain.points, 0, parts, chain.scratch, reference, CANDIDATES)
+    for lane in range(CANDIDATES):
+        log_weights[lane] = log_weights[lane] - reference[lane] if log_weights[lane] > -np.inf else -np.inf
+    state, chosen = _choose(state, chain)
+    if path.finds_noise:  # Should the new guide overflow, the old one stays.
+        chosen, path.fading = (0, path.fading) if log_weights[0] > -np.inf else (_NONE, fading)
+    if chosen != _NONE:
+        _go_to(chosen, chain, target.guide.years, target.values)
+    return state
+
+
+@by_time
+def run_chain(seed: float, target: Target, parts: Parts, moves: Array, chain: Chain, thinning: int, out: Array) -> None:
+    """Carry the chain on. After every `thinning` rounds of the moves, its values fill a column of `out`."""
+    state = stream(seed, 0)
+    for draw in range(out.shape[1]):
+        for done in range(thinning * len(moves)):
+            state = _move(state, target, parts, chain, moves[done % len(moves)])
+        for row in range(len(chain.values)):
+            out[row, draw] = chain.values[row]

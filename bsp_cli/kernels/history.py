@@ -1,0 +1,84 @@
+"""The stock's past, year by year, from a block of parameter values."""
+
+import numpy as np
+
+from bsp_cli.kernels.dynamics import advance, disturb
+from bsp_cli.kernels.jit import helper, inline, outline
+from bsp_cli.kernels.layout import ABSENT, Array, Tables, Workspace
+from bsp_cli.kernels.maths import HALF_LOG_2PI, log
+from bsp_cli.kernels.priors import add_joint_prior, set_prior_cost
+from bsp_cli.kernels.production import set_curve
+
+
+@inline
+def copy(source: Array, target: Array, count: int) -> None:
+    for i in range(count):
+        target[i] = source[i]
+
+
+@helper
+def set_up(tables: Tables, values: Array, work: Workspace, count: int) -> None:
+    """The prior and the curve, and the first biomass in `end`. A draw outside the bounds starts with none."""
+    model, stocks, sums = tables.model[0], work.stocks[0], work.sums[0]
+    k, alpha, r, n = values[model.K], values[model.alpha], values[model.r], values[model.n]
+    set_prior_cost(tables.priors, values, sums.prior[:], count)
+    if model.joint:
+        add_joint_prior(tables.joint[0], r, n, sums.prior[:], count)
+    for i in range(count):
+        stocks.r[i], stocks.n[i] = r[i], model.fixed_n if model.n == ABSENT else n[i]
+        sums.inverse_k[i], sums.log_k[i] = 1 / k[i], log(k[i])
+    set_curve(model.curve, stocks, count)
+    for i in range(count):
+        first = alpha[i] * stocks.b_msy[i] if model.alpha_of_bmsy else alpha[i]
+        stocks.end[i] = first if sums.prior[i] < np.inf else 0.0
+
+
+@helper
+def fish(tables: Tables, values: Array, work: Workspace, year: int, count: int) -> None:
+    """A year from `start`. A stock that cannot give the year's catch ends at zero."""
+    model, stocks, sums = tables.model[0], work.stocks[0], work.sums[0]
+    catch, cat0, unrecorded = tables.catches[year], values[model.cat0], year < model.unrecorded
+    for i in range(count):
+        stocks.demand[i] = (cat0[i] if unrecorded else catch) * sums.inverse_k[i]
+    advance(tables.continuous, model, False, stocks, count)
+    for i in range(count):
+        left = stocks.end[i]
+        stocks.end[i] = left if stocks.taken[i] >= stocks.demand[i] else 0.0
+
+
+@helper
+def begin_year(work: Workspace, year: int, count: int) -> None:
+    """Keep the year that has just ended, and start from its end."""
+    stocks, years = work.stocks[0], len(work.rate)
+    copy(stocks.end, stocks.start, count)
+    copy(stocks.end, work.biomass[year], count)
+    if year:
+        copy(stocks.mean, work.biomass[years + year], count)
+        copy(stocks.rate, work.rate[year - 1], count)
+
+
+@inline
+def process_sd(sigma_process: float, extra: float) -> float:
+    return sigma_process + extra
+
+
+@helper
+def _take_deviations(tables: Tables, values: Array, work: Workspace, year: int, count: int) -> None:
+    model, stocks, sums = tables.model[0], work.stocks[0], work.sums[0]
+    sigma, deviations, extra = values[model.sigma_process], values[model.deviations + year], tables.extra_sds[year]
+    for i in range(count):
+        sd = process_sd(sigma[i], extra)
+        stocks.deviation[i] = deviations[i]
+        sums.prior[i] += 0.5 * (deviations[i] / sd) ** 2 + log(sd) + HALF_LOG_2PI
+    disturb(stocks, count)
+
+
+@outline
+def run_history(tables: Tables, values: Array, work: Workspace, count: int) -> None:
+    years = len(tables.catches)
+    for year in range(years + 1):
+        if tables.model[0].sigma_process != ABSENT:
+            _take_deviations(tables, values, work, year, count)
+        begin_year(work, year, count)
+        if year < years:
+            fish(tables, values, work, year, count)

@@ -1,0 +1,167 @@
+"""A state-space model's biomass, made from standard normal noise so that it comes out close to its posterior.
+
+A Kalman filter runs backwards through the log biomass, with the dynamics linearised about the likeliest path,
+to find what the later data say about each year. The biomass then runs forwards through the true dynamics, and
+each deviation is drawn towards those data. As process error nears zero this is the non-centred form, and as it
+grows, the centred one, so the noise is nearly independent of the parameters throughout the funnel. `cost` makes
+the result exact, however rough the filter is.
+"""
+
+import math
+
+from bsp_cli.kernels.dynamics import disturb
+from bsp_cli.kernels.history import begin_year, copy, fish, process_sd
+from bsp_cli.kernels.jit import helper, outline
+from bsp_cli.kernels.layout import Array, Guide, Record, Tables, Workspace
+from bsp_cli.kernels.likelihood import precision_of, set_scale
+from bsp_cli.kernels.maths import exp, log
+from bsp_cli.kernels.production import production
+
+_PASSES = 3
+_FIRST_SD = 0.1  # The first trial path is a random walk, with steps of at least this size.
+_LEAST_SURVIVAL = 0.1  # A trial year keeps this share of its biomass, so that it can be linearised.
+_LARGEST_SHIFT = 1.0  # Of a trial log biomass in one pass.
+
+
+@helper
+def _observe(tables: Tables, values: Array, work: Workspace, guide: Guide, count: int) -> None:
+    """Sum the indices into -weight x^2/2 + pull x, where x is a log biomass."""
+    sums, rows = work.sums[0], len(guide.years)
+    for year in range(rows):
+        now = guide.years[year]
+        for i in range(count):
+            now.weight[i] = now.pull[i] = now.mid_weight[i] = now.mid_pull[i] = 0.0
+    for j in range(len(tables.series)):
+        series, level = tables.series[j], guide.level[j]
+        set_scale(series, values, work, j, count)
+        for p in range(series.first, series.stop):
+            point = tables.points[p]
+            mid, log_index, fixed, scaled = point.row >= rows, point.log_index, point.fixed, point.scaled
+            now = guide.years[point.row - rows + 1 if mid else point.row]
+            weight, pull = (now.mid_weight, now.mid_pull) if mid else (now.weight, now.pull)
+            for i in range(count):
+                precision = precision_of(fixed, scaled, sums.scale[i])
+                weight[i] += precision
+                pull[i] += precision * (log_index - level[i])
+
+
+@helper
+def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, count: int) -> None:
+    """Each year's expected log biomass as a line in the year's before, about the trial path."""
+    curve, stocks = tables.model[0].curve, work.stocks[0]
+    for year in range(len(years) - 1):
+        before, now = years[year], years[year + 1]
+        for i in range(count):
+            stocks.start[i] = exp(before.trial[i])
+        fish(tables, values, work, year, count)
+        for i in range(count):
+            start = stocks.start[i]
+            end = max(stocks.end[i], _LEAST_SURVIVAL * start)
+            now.slope[i] = start * (1 + production(curve, stocks, i, start)[1]) / end
+            now.intercept[i] = log(end) - now.slope[i] * before.trial[i]
+
+
+@helper
+def _look_ahead(years: Array, fading: float, count: int) -> None:
+    """What the data from each year on say of its log biomass: -bend x^2/2 + lean x.
+
+    A mid-year index is taken to see the mean of two logs, which couples them by a quarter of its weight. With
+    `fading`, later data count for less with each year of process error between.
+    """
+    last = years[len(years) - 1]
+    for i in range(count):
+        last.bend[i] = last.lean[i] = 0.0
+    for year in range(len(years) - 1, -1, -1):
+        now, before = years[year], years[max(year - 1, 0)]
+        for i in range(count):
+            now.bend[i] += now.weight[i] + now.mid_weight[i] / 4
+            now.lean[i] += now.pull[i] + now.mid_pull[i] / 2
+            now.kept[i] = 1 / (1 + now.sd[i] ** 2 * now.bend[i])
+        for i in range(count if year else 0):
+            coupling, a, b, variance = now.mid_weight[i] / 4, now.intercept[i], now.slope[i], now.sd[i] ** 2
+            bend, lean, mid_pull = now.bend[i], now.lean[i], now.mid_pull[i]
+            kept = now.kept[i] / (1 + fading * variance)
+            before.bend[i] = coupling + kept * (bend * b * b + coupling * (2 * b - variance * coupling))
+            before.lean[i] = mid_pull / 2 + kept * (b * (lean - bend * a) - coupling * (a + variance * lean))
+
+
+@helper
+def _draw_towards(now: Record, path: Record, count: int) -> None:
+    """The likeliest deviation, in its own sds, from the expected log biomass and last year's."""
+    for i in range(count):
+        towards = now.lean[i] - now.mid_weight[i] / 4 * path.log_biomass[i] - now.bend[i] * path.expected[i]
+        path.standard[i] = now.sd[i] * now.kept[i] * towards
+
+
+@helper
+def _improve_trial(years: Array, path: Record, largest_shift: float, count: int) -> None:
+    """A Gauss-Newton step: to the likeliest path under the linearised dynamics."""
+    for year in range(len(years)):
+        now = years[year]
+        for i in range(count):
+            path.expected[i] = now.intercept[i] + now.slope[i] * path.log_biomass[i]
+        _draw_towards(now, path, count)
+        for i in range(count):
+            path.log_biomass[i] = path.expected[i] + now.sd[i] * path.standard[i]
+            now.trial[i] += min(max(path.log_biomass[i] - now.trial[i], -largest_shift), largest_shift)
+
+
+@helper
+def _set_sds(tables: Tables, values: Array, years: Array, least: float, count: int) -> None:
+    for year in range(len(years)):
+        sigma, now, extra = values[tables.model[0].sigma_process], years[year], tables.extra_sds[year]
+        for i in range(count):
+            now.sd[i] = max(process_sd(sigma[i], extra), least)
+
+
+@outline
+def _fit_guide(tables: Tables, values: Array, work: Workspace, guide: Guide, count: int) -> None:
+    years, path, first = guide.years, guide.path[0], work.stocks[0].end
+    _observe(tables, values, work, guide, count)
+    for year in range(len(years)):
+        now = years[year]
+        for i in range(count):
+            now.intercept[i], now.slope[i], now.trial[i] = 0.0, 1.0, 0.0
+    for i in range(count):
+        years[0].intercept[i], years[0].slope[i] = log(first[i]), 0.0
+    for done in range(_PASSES + 1):
+        if done <= 1:
+            _set_sds(tables, values, years, 0.0 if done else _FIRST_SD, count)
+        if done:
+            _linearise(tables, values, work, years, count)
+        _look_ahead(years, path.fading, count)
+        for i in range(count):
+            path.log_biomass[i] = 0.0
+        if done < _PASSES:
+            _improve_trial(years, path, _LARGEST_SHIFT if done else 10.0, count)
+
+
+@outline
+def run_guided_history(tables: Tables, values: Array, work: Workspace, guide: Guide, count: int) -> None:
+    """Write the deviations into `values`, and minus the log of their density over the noise's into the cost.
+
+    With `finds_noise`, the deviations are given, and the noise that makes them is worked out.
+    """
+    stocks, path = work.stocks[0], guide.path[0]
+    copy(stocks.end, path.first, count)
+    _fit_guide(tables, values, work, guide, count)
+    for i in range(count):
+        stocks.end[i], path.cost[i] = path.first[i], 0.0
+    for year in range(len(guide.years)):
+        now = guide.years[year]
+        for i in range(count):
+            path.expected[i] = log(stocks.end[i])
+        _draw_towards(now, path, count)
+        deviations = values[tables.model[0].deviations + year]
+        for i in range(count if path.finds_noise else 0):
+            now.noise[i] = (deviations[i] / now.sd[i] - path.standard[i]) / math.sqrt(now.kept[i])
+        for i in range(count):
+            standard = path.standard[i] + math.sqrt(now.kept[i]) * now.noise[i]
+            path.cost[i] += 0.5 * (standard * standard - now.noise[i] ** 2 - log(now.kept[i]))
+            path.log_biomass[i] = path.expected[i] + now.sd[i] * standard
+            stocks.deviation[i] = now.sd[i] * standard
+        copy(stocks.deviation, deviations, count)
+        disturb(stocks, count)
+        begin_year(work, year, count)
+        if year < len(tables.catches):
+            fish(tables, values, work, year, count)

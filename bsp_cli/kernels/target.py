@@ -1,0 +1,70 @@
+"""The density that MCMC samples, at points in unbounded coordinates."""
+
+import numpy as np
+
+from bsp_cli.kernels.axes import set_values
+from bsp_cli.kernels.history import copy, run_history, set_up
+from bsp_cli.kernels.jit import by_time, helper, outline
+from bsp_cli.kernels.layout import ABSENT, CANDIDATES, Array, Guide, Tables, Target, Workspace
+from bsp_cli.kernels.likelihood import set_misfit
+from bsp_cli.kernels.maths import log
+from bsp_cli.kernels.states import run_guided_history
+
+
+@helper
+def _set_levels(tables: Tables, extra: Array, values: Array, work: Workspace, guide: Guide, count: int) -> None:
+    """ln(qK) of each series. Under the shortcut for q it is an extra coordinate, which only steers the states."""
+    sums, used = work.sums[0], 0
+    for j in range(len(tables.series)):
+        if tables.series[j].q == ABSENT:
+            copy(extra[used], guide.level[j], count)
+            used += 1
+        else:
+            for i in range(count):
+                guide.level[j, i] = log(values[tables.series[j].q, i]) + sums.log_k[i]
+
+
+@helper
+def _add_level_costs(tables: Tables, work: Workspace, guide: Guide, count: int) -> None:
+    """Each extra coordinate is normal about the shortcut's value, and integrates out to leave the model as it was."""
+    sums, path = work.sums[0], guide.path[0]
+    for j in range(len(tables.series)):
+        series = tables.series[j]
+        if series.q == ABSENT:
+            copy(work.precision[series.first], sums.weight, count)
+            for p in range(series.first + 1, series.stop):
+                for i in range(count):
+                    sums.weight[i] += work.precision[p, i]
+            for i in range(count):
+                miss = guide.level[j, i] - work.log_q[j, i] - sums.log_k[i]
+                path.cost[i] += 0.5 * (sums.weight[i] * miss * miss - log(sums.weight[i]))
+
+
+@outline
+def set_density(target: Target, points: Array, out: Array, count: int) -> None:
+    """The log posterior of each column, over the density of the guide's noise. Its values are left in the target."""
+    tables, values, work, guide = target.tables, target.values, target.work, target.guide
+    sums, path = work.sums[0], guide.path[0]
+    set_values(target.axes, points, values, out, count)
+    set_up(tables, values, work, count)
+    if len(guide.years):
+        _set_levels(tables, points[len(target.axes) :], values, work, guide, count)
+        run_guided_history(tables, values, work, guide, count)
+    else:
+        run_history(tables, values, work, count)
+    set_misfit(tables, values, work, count)
+    if len(guide.years):
+        _add_level_costs(tables, work, guide, count)
+    last = work.biomass[len(tables.catches)]
+    for i in range(count):
+        objective = sums.prior[i] + sums.misfit[i]
+        density = out[i] - objective - path.cost[i]
+        possible = (last[i] > 0) & (objective <= target.largest_objective) & (abs(density) < np.inf)
+        out[i] = density if possible else -np.inf
+
+
+@by_time
+def densities(target: Target, blocks: Array, out: Array) -> None:
+    """`blocks` is blocks by coordinates by lanes."""
+    for block in range(len(blocks)):
+        set_density(target, blocks[block], out[block], min(blocks.shape[2], CANDIDATES))
