@@ -1,6 +1,5 @@
 import pytest
 from support import ROOT
-
 from validation import CASES
 
 

@@ -5,7 +5,6 @@ import tempfile
 from pathlib import Path
 
 from support import ROOT, STOCKS, Z, copy_of_stock, new_directory
-
 from validation import CASES
 
 HEAD = f"""# Validation

@@ -198,7 +198,17 @@ def read_toml(folder: Folder, source: Source) -> Run:
     if defaulted := [p.name for p in parameters if p.name in ("K", "r", "n", "sigma_process") and p.name not in priors]:
         data.notes.append(f"{source.name}: {' and '.join(defaulted)}: default prior used; `bsp check` shows it.")
     assessment = Assessment(
-        years, catches, tuple(indices), tuple(parameters), weighting, curve, continuous, joint, cutoff, alpha_of_bmsy, extra_sds
+        years,
+        catches,
+        tuple(indices),
+        tuple(parameters),
+        weighting,
+        curve,
+        continuous,
+        joint,
+        cutoff,
+        alpha_of_bmsy,
+        extra_sds,
     )
     terms = _TERMS | {f"{side} {p.name}": "in its prior" for p in parameters for side in ("lower", "upper")}
     windows = {owner.years("years") for owner in owners}

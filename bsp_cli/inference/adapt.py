@@ -93,7 +93,12 @@ def refitted(points: Array, weights: Array, log_densities: Array, parts: int) ->
 
 
 def adapt(
-    log_density: LogDensity, mixture: Mixture, seed: float, threads: int, on_round: Callable[[float], None], most_rounds: int = _MOST_ROUNDS
+    log_density: LogDensity,
+    mixture: Mixture,
+    seed: float,
+    threads: int,
+    on_round: Callable[[float], None],
+    most_rounds: int = _MOST_ROUNDS,
 ) -> Mixture:
     """Refit to the pooled draws of all rounds, with more parts each time, until the weights are even."""
     size, before = mixture.centres.shape[1], 0.0
@@ -117,7 +122,9 @@ def adapt(
         points, weights, log_densities = map(np.hstack, zip(*pool, strict=True))
         if done <= _EXPLORING_ROUNDS:
             flattening = min(0.5, 1.5 / np.sqrt(size))
-            mixture = _fitted(points, _tempered(np.log(weights + 1e-300) - flattening * log_densities, 20 * size), 2 + 2 * done)
+            mixture = _fitted(
+                points, _tempered(np.log(weights + 1e-300) - flattening * log_densities, 20 * size), 2 + 2 * done
+            )
         else:
             mixture = refitted(points, weights, log_densities, parts=2 + 2 * done)
         on_round(min(done / (_FEWEST_ROUNDS + 2), 1))

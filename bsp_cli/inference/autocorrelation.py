@@ -95,7 +95,10 @@ def shortfalls(mixing: dict[str, Mixing]) -> list[str]:
     """The stopping rule's checks that fail."""
     apart, slow = max(mixing, key=lambda name: mixing[name].rhat), min(mixing, key=lambda name: mixing[name].fewest)
     checks = [
-        (mixing[apart].rhat < LARGEST_RHAT, f"R-hat of {apart} is {mixing[apart].rhat:.3f} (under {LARGEST_RHAT} needed)"),
+        (
+            mixing[apart].rhat < LARGEST_RHAT,
+            f"R-hat of {apart} is {mixing[apart].rhat:.3f} (under {LARGEST_RHAT} needed)",
+        ),
         (
             mixing[slow].fewest >= FEWEST_EFFECTIVE,
             f"{slow} has {int(mixing[slow].fewest):,} effective draws ({FEWEST_EFFECTIVE:,} needed)",

@@ -36,7 +36,9 @@ class Chains:
         self, assessment: Assessment, seed: float, count: int, threads: int, on_round: Callable[[float], None]
     ) -> None:
         self._space, self._threads = Space(assessment), threads
-        self._mixture = adapt(self._space.log_density, self._space.first_mixture(), seed, threads, on_round, _ADAPTING_ROUNDS)
+        self._mixture = adapt(
+            self._space.log_density, self._space.first_mixture(), seed, threads, on_round, _ADAPTING_ROUNDS
+        )
         self._keys = uniforms(seed, count, Purpose.CHAINS)[:, 0]
         self._chains = [(self._space.new_target(), self._started(key)) for key in self._keys]
         self._moves = np.array(_STATE_SPACE_MOVES if assessment.has_process_error else [_FRESH, _NEARBY], MOVE)
@@ -54,7 +56,9 @@ class Chains:
             raise InputError("No chain can start: every draw crashed the stock, or had too high an objective.")
         point = points[:, [possible.argmax()]]
         log_weight = (space.log_density(point) - mixture.log_density(point))[0]
-        return Chain.at(point, log_weight, space.target.values[:, 0], len(space.target.guide.years), len(mixture.shares))
+        return Chain.at(
+            point, log_weight, space.target.values[:, 0], len(space.target.guide.years), len(mixture.shares)
+        )
 
     @property
     def length(self) -> int:
@@ -64,7 +68,9 @@ class Chains:
         def work(number: int) -> Array:
             (target, chain), seed = self._chains[number], self._keys[number] + self.iterations
             out = np.empty((len(chain.values), draws))
-            run_chain[target.tables.continuous](seed, target, self._mixture.parts, self._moves, chain, self.thinning, out)
+            run_chain[target.tables.continuous](
+                seed, target, self._mixture.parts, self._moves, chain, self.thinning, out
+            )
             return out
 
         self._stretches.append(np.stack(list(in_order(work, range(len(self._chains)), self._threads)), axis=1))

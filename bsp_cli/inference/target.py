@@ -77,4 +77,6 @@ class Space:
             for row in spread_out[:3]
             for stratum in np.array_split(np.argsort(row, kind="stable"), _STRATA)
         }
-        return first_mixture(self.log_density, spread_out[:, [k for k in sorted(starts) if heights[k] > -np.inf]], spread_out)
+        return first_mixture(
+            self.log_density, spread_out[:, [k for k in sorted(starts) if heights[k] > -np.inf]], spread_out
+        )

@@ -54,9 +54,13 @@ POINT = _record("row", "log_index fixed scaled")
 # Each time, the two steps are shortened by a share between the least and 1.
 MOVE = _record("", "point_step noise_step least_share fading")
 AXIS = _record("row with_k", "lower upper")
-PATH = np.dtype(_lanes("first expected log_biomass standard cost", CANDIDATES) + [("fading", "f8"), ("finds_noise", "i8")])
+PATH = np.dtype(
+    _lanes("first expected log_biomass standard cost", CANDIDATES) + [("fading", "f8"), ("finds_noise", "i8")]
+)
 # The start of a year. Its mid-year indices are those of the year before.
-GUIDED_YEAR = np.dtype(_lanes("noise sd weight pull mid_weight mid_pull trial intercept slope bend lean kept", CANDIDATES))
+GUIDED_YEAR = np.dtype(
+    _lanes("noise sd weight pull mid_weight mid_pull trial intercept slope bend lean kept", CANDIDATES)
+)
 
 
 class Tables(NamedTuple):

@@ -81,4 +81,12 @@ def tables_of(assessment: Assessment) -> Tables:
     priors = prior_table(assessment.parameters, surplus_per_lognormal=math.log(2 * math.pi) / 2)
     joint = joint_table(assessment.joint_prior)
     extra_sds = np.array([assessment.extra_process_sd(year) for year in assessment.deviations], float)
-    return Tables(assessment.continuous or None, model_table(assessment), catches, extra_sds, priors, joint, *_index_tables(assessment))
+    return Tables(
+        assessment.continuous or None,
+        model_table(assessment),
+        catches,
+        extra_sds,
+        priors,
+        joint,
+        *_index_tables(assessment),
+    )

@@ -1,0 +1,59 @@
+"""What the commands share: their arguments, and how they end."""
+
+import logging
+from collections.abc import Callable
+
+import click
+
+from bsp_cli.files import limits
+from bsp_cli.files.folder import DEFAULT_INPUTS
+from bsp_cli.files.loading import load
+from bsp_cli.files.records import Verdict
+from bsp_cli.files.run import Run
+
+log = logging.getLogger(__name__)
+
+USER_MUST_FIX, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
+
+Command = Callable[..., None]
+
+
+def _loaded(context: click.Context, _: click.Parameter, inputs: str) -> Callable[[], Run]:
+    def loaded() -> Run:
+        run = load(inputs, context.obj)
+        for note in run.notes:
+            log.info(f"Note: {note}")
+        return run
+
+    return loaded
+
+
+inputs_argument = click.argument("read", metavar="[INPUTS]", default=DEFAULT_INPUTS, callback=_loaded)
+threads_option = click.option(
+    "--threads",
+    type=click.IntRange(1, 256),
+    metavar="N",
+    help="Never changes a result.  [default: all cores]",
+)
+SEED = click.IntRange(0, 2**53)
+
+
+def sampler_options(command: Command) -> Command:
+    options = [
+        click.option("--adapt", is_flag=True, help="Fit the importance function to the posterior first."),
+        click.option("--draws", type=click.IntRange(1, limits.SEEDS), metavar="N", help="Make exactly N draws."),
+        click.option("--as-original", is_flag=True, help="Repeat the original's too narrow posterior."),
+        threads_option,
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def finish(text: str, verdict: Verdict) -> None:
+    click.echo(text)
+    for caution in verdict.cautions:
+        log.warning(caution)
+    if not verdict.converged:
+        log.warning(f"NOT CONVERGED: {'; '.join(verdict.problems)}. Do not use these results. {verdict.advice}")
+        click.get_current_context().exit(NOT_CONVERGED)
