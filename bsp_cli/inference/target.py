@@ -72,11 +72,11 @@ class Space:
         if not np.isfinite(heights).any():
             raise InputError(TOO_PESSIMISTIC)
         # A stock can be small and depleted, or large and barely touched, with little in between.
-        starts = {
+        best = {
             int(stratum[heights[stratum].argmax()])
             for row in spread_out[:3]
             for stratum in np.array_split(np.argsort(row, kind="stable"), _STRATA)
         }
         return first_mixture(
-            self.log_density, spread_out[:, [k for k in sorted(starts) if heights[k] > -np.inf]], spread_out
+            self.log_density, spread_out[:, [k for k in sorted(best) if heights[k] > -np.inf]], spread_out
         )

@@ -148,5 +148,5 @@ class Chain(NamedTuple):
     @staticmethod
     def at(point: Array, log_weight: float, values: Array, years: int, parts: int) -> "Chain":
         place = point.reshape(-1, 1).copy(), np.zeros(years), values.copy(), np.full(CANDIDATES + 1, log_weight)
-        shapes = (len(point), 2 * CANDIDATES), parts + CANDIDATES + 1, len(point), (4, WIDTH)
-        return Chain(*place, *map(np.zeros, shapes))
+        shapes = [(len(point), 2 * CANDIDATES), (parts + CANDIDATES + 1,), (len(point),), (4, WIDTH)]
+        return Chain(*place, *(np.zeros(shape) for shape in shapes))
