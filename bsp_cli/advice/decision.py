@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsp_cli.advice.projection import Future, project, trajectory_bounds
+from bsp_cli.advice.projection import Future, process_deviations, project, trajectory_bounds
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import Posterior
+from bsp_cli.model.posterior import fit_of
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Outlook, Policy
 
@@ -52,9 +52,11 @@ def decide(
     assessment: Assessment,
     outlook: Outlook,
     draws: Sample,
+    own_seeds: Array,
     on_policy: Callable[[int], None] = lambda done: None,
 ) -> Decision:
-    past = Posterior(assessment).fit(draws.matrix(assessment.names))
+    past = fit_of(assessment, draws)
+    deviations = process_deviations(assessment, draws, own_seeds, outlook.horizons[-1])
     reference = past.biomass[outlook.reference_year - assessment.years.start + 1]
     past_bounds = trajectory_bounds(draws, past, outlook.interval) if outlook.interval else {}
     bins = np.searchsorted(outlook.bin_edges, draws.quantity(outlook.bin_by or "r"), side="right")
@@ -67,7 +69,7 @@ def decide(
 
     performances = []
     for policy in outlook.policies:
-        future = project(assessment, outlook, policy, draws)
+        future = project(assessment, outlook, policy, draws, deviations)
         expected = {
             horizon: {name: means(x) for name, x in _indicators(outlook, draws, reference, future, horizon).items()}
             for horizon in outlook.horizons

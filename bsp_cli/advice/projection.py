@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bsp_cli.kernels.history import process_sd
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Fit
+from bsp_cli.model.random import Purpose, normals
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Outlook, Policy, Rule
 from bsp_cli.model.stocks import Stocks
@@ -28,15 +30,24 @@ def _demand(policy: Policy, year: int, f_msy: Array) -> Array | float:
     return value * f_msy if policy.rule is Rule.SHARE_OF_FMSY else value
 
 
-def project(assessment: Assessment, outlook: Outlook, policy: Policy, draws: Sample) -> Future:
+def process_deviations(assessment: Assessment, draws: Sample, own_seeds: Array, years: int) -> Array:
+    """For the end of each projected year. A row's own seed fixes them, whatever the policy and the horizon."""
+    if not assessment.has_process_error:
+        return np.zeros((years, 1))
+    extra = np.array([[assessment.extra_process_sd(assessment.years.stop + 1 + year)] for year in range(years)])
+    return process_sd(draws.columns["sigma_process"], extra) * normals(own_seeds, years, Purpose.PROJECTION)
+
+
+def project(assessment: Assessment, outlook: Outlook, policy: Policy, draws: Sample, deviations: Array) -> Future:
+    """For as many years as `deviations` has rows."""
     stocks, known = Stocks(assessment, draws.columns), dict(outlook.known_catches)
     biomass, years = draws.columns["Bcur"], []
-    for year in range(assessment.years.stop, assessment.years.stop + outlook.horizons[-1]):
+    for year, deviation in enumerate(deviations, assessment.years.stop):
         if year in known:
-            years.append(stocks.year(biomass, known[year]))
+            years.append(stocks.year(biomass, known[year], False, deviation))
         else:
             demand = _demand(policy, year, draws.columns["Fmsy"])
-            years.append(stocks.year(biomass, demand, by_rate=policy.rule is not Rule.QUOTA))
+            years.append(stocks.year(biomass, demand, policy.rule is not Rule.QUOTA, deviation))
         biomass = years[-1].end
     return Future(*(np.array(rows) for rows in zip(*years, strict=True)))
 

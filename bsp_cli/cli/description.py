@@ -83,7 +83,10 @@ def description(run: Run) -> str:
         *([f"q is worked out from the fit for series {', '.join(shortcut)}."] if shortcut else []),
         "Parameters:",
         table([[run.display_name(p.name), *_parameter(model, p)] for p in model.parameters], left=3),
-        f"The posterior comes from {_IMPORTANCE[run.sampling.importance]}.",
+        *(["alpha is the first biomass as a share of Bmsy."] if model.alpha_of_bmsy else []),
+        *(["Each year's biomass has lognormal process error, with sd sigma_process."] * model.has_process_error),
+        *(f"  and {extra:g} more at the start of {year}" for year, extra in model.extra_process_sds),
+        f"The posterior comes from {'MCMC' if model.has_process_error else _IMPORTANCE[run.sampling.importance]}.",
     ]
     if outlook.policies:
         lines.append(f"Policies, judged after {', '.join(map(str, outlook.horizons))} years:")

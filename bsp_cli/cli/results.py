@@ -10,6 +10,7 @@ from bsp_cli.files.sample_files import unlogged
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.stages.hessian import HessianResult
 from bsp_cli.stages.hist import HistResult
+from bsp_cli.stages.mcmc import McmcResult
 from bsp_cli.stages.mode import ModeResult
 from bsp_cli.stages.project import ProjectResult
 from bsp_cli.stages.sampling import SampleResult
@@ -38,11 +39,18 @@ def of_hessian(run: Run, result: HessianResult) -> str:
     return f"{table(rows)}\n{_wrote(result.files)}"
 
 
-def _convergence(result: SampleResult) -> str:
+def _convergence(result: SampleResult | McmcResult) -> str:
+    start = f"{'Converged' if result.verdict.converged else 'NOT CONVERGED'} ({result.verdict.method}): "
+    if isinstance(result, McmcResult):
+        checks = result.checks
+        return (
+            f"{start}{checks.count} chains of {result.verdict.tried // checks.count:,} draws, largest R-hat "
+            f"{checks.largest_rhat:.3f}, fewest effective draws {int(checks.fewest_effective):,}.\n"
+            f"DIC {checks.dic.value:.1f}, with {checks.dic.parameters:.1f} effective parameters."
+        )
     weights, k = result.drawn.tally.weights, result.drawn.tally.pareto_k
     return (
-        f"{'Converged' if result.verdict.converged else 'NOT CONVERGED'} ({result.verdict.method}): "
-        f"{weights.count:,} of {result.drawn.tried:,} draws saved, effective sample size "
+        f"{start}{weights.count:,} of {result.drawn.tried:,} draws saved, effective sample size "
         f"{int(weights.effective_size):,},\nlargest weight {weights.largest_share:.3%}, "
         f"Pareto k {'none (no tail)' if k is None else f'{k:.2f}'}."
     )
@@ -80,6 +88,16 @@ def of_sample(run: Run, result: SampleResult) -> str:
         *([run.display_name(name), figure(e.mean), figure(e.sd), figure(e.error, 2)] for name, e in estimates),
     ]
     return "\n".join([_original_diagnostics(result), "", table(rows), "", _convergence(result), _wrote(result.files)])
+
+
+def of_mcmc(run: Run, result: McmcResult) -> str:
+    rows = [["", "mean", "sd", "Monte Carlo error", "R-hat", "bulk ESS", "tail ESS", "largest Geweke"]]
+    for name in filter(result.checks.mixing.__contains__, result.summary.tally.names):
+        one, mixing = result.summary.marginals[name], result.checks.mixing[name]
+        spread = figure(one.mean), figure(one.sd), figure(one.error, 2)
+        sizes = f"{mixing.rhat:.3f}", f"{int(mixing.bulk):,}", f"{int(mixing.tail):,}"
+        rows.append([run.display_name(name), *spread, *sizes, f"{max(result.checks.geweke[name], key=abs):.2f}"])
+    return "\n".join([table(rows), "", _convergence(result), _wrote(result.files)])
 
 
 def _status(run: Run, summary: dict[str, Any], names: list[str]) -> str:
@@ -134,10 +152,12 @@ def of_run(run: Run, result: RunResult) -> str:
     places = [["Posterior", ", ".join(result.hist.files)]]
     if result.project:
         places.append(["Decision tables", ", ".join(result.project.files[:3])])
-    places.append(["Fit at the mode", f"{run.outputs('param').name}, {run.outputs('cpue').name}"])
+    by_chains = isinstance(result.sample, McmcResult)
+    kinds = ("chains", "mcmc", "deviations") if by_chains else ("param", "cpue")
+    places.append(["Chains" if by_chains else "Fit at the mode", ", ".join(run.outputs(kind).name for kind in kinds)])
     parts = [
         f"{run.title} (run {run.outputs.label})".strip(),
-        _status(run, result.hist.summary, list(HEADLINE)),
+        _status(run, result.hist.summary, [*HEADLINE, *["sigma_process"] * by_chains]),
         _convergence(result.sample),
         _decision_table(run, result.project) if result.project else "There are no policies, so nothing was projected.",
         f"Files, in {run.outputs.folder.root}\n{table(places, left=2)}",

@@ -93,6 +93,24 @@ def grid(read: Callable[[], Run], steps: int | None, threads: int | None) -> Non
 
 @click.command()
 @inputs_argument
+@click.option("--chains", type=click.IntRange(2, limits.CHAINS), default=4, show_default=True, metavar="N")
+@click.option("--draws", type=click.IntRange(1), metavar="N", help="Make exactly N draws in each chain.")
+@threads_option
+def mcmc(read: Callable[[], Run], **options: Any) -> None:
+    """Sample the posterior by MCMC, in place of sir. For any model, with process error or without.
+
+    It stops by itself once the chains have converged. Ctrl-C stops it sooner, and keeps the draws so far.
+    """
+    run = read()
+    from bsp_cli.cli import results
+    from bsp_cli.stages.mcmc import mcmc
+
+    result = mcmc(run, Terminal(), **options)
+    finish(results.of_mcmc(run, result), result.verdict)
+
+
+@click.command()
+@inputs_argument
 def hist(read: Callable[[], Run]) -> None:
     """Summarise the posterior, with histograms."""
     run = read()
@@ -127,4 +145,4 @@ def project(read: Callable[[], Run]) -> None:
     finish(results.of_project(run, result), result.verdict)
 
 
-COMMANDS = (run_all, genran, mode, hessian, sir, grid, hist, subsample, project)
+COMMANDS = (run_all, genran, mode, hessian, sir, grid, mcmc, hist, subsample, project)

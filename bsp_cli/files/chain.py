@@ -51,6 +51,8 @@ class Chain:
     def command(self, stage: str) -> str:
         if stage != "sample":
             return stage
+        if self._run.assessment.has_process_error:
+            return "mcmc"
         record = self[stage].record
         return record.command if record else "sir"
 

@@ -68,9 +68,34 @@ def hist_file(run: Run, summary: Summary, verdict: Verdict) -> bytes:
     return comma_separated(_hist_rows(run, summary, verdict))
 
 
+def _sampler(summary: Summary, verdict: Verdict) -> dict[str, Any]:
+    weights, checks = summary.tally.weights, summary.chains
+    common = {"method": verdict.method, "draws": verdict.tried, "saved": weights.count}
+    if not checks:
+        spread = {"ess": weights.effective_size, "largest_weight": weights.largest_share}
+        return common | spread | {"pareto_k": summary.tally.pareto_k}
+    return common | {
+        "ess": checks.fewest_effective,
+        "rhat": checks.largest_rhat,
+        "chains": checks.count,
+        "divergences": None,
+        "dic": checks.dic.value,
+        "effective_parameters": checks.dic.parameters,
+    }
+
+
+def _entry(summary: Summary, name: str) -> dict[str, Any]:
+    one, checks = summary.marginals[name], summary.chains
+    entry = {"mean": one.mean, "sd": one.sd, **one.quantiles, "ess": one.effective_size, "mcse": one.error}
+    if checks and (mixing := checks.mixing.get(name)):
+        return entry | {"ess_tail": mixing.tail, "rhat": mixing.rhat, "geweke": checks.geweke[name]}
+    return entry
+
+
 def summary_content(run: Run, summary: Summary, verdict: Verdict, seed: int | None) -> dict[str, Any]:
-    weights = summary.tally.weights
-    return {
+    deviations = run.assessment.deviations
+    shown = (name for name in summary.marginals if not name.startswith("Ccur") and name not in deviations.values())
+    content = {
         "format": SUMMARY_FORMAT,
         "converged": verdict.converged,
         "problems": verdict.problems,
@@ -82,18 +107,9 @@ def summary_content(run: Run, summary: Summary, verdict: Verdict, seed: int | No
         "first_year": run.assessment.years[0],
         "last_year": run.assessment.years[-1],
         "series": [index.name for index in run.assessment.indices],
-        "sampler": {
-            "method": verdict.method,
-            "draws": verdict.tried,
-            "saved": weights.count,
-            "ess": weights.effective_size,
-            "largest_weight": weights.largest_share,
-            "pareto_k": summary.tally.pareto_k,
-        },
+        "sampler": _sampler(summary, verdict),
         "status": summary.status,
-        "posterior": {
-            name: {"mean": m.mean, "sd": m.sd, **m.quantiles, "ess": m.effective_size, "mcse": m.error}
-            for name, m in summary.marginals.items()
-            if not name.startswith("Ccur")
-        },
+        "posterior": {name: _entry(summary, name) for name in shown},
     }
+    by_year = {str(year): _entry(summary, name) for year, name in deviations.items()}
+    return content | ({"process_deviations": by_year} if deviations else {})

@@ -41,6 +41,8 @@ class Run:
 
     def display_name(self, name: str) -> str:
         """A parameter's name, with its series' name if that has one."""
+        if name.startswith("deviation_"):
+            return name
         number = name.rpartition("_")[2]
         series = self.assessment.indices[int(number) - 1].name if number.isdigit() else number
         return name if series == number else f"{name} ({series})"

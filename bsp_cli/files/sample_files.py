@@ -20,7 +20,7 @@ from bsp_cli.model.sample import Array, Sample
 DRAWS_FORMAT = 1
 BIO_COLUMNS = ("K", "Binit", "Bcur", "r", "MSY", "n", "Bmsy", "cat0", "replacement_yield")
 _OWN_COLUMNS = ("seed", "log_weight", "objective")
-_DIGITS = 8
+DIGITS = 8
 _MWT_EVERY = 200
 
 
@@ -38,7 +38,7 @@ def _npy(array: Array) -> bytes:
 
 def unlogged(log: float) -> str:
     """Weights can be far outside the range of a double."""
-    return f"{Decimal(log).exp(Context(prec=_DIGITS, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])):G}"
+    return f"{Decimal(log).exp(Context(prec=DIGITS, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])):G}"
 
 
 class Encoded(NamedTuple):
@@ -52,8 +52,8 @@ def encoded(sample: Sample) -> Encoded:
     absent = np.zeros(len(sample))
     bio = [sample.quantity(name) if name in (*sample.columns, "MSY") else absent for name in BIO_COLUMNS]
     return Encoded(
-        formatted([sample.seeds, -sample.log_weight], [15, _DIGITS]),
-        formatted([*bio, -sample.log_weight, sample.objective], [_DIGITS] * (len(bio) + 2)),
+        formatted([sample.seeds, -sample.log_weight], [15, DIGITS]),
+        formatted([*bio, -sample.log_weight, sample.objective], [DIGITS] * (len(bio) + 2)),
         _npy(np.array([sample.seeds, sample.log_weight, sample.objective, *sample.columns.values()])),
     )
 
@@ -84,6 +84,7 @@ class SampleWriter:
         if not self._blocks:
             self._store("format", _npy(np.array(DRAWS_FORMAT)))
             self._store("names", _npy(np.array([*_OWN_COLUMNS, *sample.columns])))
+            self._store("chains", _npy(np.array(sample.chains)))
         self._store(f"block{self._blocks:06}", text.draws)
         self._rn.write(text.rn)
         self._bio.write(text.bio)
@@ -120,7 +121,7 @@ def read_draws(source: Source, only: Sequence[str] | None = None) -> Sample:
     with np.load(source.path, allow_pickle=False) as archive:
         if archive["format"] > DRAWS_FORMAT:
             raise InputError(f"{source.name}: written by a newer bsp. Upgrade bsp.")
-        names = archive["names"].tolist()
+        names, chains = archive["names"].tolist(), int(archive["chains"])
         rows = [row for row, name in enumerate(names) if only is None or name in (*only, *_OWN_COLUMNS)]
         blocks = [archive[name][rows] for name in archive.files if name.startswith("block")]
     matrix = np.empty((len(rows), sum(block.shape[1] for block in blocks)))
@@ -130,4 +131,4 @@ def read_draws(source: Source, only: Sequence[str] | None = None) -> Sample:
         matrix[:, stop - block.shape[1] : stop], stop = block, stop - block.shape[1]
     columns = {names[row]: column for row, column in zip(rows, matrix, strict=True)}
     seeds, log_weight, objective = (columns.pop(name) for name in _OWN_COLUMNS)
-    return Sample(seeds, log_weight, objective, columns)
+    return Sample(seeds, log_weight, objective, columns, chains)

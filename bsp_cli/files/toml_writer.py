@@ -132,6 +132,7 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
     shape = {"correlations": sampling.correlations, "expansion": sampling.expansion, "df": sampling.df}
     sampler = {"importance": sampling.importance} | (shape if sampling.importance is Importance.STUDENT else {})
     cutoff = model.largest_objective if model.largest_objective < math.inf else None
-    parts.append(_table("[sampler]", sampler | {"largest_objective": cutoff}))
+    if not model.has_process_error:
+        parts.append(_table("[sampler]", sampler | {"largest_objective": cutoff}))
     parts.append(_table("[projections]", _projections(run.outlook, model.years.stop, run.outputs.suffix)))
     return ("\n\n".join(parts) + "\n").encode()

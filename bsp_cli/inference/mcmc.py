@@ -7,7 +7,9 @@ import numpy as np
 
 from bsp_cli.errors import InputError
 from bsp_cli.inference.adapt import adapt
+from bsp_cli.inference.autocorrelation import has_mixed
 from bsp_cli.inference.importance import in_order
+from bsp_cli.inference.summary import chains_by_quantity
 from bsp_cli.inference.target import Space
 from bsp_cli.kernels.chain import run_chain
 from bsp_cli.kernels.layout import MOVE, Chain
@@ -15,6 +17,8 @@ from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array, Sample
 
+CHAINS, DRAWS = 4, 2500
+MOST_THINNING = 32
 WARM_UP = 150
 STRETCH = 250  # Draws between looks at the progress bar and at Ctrl-C.
 _DISPERSION = 4.0  # Of the starts' variance, over the proposal's.
@@ -86,3 +90,20 @@ class Chains:
         sample = self._space.posterior.sample_of(numbers, values.reshape(len(values), -1), zeros)
         assert len(sample) == len(numbers), "a chain visits only possible draws"
         return replace(sample, log_weight=zeros, chains=len(self._chains))
+
+    def run(self, draws: int | None, on_stretch: Callable[[float], None], stopped: Callable[[], bool]) -> None:
+        """To `draws` in each chain, or else until they have mixed. Each look that fails doubles the run's length.
+
+        `on_stretch` takes the share done of the length now aimed at.
+        """
+        while True:
+            while (left := (draws or DRAWS) - self.length) > 0:
+                self.extend(min(left, max(STRETCH // self.thinning, 2)))
+                on_stretch(self.length / (draws or DRAWS))
+                if stopped():
+                    return
+            if draws or self.thinning == MOST_THINNING:
+                return
+            if has_mixed(chains_by_quantity(self._space.assessment, self.sample()).values()):
+                return
+            self.thin()

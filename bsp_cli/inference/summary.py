@@ -1,13 +1,18 @@
 """Everything that is reported of a weighted sample."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from bsp_cli.inference.autocorrelation import Mixing, geweke_scores
+from bsp_cli.inference.criteria import Dic, dic_of
 from bsp_cli.inference.marginals import Marginal, bin_of, marginal_of
 from bsp_cli.inference.tally import Tally
 from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.observations import errors_of
+from bsp_cli.model.posterior import fit_of
 from bsp_cli.model.sample import HEADLINE, Array, Sample
 
 _HISTOGRAMS = (
@@ -25,6 +30,24 @@ class Joint(NamedTuple):
 
 
 @dataclass(frozen=True)
+class ChainChecks:
+    """`geweke` holds a score for each chain."""
+
+    count: int
+    mixing: dict[str, Mixing]
+    geweke: dict[str, list[float]]
+    dic: Dic
+
+    @property
+    def largest_rhat(self) -> float:
+        return max(mixing.rhat for mixing in self.mixing.values())
+
+    @property
+    def fewest_effective(self) -> float:
+        return min(mixing.fewest for mixing in self.mixing.values())
+
+
+@dataclass(frozen=True)
 class Summary:
     """Histograms hold their bins' lower edges, and each bin's share of the posterior."""
 
@@ -33,22 +56,46 @@ class Summary:
     histograms: dict[str, tuple[Array, Array]]
     joint: Joint
     status: dict[str, float]
+    chains: ChainChecks | None
 
 
-def _values(assessment: Assessment, sample: Sample, name: str) -> Array:
-    if name.startswith("Ccur/"):
-        below = sample.quantity(name.removeprefix("Ccur/"))
-        return np.divide(assessment.catches[-1], below, out=np.zeros(len(sample)), where=below != 0)
-    return sample.quantity(name)
+def quantities(assessment: Assessment, sample: Sample) -> Iterator[tuple[str, Array]]:
+    """One at a time, since a sample may be large."""
+    for name in dict.fromkeys([*HEADLINE, *assessment.names, *_HISTOGRAMS, *_OTHERS]):
+        if name.startswith("Ccur/"):
+            below = sample.quantity(name.removeprefix("Ccur/"))
+            yield name, np.divide(assessment.catches[-1], below, out=np.zeros(len(sample)), where=below != 0)
+        elif name in sample.columns or name not in (*assessment.names, "n", "cat0"):
+            yield name, sample.quantity(name)
+    yield from ((name, sample.columns[name]) for name in assessment.deviations.values())
+
+
+def chains_by_quantity(assessment: Assessment, sample: Sample) -> dict[str, Array]:
+    """Chains by draws, for each quantity that varies by more than rounding."""
+    return {
+        name: values.reshape(sample.chains, -1)
+        for name, values in quantities(assessment, sample)
+        if np.ptp(values) > 1e-12 * abs(values[0]) or name in (p.name for p in assessment.estimated)
+    }
+
+
+def _chain_checks(assessment: Assessment, sample: Sample) -> ChainChecks:
+    chains = chains_by_quantity(assessment, sample)
+    return ChainChecks(
+        sample.chains,
+        {name: Mixing.of(draws) for name, draws in chains.items()},
+        {name: geweke_scores(draws) for name, draws in chains.items()},
+        dic_of(errors_of(assessment, fit_of(assessment, sample))),
+    )
 
 
 def summarise(assessment: Assessment, sample: Sample) -> Summary:
     weights, marginals, histograms = sample.weights, {}, {}
-    for name in dict.fromkeys([*HEADLINE, *assessment.names, *_HISTOGRAMS, *_OTHERS]):
-        if name not in sample.columns and name in (*assessment.names, "n", "cat0"):
-            continue
-        values = _values(assessment, sample, name)
+    checks = _chain_checks(assessment, sample) if sample.chains else None
+    for name, values in quantities(assessment, sample):
         marginals[name] = marginal_of(values, weights)
+        if checks and (mixing := checks.mixing.get(name)):
+            marginals[name] = replace(marginals[name], error=mixing.error, effective_size=mixing.bulk)
         if name in _HISTOGRAMS:
             edges = marginals[name].edges(_BINS)
             histograms[name] = edges, np.bincount(bin_of(values, edges), weights, len(edges))
@@ -61,4 +108,4 @@ def summarise(assessment: Assessment, sample: Sample) -> Summary:
     }
     # The original lists these two for every model, as zeros where it has none.
     ordered = {name: histograms.get(name, (np.zeros(1), np.ones(1))) for name in _HISTOGRAMS}
-    return Summary(Tally(assessment, sample), marginals, ordered, Joint(k_edges, r_edges, shares), status)
+    return Summary(Tally(assessment, sample), marginals, ordered, Joint(k_edges, r_edges, shares), status, checks)

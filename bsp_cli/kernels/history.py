@@ -1,5 +1,7 @@
 """The stock's past, year by year, from a block of parameter values."""
 
+from typing import Any
+
 import numpy as np
 
 from bsp_cli.kernels.dynamics import advance, disturb
@@ -58,7 +60,7 @@ def begin_year(work: Workspace, year: int, count: int) -> None:
 
 
 @inline
-def process_sd(sigma_process: float, extra: float) -> float:
+def process_sd(sigma_process: Any, extra: Any) -> Any:
     return sigma_process + extra
 
 

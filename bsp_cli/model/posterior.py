@@ -98,3 +98,7 @@ class Posterior:
             biomass *= values[0]
             edges, means = np.split(biomass, [years + 1])
             return Fit(edges, means, rate, residual, 1 / precision, np.exp(log_q), np.sqrt(spread))
+
+
+def fit_of(assessment: Assessment, draws: Sample) -> Fit:
+    return Posterior(assessment).fit(draws.matrix(assessment.value_names))

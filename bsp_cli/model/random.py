@@ -21,6 +21,7 @@ class Purpose(IntEnum):
     CHAINS = 5
     PROJECTION = 6
     PREDICTION = 7
+    SHORTCUTS = 8
 
 
 def _numbers(seeds: Array | float, count: int, purpose: Purpose, normal: bool) -> Array:

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from bsp_cli.errors import InputError
+from bsp_cli.kernels.history import process_sd
 from bsp_cli.model.assessment import Assessment, Index
-from bsp_cli.model.posterior import Posterior
+from bsp_cli.model.posterior import Fit, Posterior
 from bsp_cli.model.prior_draws import PriorDraws
 from bsp_cli.model.random import Purpose, normals, uniforms
 from bsp_cli.model.sample import Array
@@ -38,26 +39,36 @@ def true_values(assessment: Assessment, given: Mapping[str, float], seed: int, s
         free = PriorDraws(drawn, assessment.joint_prior if both else None).draw(seeds)[0]
         columns |= {parameter.name: row for parameter, row in zip(drawn, free, strict=True)}
         possible = np.all([(p.lower <= row) & (row <= p.upper) for p, row in zip(drawn, free, strict=True)], axis=0)
+    noise = normals(
+        uniforms(-0.5 - seed, _TRIES, Purpose.SIMULATION)[:, 0], len(assessment.deviations), Purpose.SIMULATION
+    )
+    for (year, name), row in zip(assessment.deviations.items(), noise, strict=True):
+        columns[name] = process_sd(columns["sigma_process"], assessment.extra_process_sd(year)) * row
     if survive:
-        values = np.array([columns[name] for name in assessment.names])
+        values = np.array([columns[name] for name in assessment.value_names])
         possible &= Posterior(assessment, bounded=False).fit(values).biomass[-1] > 0
     if not possible.any():
         raise InputError("With these values the catches crash the stock. Raise K or r with --set, or use --fishing.")
     truth = {name: float(column[possible.argmax()]) for name, column in columns.items()}
     defaults = {name: RESIDUAL_SD if name == "sigma" else 1 / truth["K"] for name in extra_names(assessment)}
-    return {name: (defaults | truth)[name] for name in [*assessment.names, *defaults]}
+    return {name: (defaults | truth)[name] for name in [*assessment.names, *defaults, *assessment.deviations.values()]}
+
+
+def _true_fit(assessment: Assessment, truth: Mapping[str, float]) -> Fit:
+    return Posterior(assessment, bounded=False).fit(np.array([[truth[name]] for name in assessment.value_names]))
 
 
 def with_fishing(assessment: Assessment, truth: Mapping[str, float], rates: Mapping[int, float]) -> Assessment:
     """With the catches that these fishing rates take. Rates run in straight lines between the years given."""
     stocks = Stocks(assessment, {name: np.array([value]) for name, value in truth.items()})
-    biomass, catches = np.array([truth["alpha"] * truth["K"]]), []
-    for _ in range(assessment.unrecorded_years):
-        biomass = stocks.year(biomass, truth["cat0"]).end
-    years = sorted(rates)
-    for rate in np.interp(assessment.years[assessment.unrecorded_years :], years, [rates[year] for year in years]):
+    unfished = replace(assessment, catches=(0.0,) * len(assessment.catches))
+    biomass, catches, years = _true_fit(unfished, truth).biomass[assessment.unrecorded_years], [], sorted(rates)
+    for year in assessment.years[assessment.unrecorded_years :]:
+        rate = float(np.interp(year, years, [rates[given] for given in years]))
         catches.append(float(f"{stocks.year(biomass, rate, by_rate=True).catch[0]:.5g}"))
-        biomass = stocks.year(biomass, catches[-1]).end
+        biomass = stocks.year(
+            biomass, catches[-1], deviation=truth.get(assessment.deviations.get(year + 1, ""), 0.0)
+        ).end
     return replace(assessment, catches=tuple(catches))
 
 
@@ -69,7 +80,7 @@ def _variances(assessment: Assessment, truth: Mapping[str, float], number: int, 
 
 def with_simulated_indices(assessment: Assessment, truth: Mapping[str, float], seed: int) -> tuple[Assessment, Array]:
     """Also returns the true biomass at the start of each year, and at the end of the last."""
-    fit = Posterior(assessment, bounded=False).fit(np.array([[truth[name]] for name in assessment.names]))
+    fit = _true_fit(assessment, truth)
     if not fit.biomass[-1, 0] > 0:
         raise InputError("With these values the stock crashes. Lower the rates of --fishing, or raise K or r.")
     levels, indices = np.vstack([fit.biomass, fit.mean_biomass])[:, 0], []

@@ -15,7 +15,14 @@ from bsp_cli.inference.weights import Spread
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Sample, joined
 from bsp_cli.stages.progress import Watcher
-from bsp_cli.stages.sampling import SampleResult, cautions_of, draw_to_files, problems_of, thread_count
+from bsp_cli.stages.sampling import (
+    SampleResult,
+    cautions_of,
+    draw_to_files,
+    problems_of,
+    refuse_process_error,
+    thread_count,
+)
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +51,7 @@ def _chosen_grid(run: Run, steps: int | None, threads: int, watcher: Watcher) ->
 
 
 def grid(run: Run, steps: int | None, threads: int | None, watcher: Watcher) -> SampleResult:
+    refuse_process_error(run, "grid")
     names, adapt = [parameter.name for parameter in run.assessment.estimated], run.command("sir --adapt")
     if len(names) > MOST_PARAMETERS:
         raise InputError(

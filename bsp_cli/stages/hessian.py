@@ -10,6 +10,7 @@ from bsp_cli.files.records import Results, exclusive
 from bsp_cli.files.run import Run
 from bsp_cli.inference.hessian import Curvature, curvature_at
 from bsp_cli.stages.mode import read_mode
+from bsp_cli.stages.sampling import refuse_process_error
 
 log = logging.getLogger(__name__)
 
@@ -40,6 +41,7 @@ def _warn(run: Run, curvature: Curvature) -> None:
 
 
 def hessian(run: Run) -> HessianResult:
+    refuse_process_error(run, "hessian")
     with exclusive(run), Results(run, "hessian") as results:
         chain = Chain(run)
         upstream = chain.require("mode")

@@ -13,6 +13,7 @@ from bsp_cli.inference.summary import summarise
 from bsp_cli.inference.weights import shortfalls
 from bsp_cli.model.settings import Importance
 from bsp_cli.stages.sampling import cautions_of
+from bsp_cli.stages.subsample import own_record
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ def hist(run: Run) -> HistResult:
     with exclusive(run), Results(run, "hist") as results:
         chain = Chain(run)
         upstream, record = chain.require("sample"), chain["sample"].record
+        if not record and run.assessment.has_process_error:
+            own_record(run, chain, "sample")
         sample = read_draws(run.outputs("draws")) if record else read_original_sample(run)
         summary = summarise(run.assessment, sample)
         if record and record.verdict:

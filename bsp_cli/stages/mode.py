@@ -17,6 +17,7 @@ from bsp_cli.inference.mode import OTHER_STARTS, Search, find_mode
 from bsp_cli.model.posterior import Fit, Posterior
 from bsp_cli.model.sample import Array
 from bsp_cli.stages.progress import Watcher
+from bsp_cli.stages.sampling import refuse_process_error
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +49,7 @@ def _warn(run: Run, search: Search, fit: Fit) -> None:
 
 
 def mode(run: Run, watcher: Watcher) -> ModeResult:
+    refuse_process_error(run, "mode")
     with exclusive(run), Results(run, "mode") as results:
         with watcher.bar("Searching for the mode", OTHER_STARTS + 1) as advance:
             done = itertools.count(1)

@@ -29,9 +29,9 @@ def project(run: Run, watcher: Watcher) -> ProjectResult:
             if chain[stage].state is State.UNRECORDED:
                 own_record(run, chain, stage)
         upstream, record = chain.require("sample", "subsample"), own_record(run, chain, "sample")
-        draws, _ = read_subsample(run.outputs("spec"), read_draws(run.outputs("draws")))
+        draws, own_seeds = read_subsample(run.outputs("spec"), read_draws(run.outputs("draws")))
         with watcher.bar("Projecting", len(run.outlook.policies)) as advance:
-            decision = decide(run.assessment, run.outlook, draws, advance)
+            decision = decide(run.assessment, run.outlook, draws, own_seeds, advance)
         assert record.verdict
         for (kind, part), data in decision_files(run, decision, record.verdict).items():
             results.write(run.outputs(kind, part), data)

@@ -6,9 +6,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from bsp_cli.errors import InputError
+from bsp_cli.files.folder import SEEDS
 from bsp_cli.files.records import Results, Verdict
 from bsp_cli.files.run import Run
 from bsp_cli.files.sample_files import Encoded, SampleWriter, encoded
+from bsp_cli.files.seed_file import (
+    DEFAULT_COUNT,
+    DEFAULT_SEED,
+    read_seeds,
+    seed_fingerprint,
+    seed_of_file,
+    seeds_locked,
+    write_seeds,
+)
 from bsp_cli.inference.importance import Proposal, batches, in_order, weighted_draws
 from bsp_cli.inference.tally import Tally
 from bsp_cli.inference.weights import (
@@ -50,6 +60,29 @@ class SampleResult:
 def thread_count(asked: int | None) -> int:
     available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return asked or min(available or 1, 16)
+
+
+def seeds_for(run: Run, draws: int | None) -> tuple[Array, dict[str, object]]:
+    """Also returns what a record keeps of them."""
+    folder = run.outputs.folder
+    with seeds_locked(folder):
+        if not folder.locate(SEEDS).path.exists():
+            write_seeds(folder, DEFAULT_SEED, max(DEFAULT_COUNT, draws or 0))
+            log.info(f"Made {SEEDS} from the fixed seed {DEFAULT_SEED}.")
+        seeds = read_seeds(folder, draws)
+        if draws and len(seeds) < draws:
+            raise InputError(
+                f"{SEEDS}: holds {len(seeds):,} seeds, too few for {draws:,} draws. Run `bsp genran --count {draws}`."
+            )
+        return seeds, {"seed": seed_of_file(folder, seeds[0]), "seed_file": seed_fingerprint(folder)}
+
+
+def refuse_process_error(run: Run, command: str) -> None:
+    if run.assessment.has_process_error:
+        raise InputError(
+            f"{run.sources[0].name}: has process error, which {command} cannot fit. Use {run.command('mcmc')}, which "
+            f"needs no earlier stage, or {run.command('run')}."
+        )
 
 
 def share_done(weights: Spread) -> float:
@@ -104,11 +137,13 @@ def draw_to_files(
     return Drawn(total, writer.tried, writer.heaviest_draw, stopped() and writer.tried < len(seeds))
 
 
+def cutoff_problems(run: Run, tally: Tally) -> list[str]:
+    near = run.assessment.largest_objective < _NEAR_CUTOFF - tally.posterior.greatest
+    return [f"{run.term('largest objective')} cuts off part of the posterior, and must be raised"] * near
+
+
 def problems_of(run: Run, tally: Tally) -> list[str]:
-    problems = shortfalls(tally.weights)
-    if run.assessment.largest_objective < _NEAR_CUTOFF - tally.posterior.greatest:
-        problems.append(f"{run.term('largest objective')} cuts off part of the posterior, and must be raised")
-    return problems
+    return shortfalls(tally.weights) + cutoff_problems(run, tally)
 
 
 def cautions_of(run: Run, tally: Tally) -> list[str]:

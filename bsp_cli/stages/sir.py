@@ -6,18 +6,11 @@ from bsp_cli.errors import InputError
 from bsp_cli.files import limits
 from bsp_cli.files.chain import Chain, State
 from bsp_cli.files.fingerprints import FIT
-from bsp_cli.files.folder import SEEDS
 from bsp_cli.files.hessian_files import read_covariance
 from bsp_cli.files.records import Results, Verdict, exclusive
 from bsp_cli.files.run import Run
 from bsp_cli.files.seed_file import (
     DEFAULT_COUNT,
-    DEFAULT_SEED,
-    read_seeds,
-    seed_fingerprint,
-    seed_of_file,
-    seeds_locked,
-    write_seeds,
 )
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.importance import Proposal, student_proposal
@@ -34,6 +27,8 @@ from bsp_cli.stages.sampling import (
     cautions_of,
     draw_to_files,
     problems_of,
+    refuse_process_error,
+    seeds_for,
     share_done,
     thread_count,
 )
@@ -58,20 +53,6 @@ class SirOptions:
         if self.as_original and importance is Importance.ADAPTIVE:
             raise InputError("--as-original needs the original's t importance function, not an adaptive one. Drop one.")
         return importance
-
-
-def _seeds(run: Run, draws: int | None) -> tuple[Array, dict[str, object]]:
-    folder = run.outputs.folder
-    with seeds_locked(folder):
-        if not folder.locate(SEEDS).path.exists():
-            write_seeds(folder, DEFAULT_SEED, max(DEFAULT_COUNT, draws or 0))
-            log.info(f"Made {SEEDS} from the fixed seed {DEFAULT_SEED}.")
-        seeds = read_seeds(folder, draws)
-        if draws and len(seeds) < draws:
-            raise InputError(
-                f"{SEEDS}: holds {len(seeds):,} seeds, too few for {draws:,} draws. Run `bsp genran --count {draws}`."
-            )
-        return seeds, {"seed": seed_of_file(folder, seeds[0]), "seed_file": seed_fingerprint(folder)}
 
 
 def _student(run: Run, chain: Chain, mode: Array, as_original: bool) -> MixtureDraws:
@@ -102,6 +83,7 @@ def _advice(run: Run, drawn: Drawn, importance: Importance, options: SirOptions)
 
 
 def sir(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult:
+    refuse_process_error(run, "sir")
     assessment, importance = run.assessment, options.importance(run)
     as_original = options.as_original and importance is Importance.STUDENT
     if options.as_original and not as_original:
@@ -109,7 +91,7 @@ def sir(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult:
     with exclusive(run), Results(run, "sample") as results:
         chain = Chain(run)
         upstream = {} if importance is Importance.ADAPTIVE else chain.require(*chain.needs("sample"))
-        seeds, seed_details = _seeds(run, options.draws)
+        seeds, seed_details = seeds_for(run, options.draws)
         proposal: Proposal
         if importance is Importance.ADAPTIVE:
             with watcher.bar("Adapting", 1) as advance:

@@ -27,12 +27,13 @@ def status(run: Run) -> StatusResult:
                 raise
             free = True
         chain = Chain(run)
-        standings = {chain.command(stage): chain[stage] for stage in KEY_FILES}
+        unused = ("mode", "hessian") if run.assessment.has_process_error else ()
+        standings = {chain.command(stage): chain[stage] for stage in KEY_FILES if stage not in unused}
     # The next sir needs what today's settings call for, whatever the last one read.
     sample = chain["sample"]
     as_recorded = sample.record and (sample.state is State.CURRENT or sample.record.command not in _BY_SETTINGS)
     earlier = sample.record.upstream if sample.record and as_recorded else chain.needs("sample")
-    needed = [*earlier, "sample", "hist", "subsample"]
+    needed = [*(stage for stage in earlier if stage not in unused), "sample", "hist", "subsample"]
     needed += ["project"] * bool(run.outlook.policies)
     usable = {"mode": (State.CURRENT, State.UNRECORDED), "hessian": (State.CURRENT, State.UNRECORDED)}
     due = [

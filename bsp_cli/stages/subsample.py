@@ -26,7 +26,11 @@ def own_record(run: Run, chain: Chain, stage: str) -> Record:
     if record := chain[stage].record:
         return record
     name = run.outputs("sim.rn" if stage == "sample" else "spec").name
-    fix = run.command("subsample") if chain["sample"].record else f"{run.command('sir')} again, then subsample"
+    fix = (
+        run.command("subsample")
+        if chain["sample"].record
+        else f"{run.command(chain.command('sample'))} again, then subsample"
+    )
     raise InputError(
         f"{name}: has no record, so it is taken for the original program's, whose seeds only its own random "
         f"number generator can turn into draws. Run {fix}."

@@ -1,9 +1,11 @@
 from dataclasses import dataclass
 
+from bsp_cli.errors import InputError
 from bsp_cli.files.records import exclusive
 from bsp_cli.files.run import Run
 from bsp_cli.stages.hessian import hessian
 from bsp_cli.stages.hist import HistResult, hist
+from bsp_cli.stages.mcmc import McmcResult, mcmc
 from bsp_cli.stages.mode import mode
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.project import ProjectResult, project
@@ -14,17 +16,27 @@ from bsp_cli.stages.subsample import subsample
 
 @dataclass(frozen=True)
 class RunResult:
-    sample: SampleResult
+    sample: SampleResult | McmcResult
     hist: HistResult
     project: ProjectResult | None
 
 
+def _sample(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult | McmcResult:
+    if run.assessment.has_process_error:
+        if options.as_original:
+            raise InputError(
+                f"--as-original: the original had no process error, and {run.sources[0].name} has. Drop one."
+            )
+        return mcmc(run, watcher, options.threads, options.draws)
+    options.importance(run)  # Refuses options that clash, before any work.
+    mode(run, watcher)
+    hessian(run)
+    return sir(run, options, watcher)
+
+
 def whole_run(run: Run, options: SirOptions, watcher: Watcher) -> RunResult:
     """A sample that fails its checks is still carried through, and marked as such."""
-    options.importance(run)  # Refuses options that clash, before any work.
     with exclusive(run):
-        mode(run, watcher)
-        hessian(run)
-        sample, summary = sir(run, options, watcher), hist(run)
+        sample, summary = _sample(run, options, watcher), hist(run)
         subsample(run)
         return RunResult(sample, summary, project(run, watcher) if run.outlook.policies else None)
