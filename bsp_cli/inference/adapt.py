@@ -1,6 +1,7 @@
 """An importance function that fits itself to the posterior, and is then frozen."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,15 +19,27 @@ from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
 
-_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 16
-_EXPLORING_ROUNDS = 2  # These fit a flattened posterior, so that the next draws reach any long tail.
 _DRAWS, _PIECES = 8192, 4
+_POOLED_ROUNDS = 4
 _FITTED_POINTS = 4000
 _WIDEST_SD = 2.0
 _SAME_PEAK = 0.05
-# Two rounds running must be this efficient, less a little for each round done.
-_GOOD, _EASING = 0.65, 0.03
-_HEAVY, _TAIL_SHARE = 1.5, 0.25
+_EXPLORING_SHARE = 0.5
+
+
+class Plan(NamedTuple):
+    """`wide_share` of the result is fitted to a flattened posterior. It covers the far ends of a ridge."""
+
+    fewest_rounds: int
+    most_rounds: int
+    wide_share: float
+
+
+FOR_WEIGHTS = Plan(3, 16, 0.2)
+# A chain picks among several candidates, so wasted ones cost it little, and a thin tail makes it stick.
+FOR_CHAINS = Plan(6, 6, 0.5)
+# To stop, this share of the draws must count, less a little for each round done.
+_GOOD, _EASING = 0.5, 0.025
 
 LogDensity = Callable[[Array], Array]
 
@@ -61,35 +74,45 @@ def first_mixture(log_density: LogDensity, starts: Array, spread_out: Array) -> 
 
 
 def _tempered(log_weights: Array, fewest: float) -> Array:
-    """Weights flattened until enough of them count, adding up to their effective number."""
+    """Weights flattened until enough of them count."""
     power = 1.0
-    while (size := Spread.of(power * log_weights).effective_size) < min(fewest, len(log_weights) / 2):
-        power *= 0.8
-    weights = np.exp(power * (log_weights - log_weights.max()))
-    return weights * size / weights.sum() * (1 if power == 1 else 0.2)
+    while Spread.of(power * log_weights).effective_size < min(fewest, len(log_weights) / 2):
+        power *= 0.7
+    return np.exp(power * (log_weights - log_weights.max()))
 
 
-def _fitted(points: Array, weights: Array, most_parts: int) -> Mixture:
-    picks = np.full(_FITTED_POINTS * max(1, len(points) // 5), 0.5)
-    rows, counts = np.unique(stratified(weights, picks), return_counts=True)
-    return fit_mixture(points[:, rows], counts.astype(float), most_parts)
+class _Pool:
+    """The last rounds' draws, each weighted as if any of those rounds could have made it (Cornuet et al. 2012)."""
 
+    def __init__(self, size: int) -> None:
+        self._mixtures: list[Mixture] = []
+        self._counts: list[int] = []
+        self._points, self._log_densities, self._by_round = np.empty((size, 0)), np.empty(0), np.empty((0, 0))
 
-def refitted(points: Array, weights: Array, log_densities: Array, parts: int) -> Mixture:
-    """A fit to the bulk, and a second to where that one would give heavy weights: the far ends of a ridge."""
-    bulk = _fitted(points, weights, parts)
-    ratios = log_densities - bulk.log_density(points)
-    ratios = np.exp(np.minimum(ratios - np.average(ratios, weights=weights), 7))
-    shortfall = weights * np.maximum(ratios - _HEAVY, 0)
-    if np.count_nonzero(shortfall) < 20 * len(points):
-        return bulk
-    tails = _fitted(points, shortfall, parts)
-    return Mixture(
-        np.append((1 - _TAIL_SHARE) * bulk.shares, _TAIL_SHARE * tails.shares),
-        np.vstack([bulk.centres, tails.centres]),
-        np.concatenate([bulk.scales, tails.scales]),
-        DF,
-    )
+    def add(self, mixture: Mixture, points: Array, log_densities: Array) -> float:
+        """Returns the effective size of this round's draws alone."""
+        if len(self._mixtures) == _POOLED_ROUNDS:
+            del self._mixtures[0]
+            kept = slice(self._counts.pop(0), None)
+            self._points, self._log_densities = self._points[:, kept], self._log_densities[kept]
+            self._by_round = self._by_round[1:, kept]
+        self._mixtures.append(mixture)
+        self._counts.append(len(log_densities))
+        new = np.array([each.log_density(points) for each in self._mixtures])
+        self._by_round = np.hstack([np.vstack([self._by_round, mixture.log_density(self._points)]), new])
+        self._points, self._log_densities = (
+            np.hstack([self._points, points]),
+            np.append(self._log_densities, log_densities),
+        )
+        return Spread.of(log_densities - new[-1]).effective_size
+
+    def fitted(self, power: float, most_parts: int) -> Mixture:
+        """To the posterior raised to a power."""
+        size, top = len(self._points), self._by_round.max(axis=0)
+        log_weights = power * self._log_densities - top - np.log(np.exp(self._by_round - top).sum(axis=0))
+        picks = stratified(_tempered(log_weights, 20 * size), np.full(_FITTED_POINTS * max(1, size // 5), 0.5))
+        rows, counts = np.unique(picks, return_counts=True)
+        return fit_mixture(self._points[:, rows], counts.astype(float), most_parts)
 
 
 def adapt(
@@ -98,39 +121,31 @@ def adapt(
     seed: float,
     threads: int,
     on_round: Callable[[float], None],
-    most_rounds: int = _MOST_ROUNDS,
+    plan: Plan = FOR_WEIGHTS,
 ) -> Mixture:
-    """Refit to the pooled draws of all rounds, with more parts each time, until the weights are even."""
-    size, before = mixture.centres.shape[1], 0.0
-    draws = _DRAWS * max(1, size // 5)
-    pool: list[tuple[Array, Array, Array]] = []
-    for done, key in enumerate(uniforms(seed, most_rounds, Purpose.ADAPTATION)[:, 0], 1):
+    """Draw, weigh and refit, with more parts each time, until the weights are even."""
+    size = mixture.centres.shape[1]
+    pool, flattened, draws = _Pool(size), 1 - min(0.45, 1.4 / np.sqrt(size)), _DRAWS * max(1, size // 6)
+    for done, key in enumerate(uniforms(seed, plan.most_rounds, Purpose.ADAPTATION)[:, 0], 1):
 
         def work(seeds: Array, mixture: Mixture = mixture) -> tuple[Array, Array]:
             points = mixture.draw(seeds)
-            log_weights = log_density(points) - mixture.log_density(points)
-            return points[:, np.isfinite(log_weights)], log_weights[np.isfinite(log_weights)]
+            heights = log_density(points)
+            return points[:, np.isfinite(heights)], heights[np.isfinite(heights)]
 
         # Negative, so that none is a seed of the final sample.
         seeds = -uniforms(key, draws, Purpose.ADAPTATION)[:, 0]
-        points, log_weights = map(np.hstack, zip(*in_order(work, np.split(seeds, _PIECES), threads), strict=True))
-        if len(log_weights) <= 2 * size:
+        points, heights = map(np.hstack, zip(*in_order(work, np.split(seeds, _PIECES), threads), strict=True))
+        if len(heights) <= 2 * size:
             mixture = Mixture(mixture.shares, mixture.centres, mixture.scales / 9, DF)
             continue
-        efficiency = Spread.of(log_weights).effective_size / draws
-        pool.append((points, _tempered(log_weights, 20 * size), log_weights + mixture.log_density(points)))
-        points, weights, log_densities = map(np.hstack, zip(*pool, strict=True))
-        if done <= _EXPLORING_ROUNDS:
-            flattening = min(0.5, 1.5 / np.sqrt(size))
-            mixture = _fitted(
-                points, _tempered(np.log(weights + 1e-300) - flattening * log_densities, 20 * size), 2 + 2 * done
-            )
-        else:
-            mixture = refitted(points, weights, log_densities, parts=2 + 2 * done)
-        on_round(min(done / (_FEWEST_ROUNDS + 2), 1))
-        if done >= _FEWEST_ROUNDS and min(efficiency, before) > _GOOD - _EASING * done:
-            break
-        before = efficiency
+        efficiency = pool.add(mixture, points, heights) / draws
+        fits = (1.0, min(2 + done, 8)), (flattened, min(2 + 2 * done, 12))
+        bulk, wide = in_order(lambda fit: pool.fitted(*fit), fits, threads)
+        on_round(min(done / (plan.fewest_rounds + 1), 1))
+        if done == plan.most_rounds or (done >= plan.fewest_rounds and efficiency > _GOOD - _EASING * done):
+            return bulk.blended(wide, plan.wide_share)
+        mixture = bulk.blended(wide, _EXPLORING_SHARE)
     return mixture
 
 

@@ -10,6 +10,8 @@ from bsp_cli.kernels.layout import AXIS
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.sample import Array
 
+_WALL, _WALLS_IN_SPAN = 0.05, 8
+
 
 class Coordinates(Protocol):
     def from_values(self, free: Array) -> Array: ...
@@ -48,23 +50,25 @@ class Logs:
 
 
 class Unbounded:
-    """ln((x - lower)/(upper - x)), or ln(x - lower) with no upper bound: every point is within the bounds.
+    """Logs, stretched out near each bound so that every point is within the bounds.
 
-    Where K is estimated, ln K is added for each q, which straightens the ridge between them.
+    Ridges such as K against q are straight in logs, and log odds would bend them.
     """
 
     def __init__(self, parameters: Sequence[Parameter]) -> None:
-        with_k = [parameters[0].name == "K" and p.name.startswith("q_") for p in parameters]
-        self.axes = np.array([(k, with_k[k], p.lower, p.upper) for k, p in enumerate(parameters)], AXIS)
-        self._lower, self._upper = bounds_of(parameters)
+        lower, upper = bounds_of(parameters)
+        with np.errstate(divide="ignore"):
+            self._low, self._high = np.log(lower), np.log(upper)
+        span = self._high - self._low
+        self._wall = np.minimum(_WALL, span / _WALLS_IN_SPAN)
+        columns = lower, upper, self._low, self._high, self._wall, np.log(-np.expm1(-span / self._wall))
+        self.axes = np.array([(k, *row) for k, row in enumerate(np.hstack(columns))], AXIS)
 
     def from_values(self, free: Array) -> Array:
-        closed = np.isfinite(self._upper)
-        room = np.where(closed, self._upper - free, 1.0)
-        least = 1e-9 * np.maximum(free, 1e-9 * np.where(closed, self._upper, 1.0))  # For values right on a bound.
-        points = np.log(np.maximum(free - self._lower, least) / np.maximum(room, least * closed))
-        points[self.axes["with_k"] == 1] += np.log(np.maximum(free[0], 1e-300))
-        return points
+        logs = np.clip(np.log(np.clip(free, 1e-300, 1e300)), self._low, self._high)
+        rooms = np.maximum([logs - self._low, self._high - logs] / self._wall, 1e-6)  # For values right on a bound.
+        below, above = np.log(-np.expm1(-rooms))
+        return logs + self._wall * (below - above)
 
     def values_and_stretch(self, points: Array) -> tuple[Array, Array]:
         free, log_stretch = np.empty(points.shape), np.empty(points.shape[1])

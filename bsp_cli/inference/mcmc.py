@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bsp_cli.errors import InputError
-from bsp_cli.inference.adapt import adapt
+from bsp_cli.inference.adapt import FOR_CHAINS, adapt
 from bsp_cli.inference.autocorrelation import has_mixed
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.summary import chains_by_quantity
@@ -23,7 +23,6 @@ WARM_UP = 150
 STRETCH = 250  # Draws between looks at the progress bar and at Ctrl-C.
 _DISPERSION = 4.0  # Of the starts' variance, over the proposal's.
 _START_TRIES = 1024
-_ADAPTING_ROUNDS = 6
 
 _FRESH, _NEARBY = (1, 1, 1, 0), (1, 0, 0.1, 0)
 _BOTH_NEARBY, _NOISE_NEARBY = (1, 1, 0.1, 0), (0, 1, 0.15, 0)
@@ -40,9 +39,7 @@ class Chains:
         self, assessment: Assessment, seed: float, count: int, threads: int, on_round: Callable[[float], None]
     ) -> None:
         self._space, self._threads = Space(assessment), threads
-        self._mixture = adapt(
-            self._space.log_density, self._space.first_mixture(), seed, threads, on_round, _ADAPTING_ROUNDS
-        )
+        self._mixture = adapt(self._space.log_density, self._space.first_mixture(), seed, threads, on_round, FOR_CHAINS)
         self._keys = uniforms(seed, count, Purpose.CHAINS)[:, 0]
         self._chains = [(self._space.new_target(), self._started(key)) for key in self._keys]
         self._moves = np.array(_STATE_SPACE_MOVES if assessment.has_process_error else [_FRESH, _NEARBY], MOVE)

@@ -31,6 +31,12 @@ class Mixture:
         shares, centres, factors, whiteners, constants = (np.ascontiguousarray(array, float) for array in arrays)
         return Parts(shares, centres, factors, whiteners, constants, float(self.df))
 
+    def blended(self, other: "Mixture", share: float) -> "Mixture":
+        shares = np.append((1 - share) * self.shares, share * other.shares)
+        return Mixture(
+            shares, np.vstack([self.centres, other.centres]), np.vstack([self.scales, other.scales]), self.df
+        )
+
     def draw(self, seeds: Array, normal: bool = False) -> Array:
         points = np.empty((len(seeds), self.centres.shape[1]))
         draw_mixture(np.ascontiguousarray(seeds, float), self.parts, math.inf if normal else float(self.df), points)

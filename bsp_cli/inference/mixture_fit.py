@@ -46,7 +46,7 @@ def fit_mixture(points: Array, weights: Array, most_parts: int) -> Mixture:
     size, weights = len(points), weights / weights.sum()
     effective = 1 / np.sum(weights**2)
     centre, spread = _moments(points, weights)
-    belonging = _first_split(points, weights, int(np.clip(effective / (size * (size + 20)), 1, most_parts)))
+    belonging = _first_split(points, weights, int(np.clip(effective / (size * (size + 4)), 1, most_parts)))
     pull = np.ones(belonging.shape)
     for _ in range(_ITERATIONS):
         alive = belonging @ weights > 1e-4
@@ -60,9 +60,5 @@ def fit_mixture(points: Array, weights: Array, most_parts: int) -> Mixture:
         log_parts, distances = mixture.by_part(points)
         belonging = np.exp(log_parts - log_parts.max(axis=0))
         belonging, pull = belonging / belonging.sum(axis=0), (DF + size) / (DF + distances)
-    return Mixture(
-        np.append((1 - _BROAD_SHARE) * mixture.shares, _BROAD_SHARE),
-        np.vstack([mixture.centres, centre]),
-        np.concatenate([mixture.scales, [_BROAD_SCALE * _positive(spread)]]),
-        DF,
-    )
+    broad = Mixture(np.ones(1), centre[None], _BROAD_SCALE * _positive(spread)[None], DF)
+    return mixture.blended(broad, _BROAD_SHARE)

@@ -1,27 +1,28 @@
 """From unbounded coordinates to parameters within their bounds."""
 
-import numpy as np
-
-from bsp_cli.kernels.jit import helper, kernel
+from bsp_cli.kernels.jit import helper, inline, kernel
 from bsp_cli.kernels.layout import Array
 from bsp_cli.kernels.maths import exp, log
 
 
+@inline
+def _softplus(x: float) -> float:
+    return max(x, 0.0) + log(1 + exp(-abs(x)))
+
+
 @helper
 def set_values(axes: Array, points: Array, values: Array, log_stretch: Array, count: int) -> None:
-    """A coordinate is the log odds between the bounds, or the log above the lower one; plus ln K, if `with_k`."""
+    """A coordinate is the parameter's log, until within a few `wall`s of a bound, which it only ever approaches."""
     for i in range(count):
         log_stretch[i] = 0.0
     for k in range(len(axes)):
-        lower, upper, with_k = axes[k].lower, axes[k].upper, axes[k].with_k
-        closed, point, value, capacity = upper < np.inf, points[k], values[axes[k].row], values[0]
-        width = upper - lower if closed else 1.0
+        axis, point, value = axes[k], points[k], values[axes[k].row]
+        lower, upper, low, high, wall = axis.lower, axis.upper, axis.log_lower, axis.log_upper, axis.wall
         for i in range(count):
-            log_odds = point[i] - log(capacity[i]) if with_k else point[i]
-            odds = exp(log_odds)
-            whole = 1 + odds if closed else 1.0
-            value[i] = min(lower + width * (odds / whole), upper)
-            log_stretch[i] += log(width) + min(log_odds, 700.0) - 2 * log(whole)
+            below, above = _softplus((low - point[i]) / wall), _softplus((point[i] - high) / wall)
+            log_value = point[i] + wall * (below - above)
+            value[i] = min(max(exp(log_value), lower), upper)
+            log_stretch[i] += axis.log_slope + log_value - below - above
 
 
 @kernel

@@ -53,7 +53,7 @@ SERIES = _record("first stop scaled_by sigma q weighted_q")
 POINT = _record("row", "log_index fixed scaled")
 # Each time, the two steps are shortened by a share between the least and 1.
 MOVE = _record("", "point_step noise_step least_share fading")
-AXIS = _record("row with_k", "lower upper")
+AXIS = _record("row", "lower upper log_lower log_upper wall log_slope")
 PATH = np.dtype(
     _lanes("first expected log_biomass standard cost", CANDIDATES) + [("fading", "f8"), ("finds_noise", "i8")]
 )
