@@ -28,7 +28,7 @@ _FRESH, _NEARBY = (1, 1, 1, 0), (1, 0, 0.1, 0)
 _BOTH_NEARBY, _NOISE_NEARBY = (1, 1, 0.1, 0), (0, 1, 0.15, 0)
 # Years before the first index can hold paths that the full guide thinks all but impossible, and a chain sticks on
 # them. They are ordinary to a guide that looks less far ahead, so the two take turns.
-_FULL_GUIDE, _SHORT_GUIDE = (0, 0, 1, 0), (0, 0, 1, 5)
+_FULL_GUIDE, _SHORT_GUIDE = (0, 0, 1, 0), (0, 0, 0.15, 12)
 _STATE_SPACE_MOVES = [_FULL_GUIDE, _FRESH, _NEARBY, _SHORT_GUIDE, _FRESH, _BOTH_NEARBY, _NOISE_NEARBY]
 
 

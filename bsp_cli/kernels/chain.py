@@ -130,7 +130,7 @@ def _move(state: State, target: Target, parts: Parts, chain: Chain, move: Record
     state, u = uniform(state)
     share = exp(log(move.least_share) * u)
     path.finds_noise, fading = move.point_step == move.noise_step == STAY, path.fading
-    path.fading = move.fading if path.finds_noise else fading
+    path.fading = share * move.fading if path.finds_noise else fading
     state = _propose_points(state, parts, chain, share * move.point_step)
     state = _propose_noise(state, chain, target.guide.years, share * move.noise_step)
     for row in range(len(chain.values)):

@@ -1,14 +1,14 @@
 """A year in continuous time, and the fishing rate that takes a given catch."""
 
-from bsp_cli.kernels.jit import helper
-from bsp_cli.kernels.layout import SCHAEFER, Record
+from bsp_cli.kernels.jit import helper, inline
+from bsp_cli.kernels.layout import FLETCHER_SCHAEFER, SCHAEFER, Record
 from bsp_cli.kernels.maths import exp_and_ratio, log1p_ratio
-from bsp_cli.kernels.production import two_pieces
+from bsp_cli.kernels.production import is_gentle, production, room_after, room_at, two_pieces
 
 HIGHEST_RATE = 8.0
 EULER_STEPS = 50
 # The last Newton step is applied too, so the error that remains is about this squared.
-_STEP_TOLERANCE = 1e-6
+_STEP_TOLERANCE = 1e-5
 _MOST_ITERATIONS = 60
 
 
@@ -30,22 +30,44 @@ def _closed_form_year(stocks: Record, count: int) -> None:
 
 
 @helper
-def _euler_year(stocks: Record, count: int) -> None:
+def _euler_step(stocks: Record, count: int) -> None:
     step = 1 / EULER_STEPS
     for i in range(count):
+        biomass, slope, rate, n = stocks.trial_end[i], stocks.end_slope[i], stocks.trial_rate[i], stocks.trial_n[i]
+        each, surplus_slope = two_pieces(
+            biomass, stocks.trial_room[i], stocks.trial_f_msy[i], stocks.trial_per_b_msy[i], n, stocks.trial_join[i]
+        )
+        change = step * (each - rate)
+        after = biomass + change * biomass
+        stocks.trial_mean[i] += step * biomass
+        stocks.mean_slope[i] += step * slope
+        stocks.trial_end[i] = after if after > 0 else 0.0
+        stocks.end_slope[i] = slope + step * ((surplus_slope - rate) * slope - biomass) if after > 0 else 0.0
+        stocks.trial_room[i], stocks.trial_change[i] = room_after(stocks.trial_room[i], change, n), change
+
+
+@helper
+def _euler_year(stocks: Record, count: int, padded: int) -> None:
+    """Biomass heads for its equilibrium, so the first step's change is the largest. If that is gentle, so are all."""
+    for i in range(padded):
         stocks.trial_end[i] = stocks.trial_start[i]
         stocks.trial_mean[i] = stocks.mean_slope[i] = stocks.end_slope[i] = 0.0
-    for _ in range(EULER_STEPS):
-        for i in range(count):
-            biomass, slope, rate = stocks.trial_end[i], stocks.end_slope[i], stocks.trial_rate[i]
-            surplus, surplus_slope = two_pieces(
-                biomass, stocks.trial_f_msy[i], stocks.trial_b_msy[i], stocks.trial_n[i], stocks.trial_join[i]
-            )
-            after = biomass + step * (surplus - rate * biomass)
-            stocks.trial_mean[i] += step * biomass
-            stocks.mean_slope[i] += step * slope
-            stocks.trial_end[i] = after if after > 0 else 0.0
-            stocks.end_slope[i] = slope + step * ((surplus_slope - rate) * slope - biomass) if after > 0 else 0.0
+        stocks.trial_room[i] = room_at(stocks.trial_start[i], stocks.trial_n[i])
+    rough = 0
+    for done in range(EULER_STEPS):
+        _euler_step(stocks, padded)
+        for i in range(0 if done else count):
+            stocks.rough[rough] = i
+            rough += not (is_gentle(stocks.trial_change[i], stocks.trial_n[i]) and _is_steady(stocks, i))
+        for k in range(rough):
+            i = stocks.rough[k]
+            stocks.trial_room[i] = room_at(stocks.trial_end[i], stocks.trial_n[i])
+
+
+@inline
+def _is_steady(stocks: Record, i: int) -> bool:
+    """Whether the steps are too short to overshoot the equilibrium."""
+    return stocks.trial_f_msy[i] * stocks.trial_n[i] < EULER_STEPS / 4
 
 
 @helper
@@ -54,14 +76,14 @@ def _try_rates(curve: int, stocks: Record, count: int) -> None:
     for k in range(count):
         i = stocks.lane[k]
         stocks.trial_start[k], stocks.trial_rate[k] = stocks.start[i], stocks.rate[i]
-        stocks.trial_f_msy[k], stocks.trial_b_msy[k] = stocks.f_msy[i], stocks.b_msy[i]
+        stocks.trial_f_msy[k], stocks.trial_per_b_msy[k] = stocks.f_msy[i], stocks.per_b_msy[i]
         stocks.trial_n[k], stocks.trial_join[k] = stocks.n[i], stocks.join[i]
     # Whole vectors are quicker than a scalar remainder, and the spare lanes are never read.
     padded = (count + 15) // 16 * 16
     if curve == SCHAEFER:
         _closed_form_year(stocks, padded)
     else:
-        _euler_year(stocks, padded)
+        _euler_year(stocks, count, padded)
 
 
 @helper
@@ -71,6 +93,15 @@ def _settle(stocks: Record, k: int, step: float) -> None:
     stocks.end[i] = stocks.trial_end[k] + step * stocks.end_slope[k]
     stocks.mean[i] = stocks.trial_mean[k] + step * stocks.mean_slope[k]
     stocks.taken[i] = stocks.rate[i] * stocks.mean[i]
+
+
+@inline
+def _first_guess(stocks: Record, i: int) -> float:
+    """The catch over the mean biomass, by Taylor's series with the catch spread evenly through the year."""
+    start, catch = stocks.start[i], stocks.demand[i]
+    surplus, slope = production(FLETCHER_SCHAEFER, stocks, i, start)
+    mean = start + (surplus - catch) * (0.5 + (slope) / 6)
+    return catch / mean if mean > catch else (1.0 if catch > 0 else 0.0)
 
 
 @helper
@@ -83,10 +114,9 @@ def continuous_year(curve: int, by_rate: bool, stocks: Record, count: int) -> No
     active = 0
     for i in range(count):
         stocks.end[i] = stocks.mean[i] = stocks.taken[i] = 0.0
-        stocks.rate[i] = min(stocks.demand[i], HIGHEST_RATE)
+        stocks.rate[i] = min(stocks.demand[i], HIGHEST_RATE) if by_rate else _first_guess(stocks, i)
+    for i in range(count):
         if stocks.start[i] > 0:
-            if not by_rate:
-                stocks.rate[i] = min(stocks.demand[i] / stocks.start[i], 1.0)
             stocks.lane[active] = i
             active += 1
     for iteration in range(_MOST_ITERATIONS):

@@ -8,17 +8,16 @@ from bsp_cli.kernels.production import production
 
 
 @inline
-def _discrete_year(curve: int, by_rate: bool, stocks: Record, count: int) -> None:
-    for i in range(count):
-        start, demand = stocks.start[i], stocks.demand[i]
-        available = start + production(curve, stocks, i, start)[0]
-        available = available if available > 0 else 0.0
-        wanted = demand * start if by_rate else demand
-        taken = wanted if wanted < available else available
-        stocks.taken[i] = taken
-        stocks.end[i] = available - taken
-        stocks.mean[i] = (start + available - taken) / 2
-        stocks.rate[i] = demand if by_rate and taken == wanted else taken / start
+def _discrete_year(curve: int, by_rate: bool, stocks: Record, i: int) -> None:
+    start, demand = stocks.start[i], stocks.demand[i]
+    surplus, stocks.surplus_slope[i] = production(curve, stocks, i, start)
+    available = start + surplus if start + surplus > 0 else 0.0
+    wanted = demand * start if by_rate else demand
+    taken = wanted if wanted < available else available
+    stocks.taken[i] = taken
+    stocks.end[i] = available - taken
+    stocks.mean[i] = (start + available - taken) / 2
+    stocks.rate[i] = demand if by_rate and taken == wanted else taken / start
 
 
 @helper
@@ -30,9 +29,11 @@ def advance(continuous: bool | None, model: Record, by_rate: bool, stocks: Recor
     if continuous is not None:
         continuous_year(model.curve, by_rate, stocks, count)
     elif model.curve == SCHAEFER:  # A constant here gives the common case a loop with no power in it.
-        _discrete_year(SCHAEFER, by_rate, stocks, count)
+        for i in range(count):
+            _discrete_year(SCHAEFER, by_rate, stocks, i)
     else:
-        _discrete_year(model.curve, by_rate, stocks, count)
+        for i in range(count):
+            _discrete_year(model.curve, by_rate, stocks, i)
 
 
 @helper

@@ -23,7 +23,7 @@ def set_up(tables: Tables, values: Array, work: Workspace, count: int) -> None:
     """The prior and the curve, and the first biomass in `end`. A draw outside the bounds starts with none."""
     model, stocks, sums = tables.model[0], work.stocks[0], work.sums[0]
     k, alpha, r, n = values[model.K], values[model.alpha], values[model.r], values[model.n]
-    set_prior_cost(tables.priors, values, sums.prior[:], count)
+    set_prior_cost(tables.priors, values, work.scratch, sums.prior[:], count)
     if model.joint:
         add_joint_prior(tables.joint[0], r, n, sums.prior[:], count)
     for i in range(count):
@@ -39,11 +39,15 @@ def set_up(tables: Tables, values: Array, work: Workspace, count: int) -> None:
 def fish(tables: Tables, values: Array, work: Workspace, year: int, count: int) -> None:
     """A year from `start`. A stock that cannot give the year's catch ends at zero."""
     model, stocks, sums = tables.model[0], work.stocks[0], work.sums[0]
-    catch, cat0, unrecorded = tables.catches[year], values[model.cat0], year < model.unrecorded
-    for i in range(count):
-        stocks.demand[i] = (cat0[i] if unrecorded else catch) * sums.inverse_k[i]
+    if year < model.unrecorded:
+        for i in range(count):
+            stocks.demand[i] = values[model.cat0, i] * sums.inverse_k[i]
+    else:
+        catch = tables.catches[year]
+        for i in range(count):
+            stocks.demand[i] = catch * sums.inverse_k[i]
     advance(tables.continuous, model, False, stocks, count)
-    for i in range(count):
+    for i in range(count if tables.continuous is not None else 0):
         left = stocks.end[i]
         stocks.end[i] = left if stocks.taken[i] >= stocks.demand[i] else 0.0
 

@@ -36,10 +36,10 @@ def _lanes(names: str, width: int = WIDTH) -> list[tuple[str, str, int]]:
 
 # One block of stocks in one year. `demand` is a catch or a fishing rate.
 STOCKS = np.dtype(
-    _lanes("r n f_msy b_msy join start demand end mean rate taken deviation")
-    + _lanes("trial_start trial_rate trial_end trial_mean end_slope mean_slope trial_f_msy trial_b_msy")
-    + _lanes("trial_n trial_join")
-    + [("lane", "i8", WIDTH)]
+    _lanes("r n f_msy b_msy per_b_msy join start demand end mean rate taken surplus_slope deviation")
+    + _lanes("trial_start trial_rate trial_end trial_mean end_slope mean_slope trial_f_msy trial_per_b_msy")
+    + _lanes("trial_n trial_join trial_room trial_change")
+    + [("lane", "i8", WIDTH), ("rough", "i8", WIDTH)]
 )
 SUMS = np.dtype(_lanes("prior misfit inverse_k log_k centre scale total weight product"))
 
@@ -51,7 +51,7 @@ JOINT_PRIOR = _record("", "r n inverse_rr inverse_rn inverse_nn df constant")
 SERIES = _record("first stop scaled_by sigma q weighted_q")
 # Variance is fixed + scaled * (what the series is scaled by). `row` is a row of Workspace.biomass.
 POINT = _record("row", "log_index fixed scaled")
-# Each time, the two steps are shortened by a share between the least and 1.
+# Each time, the two steps and the fading are lessened by a share between the least and 1.
 MOVE = _record("", "point_step noise_step least_share fading")
 AXIS = _record("row", "lower upper log_lower log_upper wall log_slope")
 PATH = np.dtype(
@@ -87,11 +87,12 @@ class Workspace(NamedTuple):
     precision: Array
     log_q: Array
     residual_variance: Array
+    scratch: Array
 
     @staticmethod
     def for_tables(tables: Tables) -> "Workspace":
         years, points, series = len(tables.catches), len(tables.points), len(tables.series)
-        rows = (2 * years + 1, years, points, points, series, series)
+        rows = (2 * years + 1, years, points, points, series, series, 2)
         return Workspace(np.zeros(1, STOCKS), np.zeros(1, SUMS), *(np.zeros((n, WIDTH)) for n in rows))
 
 

@@ -9,29 +9,32 @@ from bsp_cli.kernels.jit import inline
 _LN2 = math.log(2)
 _LN2_HIGH = 0.693147180369123816490
 _LN2_LOW = 1.90821492927058770002e-10
-_ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
+_ROOT_HALF_BITS, _ONE_BITS, _WHOLE_BITS = np.array([math.sqrt(0.5), 1.0, 2.0**52]).view(np.uint64)
+_FRACTION_BITS = np.uint64(2**52 - 1)
 _ROUNDER = 1.5 * 2.0**52  # Adding it leaves the nearest integer in the low bits.
 _ATANH_SERIES = tuple(2 / (2 * k + 1) for k in reversed(range(10)))
-_EXPM1_SERIES = tuple(1 / math.factorial(k + 1) for k in reversed(range(13)))
+_EXPM1_SERIES = tuple(1 / math.factorial(k + 1) for k in reversed(range(12)))
 
 HALF_LOG_2PI = 0.5 * math.log(2 * math.pi)
 
 
 @inline
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    total = coefficients[0]
-    for coefficient in coefficients[1:]:
-        total = total * x + coefficient
-    return total
+    """Of an even number of coefficients, highest first. Two chains of sums run side by side."""
+    odd, even, square = coefficients[0], coefficients[1], x * x
+    for k in range(2, len(coefficients), 2):
+        odd, even = odd * square + coefficients[k], even * square + coefficients[k + 1]
+    return odd * x + even
 
 
 @inline
 def log(x: float) -> float:
-    bits = np.float64(x).view(np.int64)
-    exponent = (bits - _ROOT_HALF_BITS) >> 52
-    mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
+    """Bits are moved only in ways that AVX2 has instructions for."""
+    bits = np.float64(x).view(np.uint64) + (_ONE_BITS - _ROOT_HALF_BITS)
+    exponent = np.uint64((bits >> np.uint64(52)) | _WHOLE_BITS).view(np.float64) - (2.0**52 + 1023)
+    mantissa = np.uint64((bits & _FRACTION_BITS) + _ROOT_HALF_BITS).view(np.float64)
     s = (mantissa - 1) / (mantissa + 1)
-    value = np.int32(exponent) * _LN2 + s * _polynomial(_ATANH_SERIES, s * s)
+    value = exponent * _LN2 + s * _polynomial(_ATANH_SERIES, s * s)
     edge = x if x > 0 else (-np.inf if x == 0 else np.nan)
     return value if (x > 0) & (x < np.inf) else edge
 

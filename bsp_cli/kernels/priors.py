@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bsp_cli.kernels.jit import helper, inline, kernel
+from bsp_cli.kernels.jit import helper, inline, kernel, outline
 from bsp_cli.kernels.layout import BETA, GAMMA, LOG_UNIFORM, LOGNORMAL, NORMAL, STUDENT, Array, Record
 from bsp_cli.kernels.maths import exp, log
 
@@ -12,41 +12,48 @@ def _times(factor: float, logarithm: float) -> float:
     return 0.0 if factor == 0 else factor * logarithm
 
 
-@inline
-def _cost(family: int, y: float, log_y: float, a: float, b: float, c: float) -> float:
-    if family == LOG_UNIFORM:
-        return log_y
-    if family == NORMAL:
-        return 0.5 * ((y - a) / b) ** 2
-    if family == LOGNORMAL:
-        return 0.5 * ((log_y - a) / b) ** 2 + log_y
-    if family == STUDENT:
-        return 0.5 * (c + 1) * log(1 + ((y - a) / b) ** 2 / c)
-    if family == GAMMA:
-        return b * y - _times(a - 1, log_y)
-    if family == BETA:
-        return -_times(a - 1, log_y) - _times(b - 1, log(1 - y))
-    return 0.0
+@helper
+def _add_family(prior: Record, y: Array, log_y: Array, total: Array, count: int) -> None:
+    """A loop for each family, so that each is vectorised."""
+    family, a, b, c = prior.family, prior.a, prior.b, prior.c
+    if family in (NORMAL, LOGNORMAL):
+        normal = y if family == NORMAL else log_y
+        for i in range(count):
+            total[i] += 0.5 * ((normal[i] - a) / b) ** 2
+    elif family == STUDENT:
+        for i in range(count):
+            total[i] += 0.5 * (c + 1) * log(1 + ((y[i] - a) / b) ** 2 / c)
+    elif family == GAMMA:
+        for i in range(count):
+            total[i] += b * y[i]
+    elif family == BETA:
+        for i in range(count):
+            total[i] -= _times(b - 1, log(1 - y[i]))
 
 
 @helper
-def _add_prior(prior: Record, values: Array, total: Array, count: int) -> None:
-    family, power, a, b, c = prior.family, prior.power, prior.a, prior.b, prior.c
-    lower, upper, constant = prior.lower, prior.upper, prior.constant
+def _add_prior(prior: Record, x: Array, scratch: Array, total: Array, count: int) -> None:
+    """The density is of y, which is x to a power. The powers of y in it, and the change to x, are gathered first."""
+    family, power, lower, upper, constant = prior.family, prior.power, prior.lower, prior.upper, prior.constant
+    of_y = prior.a - 1 if family in (GAMMA, BETA) else -1.0 * (family in (LOG_UNIFORM, LOGNORMAL))
+    y, log_y, of_x = x if power == 1 else scratch[0], scratch[1], of_y * power + power - 1
+    for i in range(count if of_x != 0 or power != 1 else 0):
+        log_x = log(x[i])
+        log_y[i] = power * log_x
+        total[i] -= _times(of_x, log_x)
+    for i in range(count if power != 1 else 0):
+        y[i] = exp(log_y[i])
+    _add_family(prior, y, log_y, total, count)
     for i in range(count):
-        x = values[i]
-        log_x = log(x)
-        y = x if power == 1 else exp(power * log_x)
-        cost = constant + _cost(family, y, power * log_x, a, b, c) - _times(power - 1, log_x)
-        total[i] += cost if (x >= lower) & (x <= upper) & (cost == cost) else np.inf
+        total[i] = total[i] + constant if (x[i] >= lower) & (x[i] <= upper) & (total[i] == total[i]) else np.inf
 
 
-@helper
-def set_prior_cost(priors: Array, values: Array, total: Array, count: int) -> None:
+@outline
+def set_prior_cost(priors: Array, values: Array, scratch: Array, total: Array, count: int) -> None:
     for i in range(count):
         total[i] = 0.0
     for k in range(len(priors)):
-        _add_prior(priors[k], values[priors[k].row], total, count)
+        _add_prior(priors[k], values[priors[k].row], scratch, total, count)
 
 
 @helper
@@ -59,8 +66,8 @@ def add_joint_prior(joint: Record, r: Array, n: Array, total: Array, count: int)
 
 
 @kernel
-def prior_cost(priors: Array, values: Array, total: Array) -> None:
-    set_prior_cost(priors, values, total, len(total))
+def prior_cost(priors: Array, values: Array, scratch: Array, total: Array) -> None:
+    set_prior_cost(priors, values, scratch, total, len(total))
 
 
 @kernel

@@ -15,7 +15,6 @@ from bsp_cli.kernels.jit import helper, outline
 from bsp_cli.kernels.layout import Array, Guide, Record, Tables, Workspace
 from bsp_cli.kernels.likelihood import precision_of, set_scale
 from bsp_cli.kernels.maths import exp, log
-from bsp_cli.kernels.production import production
 
 _PASSES = 3
 _FIRST_SD = 0.1  # The first trial path is a random walk, with steps of at least this size.
@@ -48,7 +47,7 @@ def _observe(tables: Tables, values: Array, work: Workspace, guide: Guide, count
 @helper
 def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, count: int) -> None:
     """Each year's expected log biomass as a line in the year's before, about the trial path."""
-    curve, stocks = tables.model[0].curve, work.stocks[0]
+    stocks = work.stocks[0]
     for year in range(len(years) - 1):
         before, now = years[year], years[year + 1]
         for i in range(count):
@@ -57,7 +56,7 @@ def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, cou
         for i in range(count):
             start = stocks.start[i]
             end = max(stocks.end[i], _LEAST_SURVIVAL * start)
-            now.slope[i] = start * (1 + production(curve, stocks, i, start)[1]) / end
+            now.slope[i] = start * (1 + stocks.surplus_slope[i]) / end
             now.intercept[i] = log(end) - now.slope[i] * before.trial[i]
 
 

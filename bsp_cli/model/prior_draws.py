@@ -19,7 +19,7 @@ from bsp_cli.model.truncated import Truncated
 def log_prior(parameters: Sequence[Parameter], values: Array) -> Array:
     """The log density of independent priors, cut off at the bounds but not rescaled."""
     cost = np.empty(values.shape[1])
-    prior_cost(prior_table(parameters), np.ascontiguousarray(values, float), cost)
+    prior_cost(prior_table(parameters), np.ascontiguousarray(values, float), np.empty((2, len(cost))), cost)
     return -cost
 
 
