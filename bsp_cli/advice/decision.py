@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bsp_cli.advice.kobe import LargestQuota, kobe_chances, largest_quota
 from bsp_cli.advice.projection import Future, process_deviations, project, trajectory_bounds
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import fit_of
 from bsp_cli.model.sample import Array, Sample
-from bsp_cli.model.settings import Outlook, Policy
+from bsp_cli.model.settings import Condition, Outlook, Policy
 
 # Biomass or F that has only held steady must not count as a change through rounding.
 _TIE = 1e-9
@@ -23,6 +24,7 @@ class Performance:
     expected: dict[int, dict[str, Array]]
     final_biomass: Array
     bounds: dict[str, Array]
+    kobe: dict[Condition, Array]
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Decision:
     bin_probabilities: Array
     performances: list[Performance]
     median_q: Array
+    quota: LargestQuota | None
 
 
 def _indicators(outlook: Outlook, draws: Sample, reference: Array, future: Future, horizon: int) -> dict[str, Array]:
@@ -76,6 +79,7 @@ def decide(
         }
         ahead = trajectory_bounds(draws, future, outlook.interval) if outlook.interval else {}
         bounds = {name: np.vstack([past_bounds[name], ahead[name]]) for name in ahead}
-        performances.append(Performance(policy, expected, future.end[-1].copy(), bounds))
+        performances.append(Performance(policy, expected, future.end[-1].copy(), bounds, kobe_chances(draws, future)))
         on_policy(len(performances))
-    return Decision(draws, counts[shown] / len(draws), performances, np.median(past.q, axis=1))
+    quota = largest_quota(assessment, outlook, outlook.target, draws, own_seeds) if outlook.target else None
+    return Decision(draws, counts[shown] / len(draws), performances, np.median(past.q, axis=1), quota)

@@ -1,7 +1,9 @@
 """What the commands share: their arguments, and how they end."""
 
+import functools
 import logging
 from collections.abc import Callable
+from typing import Any
 
 import click
 
@@ -10,6 +12,7 @@ from bsp_cli.files.folder import DEFAULT_INPUTS
 from bsp_cli.files.loading import load
 from bsp_cli.files.records import Verdict
 from bsp_cli.files.run import Run
+from bsp_cli.model.settings import Condition, Target
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +51,25 @@ def sampler_options(command: Command) -> Command:
     for option in reversed(options):
         command = option(command)
     return command
+
+
+def target_options(command: Command) -> Command:
+    """Hands the command one argument, `target`."""
+
+    @click.option(
+        "--probability", type=float, metavar="P", help="Find the largest quota with this chance, such as 0.6,"
+    )
+    @click.option("--by", type=int, metavar="YEAR", help="in this year,")
+    @click.option("--condition", type=click.Choice([c.value for c in Condition]), help="of this.  [default: green]")
+    @functools.wraps(command)
+    def with_target(probability: float | None, by: int | None, condition: str | None, **others: Any) -> None:
+        if probability is None and by is None and condition is None:
+            return command(target=None, **others)
+        if probability is None or by is None or not 0 < probability < 1:
+            raise click.UsageError("Give a share between 0 and 1, and a year, as in --probability 0.6 --by 2030.")
+        return command(target=Target(probability, by, Condition(condition or Condition.GREEN)), **others)
+
+    return with_target
 
 
 def finish(text: str, verdict: Verdict) -> None:

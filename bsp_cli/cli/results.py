@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from bsp_cli.cli.terminal import figure, table
-from bsp_cli.files.decision_files import indicator_labels, policy_name
+from bsp_cli.files.decision_files import indicator_labels, policy_name, quota_sentence
 from bsp_cli.files.run import Run
 from bsp_cli.files.sample_files import unlogged
 from bsp_cli.model.sample import HEADLINE
@@ -144,14 +144,19 @@ def _decision_table(run: Run, result: ProjectResult) -> str:
     return f"Decision table (B at the year's end; Bref is that of {run.outlook.reference_year})\n{table(rows, left=2)}"
 
 
+def _advice(run: Run, result: ProjectResult) -> str:
+    parts = [_decision_table(run, result)] if result.decision.performances else []
+    return "\n".join(parts + ([quota_sentence(result.decision.quota, run.units)] if result.decision.quota else []))
+
+
 def of_project(run: Run, result: ProjectResult) -> str:
-    return f"{_decision_table(run, result)}\n{_wrote(result.files)}"
+    return f"{_advice(run, result)}\n{_wrote(result.files)}"
 
 
 def of_run(run: Run, result: RunResult) -> str:
     places = [["Posterior", ", ".join(result.hist.files)]]
     if result.project:
-        places.append(["Decision tables", ", ".join(result.project.files[:3])])
+        places.append(["Decision tables", ", ".join(result.project.files[:4])])
     by_chains = isinstance(result.sample, McmcResult)
     kinds = ("chains", "mcmc", "deviations") if by_chains else ("param", "cpue")
     places.append(["Chains" if by_chains else "Fit at the mode", ", ".join(run.outputs(kind).name for kind in kinds)])
@@ -159,7 +164,7 @@ def of_run(run: Run, result: RunResult) -> str:
         f"{run.title} (run {run.outputs.label})".strip(),
         _status(run, result.hist.summary, [*HEADLINE, *["sigma_process"] * by_chains]),
         _convergence(result.sample),
-        _decision_table(run, result.project) if result.project else "There are no policies, so nothing was projected.",
+        _advice(run, result.project) if result.project else "There are no policies, so nothing was projected.",
         f"Files, in {run.outputs.folder.root}\n{table(places, left=2)}",
     ]
     return "\n\n".join(parts)

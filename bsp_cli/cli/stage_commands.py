@@ -5,25 +5,27 @@ from typing import Any
 
 import click
 
-from bsp_cli.cli.options import SEED, finish, inputs_argument, sampler_options, threads_option
+from bsp_cli.cli.options import SEED, finish, inputs_argument, sampler_options, target_options, threads_option
 from bsp_cli.cli.terminal import Terminal
 from bsp_cli.files import limits
 from bsp_cli.files.folder import folder_at
 from bsp_cli.files.run import Run
 from bsp_cli.files.seed_file import DEFAULT_COUNT, DEFAULT_SEED
+from bsp_cli.model.settings import Target
 
 
 @click.command("run")
 @inputs_argument
 @sampler_options
-def run_all(read: Callable[[], Run], **options: Any) -> None:
+@target_options
+def run_all(read: Callable[[], Run], target: Target | None, **options: Any) -> None:
     """Run every stage in order, and sum up."""
     run = read()
     from bsp_cli.cli import results
     from bsp_cli.stages.sir import SirOptions
     from bsp_cli.stages.whole_run import whole_run
 
-    result = whole_run(run, SirOptions(**options), Terminal())
+    result = whole_run(run, SirOptions(**options), Terminal(), target)
     finish(results.of_run(run, result), result.sample.verdict)
 
 
@@ -135,13 +137,14 @@ def subsample(read: Callable[[], Run]) -> None:
 
 @click.command()
 @inputs_argument
-def project(read: Callable[[], Run]) -> None:
-    """Project each policy, and write the decision tables."""
+@target_options
+def project(read: Callable[[], Run], target: Target | None) -> None:
+    """Project each policy, and write the decision tables and Kobe II matrices."""
     run = read()
     from bsp_cli.cli import results
     from bsp_cli.stages.project import project
 
-    result = project(run, Terminal())
+    result = project(run, Terminal(), target)
     finish(results.of_project(run, result), result.verdict)
 
 

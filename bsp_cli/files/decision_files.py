@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bsp_cli.advice.decision import Decision, Performance
+from bsp_cli.advice.kobe import LargestQuota, percentages
 from bsp_cli.files.hist_files import standing_of
 from bsp_cli.files.records import Verdict
 from bsp_cli.files.run import Run
@@ -12,13 +13,18 @@ from bsp_cli.files.writing import Rows, comma_separated, number, short_year
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.priors import Family
 from bsp_cli.model.sample import Array
-from bsp_cli.model.settings import Outlook, Policy, Rule
+from bsp_cli.model.settings import Condition, Outlook, Policy, Rule
 
 _POLICY_NAMES = {
     Rule.QUOTA: "TAC= {}",
     Rule.RATE: "F= {}",
     Rule.SHARE_OF_MEDIAN_FMSY: "F= {}*median Fmsy",
     Rule.SHARE_OF_FMSY: "F= {}*Fmsy",
+}
+KOBE_LABELS = {
+    Condition.FISHING: "P(F<Fmsy)",
+    Condition.BIOMASS: "P(B>=Bmsy)",
+    Condition.GREEN: "P(F<Fmsy and B>=Bmsy)",
 }
 _BOUND_TITLES = {"B/K": "B/K", "B/Bmsy": "B/Bmsy", "F": "Fishing mortality rate(F)", "F/Fmsy": "F/Fmsy"}
 
@@ -39,6 +45,16 @@ def indicator_labels(outlook: Outlook) -> dict[str, str]:
         "below Fcur": "P(Ffin<Fcur)",
         "above Bref": "P(Bfin>Bref)",
     }
+
+
+def quota_sentence(found: LargestQuota, units: str) -> str:
+    target = found.target
+    aim = f"{KOBE_LABELS[target.condition]} of at least {100 * target.probability:g}% in {target.year}"
+    if found.quota is None:
+        return f"No quota gives {aim}: with no catch at all, it is {found.probability:.1%}."
+    return (
+        f"The largest constant quota with {aim} is {f'{found.quota:,.12g} {units}'.strip()} ({found.probability:.1%})."
+    )
 
 
 def _dec1_rows(outlook: Outlook, decision: Decision) -> Rows:
@@ -161,13 +177,32 @@ def _ci_rows(run: Run, decision: Decision, verdict: Verdict, place: int, perform
         yield from ([short_year(year), *bounds] for year, bounds in rows)
 
 
+def _kobe_rows(run: Run, decision: Decision) -> Rows:
+    first = run.assessment.years.stop
+    for condition, label in KOBE_LABELS.items():
+        yield [label, *range(first, first + run.outlook.horizons[-1])]
+        yield from ([policy_name(one.policy), *percentages(one.kobe[condition])] for one in decision.performances)
+        yield []
+
+
+def _quota_rows(found: LargestQuota) -> Rows:
+    target = found.target
+    yield ["condition", "year", "probability wanted", "largest quota", "probability reached"]
+    quota = "none" if found.quota is None else found.quota
+    yield [KOBE_LABELS[target.condition], target.year, target.probability, quota, found.probability]
+
+
 def decision_files(run: Run, decision: Decision, verdict: Verdict) -> dict[tuple[str, object], bytes]:
     """By kind of file and policy."""
+    mark = [standing_of(verdict)] if standing_of(verdict) else []  # The original's dec1 and dec2 have no place for it.
     tables: dict[tuple[str, object], Rows] = {
         ("dec1", ""): _dec1_rows(run.outlook, decision),
         ("dec2", ""): _dec2_rows(run, decision),
         ("proj", ""): _proj_rows(run, decision, verdict),
+        ("kobe", ""): [*_kobe_rows(run, decision), *mark],
     }
+    if decision.quota:
+        tables["quota", ""] = [*_quota_rows(decision.quota), *mark]
     for place, performance in enumerate(decision.performances if run.outlook.interval else [], 1):
         tables["ci", place] = _ci_rows(run, decision, verdict, place, performance)
     return {key: comma_separated(rows) for key, rows in tables.items()}

@@ -6,6 +6,7 @@ what goes into a part must not change between versions, and a new setting goes i
 
 import hashlib
 import json
+from dataclasses import astuple
 from typing import Any
 
 from bsp_cli.files.run import Run
@@ -56,6 +57,7 @@ def fingerprints(run: Run) -> dict[str, str]:
             [[policy.rule, policy.value, policy.changes] for policy in outlook.policies],
             *(outlook.horizons, outlook.reference_year, outlook.interval, outlook.bin_by, outlook.bin_edges),
             *(outlook.depletion_threshold, outlook.known_catches),
+            *([astuple(outlook.target)] if outlook.target else []),
         ],
     }
     return {name: hashlib.sha256(json.dumps(_rounded(part)).encode()).hexdigest()[:24] for name, part in parts.items()}

@@ -32,7 +32,7 @@ class DataFiles:
     def sources(self) -> list[Source]:
         return [source for source, _ in self._tables]
 
-    def table(self, section: Section, key: str = "file") -> Table:
+    def table(self, section: Section, key: str = "file", sheet: str = "") -> Table:
         """Paths are from the run file's own folder, or else from the BSP directory."""
         written = section.text(key)
         places = [self.folder.locate(written, base) for base in (self.run_file.path.parent, None)]
@@ -42,7 +42,7 @@ class DataFiles:
         elif not found and section.content.get(key) == written:
             section.refuse(key, f"there is no file {shown(written)}. Write its path from the run file's folder.")
         elif found:
-            place = found[0], section.text("sheet")
+            place = found[0], sheet or section.text("sheet")
             if place not in self._tables:
                 self._tables[place] = read_table(place[0], place[1] or None)
             return self._tables[place]
@@ -68,10 +68,10 @@ class DataFiles:
         return Series(series.name, points)
 
     def _series(self, section: Section, catch: Section) -> Cpue:
-        if "file" not in section:
+        if "file" not in section and "sheet" not in section:
             section.need("column", '"cpue", or name another file')
             section.mistakes.stop_if_any()
-        table = self.table(section if "file" in section else catch)
+        table = self.table(section) if "file" in section else self.table(catch, sheet=section.text("sheet"))
         if "column" not in section:
             return read_cpue(table)
         column = str(section.get("column", lambda v: type(v) in (str, int), "a column's name in quotes", ""))

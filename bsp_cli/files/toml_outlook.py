@@ -1,12 +1,14 @@
 """The [projections] table of a run file."""
 
+from collections.abc import Sized
+
 from bsp_cli.files import limits
 from bsp_cli.files.toml_section import Section, is_real
-from bsp_cli.model.settings import Outlook, Policy, Rule
+from bsp_cli.model.settings import Condition, Outlook, Policy, Rule, Target
 
 _KEYS = (
     *("quotas", "policies", "known_catches", "horizons", "reference_year", "interval"),
-    *("depletion_threshold", "bin_by", "bin_edges", "suffix"),
+    *("depletion_threshold", "bin_by", "bin_edges", "suffix", "target"),
 )
 _POLICY_EXAMPLE = "a list of policies, such as [{ quota = 1000 }, { F = 0.1 }]"
 
@@ -38,6 +40,24 @@ def _interval(section: Section) -> tuple[float, float] | None:
         "interval", allowed, "two shares either side of 0.5, such as [0.1, 0.9], or false", [0.1, 0.9]
     )
     return (float(interval[0]), float(interval[1])) if interval else None
+
+
+def target_years(years: range, known_catches: Sized) -> range:
+    """Those in which a quota can have made a difference."""
+    return range(years.stop + len(known_catches), years.stop + limits.HORIZON)
+
+
+def _target(parent: Section, allowed: range) -> Target | None:
+    if "target" not in parent:
+        return None
+    section = parent.section("target", "{ probability = 0.6, year = 2030 }").only(["probability", "year", "condition"])
+    section.need("probability", "0.6")
+    section.need("year", str(allowed.start + 9))
+    return Target(
+        section.get("probability", lambda v: is_real(v) and 0 < v < 1, "a share between 0 and 1, such as 0.6", 0.5),
+        section.get("year", lambda v: type(v) is int and v in allowed, f"a year from {allowed[0]} to {allowed[-1]}", 0),
+        Condition(section.choice("condition", list(Condition), Condition.GREEN)),
+    )
 
 
 def read_outlook(section: Section, years: range) -> Outlook:
@@ -79,4 +99,5 @@ def read_outlook(section: Section, years: range) -> Outlook:
         edges,
         threshold,
         tuple(known.items()),
+        _target(section, target_years(years, known)),
     )

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import astuple, replace
+from dataclasses import asdict, astuple, replace
 from typing import Any
 
 import tomli_w
@@ -95,6 +95,7 @@ def _projections(outlook: Outlook, first_year: int, suffix: str) -> dict[str, An
         "depletion_threshold": outlook.depletion_threshold,
         "bin_by": outlook.bin_by,
         "bin_edges": outlook.bin_edges,
+        "target": outlook.target and asdict(outlook.target),
         "suffix": suffix,
     }
 

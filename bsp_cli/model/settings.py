@@ -41,6 +41,19 @@ class Policy:
         return next((value for start, value in reversed(self.changes) if start <= year), self.value)
 
 
+class Condition(StrEnum):
+    FISHING = "fishing"  # F below Fmsy
+    BIOMASS = "biomass"  # Biomass at Bmsy or above
+    GREEN = "green"  # Both
+
+
+@dataclass(frozen=True)
+class Target:
+    probability: float
+    year: int
+    condition: Condition = Condition.GREEN
+
+
 @dataclass(frozen=True)
 class Outlook:
     """`known_catches` override every policy in their years. `interval` is None where no bounds are wanted."""
@@ -53,3 +66,8 @@ class Outlook:
     bin_edges: tuple[float, ...] = ()
     depletion_threshold: float = 0.2
     known_catches: tuple[tuple[int, float], ...] = ()
+    target: Target | None = None
+
+    @property
+    def asks_anything(self) -> bool:
+        return bool(self.policies or self.target)

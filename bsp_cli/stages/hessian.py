@@ -40,7 +40,8 @@ def _warn(run: Run, curvature: Curvature) -> None:
             )
 
 
-def hessian(run: Run) -> HessianResult:
+def hessian(run: Run, quiet: bool = False) -> HessianResult:
+    """`quiet` is for a run whose sampler will not use the result."""
     refuse_process_error(run, "hessian")
     with exclusive(run), Results(run, "hessian") as results:
         chain = Chain(run)
@@ -49,7 +50,8 @@ def hessian(run: Run) -> HessianResult:
         if chain["mode"].state is State.UNRECORDED and curvature.gain > _FAR_FROM_MODE:
             name = run.outputs("param").name
             raise InputError(f"{name}: not the mode of these inputs. Run {run.command('mode')} first.")
-        _warn(run, curvature)
+        if not quiet:
+            _warn(run, curvature)
         for kind, data in hessian_files(curvature).items():
             results.write(run.outputs(kind), data)
         return HessianResult(curvature, results.finish("hessian", (*FIT, "coordinates"), upstream))

@@ -1,14 +1,17 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bsp_cli.advice.decision import Decision, decide
 from bsp_cli.errors import InputError
 from bsp_cli.files.chain import Chain, State
 from bsp_cli.files.decision_files import decision_files
 from bsp_cli.files.fingerprints import FIT
-from bsp_cli.files.records import Results, Verdict, exclusive
+from bsp_cli.files.records import Record, Results, Verdict, exclusive
 from bsp_cli.files.run import Run
 from bsp_cli.files.sample_files import read_draws
 from bsp_cli.files.subsample_file import read_subsample
+from bsp_cli.files.toml_outlook import target_years
+from bsp_cli.model.sample import Array, Sample
+from bsp_cli.model.settings import Target
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.subsample import own_record
 
@@ -20,20 +23,47 @@ class ProjectResult:
     files: list[str]
 
 
-def project(run: Run, watcher: Watcher) -> ProjectResult:
-    if not run.outlook.policies:
+@dataclass(frozen=True)
+class Resampled:
+    """The whole sample, and the subsample's draws. `record` is the sampler's."""
+
+    sample: Sample
+    draws: Sample
+    own_seeds: Array
+    record: Record
+    verdict: Verdict
+    upstream: dict[str, dict[str, str]]
+
+
+def read_resampled(run: Run, chain: Chain) -> Resampled:
+    for stage in ("sample", "subsample"):
+        if chain[stage].state is State.UNRECORDED:
+            own_record(run, chain, stage)
+    upstream, record = chain.require("sample", "subsample"), own_record(run, chain, "sample")
+    sample = read_draws(run.outputs("draws"))
+    assert record.verdict
+    return Resampled(sample, *read_subsample(run.outputs("spec"), sample), record, record.verdict, upstream)
+
+
+def check_target(run: Run, target: Target | None) -> None:
+    allowed = target_years(run.assessment.years, run.outlook.known_catches)
+    if target and target.year not in allowed:
+        raise InputError(
+            f"--by {target.year}: a quota cannot be judged then. Name a year from {allowed[0]} to {allowed[-1]}."
+        )
+
+
+def project(run: Run, watcher: Watcher, target: Target | None = None) -> ProjectResult:
+    """`target` goes before the run file's own."""
+    check_target(run, target)
+    outlook = replace(run.outlook, target=target or run.outlook.target)
+    if not outlook.asks_anything:
         raise InputError(f"{run.sources[0].name}: has no policies to project. Add at least one.")
     with exclusive(run), Results(run, "project") as results:
-        chain = Chain(run)
-        for stage in ("sample", "subsample"):
-            if chain[stage].state is State.UNRECORDED:
-                own_record(run, chain, stage)
-        upstream, record = chain.require("sample", "subsample"), own_record(run, chain, "sample")
-        draws, own_seeds = read_subsample(run.outputs("spec"), read_draws(run.outputs("draws")))
-        with watcher.bar("Projecting", len(run.outlook.policies)) as advance:
-            decision = decide(run.assessment, run.outlook, draws, own_seeds, advance)
-        assert record.verdict
-        for (kind, part), data in decision_files(run, decision, record.verdict).items():
+        read = read_resampled(run, Chain(run))
+        with watcher.bar("Projecting", len(outlook.policies) + 1) as advance:
+            decision = decide(run.assessment, outlook, read.draws, read.own_seeds, advance)
+        for (kind, part), data in decision_files(run, decision, read.verdict).items():
             results.write(run.outputs(kind, part), data)
-        files = results.finish("project", (*FIT, "outlook"), upstream, seed=record.seed)
-        return ProjectResult(decision, record.verdict, files)
+        files = results.finish("project", (*FIT, "outlook"), read.upstream, seed=read.record.seed)
+        return ProjectResult(decision, read.verdict, files)

@@ -34,7 +34,7 @@ def status(run: Run) -> StatusResult:
     as_recorded = sample.record and (sample.state is State.CURRENT or sample.record.command not in _BY_SETTINGS)
     earlier = sample.record.upstream if sample.record and as_recorded else chain.needs("sample")
     needed = [*(stage for stage in earlier if stage not in unused), "sample", "hist", "subsample"]
-    needed += ["project"] * bool(run.outlook.policies)
+    needed += ["project"] * run.outlook.asks_anything
     usable = {"mode": (State.CURRENT, State.UNRECORDED), "hessian": (State.CURRENT, State.UNRECORDED)}
     due = [
         stage for stage in needed if stage in KEY_FILES and chain[stage].state not in usable.get(stage, [State.CURRENT])

@@ -3,12 +3,13 @@ from dataclasses import dataclass
 from bsp_cli.errors import InputError
 from bsp_cli.files.records import exclusive
 from bsp_cli.files.run import Run
+from bsp_cli.model.settings import Importance, Target
 from bsp_cli.stages.hessian import hessian
 from bsp_cli.stages.hist import HistResult, hist
 from bsp_cli.stages.mcmc import McmcResult, mcmc
 from bsp_cli.stages.mode import mode
 from bsp_cli.stages.progress import Watcher
-from bsp_cli.stages.project import ProjectResult, project
+from bsp_cli.stages.project import ProjectResult, check_target, project
 from bsp_cli.stages.sampling import SampleResult
 from bsp_cli.stages.sir import SirOptions, sir
 from bsp_cli.stages.subsample import subsample
@@ -28,15 +29,18 @@ def _sample(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult | M
                 f"--as-original: the original had no process error, and {run.sources[0].name} has. Drop one."
             )
         return mcmc(run, watcher, options.threads, options.draws)
-    options.importance(run)  # Refuses options that clash, before any work.
+    importance = options.importance(run)  # Refuses options that clash, before any work.
     mode(run, watcher)
-    hessian(run)
+    hessian(run, quiet=importance is Importance.ADAPTIVE)
     return sir(run, options, watcher)
 
 
-def whole_run(run: Run, options: SirOptions, watcher: Watcher) -> RunResult:
+def whole_run(run: Run, options: SirOptions, watcher: Watcher, target: Target | None = None) -> RunResult:
     """A sample that fails its checks is still carried through, and marked as such."""
+    check_target(run, target)
     with exclusive(run):
         sample, summary = _sample(run, options, watcher), hist(run)
         subsample(run)
-        return RunResult(sample, summary, project(run, watcher) if run.outlook.policies else None)
+        return RunResult(
+            sample, summary, project(run, watcher, target) if target or run.outlook.asks_anything else None
+        )

@@ -51,7 +51,7 @@ def test_decision_table_matches_the_twin(curve, continuous):
     named = [made_up.named(model, column) for column in draws.matrix(model.names).T]
     msy, bmsy = np.array([naive.msy_and_bmsy(curve, p) for p in named]).T
     bins = [msy < 80, (msy >= 80) & (msy < 150), msy >= 150]
-    decision = decide(model, OUTLOOK, draws)
+    decision = decide(model, OUTLOOK, draws, draws.seeds)
     np.testing.assert_allclose(decision.bin_probabilities, np.mean(bins, axis=1))
     for performance, horizon in itertools.product(decision.performances, OUTLOOK.horizons):
         slow = [slow_indicators(model, p, performance.policy, np.median(msy / bmsy), horizon) for p in named]
@@ -66,6 +66,6 @@ def test_bounds_are_quantiles_of_mid_year_biomass():
     draws = Posterior(model).sample(np.arange(90.0), made_up.spread_draws(model, 90, SEED), np.zeros(90))
     named = [made_up.named(model, column) for column in draws.matrix(model.names).T]
     means = np.array([naive.history(model, p)[1] for p in named])
-    bounds = decide(model, OUTLOOK, draws).performances[0].bounds["B"]
+    bounds = decide(model, OUTLOOK, draws, draws.seeds).performances[0].bounds["B"]
     assert len(bounds) == 10 + 7
     np.testing.assert_allclose(bounds[:10], np.quantile(means, (0.1, 0.5, 0.9), axis=0).T, rtol=1e-9)
