@@ -3,18 +3,20 @@
 
 .DEFAULT_GOAL := demo
 .DELETE_ON_ERROR:
-.PHONY: demo examples bluefin
+.PHONY: demo examples bluefin witch triggerfish
 
 -include checkout.mk
 BSP ?= bsp
 
 SEEDS := data/sam210.dat
 METHODS := 1 2 3 4 5 6 7 8 9 10
+WITCH := g4 accepted k_cv100 k_cv1000 r_cv120 wide_start
+TRIGGERFISH := r_wide r_medium r_narrow
 
 demo: $(INSTALLED)
 	$(BSP) run data/swo/input20a.txt
 
-examples: swordfish north shark bluefin hake
+examples: swordfish north shark bluefin hake witch triggerfish
 
 $(SEEDS): | $(INSTALLED)
 	$(BSP) genran
@@ -56,3 +58,10 @@ $(eval $(call advice,hake,hake,,data/hake/hake.toml,grid,data/hake/hake.csv))
 
 bluefin: $(METHODS:%=output/paramsimulated_bluefin%.out)
 $(foreach m,$(METHODS),$(eval $(call fit,simulated_bluefin$m,data/bft/input_simulated_bluefin$m.txt,$(call data_of,data/bft/simulated_bluefin))))
+
+# $(call state_space,FOLDER,LABEL)
+state_space = $(eval $(call advice,$2,$2,,data/$1/$2.toml,mcmc,data/$1/$1.csv $(SEEDS)))
+witch: $(WITCH)
+triggerfish: $(TRIGGERFISH)
+$(foreach label,$(WITCH),$(call state_space,witch,$(label)))
+$(foreach label,$(TRIGGERFISH),$(call state_space,triggerfish,$(label)))
