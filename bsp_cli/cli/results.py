@@ -3,10 +3,11 @@
 import math
 from typing import Any
 
-from bsp_cli.cli.terminal import figure, table
+from bsp_cli.cli.terminal import figure, table, wrote
 from bsp_cli.files.decision_files import indicator_labels, policy_name, quota_sentence
 from bsp_cli.files.run import Run
 from bsp_cli.files.sample_files import unlogged
+from bsp_cli.inference.resample import ROWS
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.stages.hessian import HessianResult
 from bsp_cli.stages.hist import HistResult
@@ -14,12 +15,8 @@ from bsp_cli.stages.mcmc import McmcResult
 from bsp_cli.stages.mode import ModeResult
 from bsp_cli.stages.project import ProjectResult
 from bsp_cli.stages.sampling import SampleResult
-from bsp_cli.stages.subsample import ROWS, SubsampleResult
+from bsp_cli.stages.subsample import SubsampleResult
 from bsp_cli.stages.whole_run import RunResult
-
-
-def _wrote(files: list[str]) -> str:
-    return "Wrote " + ", ".join(files if len(files) <= 9 else [*files[:4], "...", files[-1]])
 
 
 def of_mode(run: Run, result: ModeResult) -> str:
@@ -30,13 +27,13 @@ def of_mode(run: Run, result: ModeResult) -> str:
         *([run.display_name(p.name), *(f"{o.free[k]:.7g}" for o in optima)] for k, p in enumerate(parameters)),
         ["starts that ended here", *(f"{optimum.starts} of {result.search.starts}" for optimum in optima)],
     ]
-    return f"{table(rows)}\n{_wrote(result.files)}"
+    return f"{table(rows)}\n{wrote(result.files)}"
 
 
 def of_hessian(run: Run, result: HessianResult) -> str:
     names = [("ln " if p.log_scale else "") + run.display_name(p.name) for p in run.assessment.estimated]
     rows = [["", "sd"], *([name, figure(sd)] for name, sd in zip(names, result.curvature.sd, strict=True))]
-    return f"{table(rows)}\n{_wrote(result.files)}"
+    return f"{table(rows)}\n{wrote(result.files)}"
 
 
 def _convergence(result: SampleResult | McmcResult) -> str:
@@ -87,7 +84,7 @@ def of_sample(run: Run, result: SampleResult) -> str:
         ["", "mean", "sd", "Monte Carlo error"],
         *([run.display_name(name), figure(e.mean), figure(e.sd), figure(e.error, 2)] for name, e in estimates),
     ]
-    return "\n".join([_original_diagnostics(result), "", table(rows), "", _convergence(result), _wrote(result.files)])
+    return "\n".join([_original_diagnostics(result), "", table(rows), "", _convergence(result), wrote(result.files)])
 
 
 def of_mcmc(run: Run, result: McmcResult) -> str:
@@ -97,7 +94,7 @@ def of_mcmc(run: Run, result: McmcResult) -> str:
         spread = figure(one.mean), figure(one.sd), figure(one.error, 2)
         sizes = f"{mixing.rhat:.3f}", f"{int(mixing.bulk):,}", f"{int(mixing.tail):,}"
         rows.append([run.display_name(name), *spread, *sizes, f"{max(result.checks.geweke[name], key=abs):.2f}"])
-    return "\n".join([table(rows), "", _convergence(result), _wrote(result.files)])
+    return "\n".join([table(rows), "", _convergence(result), wrote(result.files)])
 
 
 def _status(run: Run, summary: dict[str, Any], names: list[str]) -> str:
@@ -119,11 +116,11 @@ def _status(run: Run, summary: dict[str, Any], names: list[str]) -> str:
 
 def of_hist(run: Run, result: HistResult) -> str:
     names = [*HEADLINE, *(p.name for p in run.assessment.estimated if p.name in result.summary["posterior"])]
-    return f"{_status(run, result.summary, list(dict.fromkeys(names)))}\n{_wrote(result.files)}"
+    return f"{_status(run, result.summary, list(dict.fromkeys(names)))}\n{wrote(result.files)}"
 
 
 def of_subsample(result: SubsampleResult) -> str:
-    return f"Resampled {ROWS:,} draws, {result.distinct:,} of them distinct.\n{_wrote(result.files)}"
+    return f"Resampled {ROWS:,} draws, {result.distinct:,} of them distinct.\n{wrote(result.files)}"
 
 
 def _decision_table(run: Run, result: ProjectResult) -> str:
@@ -150,7 +147,7 @@ def _advice(run: Run, result: ProjectResult) -> str:
 
 
 def of_project(run: Run, result: ProjectResult) -> str:
-    return f"{_advice(run, result)}\n{_wrote(result.files)}"
+    return f"{_advice(run, result)}\n{wrote(result.files)}"
 
 
 def of_run(run: Run, result: RunResult) -> str:

@@ -75,3 +75,7 @@ def table(rows: Iterable[Sequence[str]], left: int = 1) -> str:
         ).rstrip()
         for row in rows
     )
+
+
+def wrote(files: list[str]) -> str:
+    return "Wrote " + ", ".join(files if len(files) <= 9 else [*files[:4], "...", files[-1]])

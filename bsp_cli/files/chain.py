@@ -20,7 +20,10 @@ KEY_FILES = {
     "hist": ("hist", "summary"),
     "subsample": ("spec",),
     "project": ("dec1", "dec2", "proj"),
+    "diagnose": ("diagnostics",),
 }
+# Stages that a run is complete without.
+OPTIONAL = ("diagnose",)
 
 
 class State(StrEnum):

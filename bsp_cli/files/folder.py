@@ -45,6 +45,7 @@ _NAMES = {
     "quota": "decis/quota{label}{suffix}.csv",
     "ci": "decis/ci{label}{part}.csv",
     "diagnostics": "output/diagnostics{label}.json",
+    "checklist": "output/checklist{label}.csv",
     "record": "output/record{label}.{part}.json",
     "lock": "output/.{label}.lock",
     "journal": "output/.{label}.journal",

@@ -31,7 +31,7 @@ _SUMMARY_ROWS = {
 
 def standing_of(verdict: Verdict) -> list[str]:
     """Cells that mark a file whose sample is not to be taken at face value."""
-    narrow = ["as the original, not the true posterior"] if "original" in verdict.method else []
+    narrow = ["as the original, not the true posterior"] if verdict.is_narrow else []
     return narrow + ([] if verdict.converged else ["NOT CONVERGED"])
 
 

@@ -32,6 +32,11 @@ class Verdict:
     def converged(self) -> bool:
         return not self.problems
 
+    @property
+    def is_narrow(self) -> bool:
+        """Whether it has the original's fault."""
+        return "original" in self.method
+
 
 @dataclass(frozen=True)
 class Record:

@@ -48,8 +48,13 @@ def batches(seeds: Array) -> Iterator[Array]:
     return (seeds[first : first + BATCH] for first in range(0, len(seeds), BATCH))
 
 
-def in_order(work: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
-    """Like `map`, with the threads working only a little way ahead, to bound memory and to stop promptly."""
+def in_order(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int, on_leaving: Callable[[], None] = lambda: None
+) -> Iterator[Result]:
+    """Like `map`, with the threads working only a little way ahead, to bound memory and to stop promptly.
+
+    `on_leaving` comes before the wait for work in hand, and may cut that short.
+    """
     if threads == 1:
         yield from map(work, items)
         return
@@ -63,4 +68,5 @@ def in_order(work: Callable[[Item], Result], items: Iterable[Item], threads: int
         while ahead:
             yield ahead.popleft().result()
     finally:
+        on_leaving()
         pool.shutdown(cancel_futures=True)

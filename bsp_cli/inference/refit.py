@@ -1,5 +1,6 @@
 """A posterior sample in memory, by a sampler that needs no tuning. For the many fits of a diagnosis or a sweep."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from bsp_cli.inference import autocorrelation, weights
@@ -23,25 +24,25 @@ class Refit(NamedTuple):
     problems: list[str]
 
 
-def _by_chains(assessment: Assessment, seed: int) -> Refit:
+def _by_chains(assessment: Assessment, seed: int, stopped: Callable[[], bool]) -> Refit:
     chains = Chains(assessment, seed, CHAINS, 1, lambda done: None)
-    chains.run(None, lambda done: None, lambda: False)
+    chains.run(None, lambda done: None, stopped)
     sample = chains.sample()
     mixing = {name: autocorrelation.Mixing.of(x) for name, x in chains_by_quantity(assessment, sample).items()}
     return Refit(sample, len(sample), autocorrelation.shortfalls(mixing))
 
 
-def _by_weights(assessment: Assessment, seed: int) -> Refit:
+def _by_weights(assessment: Assessment, seed: int, stopped: Callable[[], bool]) -> Refit:
     proposal, posterior = adapted_proposal(assessment, seed, 1)[0], Posterior(assessment)
     parts, spread = [], weights.Spread()
     for first in range(0, _MOST_DRAWS, BATCH):
         parts.append(weighted_draws(posterior, proposal, distinct_seeds(seed, first, first + BATCH)))
         spread += weights.Spread.of(parts[-1].log_weight)
-        if not weights.shortfalls(spread):
+        if stopped() or not weights.shortfalls(spread):
             break
     return Refit(joined(parts), BATCH * len(parts), weights.shortfalls(spread))
 
 
-def refit(assessment: Assessment, seed: int) -> Refit:
+def refit(assessment: Assessment, seed: int, stopped: Callable[[], bool] = lambda: False) -> Refit:
     """On one thread, since refits run side by side."""
-    return (_by_chains if assessment.has_process_error else _by_weights)(assessment, seed)
+    return (_by_chains if assessment.has_process_error else _by_weights)(assessment, seed, stopped)

@@ -5,6 +5,8 @@ import numpy as np
 from bsp_cli.model.random import SEED_RANGE, Purpose, uniforms
 from bsp_cli.model.sample import Array, Sample
 
+ROWS = 5000
+
 
 def stratified(weights: Array, within: Array) -> Array:
     """One pick from each equal slice of the total weight, at the place `within` that slice."""
@@ -22,3 +24,8 @@ def resample(sample: Sample, count: int) -> tuple[Array, Array]:
     order = np.argsort(sample.quantity("Bcur/K"), kind="stable")
     rows = order[stratified(sample.weights[order], within)]
     return rows[np.argsort(shuffle)], np.ceil(seeds * SEED_RANGE)
+
+
+def evenly_weighted(sample: Sample) -> Sample:
+    """The same draws as `subsample` takes."""
+    return sample.take(resample(sample, ROWS)[0])

@@ -31,6 +31,11 @@ class Fit:
     q: Array
     residual_sd: Array
 
+    @property
+    def levels(self) -> Array:
+        """What an index may be fitted to, in the order of `biomass_rows`."""
+        return np.vstack([self.biomass, self.mean_biomass])
+
 
 def in_blocks(matrix: Array, width: int = WIDTH) -> Array:
     """Rows by draws as blocks by rows by lanes, with the last draw repeated to fill the last block."""

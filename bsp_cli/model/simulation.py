@@ -83,7 +83,7 @@ def with_simulated_indices(assessment: Assessment, truth: Mapping[str, float], s
     fit = _true_fit(assessment, truth)
     if not fit.biomass[-1, 0] > 0:
         raise InputError("With these values the stock crashes. Lower the rates of --fishing, or raise K or r.")
-    levels, indices = np.vstack([fit.biomass, fit.mean_biomass])[:, 0], []
+    levels, indices = fit.levels[:, 0], []
     keys = uniforms(-1.0 - seed, len(assessment.indices), Purpose.SIMULATION)[:, 0]
     for number, (index, key) in enumerate(zip(assessment.indices, keys, strict=True), 1):
         errors = normals(key, len(index.years), Purpose.SIMULATION)[:, 0]

@@ -2,7 +2,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 
 from bsp_cli.errors import InputError
-from bsp_cli.files.chain import KEY_FILES, Chain, Standing, State
+from bsp_cli.files.chain import KEY_FILES, OPTIONAL, Chain, Standing, State
 from bsp_cli.files.records import exclusive
 from bsp_cli.files.run import Run
 
@@ -29,6 +29,7 @@ def status(run: Run) -> StatusResult:
         chain = Chain(run)
         unused = ("mode", "hessian") if run.assessment.has_process_error else ()
         standings = {chain.command(stage): chain[stage] for stage in KEY_FILES if stage not in unused}
+        standings = {name: one for name, one in standings.items() if name not in OPTIONAL or one.files}
     # The next sir needs what today's settings call for, whatever the last one read.
     sample = chain["sample"]
     as_recorded = sample.record and (sample.state is State.CURRENT or sample.record.command not in _BY_SETTINGS)

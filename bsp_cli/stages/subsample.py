@@ -9,9 +9,7 @@ from bsp_cli.files.records import Record, Results, Verdict, exclusive
 from bsp_cli.files.run import Run
 from bsp_cli.files.sample_files import read_draws
 from bsp_cli.files.subsample_file import subsample_file
-from bsp_cli.inference.resample import resample
-
-ROWS = 5000
+from bsp_cli.inference.resample import ROWS, resample
 
 
 @dataclass(frozen=True)

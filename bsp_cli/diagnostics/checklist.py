@@ -1,0 +1,108 @@
+"""A diagnosis in plain words. The limits are rules of thumb, and the manual lists them."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from scipy import special
+
+from bsp_cli.diagnostics.findings import Check, Diagnosis, SeriesFit, Variant
+
+_LEVEL = 0.05
+_NOISY = 0.3
+_GOOD_RHO, _BAD_RHO = (-0.15, 0.2), (-0.22, 0.3)
+_INFLUENTIAL = 0.2
+_LITTLE_LEARNT = 0.8
+
+
+def _runs(one: SeriesFit) -> Check:
+    name, runs = f"Runs test, series {one.name}", one.runs
+    if runs.p is None:
+        return Check(name, "warn", "Fewer than four points, so it cannot be tested.")
+    if runs.p >= _LEVEL:
+        return Check(
+            name, "pass", f"The residuals change sign about as often as chance would have it (p = {runs.p:.2f})."
+        )
+    found = "all have one sign" if runs.runs == 1 else f"make only {runs.runs} runs (p = {runs.p:.3f})"
+    return Check(name, "fail", f"The {len(one.years)} residuals {found}: the fit misses a trend in this series.")
+
+
+def _scatter(one: SeriesFit) -> Check:
+    name, p, count = f"Scatter, series {one.name}", one.predictive_p, len(one.years)
+    figures = f"RMSE {one.rmse:.2f}, {'' if one.sdnr is None else f'SDNR {one.sdnr:.2f}, '}predictive p {p:.2f}"
+    wide = one.sdnr is not None and one.sdnr > math.sqrt(special.chdtri(count - 1, _LEVEL) / (count - 1))
+    if p < _LEVEL or wide:
+        why = f"It scatters more than its variance allows ({figures}). Estimate a sigma for it, or raise its CVs."
+        return Check(name, "fail" if p < _LEVEL / 5 else "warn", why)
+    if p > 1 - _LEVEL:
+        return Check(name, "warn", f"It scatters less than its variance says ({figures}), so it counts for too little.")
+    if one.rmse > _NOISY:
+        return Check(
+            name, "warn", f"It is noisy, with an RMSE above {_NOISY}, and the model allows for that ({figures})."
+        )
+    return Check(name, "pass", f"It scatters as much as its variance says ({figures}).")
+
+
+def _retrospective(found: Diagnosis) -> Iterator[Check]:
+    if not found.mohns_rho:
+        yield Check("Retrospective", "warn", "No peel could be used, so there is no Mohn's rho.")
+    for name, rho in found.mohns_rho.items():
+        why = f"With less data it came out {abs(rho):.0%} {'higher' if rho > 0 else 'lower'} (Mohn's rho {rho:+.2f})"
+        if _GOOD_RHO[0] <= rho <= _GOOD_RHO[1]:
+            yield Check(f"Retrospective, {name}", "pass", f"{why}.")
+        else:
+            why += f", outside {_GOOD_RHO[0]} to {_GOOD_RHO[1]}: next year's data may revise today's estimate too."
+            yield Check(f"Retrospective, {name}", "warn" if _BAD_RHO[0] <= rho <= _BAD_RHO[1] else "fail", why)
+
+
+def _hindcast(name: str, mase: float | None, pooled: bool) -> Check:
+    if mase is None:
+        return Check(name, "warn", "Too few recent points could be predicted, so there is no MASE.")
+    why = f"A year ahead, the model predicts {'better' if mase < 1 else 'no better'} than the last value does"
+    return Check(name, "pass" if mase < 1 else "fail" if pooled else "warn", f"{why} (MASE {mase:.2f}).")
+
+
+def _influence(found: Diagnosis, variant: Variant) -> Check:
+    assert variant.trajectory
+    name = f"Without series {variant.left_out}"
+    pairs = {key: (found.base.estimates[key], variant.trajectory.estimates[key]) for key in ("Bcur/Bmsy", "Fcur/Fmsy")}
+    moves = " and ".join(f"{key} goes from {before:.2f} to {after:.2f}" for key, (before, after) in pairs.items())
+    large = [(before, after) for before, after in pairs.values() if abs(after - before) > _INFLUENTIAL * before]
+    if any((before < 1) != (after < 1) for before, after in large):
+        return Check(name, "fail", f"{moves}: the stock's status rests on this series.")
+    return Check(name, "warn", f"{moves}: this series matters a lot.") if large else Check(name, "pass", f"{moves}.")
+
+
+def _unused(variant: Variant) -> Check:
+    name = f"Peel to {variant.last_year}" if variant.last_year else f"Without series {variant.left_out}"
+    return Check(name, "warn", f"It is {variant.state}, and is left out: {variant.remark.rstrip('.')}.")
+
+
+def _learning(found: Diagnosis) -> Iterator[Check]:
+    for one in found.learning:
+        if one.name in ("K", "r") and (ratio := one.squared_cv_ratio) is not None:
+            little = ratio > _LITTLE_LEARNT
+            why = f"The posterior's squared CV is {ratio:.2f} of the prior's"
+            why += ": the data do not narrow it, so try other priors." if little else "."
+            yield Check(f"Prior of {one.name}", "warn" if little else "pass", why)
+
+
+def checklist(found: Diagnosis, problems: Sequence[str], cautions: Sequence[str]) -> list[Check]:
+    """`problems` and `cautions` are the sampler's."""
+    failed = Check("Convergence", "fail", f"Not converged: {'; '.join(problems)}. Nothing below can be trusted.")
+    several = len(found.series) > 1
+    return [
+        failed if problems else Check("Convergence", "pass", "The sample met its stopping rule."),
+        *(Check("Sample", "warn", caution) for caution in cautions),
+        *map(_runs, found.series),
+        *map(_scatter, found.series),
+        *(_unused(peel) for peel in found.peels if peel.state != "converged"),
+        *_retrospective(found),
+        *(
+            _hindcast(f"Hindcast, series {s.name}", s.mase, False)
+            for s in found.series
+            if several and s.mase is not None
+        ),
+        _hindcast("Hindcast, all series", found.mase, True),
+        *(_influence(found, one) if one.state == "converged" else _unused(one) for one in found.influence),
+        *_learning(found),
+    ]

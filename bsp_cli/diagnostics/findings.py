@@ -1,0 +1,92 @@
+"""What a diagnosis finds. These classes are the layout of diagnostics##.json, so a field may only ever be added."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+# Biomass is at the start of each year.
+PATHS = ("B", "F", "B/Bmsy", "F/Fmsy")
+
+
+@dataclass(frozen=True)
+class Runs:
+    """The runs test. `p` is None for fewer than four residuals."""
+
+    runs: int
+    positive: int
+    negative: int
+    p: float | None
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """Of an index in `year`, by the fit that stops a year short of it. `previous` is the last value before."""
+
+    year: int
+    observed: float
+    predicted: float
+    previous: float
+
+
+@dataclass(frozen=True)
+class SeriesFit:
+    """Residuals are posterior medians of the log of observed over fitted."""
+
+    name: str
+    years: list[int]
+    residuals: list[float]
+    rmse: float
+    sdnr: float | None
+    predictive_p: float
+    runs: Runs
+    hindcast: list[Prediction]
+    mase: float | None
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """Posterior medians: `paths` by the model's years, and `estimates` of the headline quantities."""
+
+    paths: dict[str, list[float]]
+    estimates: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A fit to part of the data: up to `last_year`, or without the series `left_out`."""
+
+    state: Literal["converged", "not converged", "not fitted"]
+    remark: str
+    trajectory: Trajectory | None
+    last_year: int | None = None
+    left_out: str | None = None
+
+
+@dataclass(frozen=True)
+class Learning:
+    """Posterior over prior. None where the prior has no such moment."""
+
+    name: str
+    mean_ratio: float | None
+    squared_cv_ratio: float | None
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    result: Literal["pass", "warn", "fail"]
+    why: str
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """`mohns_rho` is empty where no peel converged. `mase` is pooled over the series."""
+
+    years: list[int]
+    base: Trajectory
+    series: list[SeriesFit]
+    peels: list[Variant]
+    mohns_rho: dict[str, float]
+    mase: float | None
+    influence: list[Variant]
+    learning: list[Learning]
+    checklist: list[Check]

@@ -1,0 +1,46 @@
+"""What the data add to each prior."""
+
+import math
+
+import numpy as np
+
+from bsp_cli.diagnostics.findings import Learning
+from bsp_cli.model.assessment import Assessment, Parameter
+from bsp_cli.model.prior_draws import PriorDraws
+from bsp_cli.model.sample import Array, Sample
+from bsp_cli.model.truncated import Truncated
+
+_COARSE, _FINE = 4000, 100_000
+_SETTLED = 0.02  # A moment that moves by more than this share between the two is taken not to exist.
+
+
+def _moments(values: Array) -> Array:
+    """The mean, and the squared CV."""
+    with np.errstate(all="ignore"):
+        return np.array([values.mean(), np.var(values / values.mean())])
+
+
+def _prior_moments(assessment: Assessment, parameter: Parameter) -> Array:
+    if assessment.joint_prior and parameter.name in ("r", "n"):
+        both = [one for one in assessment.estimated if one.name in ("r", "n")]
+        free = PriorDraws(both, assessment.joint_prior).draw(np.arange(float(_FINE)))[0]
+        inside = np.all([(p.lower <= row) & (row <= p.upper) for p, row in zip(both, free, strict=True)], axis=0)
+        return _moments(free[both.index(parameter), inside]) if inside.sum() > _COARSE else np.full(2, np.nan)
+    prior = Truncated(parameter)
+    if not prior.mass < math.inf:
+        return np.full(2, np.nan)
+    coarse, fine = (_moments(prior.quantile(_shares(count))) for count in (_COARSE, _FINE))
+    with np.errstate(invalid="ignore"):
+        return np.where(np.abs(coarse - fine) < _SETTLED * fine, fine, np.nan)
+
+
+def _shares(count: int) -> Array:
+    return (np.arange(count) + 0.5) / count
+
+
+def learning_of(assessment: Assessment, draws: Sample) -> list[Learning]:
+    found = []
+    for parameter in assessment.estimated:
+        ratios = _moments(draws.columns[parameter.name]) / _prior_moments(assessment, parameter)
+        found.append(Learning(parameter.name, *(ratio if math.isfinite(ratio) else None for ratio in ratios.tolist())))
+    return found

@@ -1,0 +1,53 @@
+"""Whether each series' residuals look like the model's errors."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from bsp_cli.diagnostics.findings import Prediction, Runs, SeriesFit
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.observations import errors_of, series_rows
+from bsp_cli.model.posterior import Fit
+from bsp_cli.model.sample import Array
+
+
+def runs_test(residuals: Array) -> Runs:
+    """One-sided, for too few runs, with no continuity correction."""
+    signs = residuals[residuals != 0] > 0
+    count, positive = len(signs), int(signs.sum())
+    runs, pairs = int(np.count_nonzero(np.diff(signs))) + (count > 0), 2 * positive * (count - positive)
+    if count < 4 or not pairs:
+        return Runs(runs, positive, count - positive, None if count < 4 else 0.0)
+    variance = pairs * (pairs - count) / (count**2 * (count - 1))
+    return Runs(runs, positive, count - positive, float(special.ndtr((runs - 1 - pairs / count) / math.sqrt(variance))))
+
+
+def mase(predictions: Sequence[Prediction]) -> float | None:
+    model = sum(abs(math.log(one.observed / one.predicted)) for one in predictions)
+    naive = sum(abs(math.log(one.observed / one.previous)) for one in predictions)
+    return model / naive if len(predictions) >= 2 and naive else None
+
+
+def series_fits(assessment: Assessment, fit: Fit, hindcasts: Sequence[list[Prediction]]) -> list[SeriesFit]:
+    errors, fits = errors_of(assessment, fit), []
+    for index, rows, hindcast in zip(assessment.indices, series_rows(assessment), hindcasts, strict=True):
+        residuals, count = np.median(fit.residual[rows], axis=1), len(index.years)
+        standardised = np.median(fit.residual[rows] / np.sqrt(fit.variance[rows]), axis=1)
+        # A replicate's discrepancy is chi-squared whatever the draw, so none need be simulated.
+        discrepancy = np.sum(errors.residual[rows] ** 2 / errors.variance[rows], axis=0)
+        fits.append(
+            SeriesFit(
+                index.name,
+                list(index.years),
+                residuals.tolist(),
+                rmse=math.sqrt(np.mean(residuals**2)),
+                sdnr=float(standardised.std(ddof=1)) if count > 1 else None,
+                predictive_p=float(special.chdtrc(count, discrepancy).mean()),
+                runs=runs_test(residuals),
+                hindcast=hindcast,
+                mase=mase(hindcast),
+            )
+        )
+    return fits

@@ -1,0 +1,82 @@
+"""Fits to part of the data: the retrospective with its hindcast, and leaving out each series."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bsp_cli.diagnostics.findings import PATHS, Prediction, Trajectory, Variant
+from bsp_cli.diagnostics.subsets import peeled, with_indices
+from bsp_cli.errors import InputError
+from bsp_cli.inference.refit import refit
+from bsp_cli.inference.resample import evenly_weighted
+from bsp_cli.model.assessment import Assessment, Index
+from bsp_cli.model.posterior import Fit, fit_of
+from bsp_cli.model.sample import HEADLINE, Sample
+from bsp_cli.model.tables import biomass_rows
+
+
+def trajectory_of(draws: Sample, fit: Fit) -> Trajectory:
+    biomass = fit.biomass[:-1]
+    paths = biomass, fit.rate, biomass / draws.columns["Bmsy"], fit.rate / draws.columns["Fmsy"]
+    return Trajectory(
+        {name: np.median(rows, axis=1).tolist() for name, rows in zip(PATHS, paths, strict=True)},
+        {name: float(np.median(draws.quantity(name))) for name in HEADLINE},
+    )
+
+
+class Refitter:
+    """`base` are the draws of the fit to all the data."""
+
+    def __init__(self, assessment: Assessment, base: Sample, seed: int, stopped: Callable[[], bool]) -> None:
+        self._assessment, self._base, self._seed, self._stopped = assessment, base, seed, stopped
+
+    def _fitted(self, kept: Mapping[int, Index]) -> tuple[Variant, Fit | None]:
+        model, draws = with_indices(self._assessment, kept), self._base
+        problems: list[str] = []
+        if not kept or not model.estimated:
+            return Variant("not fitted", "nothing is left to fit", None), None
+        if model.indices != self._assessment.indices:
+            try:
+                sample, _, problems = refit(model, self._seed, self._stopped)
+            except InputError as error:
+                return Variant("not fitted", str(error), None), None
+            if not len(sample):
+                return Variant("not fitted", problems[0], None), None
+            draws = evenly_weighted(sample)
+        fit = fit_of(model, draws)
+        return Variant(
+            "not converged" if problems else "converged", "; ".join(problems), trajectory_of(draws, fit)
+        ), fit
+
+    def without(self, place: int) -> Variant:
+        indices = self._assessment.indices
+        kept = {other: index for other, index in enumerate(indices) if other != place}
+        return replace(self._fitted(kept)[0], left_out=indices[place].name)
+
+    def up_to(self, last_year: int) -> tuple[Variant, dict[int, Prediction]]:
+        """Also returns its predictions for the next year, by the series' places."""
+        whole, kept = self._assessment, peeled(self._assessment, last_year)
+        (variant, fit), predictions = self._fitted(kept), {}
+        for row, (place, shorter) in enumerate(kept.items() if fit and variant.state == "converged" else ()):
+            index, point = whole.indices[place], len(shorter.years)
+            if fit and last_year + 1 in index.years:
+                predicted = float(np.median(fit.q[row] * fit.levels[biomass_rows(whole.years, index)[point]]))
+                predictions[place] = Prediction(last_year + 1, index.values[point], predicted, shorter.values[-1])
+        dropped = [index.name for place, index in enumerate(whole.indices) if kept and place not in kept]
+        remarks = [variant.remark, f"too little is left of series {', '.join(dropped)}" if dropped else ""]
+        remarks += ["no index has a later value"] * (tuple(kept.values()) == whole.indices)
+        return replace(variant, last_year=last_year, remark="; ".join(filter(None, remarks))), predictions
+
+
+def mohns_rho(years: range, base: Trajectory, peels: Sequence[Variant]) -> dict[str, float]:
+    """A year with no catch has no F to compare."""
+    changes: dict[str, list[float]] = {name: [] for name in (*PATHS, "MSY")}
+    for peel in peels:
+        if peel.state == "converged" and peel.trajectory and peel.last_year and peel.last_year in years:
+            place = years.index(peel.last_year)
+            pairs = {name: (peel.trajectory.paths[name][place], base.paths[name][place]) for name in PATHS}
+            pairs["MSY"] = peel.trajectory.estimates["MSY"], base.estimates["MSY"]
+            for name, (shorter, whole) in pairs.items():
+                changes[name] += [shorter / whole - 1] if whole else []
+    return {name: float(np.mean(values)) for name, values in changes.items() if values}
