@@ -79,3 +79,12 @@ def with_simulated_indices(model, truth, starts, means, rng):
         errors = rng.normal(0, truth.get(f"sigma_{j}", truth.get("sigma")), len(biomass))
         indices.append(replace(index, values=tuple(truth.get(f"q_{j}", 0.01) * biomass * np.exp(errors))))
     return replace(model, indices=tuple(indices))
+
+
+def with_process_error(model, **changes):
+    sigma = Parameter("sigma_process", 0.1, Prior(), 0.002, 0.3)
+    return replace(model, parameters=(*model.parameters, sigma), **changes)
+
+
+def with_deviations(model, p, rng):
+    return p | {f"deviation_{year}": rng.normal(0, sd) for year, sd in naive.process_sds(model, p).items()}

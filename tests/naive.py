@@ -82,11 +82,15 @@ def year(model, p, b, catch):
 
 def history(model, p):
     """Biomass at the start of each year and after the last, mean biomass, and F."""
-    starts, means, rates = [p["alpha"] * p["K"]], [], []
-    for catch in [p.get("cat0")] * model.unrecorded_years + list(model.catches):
+    base = msy_and_bmsy(model.curve, p)[1] if model.alpha_of_bmsy else p["K"]
+    starts, means, rates = [p["alpha"] * base * math.exp(p.get(f"deviation_{model.years[0]}", 0))], [], []
+    for now, catch in enumerate([p.get("cat0")] * model.unrecorded_years + list(model.catches), model.years[0]):
         end, mean, rate = year(model, p, starts[-1], catch)
         if end <= 0:
             raise Crashed
+        if "sigma_process" in p:
+            end *= math.exp(p[f"deviation_{now + 1}"])
+            mean = (starts[-1] + end) / 2
         starts, means, rates = [*starts, end], [*means, mean], [*rates, rate]
     return np.array(starts), np.array(means), np.array(rates)
 
@@ -154,7 +158,14 @@ def prior_cost(model, p):
     if t := model.joint_prior:
         scale = [[t.scale_rr, t.scale_rn], [t.scale_rn, t.scale_nn]]
         cost -= stats.multivariate_t([t.r, t.n], scale, t.df).logpdf([p["r"], p["n"]])
+    for now, sd in process_sds(model, p).items():
+        cost -= stats.norm.logpdf(p[f"deviation_{now}"], 0, sd)
     return cost
+
+
+def process_sds(model, p):
+    years = range(model.years[0], model.years[-1] + 2) if "sigma_process" in p else ()
+    return {now: p["sigma_process"] + dict(model.extra_process_sds).get(now, 0) for now in years}
 
 
 def objective(model, p):

@@ -4,10 +4,22 @@ import textwrap
 from collections import Counter
 
 from bsp_cli.cli.terminal import figure, table, wrote
+from bsp_cli.diagnostics.comparison import Comparison
 from bsp_cli.diagnostics.findings import Diagnosis
+from bsp_cli.files.comparison_files import scores
+from bsp_cli.files.decision_files import policy_name
 from bsp_cli.files.run import Run
 from bsp_cli.model.sample import HEADLINE
+from bsp_cli.stages.compare import CompareResult
 from bsp_cli.stages.diagnose import DiagnoseResult
+
+_SCORES = {
+    "log_marginal_likelihood": ("ln marginal likelihood (Monte Carlo error)", "log_marginal_likelihood_mcse", ".3f"),
+    "probability": ("Model probability (Monte Carlo error)", "probability_mcse", ".3f"),
+    "dic": ("DIC", "", ".1f"),
+    "looic": ("Leave-one-out", "", ".1f"),
+    "looic_behind_best": ("  behind the best (standard error)", "looic_behind_best_se", ".1f"),
+}
 
 
 def _shown(value: float | None, form: str = ".2f") -> str:
@@ -50,3 +62,35 @@ def of_diagnosis(run: Run, result: DiagnoseResult) -> str:
         "\n".join([f"Checklist: {counts['pass']} pass, {counts['warn']} warn, {counts['fail']} fail", *checks]),
     ]
     return "\n\n".join(parts)
+
+
+def _estimates(found: Comparison) -> str:
+    rows = [["Median (95% interval)", *(one.label for one in found.contenders)]]
+    for name in HEADLINE:
+        each = (one.estimates[name].quantiles for one in found.contenders)
+        rows.append(
+            [name, *(f"{figure(q['median'])} ({figure(q['q2.5'], 3)} to {figure(q['q97.5'], 3)})" for q in each)]
+        )
+    figures = [scores(found, place) for place in range(len(found.contenders))]
+    for key, (title, error, form) in _SCORES.items():
+        if figures[0][key] is not None:
+            rows.append(
+                [title, *(f"{one[key]:{form}}" + (f" ({one[error]:{form}})" if error else "") for one in figures)]
+            )
+    return table(rows)
+
+
+def _across_models(found: Comparison) -> str:
+    labels = [one.label for one in found.contenders] + ["all models"] * bool(found.probabilities)
+    rows = [["Year", "Policy", *labels]]
+    for one in found.outcomes:
+        if one.indicator == "above Bmsy":
+            values = [*one.by_model, *([] if one.overall is None else [one.overall])]
+            rows.append([str(one.year), policy_name(one.policy), *map(_shown, values)])
+    return f"The chance that biomass is above Bmsy\n{table(rows, left=2)}"
+
+
+def of_comparison(result: CompareResult) -> str:
+    found = result.comparison
+    tables = [_estimates(found), *([_across_models(found)] if found.outcomes else [])]
+    return "\n\n".join([*tables, "\n".join([*found.remarks, wrote(result.files)])])

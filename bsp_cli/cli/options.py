@@ -21,14 +21,15 @@ USER_MUST_FIX, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 Command = Callable[..., None]
 
 
-def _loaded(context: click.Context, _: click.Parameter, inputs: str) -> Callable[[], Run]:
-    def loaded() -> Run:
-        run = load(inputs, context.obj)
-        for note in run.notes:
-            log.info(f"Note: {note}")
-        return run
+def load_with_notes(inputs: str, directory: str) -> Run:
+    run = load(inputs, directory)
+    for note in run.notes:
+        log.info(f"Note: {note}")
+    return run
 
-    return loaded
+
+def _loaded(context: click.Context, _: click.Parameter, inputs: str) -> Callable[[], Run]:
+    return functools.partial(load_with_notes, inputs, context.obj)
 
 
 inputs_argument = click.argument("read", metavar="[INPUTS]", default=DEFAULT_INPUTS, callback=_loaded)

@@ -10,6 +10,9 @@ from bsp_cli.kernels.layout import ABSENT, Array, Tables
 from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter, Timing
 from bsp_cli.model.priors import Family, JointPrior, student_log_normaliser
 
+# The original counts this constant twice in each lognormal prior, and its printed objective is kept.
+LOGNORMAL_SURPLUS = math.log(2 * math.pi) / 2
+
 _CURVES = {
     Curve.SCHAEFER: layout.SCHAEFER,
     Curve.FLETCHER_SCHAEFER: layout.FLETCHER_SCHAEFER,
@@ -77,8 +80,7 @@ def _index_tables(assessment: Assessment) -> tuple[Array, Array]:
 
 def tables_of(assessment: Assessment) -> Tables:
     catches = np.array((0.0,) * assessment.unrecorded_years + assessment.catches, float)
-    # The original counts this constant twice in each lognormal prior, and its printed objective is kept.
-    priors = prior_table(assessment.parameters, surplus_per_lognormal=math.log(2 * math.pi) / 2)
+    priors = prior_table(assessment.parameters, LOGNORMAL_SURPLUS)
     joint = joint_table(assessment.joint_prior)
     extra_sds = np.array([assessment.extra_process_sd(year) for year in assessment.deviations], float)
     return Tables(

@@ -1,8 +1,12 @@
+import json
 from dataclasses import dataclass
+from typing import Any
 
 from bsp_cli.errors import InputError
+from bsp_cli.files.loading import load
 from bsp_cli.files.records import exclusive
 from bsp_cli.files.run import Run
+from bsp_cli.files.writing import strict_json
 from bsp_cli.model.settings import Importance, Target
 from bsp_cli.stages.hessian import hessian
 from bsp_cli.stages.hist import HistResult, hist
@@ -44,3 +48,8 @@ def whole_run(run: Run, options: SirOptions, watcher: Watcher, target: Target | 
         return RunResult(
             sample, summary, project(run, watcher, target) if target or run.outlook.asks_anything else None
         )
+
+
+def summary_of_run(inputs: str, directory: str, adapt: bool) -> dict[str, Any]:
+    run = load(inputs, directory)
+    return json.loads(strict_json(whole_run(run, SirOptions(adapt=adapt), Watcher()).hist.summary))

@@ -1,0 +1,145 @@
+"""Several fitted models, side by side."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bsp_cli.advice.decision import decide
+from bsp_cli.diagnostics.evidence import (
+    Estimated,
+    data_difference,
+    data_of,
+    improper_priors,
+    log_evidence,
+    model_probabilities,
+)
+from bsp_cli.inference.criteria import Dic, LeaveOneOut, dic_of, leave_one_out
+from bsp_cli.inference.marginals import Marginal, marginal_of
+from bsp_cli.inference.resample import ROWS, resample
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.observations import errors_of, series_rows
+from bsp_cli.model.posterior import fit_of
+from bsp_cli.model.sample import HEADLINE, Array, Sample
+from bsp_cli.model.settings import Outlook, Policy
+
+
+@dataclass(frozen=True)
+class Contender:
+    """`evidence` is None where the sampler gives no marginal likelihood."""
+
+    label: str
+    assessment: Assessment
+    estimates: dict[str, Marginal]
+    draws: Sample
+    own_seeds: Array
+    evidence: Estimated | None
+    dic: Dic
+    left_out: LeaveOneOut
+
+    @staticmethod
+    def of(label: str, assessment: Assessment, sample: Sample, tried: int) -> "Contender":
+        rows, own_seeds = resample(sample, ROWS)
+        draws, weights = sample.take(rows), sample.weights
+        names = dict.fromkeys([*HEADLINE, *(parameter.name for parameter in assessment.estimated)])
+        estimates = {name: marginal_of(sample.quantity(name), weights) for name in names}
+        evidence = None if sample.chains else log_evidence(assessment, sample, tried)
+        errors = errors_of(assessment, fit_of(assessment, draws))
+        return Contender(
+            label, assessment, estimates, draws, own_seeds, evidence, dic_of(errors), leave_one_out(errors)
+        )
+
+    @property
+    def by_point(self) -> Array:
+        """In an order that does not depend on the order of the series."""
+        series = zip(self.assessment.indices, series_rows(self.assessment), strict=True)
+        return np.concatenate([self.left_out.by_point[rows] for _, rows in sorted(series, key=lambda s: data_of(s[0]))])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """An indicator's expected value under each model, and over them all if they have probabilities."""
+
+    year: int
+    policy: Policy
+    indicator: str
+    by_model: list[float]
+    overall: float | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Where the data are the same, `behind` is each leave-one-out score less the best, with a standard error."""
+
+    contenders: list[Contender]
+    probabilities: list[Estimated] | None
+    behind: list[Estimated] | None
+    outlook: Outlook
+    outcomes: list[Outcome]
+    remarks: list[str]
+
+
+def _other_data(contenders: Sequence[Contender]) -> str:
+    first = contenders[0]
+    for other in contenders[1:]:
+        if what := data_difference(first.assessment, other.assessment):
+            return f"the data differ: {first.label} and {other.label} have other {what}"
+    return ""
+
+
+def _no_probability(contenders: Sequence[Contender]) -> str:
+    if by_chains := [one.label for one in contenders if one.evidence is None]:
+        return f"MCMC gives no marginal likelihood ({', '.join(by_chains)})"
+    for one, other in itertools.permutations(contenders, 2):
+        theirs = improper_priors(other.assessment)
+        for key, words in improper_priors(one.assessment).items():
+            if key not in theirs:
+                return f"{one.label} has {words}, and {other.label} has not, so an improper prior does not cancel"
+    return ""
+
+
+def _behind(contenders: Sequence[Contender]) -> list[Estimated]:
+    best = min(contenders, key=lambda one: one.left_out.value).by_point
+    gaps = [2 * (best - one.by_point) for one in contenders]
+    return [Estimated(float(gap.sum()), math.sqrt(len(gap) * gap.var())) for gap in gaps]
+
+
+def _outcomes(contenders: Sequence[Contender], outlook: Outlook, chances: list[Estimated] | None) -> list[Outcome]:
+    latest = max(outlook.reference_year, *(one.assessment.years.start for one in contenders))
+    plain = replace(outlook, reference_year=latest, interval=None, bin_by=None, bin_edges=(), target=None)
+    decisions = [decide(one.assessment, plain, one.draws, one.own_seeds) for one in contenders]
+    outcomes, last_year = [], contenders[0].assessment.years[-1]
+    for horizon, (place, policy) in itertools.product(outlook.horizons, enumerate(outlook.policies)):
+        expected = [decision.performances[place].expected[horizon] for decision in decisions]
+        for name in (name for name in expected[0] if name != "above Bref" or latest == outlook.reference_year):
+            values = [float(one[name][-1]) for one in expected]
+            overall = float(np.dot(values, [chance.value for chance in chances])) if chances else None
+            outcomes.append(Outcome(last_year + horizon, policy, name, values, overall))
+    return outcomes
+
+
+def comparison_of(contenders: list[Contender], outlook: Outlook) -> Comparison:
+    """Every model is projected under the one outlook."""
+    remarks, chances, behind, outcomes = [], None, None, []
+    if why := _other_data(contenders):
+        remarks.append(f"No probability can be given, and no ranking, since {why}.")
+    else:
+        behind = _behind(contenders)
+        if why := _no_probability(contenders):
+            remarks.append(f"No probability can be given: {why}. Use DIC and leave-one-out instead; lower is better.")
+        else:
+            chances = model_probabilities([one.evidence for one in contenders if one.evidence])
+        remarks += [
+            f"Leave-one-out is unreliable at {one.left_out.unreliable} of {one.label}'s points (Pareto k above 0.7)."
+            for one in contenders
+            if one.left_out.unreliable
+        ]
+    if len({one.assessment.years.stop for one in contenders}) > 1:
+        remarks.append("There is no decision table, since the runs' catches end in different years.")
+    elif not outlook.policies:
+        remarks.append(f"There is no decision table, since the first run, {contenders[0].label}, has no policies.")
+    else:
+        outcomes = _outcomes(contenders, outlook, chances)
+    return Comparison(contenders, chances, behind, outlook, outcomes, remarks)
