@@ -1,0 +1,1 @@
+"""Stock-recruit curves, on the same priors and samplers as the assessments."""

@@ -1,0 +1,85 @@
+"""Everything that is reported of one model under one set of priors."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bsp_cli.inference.marginals import marginal_of
+from bsp_cli.inference.weights import Spread, shortfalls
+from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.sample import Array
+from bsp_cli.recruitment.bands import Bands, bands_of
+from bsp_cli.recruitment.deviance import Dic, dic_of
+from bsp_cli.recruitment.leave_one_out import LeftOut, leave_one_out
+from bsp_cli.recruitment.maximum import Maximum, maximum_of
+from bsp_cli.recruitment.model import Model
+from bsp_cli.recruitment.priors import PriorSet
+from bsp_cli.recruitment.residuals import autocorrelation, chance_autocorrelation, dispersion
+from bsp_cli.recruitment.sampling import posterior_draws
+from bsp_cli.recruitment.space import Space
+
+_ENDLESS = 1e140
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`chance_unbounded` is that of a beta of zero or less, and `dispersion` is for Poisson error only."""
+
+    model: Model
+    priors: str
+    parameters: list[Parameter]
+    maximum: Maximum
+    posterior: dict[str, dict[str, float]]
+    chance_unbounded: float
+    dispersion: float | None
+    dic: Dic
+    left_out: LeftOut
+    bands: Bands
+    tried: int
+    weights: Spread
+    pareto_k: float | None
+
+    @property
+    def problems(self) -> list[str]:
+        return shortfalls(self.weights)
+
+
+def _summary(values: Array, weights: Array) -> dict[str, float]:
+    m = marginal_of(values, weights)
+    return {"mean": m.mean, "sd": m.sd, **m.quantiles, "ess": m.effective_size, "mcse": m.error}
+
+
+def _quantiles(values: Array, weights: Array) -> dict[str, float]:
+    """For a peak or an asymptote. They go as 1/beta, which has no mean if beta can be near zero."""
+    quantiles = marginal_of(np.minimum(values, _ENDLESS), weights).quantiles
+    return {key: value if value < _ENDLESS else math.inf for key, value in quantiles.items()}
+
+
+@np.errstate(all="ignore")  # Far out in a prior's tail the curve overflows, and such draws get no weight.
+def fit(model: Model, priors: PriorSet, seed: int) -> Fit:
+    parameters, maximum = priors.of(model), maximum_of(model)
+    space = Space(model, parameters)
+    draws = posterior_draws(space, maximum.values, seed)
+    weights = draws.weights
+    posterior = {
+        name: (_summary if name in model.names else _quantiles)(values, weights)
+        for name, values in model.quantities(draws.values).items()
+    }
+    if chance_autocorrelation(model.pairs):
+        posterior["autocorrelation"] = _summary(autocorrelation(model, draws.values), weights)
+    return Fit(
+        model=model,
+        priors=priors.name,
+        parameters=parameters[: len(model.names)],
+        maximum=maximum,
+        posterior=posterior,
+        chance_unbounded=float(weights[draws.values[1] <= 0].sum()),
+        dispersion=None if model.error.has_sigma else dispersion(model, maximum.values),
+        dic=dic_of(model, draws),
+        left_out=leave_one_out(space, draws, seed, may_refit=not shortfalls(draws.spread)),
+        bands=bands_of(model, draws),
+        tried=draws.tried,
+        weights=draws.spread,
+        pareto_k=draws.pareto_k,
+    )

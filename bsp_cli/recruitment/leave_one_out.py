@@ -1,0 +1,70 @@
+"""How well each year's recruitment is predicted from the other years'.
+
+Its density is the evidence of all the data over that of the others. The second comes from reweighting the
+posterior's draws where the weights are sound, and else from a new fit.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bsp_cli.inference.weights import LARGEST_PARETO_K
+from bsp_cli.model.random import distinct_seeds
+from bsp_cli.model.sample import Array
+from bsp_cli.recruitment.proposal import first_proposal
+from bsp_cli.recruitment.sampling import Draws, draws_from, posterior_draws
+from bsp_cli.recruitment.space import Space
+
+_FEWEST_EFFECTIVE = 2000  # A Monte Carlo error of about 0.02 in one year's log density.
+_QUICK_DRAWS = 6000
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """`by_year` holds log densities, and `error` is the Monte Carlo error of `looic`."""
+
+    by_year: Array
+    error: float
+    refitted: list[int]
+    unsound: list[int]
+
+    @property
+    def looic(self) -> float:
+        """On the scale of a deviance."""
+        return -2 * float(self.by_year.sum())
+
+
+def _is_sound(draws: Draws) -> bool:
+    enough = draws.spread.count and draws.spread.effective_size >= _FEWEST_EFFECTIVE
+    return bool(enough) and (draws.pareto_k or 0) <= LARGEST_PARETO_K
+
+
+def _refit(space: Space, near: Array, seed: int) -> Draws:
+    # Large counts need a new fit for every year. Their posterior is nearly normal, and needs no adapting.
+    if not space.model.error.has_sigma and (proposal := first_proposal(space, near, seed, thorough=False)):
+        draws = draws_from(space, proposal, distinct_seeds(seed, 0, _QUICK_DRAWS))
+        if _is_sound(draws):
+            return draws
+    return posterior_draws(space, near, seed)
+
+
+def leave_one_out(space: Space, draws: Draws, seed: int, may_refit: bool) -> LeftOut:
+    model, values = space.model, draws.values
+    by_year, refitted, unsound = np.empty(len(model.pairs)), [], []
+    # Each draw's part in the sum's Monte Carlo error, and the variance that new fits add.
+    influence, variance, evidence = len(model.pairs) * draws.weights, 0.0, draws.log_evidence
+    for row, year in enumerate(model.pairs.years.tolist()):
+        own = model.error.log_density(model.pairs.recruits[row], model.year_log_curve(row, values), values[2])
+        others = replace(draws, log_weights=draws.log_weights - own)
+        if not (sound := _is_sound(others)) and may_refit:
+            others = _refit(Space(model.without(row), space.parameters), draws.peak, seed + 1 + row)
+            sound = _is_sound(others)
+            refitted.append(year)
+            influence -= 1 / draws.tried
+            variance += 1 / others.spread.effective_size - 1 / others.tried
+        else:
+            influence -= others.weights
+        by_year[row] = evidence - others.log_evidence
+        unsound += [] if sound else [year]
+    return LeftOut(by_year, 2 * math.sqrt(variance + float(np.sum(influence**2))), refitted, unsound)

@@ -1,0 +1,42 @@
+"""The default priors, which follow the data's scale, and the user's own."""
+
+import math
+from dataclasses import dataclass, field
+
+from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.priors import Family, Prior, lognormal_by_median
+from bsp_cli.recruitment.curves import Curve
+from bsp_cli.recruitment.model import Model
+from bsp_cli.recruitment.scatter import Error
+
+
+def default_priors(model: Model) -> list[Parameter]:
+    """Part of the format: a change would change users' results.
+
+    All are proper, since Beverton-Holt's likelihood does not fall to zero as alpha and beta grow together.
+    """
+    stock, recruits = float(model.pairs.stock.mean()), float(model.pairs.recruits.mean())
+    if model.curve is Curve.RICKER:
+        alpha = Parameter("alpha", None, Prior(Family.NORMAL, (math.log(recruits / stock), 3.0)), -math.inf)
+        beta = Parameter("beta", None, Prior(Family.NORMAL, (0.0, 3 / stock)))
+    else:
+        alpha = Parameter("alpha", None, lognormal_by_median(2 * recruits / stock, 2.0))
+        beta = Parameter("beta", None, lognormal_by_median(1 / stock, 2.0))
+    unit = recruits if model.error is Error.NORMAL else 1.0
+    # The minimum gives data with no scatter at all a posterior that can be sampled.
+    sigma = Parameter("sigma", None, lognormal_by_median(unit / 2, 1.5), unit * 1e-5)
+    return [alpha, beta, sigma if model.error.has_sigma else Parameter("sigma", math.nan)]
+
+
+@dataclass(frozen=True)
+class PriorSet:
+    """`given` holds alpha and beta under their curve, and sigma under its error. The rest take the defaults."""
+
+    name: str = "default"
+    given: dict[tuple[Curve | Error, str], Parameter] = field(default_factory=dict)
+
+    def of(self, model: Model) -> list[Parameter]:
+        return [
+            self.given.get((model.error if p.name == "sigma" else model.curve, p.name), p)
+            for p in default_priors(model)
+        ]

@@ -1,0 +1,99 @@
+"""An importance function for one model, with nothing to tune."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bsp_cli.inference.adapt import LogDensity, adapt, first_mixture
+from bsp_cli.inference.derivatives import Function, steps_for
+from bsp_cli.inference.mixture import Mixture
+from bsp_cli.inference.newton import minimise
+from bsp_cli.model.random import Purpose, uniforms
+from bsp_cli.model.sample import Array
+from bsp_cli.model.truncated import Truncated
+from bsp_cli.recruitment.space import Space
+
+_PRIOR_DRAWS = 512
+_DEEPEST = 200  # Below the peak, in log density. No prior is wide enough to make up for more.
+_LARGEST_COST = 1e4
+_KEPT_SHARE = 0.05
+_GRAIN = 2.0**-9
+
+
+class Proposal(NamedTuple):
+    """`log_density` is the posterior's, and `peak` holds the values at its top."""
+
+    log_density: LogDensity
+    mixture: Mixture
+    peak: Array
+
+
+def _lowest(cost: Function, start: Array) -> tuple[Array, float]:
+    """Large counts give a cost whose rounding would swamp the search's differences, so it is scaled down."""
+    reach, scale = np.full(len(start), np.inf), np.inf
+
+    def scaled(points: Array) -> Array:
+        return cost(points) / scale
+
+    while (needed := max(abs(cost(start[:, None])[0]) / _LARGEST_COST, 1)) < scale / 10:
+        scale = needed
+        start = minimise(scaled, start, -reach, reach).point
+    return start, float(cost(start[:, None])[0])
+
+
+def _rounded(values: Array) -> Array:
+    """Rids a search's result of the noise that depends on the data's units, which adapting would magnify."""
+    return np.round(values / _GRAIN) * _GRAIN
+
+
+def _prior_draws(space: Space, seed: float) -> Array:
+    shares = uniforms(seed, 3 * _PRIOR_DRAWS, Purpose.IMPORTANCE).reshape(3, -1)
+    pairs = zip(space.parameters, shares, strict=True)
+    return np.array([Truncated(p).quantile(u) if p.prior else np.full(len(u), p.value) for p, u in pairs])
+
+
+def first_proposal(space: Space, near: Array, seed: float, thorough: bool) -> Proposal | None:
+    """From the peak by the values `near`, and if `thorough` from those by the best draws from the priors.
+
+    None if nothing that was tried is possible.
+    """
+
+    def cost(points: Array) -> Array:
+        return -space.log_density(points)
+
+    from_priors = _prior_draws(space, seed)
+    allowed = [bool(p.prior) and p.lower < value < p.upper for p, value in zip(space.parameters, near, strict=True)]
+    spread_out = space.points_of(from_priors)
+    starts = space.points_of(np.where(allowed, near, np.median(from_priors, axis=1))[:, None])
+    if thorough:
+        # Under vague priors the best of them are mostly in one place, so a middling one is taken too.
+        order = np.argsort(cost(spread_out), kind="stable")
+        starts = np.hstack([starts, spread_out[:, order[[0, 1, 2, _PRIOR_DRAWS // 4]]]])
+    peaks = [_lowest(cost, start) for start in starts.T[np.isfinite(cost(starts))]]
+    if not peaks:
+        return None
+    top, least = min(peaks, key=lambda peak: peak[1])
+
+    def log_density(points: Array) -> Array:
+        heights = space.log_density(points)
+        return np.where(heights > -least - _DEEPEST, heights, -np.inf)
+
+    # A very narrow posterior is magnified, since `first_mixture` expects coordinates of order one.
+    units = 30 * np.diag(steps_for(cost, top, np.eye(len(top)), 1.0))[:, None]
+    origin = np.median(spread_out, axis=1)[:, None]
+    origin += units * np.round((top[:, None] - origin) / units)
+    tops = np.array([point for point, height in peaks if height < least + _DEEPEST / 2]).T
+    found = first_mixture(
+        lambda z: log_density(origin + units * z), *((p - origin) / units for p in (tops, spread_out))
+    )
+    roots = units * (_rounded(np.linalg.cholesky(found.scales)) + _GRAIN * np.eye(len(top)))
+    mixture = Mixture(found.shares, origin.T + units.T * _rounded(found.centres), roots @ roots.mT, found.df)
+    return Proposal(log_density, mixture, space.values_and_stretch(top[:, None])[0][:, 0])
+
+
+def adapted(proposal: Proposal, seed: float) -> Proposal:
+    """A little of the first mixture is kept, so that a peak which the fit lost shows in the weights."""
+    first, fitted = proposal.mixture, adapt(proposal.log_density, proposal.mixture, seed, 1, lambda done: None)
+    shares = np.append((1 - _KEPT_SHARE) * fitted.shares, _KEPT_SHARE * first.shares)
+    centres, scales = np.vstack([fitted.centres, first.centres]), np.concatenate([fitted.scales, first.scales])
+    return proposal._replace(mixture=Mixture(shares, centres, scales, fitted.df))

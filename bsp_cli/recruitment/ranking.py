@@ -1,0 +1,36 @@
+"""The models in order, under each set of priors."""
+
+import math
+from dataclasses import dataclass
+
+from bsp_cli.recruitment.fit import Fit
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """A rank is None where its score cannot be trusted. `behind` is in LOOIC, from the best model's."""
+
+    fit: Fit
+    by_dic: int | None
+    by_loo: int | None
+    behind: float
+    behind_error: float
+
+
+def ranked(fits: list[Fit]) -> list[Ranked]:
+    """Best DIC first. The fits share their data and their set of priors."""
+    by_dic = sorted(fits, key=lambda fit: (bool(fit.problems), fit.dic.value))
+    sound = [fit for fit in by_dic if not fit.problems and not fit.left_out.unsound]
+    by_loo = sorted(sound, key=lambda fit: fit.left_out.looic)
+    places = {id(fit): place for place, fit in enumerate(by_loo, 1)}
+
+    def lag(fit: Fit) -> tuple[float, float]:
+        if id(fit) not in places:
+            return math.nan, math.nan
+        gaps = 2 * (by_loo[0].left_out.by_year - fit.left_out.by_year)
+        return float(gaps.sum()), math.sqrt(len(gaps) * gaps.var(ddof=1))
+
+    return [
+        Ranked(fit, None if fit.problems else place, places.get(id(fit)), *lag(fit))
+        for place, fit in enumerate(by_dic, 1)
+    ]

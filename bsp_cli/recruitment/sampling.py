@@ -1,0 +1,66 @@
+"""A weighted posterior sample, under the same stopping rule as `sir`."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bsp_cli.errors import InputError
+from bsp_cli.inference.weights import Spread, pareto_k, shortfalls
+from bsp_cli.model.random import distinct_seeds
+from bsp_cli.model.sample import Array
+from bsp_cli.recruitment.proposal import Proposal, adapted, first_proposal
+from bsp_cli.recruitment.space import Space
+
+_FEWEST_DRAWS, _MOST_DRAWS = 2**15, 2**19
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Those that are possible, of the number `tried`."""
+
+    values: Array
+    log_weights: Array
+    tried: int
+    peak: Array
+
+    @property
+    def spread(self) -> Spread:
+        return Spread.of(self.log_weights)
+
+    @property
+    def weights(self) -> Array:
+        relative = np.exp(self.log_weights - self.log_weights.max())
+        return relative / relative.sum()
+
+    @property
+    def log_evidence(self) -> float:
+        """The log of the integral of prior times likelihood."""
+        return self.spread.log_sum - math.log(self.tried)
+
+    @property
+    def pareto_k(self) -> float | None:
+        return pareto_k(self.log_weights, len(self.log_weights))
+
+
+def draws_from(space: Space, proposal: Proposal, seeds: Array) -> Draws:
+    points = proposal.mixture.draw(seeds)
+    log_weights = proposal.log_density(points) - proposal.mixture.log_density(points)
+    kept = np.isfinite(log_weights)
+    return Draws(space.values_and_stretch(points[:, kept])[0], log_weights[kept], len(seeds), proposal.peak)
+
+
+def posterior_draws(space: Space, near: Array, seed: int) -> Draws:
+    """`near` is a guess at the values. The draws are doubled until they pass the rule, or there are too many."""
+    if proposal := first_proposal(space, near, seed, thorough=True):
+        proposal, count = adapted(proposal, seed), _FEWEST_DRAWS
+        draws = draws_from(space, proposal, distinct_seeds(seed, 0, count))
+        while shortfalls(draws.spread) and count < _MOST_DRAWS:
+            count *= 2
+            draws = draws_from(space, proposal, distinct_seeds(seed, 0, count))
+        if draws.spread.count:
+            return draws
+    raise InputError(
+        f"{space.model.label}: no curve that the priors allow could have given these data. Check that the priors "
+        "are in the units of the data."
+    )

@@ -1,0 +1,74 @@
+"""The posterior as the sampler sees it: a density over unbounded points, one in each column."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bsp_cli.inference.coordinates import Unbounded
+from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.prior_draws import log_prior
+from bsp_cli.model.sample import Array
+from bsp_cli.model.truncated import Truncated
+from bsp_cli.recruitment.curves import Curve
+from bsp_cli.recruitment.model import Model
+
+_LOOSE = 0.3  # The width of a prior's middle two thirds, in the log of the slope.
+
+
+class _Axis:
+    """`Unbounded`, for a parameter that may have no minimum. With no bounds at all, it is counted in `unit`s."""
+
+    def __init__(self, parameter: Parameter, unit: float) -> None:
+        self.is_open = parameter.lower == -math.inf and parameter.upper == math.inf
+        mirrored = parameter.lower == -math.inf and not self.is_open
+        self._factor = unit if self.is_open else -1.0 if mirrored else 1.0
+        self._inner = Unbounded([replace(parameter, lower=-parameter.upper, upper=math.inf) if mirrored else parameter])
+
+    def point(self, value: Array) -> Array:
+        return value / self._factor if self.is_open else self._inner.from_values(value[None] / self._factor)[0]
+
+    def value_and_stretch(self, point: Array) -> tuple[Array, Array | float]:
+        if self.is_open:
+            return self._factor * point, math.log(self._factor)
+        value, log_stretch = self._inner.values_and_stretch(point[None])
+        return self._factor * value[0], log_stretch
+
+
+def _follows_beta(curve: Curve, alpha: Parameter) -> bool:
+    """Whether alpha's prior leaves it free to move with beta, along the likelihood's ridge."""
+    if not alpha.prior or tuple(curve.log_slope(np.array([alpha.lower, alpha.upper]))) != (-math.inf, math.inf):
+        return False
+    return bool(np.ptp(curve.log_slope(Truncated(alpha).quantile(np.array([1, 5]) / 6))) > _LOOSE)
+
+
+class Space:
+    """Where it can, the curve's height at the mean stock stands in for alpha, which straightens that ridge."""
+
+    def __init__(self, model: Model, parameters: Sequence[Parameter]) -> None:
+        self.model, self.parameters, self._stock = model, parameters, model.pairs.stock.mean()
+        units = 1.0, 1 / self._stock, 1.0
+        self._axes = {row: _Axis(p, units[row]) for row, p in enumerate(parameters) if p.prior}
+        self._straightened = _follows_beta(model.curve, parameters[0])
+
+    def points_of(self, values: Array) -> Array:
+        points = np.array([axis.point(values[row]) for row, axis in self._axes.items()])
+        if self._straightened:
+            points[0] -= self.model.curve.crowding(values[1] * self._stock)
+        return points
+
+    def values_and_stretch(self, points: Array) -> tuple[Array, Array]:
+        values = np.array([np.full(points.shape[1], p.value, float) for p in self.parameters])
+        log_stretch = np.zeros(points.shape[1])
+        for point, (row, axis) in reversed(list(zip(points, self._axes.items(), strict=True))):  # Beta before alpha.
+            if row == 0 and self._straightened:
+                point = point + self.model.curve.crowding(values[1] * self._stock)
+            values[row], stretch = axis.value_and_stretch(point)
+            log_stretch += stretch
+        return values, log_stretch
+
+    def log_density(self, points: Array) -> Array:
+        values, log_stretch = self.values_and_stretch(points)
+        total = log_stretch + log_prior(self.parameters, values) + self.model.log_likelihood(values)
+        return np.where(np.isfinite(total), total, -np.inf)
