@@ -1,0 +1,99 @@
+"""Which columns of a stock-recruit table hold the year, the stock and the recruits."""
+
+import re
+
+from bsp_cli.files.fields import text_cells, without_trailing_blanks
+from bsp_cli.files.rows import YEAR_NAMES, Row
+from bsp_cli.files.table import Table, read_table
+from bsp_cli.files.text import Source, lines_of, read_bytes, shown
+from bsp_cli.files.workbook import workbook_rows
+
+_WORDS = {
+    "year": YEAR_NAMES | {"cohort", "broodyear", "yearclass"},
+    "stock": {"stock", "ssb", "spawner", "spawners", "spawning", "escapement", "parent", "parents", "eggs", "s"},
+    "recruits": {"recruits", "recruit", "recruitment", "rec", "recs", "return", "returns", "smolts", "r"},
+}
+# A column with one of these in its name holds something worked out from the stock or the recruits.
+_DERIVED = {"log", "ln", "per", "rps", "cv", "se", "sd", "low", "high", "lower", "upper", "dev", "devs", "residual"}
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def _is_derived(name: str) -> bool:
+    return bool(_DERIVED.intersection(_words(name))) or "/" in re.sub(r"[(\[].*", "", name)
+
+
+def _roles(name: str) -> set[str]:
+    """A single letter counts only as the first word, and units in brackets not at all."""
+    words = [word for k, word in enumerate(_words(re.sub(r"[(\[].*", "", name))) if len(word) > 1 or k == 0]
+    return {role for role, known in _WORDS.items() if known.intersection(words)}
+
+
+def _rows_above(source: Source, first: Row) -> list[Row]:
+    data = read_bytes(source)
+    if data.startswith(b"PK\x03\x04"):
+        return [row for row in workbook_rows(data, source.name, None) if row.line < first.line]
+    above = [(number, line) for number, line in lines_of(data, source.name) if number < first.line]
+    return [Row(number, text_cells(line.lstrip("# "), first.separator), first.separator) for number, line in above]
+
+
+def table_of(source: Source) -> Table:
+    """A header such as "brood year, recruits, spawners" would pass for a title, and its order be lost."""
+    table = read_table(source)
+    if table.header:
+        return table
+    width = max(len(row.cells) for row in table.rows)
+    for row in reversed(_rows_above(source, table.rows[0])):
+        names = without_trailing_blanks(row.cells)
+        named = [role for name in names for role in _roles(name) - {"year"} if len(_roles(name) - {"year"}) == 1]
+        fits = len(names) >= width and not any(names[:-width])
+        if named and fits and (row.separator != " " or "year" in set().union(*map(_roles, names))):
+            table.header = row._replace(cells=names[-width:])
+            break
+        if named[:1] == ["recruits"] and "stock" in named:
+            table.mistakes.add(
+                row.line, "header", "this names the recruits first, but does not fit the columns. Add a header row "
+                "that names them 'year', 'stock' and 'recruits'."
+            )  # fmt: skip
+            raise table.mistakes.error()
+    return table
+
+
+def _candidates(table: Table, role: str) -> list[int]:
+    usable = [k for k, name in enumerate(table.names) if not table.holds_words(k) and not _is_derived(name)]
+    exact = [k for k in usable if table.names[k].casefold() == role]
+    if role == "year":
+        return exact or [k for k in usable if role in _roles(table.names[k])]
+    return exact or [k for k in usable if _roles(table.names[k]) - {"year"} == {role} and not _is_dated(table.names[k])]
+
+
+def _is_dated(name: str) -> bool:
+    """Such as "return year"."""
+    return "year" in _roles(name) and _words(name)[-1] in YEAR_NAMES
+
+
+def columns_of(table: Table) -> tuple[list[int], list[str]]:
+    """The year's, the stock's and the recruits', and a warning for each that its name did not settle."""
+    if not table.header:
+        return [0, 1, 2], []
+    found = {role: _candidates(table, role) for role in _WORDS}
+    taken = {column for columns in found.values() for column in columns}
+    spare = [k for k in range(len(table.names)) if k not in taken and not table.holds_words(k)]
+    spare = [k for k in spare if any(row.cell(k) for row in table.rows)]
+    unnamed, doubts = [role for role, columns in found.items() if not columns], []
+    if len(spare) == len(unnamed) and not any(_is_derived(table.names[k]) or _roles(table.names[k]) for k in spare):
+        for role, column in zip(unnamed, spare, strict=True):
+            found[role] = [column]
+            doubts.append(f"column {shown(table.names[column])} is taken for the {role}. If it is, name it '{role}'.")
+    for role, columns in found.items():
+        if len(columns) != 1:
+            have = ", ".join(map(shown, table.names))
+            table.mistakes.add(
+                table.header.line,
+                "header",
+                f"which of {have} holds the {role} is unclear. Name just one column of plain numbers '{role}'.",
+            )
+    table.mistakes.stop_if_any()
+    return [columns[0] for columns in found.values()], doubts
