@@ -32,7 +32,7 @@ def _name(fit: Fit, name: str) -> str:
 
 
 def _data(data: RecruitData) -> str:
-    later = f", {data.lag} year{'s' * (data.lag > 1)} later" if data.lag else ""
+    later = f", {data.lag} year{'s' * (data.lag > 1)} later" if data.lag else ", in the same row"
     limit = chance_autocorrelation(data.pairs)
     return (
         f"{data.source.name}: {len(data.pairs)} years, {year_list(data.pairs.years.tolist())}. "
@@ -105,7 +105,7 @@ def of_recruit(result: RecruitResult) -> str:
     sets = list(dict.fromkeys(one.fit.priors for one in result.fits))
     parts = [_data(result.data), *map(_estimates, result.fits if len(sets) == 1 else [])]
     for name in sets:
-        under = f", under the priors {name}" if len(sets) > 1 else ""
+        under = f", under the priors '{name}'" if len(sets) > 1 else ""
         heading = f"DIC and leave-one-out prediction (LOOIC){under}. Lower is better."
         parts.append(_ranking([one for one in result.fits if one.fit.priors == name], heading))
     if len(sets) > 1:

@@ -68,8 +68,8 @@ def _rows(table: Table) -> list[Row]:
 def _records(table: Table, columns: list[int]) -> dict[int, _Record]:
     records: dict[int, _Record] = {}
     for row in _rows(table):
-        # In "1990,410", a comma may have been lost with either value.
-        if row.separator != " " and 1 < row.written <= max(columns) and row.separator != "\t":
+        # In "1990,410", a comma may have been lost with either value. Editors trim a line's last tabs.
+        if row.separator in ",;" and 1 < row.written <= max(columns):
             table.refuse_short_row(row)
         year = table.numbers.year(row.cell(columns[0]), row.line)
         amounts = _amount(table, row, columns[1], "stock"), _amount(table, row, columns[2], "recruits")

@@ -12,6 +12,7 @@ from bsp_cli.files.toml_writer import _prior as as_in_toml
 from bsp_cli.files.transaction import Transaction, locked
 from bsp_cli.files.writing import Rows, comma_separated, strict_json
 from bsp_cli.inference.marginals import QUANTILES
+from bsp_cli.model.assessment import Parameter
 from bsp_cli.recruitment.bands import Bands
 from bsp_cli.recruitment.cautions import cautions_of
 from bsp_cli.recruitment.fit import Fit
@@ -31,6 +32,11 @@ def input_file(folder: Folder, written: str) -> Source:
     return source
 
 
+def _prior_entry(parameter: Parameter) -> Any:
+    entry = as_in_toml(parameter)
+    return {key: value for key, value in entry.items() if value != -math.inf} if parameter.prior else entry
+
+
 def _fit_entry(one: Ranked) -> dict[str, Any]:
     fit, best = one.fit, one.fit.maximum
     return {
@@ -40,7 +46,7 @@ def _fit_entry(one: Ranked) -> dict[str, Any]:
         "converged": not fit.problems,
         "problems": fit.problems,
         "warnings": cautions_of(fit),
-        "prior": {parameter.name: as_in_toml(parameter) for parameter in fit.parameters},
+        "prior": {parameter.name: _prior_entry(parameter) for parameter in fit.parameters},
         "ml": {**best.estimates, "se": best.errors, "log_likelihood": best.log_likelihood, "boundary": best.boundary},
         "posterior": fit.posterior,
         "chance_unbounded": fit.chance_unbounded,
@@ -95,7 +101,7 @@ def _estimate_rows(results: list[Ranked]) -> Rows:
     keys = ("mean", "sd", *QUANTILES)
     yield [*_FIT_COLUMNS, "dic", "looic", "quantity", "ml", "ml_se", *keys]
     for fit in (one.fit for one in results):
-        scores = fit.dic.value, None if fit.left_out.unsound else fit.left_out.looic
+        scores = fit.dic.value, fit.left_out.looic
         for name, summary in fit.posterior.items():
             figures = fit.maximum.estimates.get(name), fit.maximum.errors.get(name), *map(summary.get, keys)
             yield [*_fit_cells(fit), *map(_cell, scores), name, *map(_cell, figures)]

@@ -11,7 +11,7 @@ from bsp_cli.model.sample import Array
 from bsp_cli.recruitment.model import Model
 from bsp_cli.recruitment.sampling import Draws
 
-DRAWS = 6765
+DRAWS = 17711  # A Fibonacci number, which suits steps of the golden ratio.
 _STOCKS, _REACH = 111, 1.1
 _GOLDEN = (math.sqrt(5) - 1) / 2
 

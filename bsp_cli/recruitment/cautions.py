@@ -9,10 +9,12 @@ from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.truncated import Truncated
 from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.fit import Fit
+from bsp_cli.recruitment.priors import NO_SCATTER
 from bsp_cli.recruitment.residuals import chance_autocorrelation
 
 _TELLING_GAIN = 1.92  # In log likelihood: a likelihood ratio test at 5%.
 _RARE = 0.001
+_FAR_WORSE = 8  # In mean deviance, which is otherwise about 1 a parameter above the least.
 
 
 def _of_beta(fit: Fit) -> Iterator[str]:
@@ -50,6 +52,13 @@ def _of_priors(fit: Fit) -> Iterator[str]:
         margin = estimate / 2 if parameter.name == "sigma" and best.boundary else margin
         if estimate + margin < low or estimate - margin > high:
             yield f"the prior of {parameter.name} all but rules out what the data say. Check it, and its units."
+    if best.estimates.get("sigma", np.inf) < NO_SCATTER * fit.model.sigma_unit:
+        yield "the curve passes through every point. Check that the recruits are data, and not a curve's own values."
+    elif fit.dic.value - fit.dic.effective_parameters + 2 * best.log_likelihood > _FAR_WORSE:
+        yield (
+            "the posterior's curves fit far worse than the likeliest one, so the priors outweigh the data. Priors "
+            "that are very wide for the data's units can do this, as can narrow ones."
+        )
 
 
 def _of_residuals(fit: Fit) -> Iterator[str]:
@@ -57,7 +66,7 @@ def _of_residuals(fit: Fit) -> Iterator[str]:
     if limit and abs(fit.posterior["autocorrelation"]["median"]) > limit:
         yield (
             f"the residuals' autocorrelation is beyond the {limit:.2f} that chance would give. Years are taken to "
-            "be independent, so the intervals may be too narrow."
+            "be independent, so the intervals may mislead."
         )
     if fit.dispersion and special.chdtrc(df, df * fit.dispersion) < _RARE:
         yield (
@@ -76,8 +85,8 @@ def _of_sampling(fit: Fit) -> Iterator[str]:
             "errors may be too small."
         )
     if fit.left_out.unsound and not fit.problems:
-        years = ", ".join(map(str, fit.left_out.unsound))
-        yield f"the fit without {years} did not converge, so leave-one-out gives no rank. Narrow the priors."
+        year = fit.left_out.unsound[0]
+        yield f"the fit without {year} did not converge, so leave-one-out gives no rank. Narrow the priors."
 
 
 def cautions_of(fit: Fit) -> list[str]:

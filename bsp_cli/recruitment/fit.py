@@ -16,7 +16,7 @@ from bsp_cli.recruitment.maximum import Maximum, maximum_of
 from bsp_cli.recruitment.model import Model
 from bsp_cli.recruitment.priors import PriorSet
 from bsp_cli.recruitment.residuals import autocorrelation, chance_autocorrelation, dispersion
-from bsp_cli.recruitment.sampling import posterior_draws
+from bsp_cli.recruitment.sampling import has_converged, posterior_draws
 from bsp_cli.recruitment.space import Space
 
 _ENDLESS = 1e140
@@ -77,7 +77,7 @@ def fit(model: Model, priors: PriorSet, seed: int) -> Fit:
         chance_unbounded=float(weights[draws.values[1] <= 0].sum()),
         dispersion=None if model.error.has_sigma else dispersion(model, maximum.values),
         dic=dic_of(model, draws),
-        left_out=leave_one_out(space, draws, seed, may_refit=not shortfalls(draws.spread)),
+        left_out=leave_one_out(space, draws, seed, may_refit=has_converged(draws)),
         bands=bands_of(model, draws),
         tried=draws.tried,
         weights=draws.spread,

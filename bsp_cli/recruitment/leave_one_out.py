@@ -31,8 +31,8 @@ class LeftOut:
 
     @property
     def looic(self) -> float:
-        """On the scale of a deviance."""
-        return -2 * float(self.by_year.sum())
+        """On the scale of a deviance, and NaN if it cannot be trusted."""
+        return math.nan if self.unsound else -2 * float(self.by_year.sum())
 
 
 def _is_sound(draws: Draws) -> bool:
@@ -46,7 +46,7 @@ def _refit(space: Space, near: Array, seed: int) -> Draws:
         draws = draws_from(space, proposal, distinct_seeds(seed, 0, _QUICK_DRAWS))
         if _is_sound(draws):
             return draws
-    return posterior_draws(space, near, seed)
+    return posterior_draws(space, near, seed, _is_sound)
 
 
 def leave_one_out(space: Space, draws: Draws, seed: int, may_refit: bool) -> LeftOut:
@@ -57,7 +57,7 @@ def leave_one_out(space: Space, draws: Draws, seed: int, may_refit: bool) -> Lef
     for row, year in enumerate(model.pairs.years.tolist()):
         own = model.error.log_density(model.pairs.recruits[row], model.year_log_curve(row, values), values[2])
         others = replace(draws, log_weights=draws.log_weights - own)
-        if not (sound := _is_sound(others)) and may_refit:
+        if not (sound := _is_sound(others)) and may_refit and not unsound:  # After one failure, more are no use.
             others = _refit(Space(model.without(row), space.parameters), draws.peak, seed + 1 + row)
             sound = _is_sound(others)
             refitted.append(year)

@@ -11,6 +11,7 @@ from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.model import Model
 
 _ZOOMS = 8
+_LEAST_SIGMA = 1e-7  # With no scatter at all, the likelihood would have no top.
 _ROUNDING = 1e-12  # Of a log likelihood, as a share of it.
 
 
@@ -36,7 +37,7 @@ def _profile(model: Model, betas: Array) -> tuple[Array, Array]:
     log_shape = model.curve.log_recruits(model.curve.alpha(np.zeros(1)), betas, stock)
     shift = model.error.best_shift(recruits, log_shape)
     sigma = np.sqrt(np.mean(model.error.residuals(recruits, log_shape + shift) ** 2, axis=0))
-    values = np.array([model.curve.alpha(shift), betas, np.maximum(sigma, 1e-100)])
+    values = np.array([model.curve.alpha(shift), betas, np.maximum(sigma, _LEAST_SIGMA * model.sigma_unit)])
     return values, model.log_likelihood(values)
 
 
@@ -81,6 +82,8 @@ def maximum_of(model: Model) -> Maximum:
     for _ in range(_ZOOMS):
         values, heights = _profile(model, betas)
         top = int(heights.argmax())
+        if betas[top] == ends[1, 1]:  # Still rising at the scan's end, where a closer look would find only rounding.
+            break
         betas = np.linspace(betas[max(top - 1, 0)], betas[min(top + 1, len(betas) - 1)], 41)
     best, height, boundary = values[:, top], float(heights[top]), None
     size = max(abs(height), 100.0)

@@ -39,6 +39,11 @@ class Model:
     def names(self) -> tuple[str, ...]:
         return NAMES[: 2 + self.error.has_sigma]
 
+    @property
+    def sigma_unit(self) -> float:
+        """The sigma of a scatter that is about as large as the recruitment itself."""
+        return float(self.pairs.recruits.mean()) if self.error is Error.NORMAL else 1.0
+
     def without(self, row: int) -> "Model":
         columns = self.pairs.years, self.pairs.stock, self.pairs.recruits
         return replace(self, pairs=Pairs(*(np.delete(column, row) for column in columns)))

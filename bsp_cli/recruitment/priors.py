@@ -9,6 +9,8 @@ from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.model import Model
 from bsp_cli.recruitment.scatter import Error
 
+NO_SCATTER = 1e-5
+
 
 def default_priors(model: Model) -> list[Parameter]:
     """Part of the format: a change would change users' results.
@@ -22,9 +24,8 @@ def default_priors(model: Model) -> list[Parameter]:
     else:
         alpha = Parameter("alpha", None, lognormal_by_median(2 * recruits / stock, 2.0))
         beta = Parameter("beta", None, lognormal_by_median(1 / stock, 2.0))
-    unit = recruits if model.error is Error.NORMAL else 1.0
     # The minimum gives data with no scatter at all a posterior that can be sampled.
-    sigma = Parameter("sigma", None, lognormal_by_median(unit / 2, 1.5), unit * 1e-5)
+    sigma = Parameter("sigma", None, lognormal_by_median(model.sigma_unit / 2, 1.5), NO_SCATTER * model.sigma_unit)
     return [alpha, beta, sigma if model.error.has_sigma else Parameter("sigma", math.nan)]
 
 

@@ -1,16 +1,20 @@
 """An importance function for one model, with nothing to tune."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from bsp_cli.inference.adapt import LogDensity, adapt, first_mixture
+from bsp_cli.inference.coordinates import bounds_of
 from bsp_cli.inference.derivatives import Function, steps_for
 from bsp_cli.inference.mixture import Mixture
 from bsp_cli.inference.newton import minimise
+from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
 from bsp_cli.model.truncated import Truncated
+from bsp_cli.recruitment.priors import default_priors
 from bsp_cli.recruitment.space import Space
 
 _PRIOR_DRAWS = 512
@@ -46,10 +50,18 @@ def _rounded(values: Array) -> Array:
     return np.round(values / _GRAIN) * _GRAIN
 
 
-def _prior_draws(space: Space, seed: float) -> Array:
-    shares = uniforms(seed, 3 * _PRIOR_DRAWS, Purpose.IMPORTANCE).reshape(3, -1)
-    pairs = zip(space.parameters, shares, strict=True)
+def _quantiles(parameters: Sequence[Parameter], shares: Array) -> Array:
+    pairs = zip(parameters, shares, strict=True)
     return np.array([Truncated(p).quantile(u) if p.prior else np.full(len(u), p.value) for p, u in pairs])
+
+
+def _guesses(space: Space, near: Array) -> Array:
+    """`near`, and a usual curve for such data. A value that its prior rules out gives way to the next guess's."""
+    lower, upper = bounds_of(space.parameters)
+    usual, fallback = (_quantiles(p, np.full((3, 1), 0.5)) for p in (default_priors(space.model), space.parameters))
+    free = np.array([[bool(p.prior)] for p in space.parameters])
+    usual = np.where(free & (lower < usual) & (usual < upper), usual, fallback)
+    return np.hstack([np.where(free & (lower < near[:, None]) & (near[:, None] < upper), near[:, None], usual), usual])
 
 
 def first_proposal(space: Space, near: Array, seed: float, thorough: bool) -> Proposal | None:
@@ -61,14 +73,11 @@ def first_proposal(space: Space, near: Array, seed: float, thorough: bool) -> Pr
     def cost(points: Array) -> Array:
         return -space.log_density(points)
 
-    from_priors = _prior_draws(space, seed)
-    allowed = [bool(p.prior) and p.lower < value < p.upper for p, value in zip(space.parameters, near, strict=True)]
-    spread_out = space.points_of(from_priors)
-    starts = space.points_of(np.where(allowed, near, np.median(from_priors, axis=1))[:, None])
-    if thorough:
-        # Under vague priors the best of them are mostly in one place, so a middling one is taken too.
-        order = np.argsort(cost(spread_out), kind="stable")
-        starts = np.hstack([starts, spread_out[:, order[[0, 1, 2, _PRIOR_DRAWS // 4]]]])
+    shares = uniforms(seed, 3 * _PRIOR_DRAWS, Purpose.IMPORTANCE).reshape(3, -1)
+    spread_out, starts = space.points_of(_quantiles(space.parameters, shares)), space.points_of(_guesses(space, near))
+    # Under vague priors the best draws are mostly in one place, so a middling one is taken too.
+    chosen = np.argsort(cost(spread_out), kind="stable")[[0, 1, _PRIOR_DRAWS // 4]]
+    starts = np.hstack([starts, spread_out[:, chosen]]) if thorough else starts[:, :1]
     peaks = [_lowest(cost, start) for start in starts.T[np.isfinite(cost(starts))]]
     if not peaks:
         return None
@@ -80,7 +89,7 @@ def first_proposal(space: Space, near: Array, seed: float, thorough: bool) -> Pr
 
     # A very narrow posterior is magnified, since `first_mixture` expects coordinates of order one.
     units = 30 * np.diag(steps_for(cost, top, np.eye(len(top)), 1.0))[:, None]
-    origin = np.median(spread_out, axis=1)[:, None]
+    origin = np.nan_to_num(np.median(spread_out, axis=1), posinf=0, neginf=0)[:, None]
     origin += units * np.round((top[:, None] - origin) / units)
     tops = np.array([point for point, height in peaks if height < least + _DEEPEST / 2]).T
     found = first_mixture(

@@ -1,6 +1,7 @@
 """A weighted posterior sample, under the same stopping rule as `sir`."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,12 +51,16 @@ def draws_from(space: Space, proposal: Proposal, seeds: Array) -> Draws:
     return Draws(space.values_and_stretch(points[:, kept])[0], log_weights[kept], len(seeds), proposal.peak)
 
 
-def posterior_draws(space: Space, near: Array, seed: int) -> Draws:
-    """`near` is a guess at the values. The draws are doubled until they pass the rule, or there are too many."""
+def has_converged(draws: Draws) -> bool:
+    return not shortfalls(draws.spread)
+
+
+def posterior_draws(space: Space, near: Array, seed: int, enough: Callable[[Draws], bool] = has_converged) -> Draws:
+    """`near` is a guess at the values. The draws are doubled until there are `enough`, or too many."""
     if proposal := first_proposal(space, near, seed, thorough=True):
         proposal, count = adapted(proposal, seed), _FEWEST_DRAWS
         draws = draws_from(space, proposal, distinct_seeds(seed, 0, count))
-        while shortfalls(draws.spread) and count < _MOST_DRAWS:
+        while not enough(draws) and count < _MOST_DRAWS:
             count *= 2
             draws = draws_from(space, proposal, distinct_seeds(seed, 0, count))
         if draws.spread.count:

@@ -15,25 +15,31 @@ from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.model import Model
 
 _LOOSE = 0.3  # The width of a prior's middle two thirds, in the log of the slope.
+_RIDGE_END = 30  # Beyond this much crowding the curve is nil, and alpha no longer follows beta.
 
 
 class _Axis:
-    """`Unbounded`, for a parameter that may have no minimum. With no bounds at all, it is counted in `unit`s."""
+    """`Unbounded`, for a parameter that may have no minimum.
 
-    def __init__(self, parameter: Parameter, unit: float) -> None:
-        self.is_open = parameter.lower == -math.inf and parameter.upper == math.inf
-        mirrored = parameter.lower == -math.inf and not self.is_open
-        self._factor = unit if self.is_open else -1.0 if mirrored else 1.0
+    With no bounds at all, one that has a `unit` goes in logs beyond that, as a vague prior reaches millions of them.
+    """
+
+    def __init__(self, parameter: Parameter, unit: float | None) -> None:
+        self._unit, self._is_open = unit, parameter.lower == -math.inf and parameter.upper == math.inf
+        mirrored = parameter.lower == -math.inf and not self._is_open
+        self._sign = -1 if mirrored else 1
         self._inner = Unbounded([replace(parameter, lower=-parameter.upper, upper=math.inf) if mirrored else parameter])
 
     def point(self, value: Array) -> Array:
-        return value / self._factor if self.is_open else self._inner.from_values(value[None] / self._factor)[0]
+        if self._is_open:
+            return np.arcsinh(value / self._unit) if self._unit else value
+        return self._inner.from_values(self._sign * value[None])[0]
 
     def value_and_stretch(self, point: Array) -> tuple[Array, Array | float]:
-        if self.is_open:
-            return self._factor * point, math.log(self._factor)
+        if self._is_open:
+            return (self._unit * np.sinh(point), np.log(self._unit * np.cosh(point))) if self._unit else (point, 0.0)
         value, log_stretch = self._inner.values_and_stretch(point[None])
-        return self._factor * value[0], log_stretch
+        return self._sign * value[0], log_stretch
 
 
 def _follows_beta(curve: Curve, alpha: Parameter) -> bool:
@@ -48,14 +54,17 @@ class Space:
 
     def __init__(self, model: Model, parameters: Sequence[Parameter]) -> None:
         self.model, self.parameters, self._stock = model, parameters, model.pairs.stock.mean()
-        units = 1.0, 1 / self._stock, 1.0
+        units = None, 1 / self._stock, None
         self._axes = {row: _Axis(p, units[row]) for row, p in enumerate(parameters) if p.prior}
         self._straightened = _follows_beta(model.curve, parameters[0])
+
+    def _ridge(self, beta: Array) -> Array:
+        return np.clip(self.model.curve.crowding(beta * self._stock), -_RIDGE_END, _RIDGE_END)
 
     def points_of(self, values: Array) -> Array:
         points = np.array([axis.point(values[row]) for row, axis in self._axes.items()])
         if self._straightened:
-            points[0] -= self.model.curve.crowding(values[1] * self._stock)
+            points[0] -= self._ridge(values[1])
         return points
 
     def values_and_stretch(self, points: Array) -> tuple[Array, Array]:
@@ -63,7 +72,7 @@ class Space:
         log_stretch = np.zeros(points.shape[1])
         for point, (row, axis) in reversed(list(zip(points, self._axes.items(), strict=True))):  # Beta before alpha.
             if row == 0 and self._straightened:
-                point = point + self.model.curve.crowding(values[1] * self._stock)
+                point = point + self._ridge(values[1])
             values[row], stretch = axis.value_and_stretch(point)
             log_stretch += stretch
         return values, log_stretch
