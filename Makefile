@@ -3,7 +3,7 @@
 
 .DEFAULT_GOAL := demo
 .DELETE_ON_ERROR:
-.PHONY: demo examples bluefin
+.PHONY: demo examples bluefin recruit
 
 -include checkout.mk
 BSP ?= bsp
@@ -14,7 +14,7 @@ METHODS := 1 2 3 4 5 6 7 8 9 10
 demo: $(INSTALLED)
 	$(BSP) run data/swo/input20a.txt
 
-examples: swordfish north shark bluefin hake
+examples: swordfish north shark bluefin hake recruit
 
 $(SEEDS): | $(INSTALLED)
 	$(BSP) genran
@@ -56,3 +56,7 @@ $(eval $(call advice,hake,hake,,data/hake/hake.toml,grid,data/hake/hake.csv))
 
 bluefin: $(METHODS:%=output/paramsimulated_bluefin%.out)
 $(foreach m,$(METHODS),$(eval $(call fit,simulated_bluefin$m,data/bft/input_simulated_bluefin$m.txt,$(call data_of,data/bft/simulated_bluefin))))
+
+recruit: output/recruit_simulated_salmon.json
+output/recruit_simulated_salmon.json: data/recruit/simulated_salmon.csv data/recruit/priors.toml | $(INSTALLED)
+	$(BSP) recruit $< --error lognormal --priors data/recruit/priors.toml

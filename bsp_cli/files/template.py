@@ -6,7 +6,7 @@ from bsp_cli.errors import InputError
 from bsp_cli.files.transaction import writing
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_CONTENTS = ("Makefile", "techinputs.txt", "data/swo", "data/hake", "data/sew98", "data/bft")
+_CONTENTS = ("Makefile", "techinputs.txt", "data/swo", "data/hake", "data/sew98", "data/bft", "data/recruit")
 
 
 def copy_template(target: Path) -> list[str]:
