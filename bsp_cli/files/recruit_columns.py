@@ -47,16 +47,15 @@ def table_of(source: Source) -> Table:
     width = max(len(row.cells) for row in table.rows)
     for row in reversed(_rows_above(source, table.rows[0])):
         names = without_trailing_blanks(row.cells)
-        named = [role for name in names for role in _roles(name) - {"year"} if len(_roles(name) - {"year"}) == 1]
+        named = any(len(_roles(name) - {"year"}) == 1 for name in names)
         fits = len(names) >= width and not any(names[:-width])
         if named and fits and (row.separator != " " or "year" in set().union(*map(_roles, names))):
             table.header = row._replace(cells=names[-width:])
             break
-        if named[:1] == ["recruits"] and "stock" in named:
-            table.mistakes.add(
-                row.line, "header", "this names the recruits first, but does not fit the columns. Add a header row "
-                "that names them 'year', 'stock' and 'recruits'."
-            )  # fmt: skip
+        in_order = [role for word in _words(" ".join(names)) for role in _roles(word) - {"year"}]
+        if in_order[:1] == ["recruits"] and "stock" in in_order:
+            fix = "Add a header row that names the columns 'year', 'stock' and 'recruits'."
+            table.mistakes.add(row.line, "header", f"this names the recruits first, but does not fit the rows. {fix}")
             raise table.mistakes.error()
     return table
 

@@ -51,7 +51,8 @@ def _refit(space: Space, near: Array, seed: int) -> Draws:
 
 def leave_one_out(space: Space, draws: Draws, seed: int, may_refit: bool) -> LeftOut:
     model, values = space.model, draws.values
-    by_year, refitted, unsound = np.empty(len(model.pairs)), [], []
+    by_year, refitted = np.empty(len(model.pairs)), []
+    unsound: list[int] = []
     # Each draw's part in the sum's Monte Carlo error, and the variance that new fits add.
     influence, variance, evidence = len(model.pairs) * draws.weights, 0.0, draws.log_evidence
     for row, year in enumerate(model.pairs.years.tolist()):

@@ -17,7 +17,7 @@ from bsp_cli.recruitment.scatter import Error
 # Okabe and Ito's colours. The dashes tell the lines apart in grey too.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
 _DASHES = ("-", "--", "-.", ":")
-_HEADROOM = 1.6  # Of the largest recruitment. A band may run off the top, so that the data stay readable.
+_HEADROOM = 2.5  # Of the largest recruitment. A band may run off the top, so that the data stay readable.
 
 
 def _tick(value: float, _: object) -> str:
@@ -40,7 +40,6 @@ def _panel(axes: Axes, fits: list[Fit], sets: list[str]) -> None:
     axes.set_title(fits[0].model.label, loc="left", fontsize="medium")
     if any(fit.problems for fit in fits):
         axes.set_title("NOT CONVERGED", loc="right", fontsize="medium", fontweight="bold", color=_COLOURS[1])
-    axes.spines[["top", "right"]].set_visible(False)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(FuncFormatter(_tick))

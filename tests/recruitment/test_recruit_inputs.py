@@ -80,6 +80,7 @@ def test_a_name_that_is_not_known_gives_a_warning(source):
         ("year,stock,ln recruits", USUAL, "holds the recruits is unclear"),
         ("year,stock,recruits per spawner", USUAL, "holds the recruits is unclear"),
         ("Brood year Recruits Spawners", "{0} {2} {1}", "names the recruits first"),
+        ("Brood year Recruits Spawners", SWAPPED, "names the recruits first"),
         ("", "{0},{1}", "a row needs three"),
         ("", "{0},{1},{2},5", "4 fields"),
         ("", "{0},1,{1}0,{2}", "4 fields"),
