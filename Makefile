@@ -3,7 +3,7 @@
 
 .DEFAULT_GOAL := demo
 .DELETE_ON_ERROR:
-.PHONY: demo examples bluefin witch triggerfish
+.PHONY: demo examples bluefin witch triggerfish recruit
 
 -include checkout.mk
 BSP ?= bsp
@@ -16,7 +16,7 @@ TRIGGERFISH := r_wide r_medium r_narrow
 demo: $(INSTALLED)
 	$(BSP) run data/swo/input20a.txt
 
-examples: swordfish north shark bluefin hake witch triggerfish
+examples: swordfish north shark bluefin hake witch triggerfish recruit
 
 $(SEEDS): | $(INSTALLED)
 	$(BSP) genran
@@ -65,3 +65,7 @@ witch: $(WITCH)
 triggerfish: $(TRIGGERFISH)
 $(foreach label,$(WITCH),$(call state_space,witch,$(label)))
 $(foreach label,$(TRIGGERFISH),$(call state_space,triggerfish,$(label)))
+
+recruit: output/recruit_simulated_salmon.json
+output/recruit_simulated_salmon.json: data/recruit/simulated_salmon.csv data/recruit/priors.toml | $(INSTALLED)
+	$(BSP) recruit $< --error lognormal --priors data/recruit/priors.toml

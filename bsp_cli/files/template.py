@@ -6,16 +6,8 @@ from bsp_cli.errors import InputError
 from bsp_cli.files.transaction import writing
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_CONTENTS = (
-    "Makefile",
-    "techinputs.txt",
-    "data/swo",
-    "data/hake",
-    "data/sew98",
-    "data/bft",
-    "data/witch",
-    "data/triggerfish",
-)
+_EXAMPLES = ("swo", "hake", "sew98", "bft", "witch", "triggerfish", "recruit")
+_CONTENTS = ("Makefile", "techinputs.txt", *(f"data/{name}" for name in _EXAMPLES))
 
 
 def copy_template(target: Path) -> list[str]:

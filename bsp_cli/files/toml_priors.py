@@ -79,7 +79,7 @@ WAYS: dict[str, dict[tuple[str, ...], Way]] = {
 }
 
 
-def _distribution(section: Section, name: str) -> Prior | None:
+def read_distribution(section: Section, name: str) -> Prior | None:
     ways = WAYS[name]
     own = list(dict.fromkeys(key for keys in ways for key in keys))
     before = len(section.mistakes)
@@ -130,7 +130,7 @@ def read_prior(parent: Section, key: str, name: str, on: dict[str, float] | None
     if distribution == "fixed":
         section.only(["distribution", "value", "on"]).need("value", "0.2")
         return Parameter(name, (section.amount if name == "cat0" else section.positive)("value") ** (1 / power))
-    prior = _distribution(section, distribution) if distribution else None
+    prior = read_distribution(section, distribution) if distribution else None
     lower, upper = _bounds(section, distribution, power)
     if prior is None or len(parent.mistakes) > before:
         return Parameter(name, math.nan)

@@ -61,7 +61,7 @@ def _arguments(prior: Prior) -> dict[str, float]:
     raise AssertionError(f"every family can be written by its own arguments: {prior}")
 
 
-def _prior(parameter: Parameter) -> Any:
+def as_in_toml(parameter: Parameter) -> Any:
     prior = parameter.prior
     if not prior:
         return parameter.value
@@ -103,7 +103,7 @@ def _projections(outlook: Outlook, first_year: int, suffix: str) -> dict[str, An
 def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], comment: str) -> bytes:
     """`columns` name each series in the CPUE file."""
     model, sampling, window = run.assessment, run.sampling, run.data_years
-    priors = {parameter.name: _prior(parameter) for parameter in model.parameters}
+    priors = {parameter.name: as_in_toml(parameter) for parameter in model.parameters}
     recorded = model.years[model.unrecorded_years :]
     if recorded == model.years:
         priors.pop("cat0", None)
