@@ -12,6 +12,7 @@ from bsp_cli.files.toml_file import read_toml
 def _suggestions(folder: Folder) -> str:
     data = folder.locate("data").path
     found = sorted(path for pattern in ("[iI][nN][pP][uU][tT]*.[tT][xX][tT]", "*.toml") for path in data.rglob(pattern))
+    found = [path for path in found if "prior" not in path.stem.lower()]
     if not found:
         return "Name the run's inputs file, from the BSP directory (-C), or make examples with `bsp init DIR`."
     return "Name the run's inputs file, such as: " + ", ".join(folder.source(path).name for path in found[:8])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bsp_cli.files.fields import text_cells, without_trailing_blanks
 from bsp_cli.files.numbers import is_missing, is_number
 
-YEAR_NAMES = {"year", "years", "yr", "yy", "iyr", "time", "ano", "año", "annee", "année", "jahr"}
+YEAR_NAMES = {"year", "years", "yr", "yy", "iyr", "time", "season", "ano", "año", "annee", "année", "jahr"}
 
 # Not "#DIV/0!", "#N/A" or "####", which Excel leaves in place of a value.
 _COMMENT = re.compile(r"#(?![A-Z/0_]+[!?](?!\S)|N/A|#*$)|#$")
@@ -33,12 +33,14 @@ def _is_year(cell: str) -> bool:
     return bool(re.fullmatch(r"[12][0-9]{3}([.,]0*)?[#!%&]?", cell))
 
 
-def _names_year(cell: str) -> bool:
-    return re.split(r"[\W_]", cell.lower().strip("# "))[0] in YEAR_NAMES
+def names_year(cell: str) -> bool:
+    """As "Year (start)" and "Fishing year" do, and a title such as "by year" does not."""
+    first, *others = re.split(r"[\W_]", cell.lower().strip("# "))
+    return first in YEAR_NAMES or (len(others) == 1 and others[0] in YEAR_NAMES and first not in ("by", "per", "each"))
 
 
 def _may_be_header(cells: list[str]) -> bool:
-    return sum(map(bool, cells)) > 1 and any(map(_names_year, cells)) and not any(map(_is_year, cells))
+    return sum(map(bool, cells)) > 1 and any(map(names_year, cells)) and not any(map(_is_year, cells))
 
 
 def _is_data(row: Row, below_header: bool) -> bool:
@@ -70,7 +72,7 @@ def _header(row: Row, body: list[Row]) -> Row | None:
         return row._replace(cells=[cell.strip("# ") for cell in row.cells])
     # Words with spaces between them are a title, such as "CPUE by year", unless they fit the columns.
     names = [""] * _margin(body) + [cell for cell in row.cells if not cell.startswith(("(", "["))]
-    years = [column for column, name in enumerate(names) if _names_year(name)]
+    years = [column for column, name in enumerate(names) if names_year(name)]
     fits = len(names) in {len(one.cells) for one in body} and any(_is_year(body[0].cell(k)) for k in years)
     return row._replace(cells=names) if fits else None
 
@@ -92,7 +94,7 @@ def header_and_body(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     body = [row for row in rows[above:] if not row.is_comment]
     if not body:
         return None, []
-    nearest = [row for row in rows[:above] if any(map(_names_year, " ".join(row.cells).split()))][::-1][:20]
+    nearest = [row for row in rows[:above] if any(map(names_year, " ".join(row.cells).split()))][::-1][:20]
     header = next(filter(None, (_header(row, body) for row in nearest)), None)
     margin = _margin([header, *body] if header else body)
     body = [row._replace(cells=row.cells[margin:]) for row in body]

@@ -10,7 +10,7 @@ from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.fields import number_cells, separator_of
 from bsp_cli.files.numbers import Numbers, is_missing, may_hide_thousands
-from bsp_cli.files.rows import YEAR_NAMES, Row, header_and_body
+from bsp_cli.files.rows import YEAR_NAMES, Row, header_and_body, names_year
 from bsp_cli.files.text import Source, lines_of, read_bytes, shown
 from bsp_cli.files.workbook import workbook_rows
 
@@ -46,6 +46,8 @@ class Table:
     def year_column(self) -> int:
         column = self.column({"year"})
         column = self.column(YEAR_NAMES) if column is None else column
+        if column is None and sum(map(names_year, self.names)) == 1:
+            column = list(map(names_year, self.names)).index(True)
         if column is None and self.header:
             self.refuse_header("which column holds the year is unclear. Name just one of them 'year'.")
         return column or 0

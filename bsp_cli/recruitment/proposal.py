@@ -102,7 +102,5 @@ def first_proposal(space: Space, near: Array, seed: float, thorough: bool) -> Pr
 
 def adapted(proposal: Proposal, seed: float) -> Proposal:
     """A little of the first mixture is kept, so that a peak which the fit lost shows in the weights."""
-    first, fitted = proposal.mixture, adapt(proposal.log_density, proposal.mixture, seed, 1, lambda done: None)
-    shares = np.append((1 - _KEPT_SHARE) * fitted.shares, _KEPT_SHARE * first.shares)
-    centres, scales = np.vstack([fitted.centres, first.centres]), np.concatenate([fitted.scales, first.scales])
-    return proposal._replace(mixture=Mixture(shares, centres, scales, fitted.df))
+    fitted = adapt(proposal.log_density, proposal.mixture, seed, 1, lambda done: None)
+    return proposal._replace(mixture=fitted.blended(proposal.mixture, _KEPT_SHARE))

@@ -19,7 +19,7 @@ _RIDGE_END = 30  # Beyond this much crowding the curve is nil, and alpha no long
 
 
 class _Axis:
-    """`Unbounded`, for a parameter that may have no minimum.
+    """`Unbounded`, for a parameter that may be negative or have no minimum.
 
     With no bounds at all, one that has a `unit` goes in logs beyond that, as a vague prior reaches millions of them.
     """
@@ -28,18 +28,20 @@ class _Axis:
         self._unit, self._is_open = unit, parameter.lower == -math.inf and parameter.upper == math.inf
         mirrored = parameter.lower == -math.inf and not self._is_open
         self._sign = -1 if mirrored else 1
-        self._inner = Unbounded([replace(parameter, lower=-parameter.upper, upper=math.inf) if mirrored else parameter])
+        lower, upper = (-parameter.upper, math.inf) if mirrored else (parameter.lower, parameter.upper)
+        self._origin = 0.0 if self._is_open else lower
+        self._inner = Unbounded([replace(parameter, lower=0.0, upper=upper - self._origin)])
 
     def point(self, value: Array) -> Array:
         if self._is_open:
             return np.arcsinh(value / self._unit) if self._unit else value
-        return self._inner.from_values(self._sign * value[None])[0]
+        return self._inner.from_values(self._sign * value[None] - self._origin)[0]
 
     def value_and_stretch(self, point: Array) -> tuple[Array, Array | float]:
         if self._is_open:
             return (self._unit * np.sinh(point), np.log(self._unit * np.cosh(point))) if self._unit else (point, 0.0)
         value, log_stretch = self._inner.values_and_stretch(point[None])
-        return self._sign * value[0], log_stretch
+        return self._sign * (value[0] + self._origin), log_stretch
 
 
 def _follows_beta(curve: Curve, alpha: Parameter) -> bool:

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.fit import Fit
 from bsp_cli.recruitment.scatter import Error
-from bsp_cli.report.style import COLOURS, DASHES, pictures
+from bsp_cli.report.style import COLOURS, DASHES, pictures, plain_ticks
 
 _HEADROOM = 2.5  # Of the largest recruitment. A band may run off the top, so that the data stay readable.
 
@@ -32,8 +31,7 @@ def _panel(axes: Axes, fits: list[Fit], sets: list[str]) -> None:
     if any(fit.problems for fit in fits):
         axes.set_title("NOT CONVERGED", loc="right", fontsize="medium", fontweight="bold", color=COLOURS[1])
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-        axis.set_major_formatter(FuncFormatter(_tick))
+        plain_ticks(axis)
 
 
 def _axis_label(role: str, column: str) -> str:

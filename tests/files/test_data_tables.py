@@ -2,6 +2,7 @@
 
 import math
 
+import openpyxl
 import pytest
 from swordfish import (
     CATCH,
@@ -221,3 +222,20 @@ def test_rows_outside_the_years_of_cpue_are_left_out_with_a_note(bsp):
     notes = bsp("check", "data/swo/input20a.txt").stderr
     assert "series 1 is left out in 1950, 1970-1971" in notes
     assert "series 2 is left out in 1998" in notes
+
+
+@pytest.mark.parametrize("year", ["Fishing year", "Season", "calendar_year"])
+def test_a_header_with_another_name_for_the_year_is_not_a_title(bsp, year):
+    bsp.write(CPUE, joined([["Series", year, "CV", "CPUE"], *([*row[:2], "0.3", row[2]] for row in LONG)], ","))
+    assert points(bsp.load()) == POINTS
+
+
+def test_an_index_may_name_another_sheet_of_the_catchs_workbook(bsp):
+    book = openpyxl.Workbook()
+    for name, level in (("all", 1.0), ("survey", 5.0)):
+        sheet = book.create_sheet(name)
+        for row in (["year", "catch", "cpue"], *([year, 10, level] for year in range(1990, 1995))):
+            sheet.append(row)
+    book.save(bsp / "data/book.xlsx")
+    text = '[catch]\nfile = "book.xlsx"\nsheet = "all"\n[[index]]\nsheet = "survey"\ncolumn = "cpue"\n'
+    assert bsp.load(bsp.write("data/book.toml", text)).assessment.indices[0].values == (5.0,) * 5

@@ -1,0 +1,81 @@
+"""Marginal likelihoods and information criteria, against quadrature and closed forms."""
+
+import math
+from dataclasses import replace
+
+import made_up
+import naive
+import numpy as np
+import pytest
+from scipy import stats
+from support import SEED, Z
+
+from bsp_cli.diagnostics.evidence import Estimated, log_evidence, model_probabilities
+from bsp_cli.inference.criteria import dic_of, leave_one_out
+from bsp_cli.inference.refit import refit
+from bsp_cli.model.observations import errors_of
+from bsp_cli.model.posterior import Posterior
+from bsp_cli.model.priors import Family, JointPrior, Prior, lognormal_by_median
+
+
+def with_priors(model, **priors):
+    changed = (
+        replace(p, prior=priors[p.name]) if p.name in priors else replace(p, prior=None) for p in model.parameters
+    )
+    return replace(model, parameters=tuple(changed))
+
+
+MODELS = {
+    "flat and t": made_up.with_only(made_up.assessment(), "K", "r"),
+    "lognormal, and a precision": with_priors(
+        made_up.assessment("fox", method=10),
+        K=lognormal_by_median(3000, 0.8),
+        sigma=Prior(Family.GAMMA, (2, 0.1), -2.0),
+    ),
+    "joint": replace(
+        with_priors(made_up.assessment("pella-tomlinson"), r=Prior(), n=Prior()),
+        joint_prior=JointPrior(0.3, 1.0, 0.04, 1.5, 0.15, 5),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_marginal_likelihood_matches_quadrature(name):
+    model = MODELS[name]
+    first, second = model.estimated
+    nodes, weights = np.polynomial.legendre.leggauss(30)
+    axes = [
+        (p.lower * (p.upper / p.lower) ** ((nodes + 1) / 2), math.log(p.upper / p.lower) / 2) for p in (first, second)
+    ]
+    costs = [[naive.prior_cost(model, made_up.named(model, (x, y))) for y in axes[1][0]] for x in axes[0][0]]
+    widths = [values * half * weights for values, half in axes]
+    expected = made_up.by_quadrature(model, (80, 30))["log total"] - math.log(
+        widths[0] @ np.exp(-np.array(costs)) @ widths[1]
+    )
+    sample, tried, _ = refit(model, SEED)
+    ours = log_evidence(model, sample, tried)
+    assert ours.error < 0.01 and ours.value == pytest.approx(expected, abs=Z * ours.error)
+
+
+def test_the_error_of_a_probability_matches_its_scatter():
+    evidence = [Estimated(0.0, 0.01), Estimated(1.0, 0.02), Estimated(-0.5, 0.005)]
+    logs = np.random.default_rng(SEED).normal(*np.array(evidence).T, (20_000, 3))
+    shares = np.exp(logs) / np.exp(logs).sum(axis=1, keepdims=True)
+    errors = [chance.error for chance in model_probabilities(evidence)]
+    assert errors == pytest.approx(shares.std(axis=0), rel=Z / math.sqrt(2 * len(logs)))
+
+
+def test_criteria_of_a_known_stock_are_those_of_a_normal_mean():
+    """Only the shortcut's two q's are unknown, so each point is predicted by the mean of the others."""
+    model, count = made_up.with_only(made_up.assessment()), 40_000
+    p, posterior = made_up.named(model, []), Posterior(model)
+    errors = errors_of(model, posterior.fit(posterior.values(np.empty((0, count)))))
+    residuals = [e for e, _, _ in naive.residuals(model, p, *naive.history(model, p)[:2])]
+    dic = dic_of(errors)
+    assert dic.value == pytest.approx(
+        2 * naive.misfit(model, p, *naive.history(model, p)[:2]) + 4, abs=Z * 4 / count**0.5
+    )
+    exact = [stats.norm.logpdf(e / (1 - 1 / len(e)), 0, 0.2 / math.sqrt(1 - 1 / len(e))) for e in residuals]
+    inverse = np.exp(-errors.log_density)
+    error = inverse.std(axis=1) / inverse.mean(axis=1) / math.sqrt(count)
+    assert (np.abs(leave_one_out(errors).by_point - np.concatenate(exact)) < Z * error).all()
