@@ -5,7 +5,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BSP ?= $(BIN)/bsp
 INSTALLED := $(if $(filter $(BIN)/bsp,$(BSP)),.venv/installed)
 
-.PHONY: test lint validation
+.PHONY: test lint validation benchmarks
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -27,3 +27,7 @@ lint: .venv/installed-dev
 
 validation: .venv/installed-dev
 	$(BIN)/python tests/write_validation.py
+
+benchmarks: .venv/installed
+	$(BIN)/python -m pip install --quiet --requirement benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks

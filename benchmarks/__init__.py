@@ -1,0 +1,1 @@
+"""Times bsp beside its peers. Run `python -m benchmarks`."""

@@ -1,0 +1,28 @@
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from benchmarks import commands, kernels, samplers, scaling  # noqa: E402
+from bsp_cli.files.template import copy_template  # noqa: E402
+from bsp_cli.stages.sampling import thread_count  # noqa: E402
+
+GROUPS = {"kernels": kernels.rows, "commands": commands.rows, "samplers": samplers.rows, "scaling": scaling.rows}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(GROUPS):
+        sys.exit(f"No benchmark is named {', '.join(unknown)}. Choose from {', '.join(GROUPS)}.")
+    print(f"{platform.machine()}, {thread_count(None)} cores, Python {platform.python_version()}\n")
+    print("| Work | bsp | Peer | Ratio | Target |\n|---|--:|--:|--:|--:|")
+    for name in names or GROUPS:
+        with tempfile.TemporaryDirectory() as scratch:
+            copy_template(Path(scratch))
+            for row in GROUPS[name](Path(scratch)):
+                print(row, flush=True)
+
+
+main(sys.argv[1:])

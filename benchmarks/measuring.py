@@ -1,0 +1,75 @@
+"""Timing, and a row of the results."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+RUN_20A = "data/swo/input20a.txt"
+Z = 4  # Monte Carlo errors by which two samplers' means may differ.
+
+
+@dataclass(frozen=True)
+class Row:
+    """With `at_most`, the target is a ceiling."""
+
+    work: str
+    ours: str
+    peer: str = ""
+    ratio: float | None = None
+    target: float | None = None
+    at_most: bool = False
+    unit: str = "×"
+
+    def __str__(self) -> str:
+        ratio = target = ""
+        if self.ratio is not None:
+            ratio = f"{self.ratio:.3g}{self.unit}" if self.ratio < 1000 else f"{self.ratio:,.0f}{self.unit}"
+        if self.ratio is not None and self.target is not None:
+            met = self.ratio <= self.target if self.at_most else self.ratio >= self.target
+            target = f"{'at most ' * self.at_most}{self.target:g}{self.unit}{'' if met else ', **missed**'}"
+        return f"| {self.work} | {self.ours} | {self.peer} | {ratio} | {target} |"
+
+
+def require(agrees: object, what: str) -> None:
+    if not agrees:
+        sys.exit(f"The answers differ: {what}")
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def best_of(times: int, *works: Callable[[], object]) -> list[float]:
+    """They take turns, so that a busy spell slows them all."""
+    rounds = [[seconds(work) for work in works] for _ in range(times)]
+    return [min(column) for column in zip(*rounds, strict=True)]
+
+
+def python(*arguments: object, statuses: Sequence[int] = (0,), **variables: str) -> str:
+    """Returns standard error."""
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)], capture_output=True, text=True, env=os.environ | variables
+    )
+    if done.returncode not in statuses:
+        sys.exit(f"{arguments} failed:\n{done.stderr}")
+    return done.stderr
+
+
+def bsp(folder: Path, *arguments: object, **variables: str) -> str:
+    return python("-m", "bsp_cli", "-C", folder, *arguments, **variables)
+
+
+def megabytes(folder: Path, *arguments: object) -> float:
+    """A command's peak memory. A small process starts it, since a child's peak counts its parent's."""
+    starter = (
+        "import resource, subprocess, sys; subprocess.run([sys.executable, *sys.argv[1:]], check=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"
+    )
+    peak = int(python("-c", starter, "-m", "bsp_cli", "-C", folder, *arguments).split()[-1])
+    return peak * (1 if sys.platform == "darwin" else 1024) / 1e6

@@ -1,0 +1,69 @@
+"""Ten times the draws, years, series or policies, and memory at ten million draws."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measuring import RUN_20A, Row, best_of, bsp, megabytes, seconds
+from bsp_cli.advice.decision import decide
+from bsp_cli.files.loading import load
+from bsp_cli.inference.adapt import adapted_proposal
+from bsp_cli.inference.importance import BATCH
+from bsp_cli.inference.refit import refit
+from bsp_cli.inference.resample import evenly_weighted
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.posterior import Posterior
+from bsp_cli.model.weighting import WEIGHTINGS
+
+
+def _row(what: str, usual: float, tenfold: float) -> Row:
+    return Row(f"Ten times the {what}", f"{tenfold:.3g} s", f"{usual:.3g} s", tenfold / usual, 10, at_most=True)
+
+
+def _longer(model: Assessment) -> Assessment:
+    """The same catches and indices, ten times over."""
+    span = len(model.years)
+    indices = (
+        replace(i, years=tuple(y + k * span for k in range(10) for y in i.years), values=i.values * 10, cvs=i.cvs * 10)
+        for i in model.indices
+    )
+    years = range(model.years.start, model.years.start + 10 * span)
+    return replace(model, years=years, catches=model.catches * 10, indices=tuple(indices))
+
+
+def _in_memory(folder: Path) -> Iterator[Row]:
+    run = load(RUN_20A, folder)
+    # With no sigmas, so that more series need no more parameters.
+    model = replace(run.assessment, weighting=WEIGHTINGS[1], parameters=run.assessment.parameters[:3])
+    free = adapted_proposal(model, 1, 1)[0].draw(np.arange(float(BATCH)))[0]
+    for what, larger in (("years", _longer(model)), ("series", replace(model, indices=model.indices * 10))):
+        times = best_of(20, *(partial(Posterior(one).objective, free) for one in (model, larger)))
+        yield _row(f"{what}, in the objective of {BATCH:,} draws", *times)
+    draws = evenly_weighted(refit(model, 1).sample)
+    outlooks = run.outlook, replace(run.outlook, policies=run.outlook.policies * 10)
+    yield _row(
+        "policies, in the projections",
+        *best_of(3, *(partial(decide, model, one, draws, draws.seeds) for one in outlooks)),
+    )
+
+
+def rows(folder: Path) -> Iterator[Row]:
+    yield from _in_memory(folder)
+    bsp(folder, "genran", "--count", 10**7)
+    bsp(folder, "run", RUN_20A)
+    times = [seconds(partial(bsp, folder, "sir", "--draws", draws, RUN_20A)) for draws in (10**6, 10**7)]
+    yield _row("draws, in `bsp sir` from a million", *times)
+    for command, target in ((["sir", "--draws", 10**7], 400), (["hist"], None), (["subsample"], None)):
+        peak = megabytes(folder, *command, RUN_20A)
+        yield Row(
+            f"Memory of `{command[0]}` at ten million draws",
+            f"{peak:,.0f} MB",
+            "",
+            target and peak,
+            target,
+            True,
+            " MB",
+        )
