@@ -1,0 +1,77 @@
+"""A parameter's prior and posterior densities, over the same bins."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bsp_cli.model.assessment import Assessment, Parameter
+from bsp_cli.model.prior_draws import PriorDraws, log_prior
+from bsp_cli.model.sample import Array, Sample
+from bsp_cli.model.truncated import Truncated
+
+_BINS, _POINTS_IN_BIN, _JOINT_DRAWS = 50, 16, 200_000
+_WIDE = 50  # A posterior that spans a greater factor is shown in logs.
+
+
+class Densities(NamedTuple):
+    """Each bin's probability. An improper prior has no `prior_spread`, and is scaled to fill the bins."""
+
+    name: str
+    edges: Array
+    in_logs: bool
+    prior: Array
+    posterior: Array
+    prior_spread: Array | None  # Its 2.5%, 50% and 97.5% points.
+
+
+def central_range(values: Array, weights: Array | None = None) -> tuple[float, float, bool]:
+    """Where all but the far tails lie, and whether that calls for a log scale."""
+    low, high = np.quantile(values, (0.002, 0.995), weights=weights, method="inverted_cdf").tolist()
+    lower_quartile = float(np.quantile(values, 0.25, weights=weights, method="inverted_cdf"))
+    if high - low <= 1e-9 * high:  # One draw holds all the weight.
+        return 0.9 * low, 1.1 * high, False
+    return low, high, low > 0 and high > _WIDE * low and high > 12 * lower_quartile
+
+
+def _joint_draws(model: Assessment, name: str) -> Array:
+    """The bounds of either of r and n change the other's prior, so its marginal t will not do."""
+    pair = [parameter for parameter in model.estimated if parameter.name in ("r", "n")]
+    draws = PriorDraws(pair, model.joint_prior).draw(np.arange(1.0, _JOINT_DRAWS + 1))[0]
+    inside = np.all([(p.lower <= row) & (row <= p.upper) for p, row in zip(pair, draws, strict=True)], axis=0)
+    return draws[[p.name for p in pair].index(name), inside]
+
+
+def _edges(parameter: Parameter, low: float, high: float, in_logs: bool, prior_spread: Array | None) -> Array:
+    """The posterior's range, stretched towards the prior's as far as leaves the posterior legible."""
+    least, most = (low / 10, high * 10) if in_logs else (low - (high - low) / 2, high + (high - low) / 2)
+    first, last = (least, most) if prior_spread is None else prior_spread[[0, -1]]
+    low, high = max(min(low, first), least, parameter.lower), min(max(high, last), most, parameter.upper)
+    return (np.geomspace if in_logs else np.linspace)(low, high, _BINS + 1)
+
+
+def _prior_in_bins(parameter: Parameter, edges: Array) -> Array:
+    """Not yet rescaled for the bounds."""
+    widths, places = np.diff(edges), (np.arange(_POINTS_IN_BIN) + 0.5) / _POINTS_IN_BIN
+    points = edges[:-1, None] + widths[:, None] * places
+    return np.exp(log_prior([parameter], points.reshape(1, -1))).reshape(points.shape).mean(axis=1) * widths
+
+
+def densities_of(model: Assessment, parameter: Parameter, sample: Sample) -> Densities:
+    values, weights, shares = sample.columns[parameter.name], sample.weights, np.array([0.025, 0.5, 0.975])
+    low, high, in_logs = central_range(values, weights)
+    joint = _joint_draws(model, parameter.name) if model.joint_prior and parameter.name in ("r", "n") else np.empty(0)
+    spread: Array | None
+    if len(joint):
+        spread = np.quantile(joint, shares)
+        edges = _edges(parameter, low, high, in_logs, spread)
+        prior = np.histogram(joint, edges)[0] / len(joint)
+    else:
+        parameter = replace(parameter, prior=model.marginal_prior(parameter.name))
+        truncated = Truncated(parameter)
+        spread = truncated.quantile(shares) if 0 < truncated.mass < math.inf else None
+        edges = _edges(parameter, low, high, in_logs, spread)
+        prior = _prior_in_bins(parameter, edges)
+        prior /= prior.sum() if spread is None else truncated.mass
+    return Densities(parameter.name, edges, in_logs, prior, np.histogram(values, edges, weights=weights)[0], spread)

@@ -1,0 +1,80 @@
+"""All that a report is made from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bsp_cli.advice.decision import Decision
+from bsp_cli.advice.kobe import LargestQuota
+from bsp_cli.advice.projection import row_quantiles
+from bsp_cli.files.records import Record, Verdict
+from bsp_cli.files.run import Run
+from bsp_cli.inference.marginals import QUANTILES, Marginal
+from bsp_cli.inference.summary import Summary
+from bsp_cli.model.posterior import Fit
+from bsp_cli.model.sample import Array, Sample
+
+SPREAD = ("q2.5", "q10", "median", "q90", "q97.5")
+
+
+def spread_of(marginal: Marginal) -> list[float]:
+    return [marginal.quantiles[key] for key in SPREAD]
+
+
+class Band(NamedTuple):
+    """`spread` has a row for each of `places`, which are mostly years, and a column for each of SPREAD."""
+
+    places: Array
+    spread: Array
+
+    @staticmethod
+    def of(places: Array | range | tuple[int, ...], draws: Array) -> "Band":
+        return Band(np.array(places), row_quantiles(draws, tuple(QUANTILES[key] for key in SPREAD)))
+
+    @property
+    def median(self) -> Array:
+        return self.spread[:, SPREAD.index("median")]
+
+    def rows(self, *keys: str) -> list[list[str | float]]:
+        return [[*keys, place, *row] for place, row in zip(self.places.tolist(), self.spread.tolist(), strict=True)]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`record` is the sampler's. `summary` is of the whole `sample`, and `fit` of the equally weighted `draws`."""
+
+    run: Run
+    record: Record
+    verdict: Verdict
+    sample: Sample
+    summary: Summary
+    draws: Sample
+    own_seeds: Array
+    fit: Fit
+    decision: Decision
+    quotas: list[LargestQuota]
+    remarks: list[str]
+
+    @cached_property
+    def history(self) -> dict[str, Band]:
+        """Biomass is at the end of each year, from the year before the first.
+
+        The last year comes from the whole sample, so that no figure differs from the summary by resampling noise.
+        """
+        years, columns = self.run.assessment.years, self.draws.columns
+        ends = range(years.start - 1, years.stop)
+        bands = {
+            "B": Band.of(ends, self.fit.biomass),
+            "B/K": Band.of(ends, self.fit.biomass / columns["K"]),
+            "B/Bmsy": Band.of(ends, self.fit.biomass / columns["Bmsy"]),
+            "F": Band.of(years, self.fit.rate),
+            "F/Fmsy": Band.of(years, self.fit.rate / columns["Fmsy"]),
+        }
+        for name, band in bands.items():
+            band.spread[-1] = spread_of(self.summary.marginals[f"{name[0]}cur{name[1:]}"])
+        return bands
+
+    def median(self, name: str) -> float:
+        return self.summary.marginals[name].quantiles["median"]

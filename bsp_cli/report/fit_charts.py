@@ -1,0 +1,110 @@
+"""Each series against the model, and its residuals."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bsp_cli.model.assessment import Index
+from bsp_cli.model.observations import errors_of, series_rows
+from bsp_cli.model.random import Purpose, normals
+from bsp_cli.model.tables import biomass_rows
+from bsp_cli.report import panels
+from bsp_cli.report.evidence import SPREAD, Band, Evidence
+from bsp_cli.report.parts import Chart, Numbers, in_pages
+from bsp_cli.report.wording import TIMINGS
+
+
+class SeriesFit(NamedTuple):
+    """`fitted` also covers the series' gaps. `predicted` adds observation error."""
+
+    number: int
+    series: Index
+    fitted: Band
+    predicted: Band
+    residual: Band
+
+
+def _fits(evidence: Evidence) -> Iterator[SeriesFit]:
+    model, fit = evidence.run.assessment, evidence.fit
+    errors, biomass = errors_of(model, fit), np.vstack([fit.biomass, fit.mean_biomass])
+    noise = normals(evidence.own_seeds, len(errors.residual), Purpose.PREDICTION) * np.sqrt(errors.variance)
+    for number, (index, rows) in enumerate(zip(model.indices, series_rows(model), strict=True), 1):
+        at_points = np.array(index.values)[:, None] * np.exp(-errors.residual[rows])
+        q = at_points[0] / biomass[biomass_rows(model.years, index)[0]]
+        span = tuple(range(min(index.years), max(index.years) + 1))
+        fitted = Band.of(span, q * biomass[biomass_rows(model.years, replace(index, years=span))])
+        predicted = Band.of(index.years, at_points * np.exp(np.minimum(noise[rows], 100)))
+        yield SeriesFit(number, index, fitted, predicted, Band.of(index.years, errors.residual[rows]))
+
+
+def series_panel(axes: Axes, number: int, index: Index) -> None:
+    panels.title(axes, panels.series_label(number, index.name, panels.letters_in(axes)))
+    panels.year_axis(axes, min(index.years), max(index.years))
+
+
+def _timing_sentence(fits: Sequence[SeriesFit]) -> str:
+    timings = list(dict.fromkeys(TIMINGS[one.series.timing] for one in fits))
+    if len(timings) == 1:
+        return f"The fit is q times {timings[0]} biomass."
+    each = "; ".join(f"{one.series.name}, {TIMINGS[one.series.timing]}" for one in fits)
+    return f"The fit is q times biomass at each series' own time ({each})."
+
+
+def _draw_fits(fits: Sequence[SeriesFit]) -> Figure:
+    figure, grid = panels.panels(len(fits), key_rows=1)
+    for axes, (number, index, fitted, predicted, _) in zip(grid, fits, strict=True):
+        # A series of one year has no length to draw a band along.
+        lone = Band(fitted.places + [-0.3, 0.3], fitted.spread[[0, 0]]) if len(fitted.places) == 1 else None
+        handles = panels.draw_band(axes, lone or fitted)
+        bars = axes.vlines(index.years, *predicted.spread[:, [0, -1]].T, color="#8C8C8C", linewidth=0.6)
+        points = axes.plot(index.years, index.values, "o", color="black", markersize=2.8)
+        series_panel(axes, number, index)
+        needed = max(*index.values, panels.band_top(fitted))
+        panels.from_zero(axes, max(needed, min(predicted.spread.max(), 1.5 * needed)), "Index")
+    labels = ["Observed", "Fit, median", "80% interval", "95% interval", "95% prediction"]
+    panels.key(figure, [*points, *handles, bars], labels, 5)
+    return figure
+
+
+def _fit_chart(fits: Sequence[SeriesFit]) -> Chart:
+    rows: Numbers = [["series", "biomass", "year", "observed", *SPREAD, "predicted_q2.5", "predicted_q97.5"]]
+    for one in fits:
+        index, timing = one.series, TIMINGS[one.series.timing]
+        seen = dict(zip(index.years, np.c_[index.values, one.predicted.spread[:, [0, -1]]].tolist(), strict=True))
+        for year, *spread in one.fitted.rows():
+            value, low, high = seen.get(int(year), ("", "", ""))
+            rows.append([index.name, timing, year, value, *spread, low, high])
+    caption = (
+        f"Each series, in its own units. {_timing_sentence(fits)} {panels.BANDS} Grey bars add observation error, "
+        "and should hold about 95% of the points. Long bars are cut off at the top."
+    )
+    return Chart("fits", "Fit to each series", caption, partial(_draw_fits, fits), {"": rows})
+
+
+def _residual_chart(reach: float, fits: Sequence[SeriesFit]) -> Chart:
+    def draw() -> Figure:
+        figure, grid = panels.panels(len(fits))
+        for axes, one in zip(grid, fits, strict=True):
+            axes.vlines(one.series.years, 0, one.residual.median, color=panels.BLUE, linewidth=0.9)
+            axes.plot(one.series.years, one.residual.median, "o", color=panels.BLUE, markersize=2.8)
+            series_panel(axes, one.number, one.series)
+            panels.about_zero(axes, reach, "Log residual")
+        return figure
+
+    caption = (
+        "The median of ln(observed / fitted), on one scale for all series. Long runs on one side of zero show a "
+        "trend that the model does not follow."
+    )
+    rows = [row for one in fits for row in one.residual.rows(one.series.name)]
+    return Chart("residuals", "Residuals", caption, draw, {"": [["series", "year", *SPREAD], *rows]})
+
+
+def fit_charts(evidence: Evidence) -> list[Chart]:
+    fits = list(_fits(evidence))
+    reach = max(np.abs(one.residual.median).max() for one in fits)
+    return [*in_pages(fits, _fit_chart), *in_pages(fits, partial(_residual_chart, reach))]

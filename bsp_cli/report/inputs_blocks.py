@@ -1,0 +1,55 @@
+"""What went into the run, so that a reader can check it and repeat it."""
+
+from bsp_cli import __version__
+from bsp_cli.files.decision_files import policy_name
+from bsp_cli.files.run import Run
+from bsp_cli.report import wording
+from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.parts import Block, Table
+
+
+def _data(run: Run) -> list[Table]:
+    model = run.assessment
+    columns = [("Catch", dict(zip(model.years[model.unrecorded_years :], model.catches, strict=True)))]
+    for index in model.indices:
+        name = f"Series {index.name}" if index.name.isdigit() else index.name
+        columns.append((name, dict(zip(index.years, index.values, strict=True))))
+        if model.weighting.uses_cv:
+            columns.append((f"CV of {index.name}", dict(zip(index.years, index.cvs, strict=True))))
+    years = sorted({year for _, values in columns for year in values})
+    rows = [[str(year), *(f"{values[year]:,.8g}" if year in values else "" for _, values in columns)] for year in years]
+    return Table("The data, as they were read", ["Year", *(name for name, _ in columns)], rows).split(12)
+
+
+def _provenance(evidence: Evidence) -> Table:
+    run, record = evidence.run, evidence.record
+    no_seed = (
+        "none: a grid needs none" if evidence.verdict.method == "grid" else "not known: the seed file is not bsp's"
+    )
+    rows = [
+        ["Run", run.outputs.label],
+        ["Files read", ", ".join(dict.fromkeys(source.name for source in run.sources))],
+        ["Sampled by", f"bsp {evidence.verdict.method}, version {record.version}"],
+        ["Seed", no_seed if record.seed is None else str(record.seed)],
+        ["Reported by", f"bsp version {__version__}"],
+    ]
+    return Table("Files, version and seed", [], rows, left=2)
+
+
+def inputs_blocks(evidence: Evidence) -> list[Block]:
+    run, model = evidence.run, evidence.run.assessment
+    series = [[str(number), *row] for number, row in enumerate(wording.index_rows(model), 1)]
+    policies = [
+        [str(number), policy_name(policy), wording.policy_words(policy)]
+        for number, policy in enumerate(run.outlook.policies, 1)
+    ]
+    notes = " ".join(note.strip() for note in wording.parameter_notes(model))
+    return [
+        _provenance(evidence),
+        " ".join([*wording.model_sentences(run), *wording.likelihood_sentences(model)]),
+        *(f"Note: {note}" for note in run.notes),
+        Table("Series", ["Number", "Name", "Size", "Fitted to", "Years"], series, left=5),
+        Table("Parameters", ["Parameter", "Range", "Prior"], wording.parameter_rows(run), left=3, note=notes),
+        *([Table("Policies", ["Number", "Name", "Rule"], policies, left=3)] if policies else []),
+        *_data(run),
+    ]

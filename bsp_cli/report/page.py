@@ -1,0 +1,34 @@
+"""The sections as one HTML file, which needs nothing beside it."""
+
+import base64
+
+import jinja2
+
+from bsp_cli.files.hist_files import standing_of
+from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.parts import Section, charts_of
+from bsp_cli.report.stock_status import status_sentences
+
+
+def page(evidence: Evidence, sections: list[Section], files: dict[str, bytes]) -> bytes:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("bsp_cli.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    run, charts = evidence.run, charts_of(sections)
+    text = environment.get_template("page.html").render(
+        title=run.title or f"Run {run.outputs.label}",
+        label=run.outputs.label,
+        status=status_sentences(evidence),
+        verdict=evidence.verdict,
+        marks=standing_of(evidence.verdict),
+        warnings=[*evidence.verdict.cautions, *evidence.remarks],
+        sections=sections,
+        numbers={chart.name: number for number, chart in enumerate(charts, 1)},
+        pictures={chart.name: base64.b64encode(files[f"{chart.name}.png"]).decode() for chart in charts},
+        folder=run.outputs("report_figure").name,
+    )
+    return text.encode(errors="replace")

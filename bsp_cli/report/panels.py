@@ -1,0 +1,170 @@
+"""The report's panels, axes and bands."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+
+from bsp_cli.model.sample import Array
+from bsp_cli.report.evidence import Band
+from bsp_cli.report.style import COLOURS, DASHES
+
+BLUE, RED, GREY = COLOURS[0], COLOURS[1], "#555555"
+INNER, OUTER = "#9CC7E4", "#D9E9F5"
+BANDS = "The line is the median, and the bands hold 80% and 95% of the posterior."
+
+# In inches. Margins are fixed, since working them out doubles the time that a figure takes.
+WIDTH, _LEFT, _RIGHT, _BELOW, _ABOVE, _MARK, _KEY_ROW = 6.7, 0.68, 0.17, 0.44, 0.24, 0.14, 0.19
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def panels(count: int, height: float | None = None, key_rows: int = 0) -> tuple[Figure, list[Axes]]:
+    """`height` is each panel's, with its labels. `key_rows` leaves room for a key at the foot."""
+    columns = 1 if count == 1 else 2 if count <= 8 else 3
+    rows, width, foot = -(-count // columns), WIDTH / columns, key_rows * _KEY_ROW + 0.1 * bool(key_rows)
+    height = height or (3.0 if count == 1 else 2.3 if rows <= 2 else 1.9 if rows == 3 else 1.65)
+    whole = _MARK + rows * height + foot
+    figure, made = Figure(figsize=(WIDTH, whole)), []
+    for row, column in (divmod(place, columns) for place in range(count)):
+        corner = (column * width + _LEFT) / WIDTH, (foot + (rows - 1 - row) * height + _BELOW) / whole
+        axes = figure.add_axes((*corner, (width - _LEFT - _RIGHT) / WIDTH, (height - _BELOW - _ABOVE) / whole))
+        axes.tick_params(labelsize=8, length=3, pad=2)
+        made.append(axes)
+    return figure, made
+
+
+def key(figure: Figure, handles: Sequence[Artist], labels: Sequence[str], columns: int) -> None:
+    figure.legend(handles, labels, loc="lower center", ncols=columns, frameon=False, fontsize=8, borderaxespad=0.1)
+
+
+@functools.cache
+def _letters() -> set[int]:
+    return set(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())
+
+
+def drawable(text: str, otherwise: str, most: int) -> str:
+    """A user's text cut to fit, or `otherwise` where the font lacks its letters. The page has it whole."""
+    text = " ".join(text.split())
+    if not text or not set(map(ord, text)) <= _letters():
+        return otherwise
+    return text if len(text) <= most else f"{text[: most - 9]}…{text[-8:]}"
+
+
+def series_label(number: int, name: str, most: int = 60) -> str:
+    plain = f"Series {number}"
+    return f"Series {name}" if name.isdigit() else drawable(name, plain, most)
+
+
+def catch_units(units: str) -> str:
+    """Units are never cut short, since that could change what they say."""
+    return drawable(units, "catch units", 20) if len(units) <= 20 else "catch units"
+
+
+def _inches(axis: Axis) -> float:
+    box = axis.axes.bbox
+    return (box.width if axis is axis.axes.xaxis else box.height) / axis.figure.dpi
+
+
+def letters_in(axes: Axes) -> int:
+    return int(14 * _inches(axes.xaxis))
+
+
+def title(axes: Axes, text: str) -> None:
+    axes.set_title(text, fontsize=8.5, loc="left", y=1, pad=4)
+
+
+def _label(axis: Axis, text: str) -> None:
+    axis.set_label_text(text, fontsize=8.5)
+    away = -(0.23 if axis is axis.axes.xaxis else 0.49)
+    if axis is axis.axes.xaxis:
+        axis.set_label_coords(0.5, away / _inches(axis.axes.yaxis))
+    else:
+        axis.set_label_coords(away / _inches(axis.axes.xaxis), 0.5)
+
+
+def _round_logs(low: float, high: float, most: int) -> list[float]:
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for steps in ((1, 2, 5), (1, 3), (1,)):
+        ticks = [tick for decade in decades for step in steps if low <= (tick := step * 10.0**decade) <= high]
+        if len(ticks) <= most:
+            break
+    return ticks[:: -(-len(ticks) // most)]
+
+
+def number_axis(axis: Axis, name: str, units: str = "") -> None:
+    """Call it once the limits are set. Very large and small numbers get a power of ten in the label."""
+    low, high = axis.get_view_interval()
+    size, across = max(abs(low), abs(high)), axis is axis.axes.xaxis
+    power = 0 if 0.02 <= size < 1e5 else 3 * math.floor(math.log10(size / 2) / 3)
+    most = min(max(int(_inches(axis) / (0.45 if across else 0.24)), 3), 7)
+    if axis.get_scale() == "log":
+        axis.set_major_locator(FixedLocator(_round_logs(low, high, most + 1)))
+        axis.set_minor_locator(NullLocator())
+        name += ", log scale"
+    else:
+        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / 10.0**power + 0.0:,.6g}".replace("-", "−")))
+    units = " ".join(filter(None, [f"×10{str(power).translate(_RAISED)}" if power else "", units]))
+    text = f"{name} ({units})" if units else name
+    _label(axis, text)
+    if len(text) > 15 * (_inches(axis) + 0.5):
+        axis.label.set_fontsize(7)
+
+
+def year_axis(axes: Axes, first: int, last: int, name: str = "Year") -> None:
+    spare = max(0.02 * (last - first), 0.7)
+    axes.set_xlim(first - spare, last + spare)
+    most = min(int(_inches(axes.xaxis) / 0.36), 9)
+    axes.xaxis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
+    _label(axes.xaxis, name)
+
+
+def from_zero(axes: Axes, top: float, name: str, units: str = "") -> None:
+    axes.set_ylim(0, 1.06 * top or 1)
+    number_axis(axes.yaxis, name, units)
+
+
+def about_zero(axes: Axes, reach: float, name: str) -> None:
+    reference(axes, 0)
+    axes.set_ylim(-1.1 * reach or -1, 1.1 * reach or 1)
+    number_axis(axes.yaxis, name)
+
+
+def reference(axes: Axes, level: float) -> Artist:
+    return axes.axhline(level, color=GREY, linewidth=0.8, linestyle="--")
+
+
+def draw_band(axes: Axes, band: Band) -> list[Artist]:
+    """Returns the median's line, then the inner and the outer band."""
+    lowest, low, median, high, highest = band.spread.T
+    outer = axes.fill_between(band.places, lowest, highest, color=OUTER, linewidth=0)
+    inner = axes.fill_between(band.places, low, high, color=INNER, linewidth=0)
+    return [*axes.plot(band.places, median, color=BLUE, linewidth=1.4), inner, outer]
+
+
+def band_top(band: Band) -> float:
+    """A long upper tail is cut off, so that it does not flatten the median."""
+    return float(min(band.spread.max(), 3 * band.median.max() or np.inf))
+
+
+def line_style(place: int) -> dict[str, Any]:
+    """Neighbours differ in both colour and dashes, and the first 28 all differ."""
+    return {"color": COLOURS[place % len(COLOURS)], "linestyle": DASHES[place % len(DASHES)], "linewidth": 1.3}
+
+
+def mark_ends(axes: Axes, x: Array, y: Array, years: range) -> None:
+    """Name the first and last years of a path."""
+    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
+    for end in (0, -1):
+        axes.annotate(
+            str(years[end]), (x[end], y[end]), (5, 6), textcoords="offset points", fontsize=8, bbox=box, zorder=6
+        )

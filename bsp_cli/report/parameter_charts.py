@@ -1,0 +1,94 @@
+"""Priors against posteriors, and K against r."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from bsp_cli.files.run import Run
+from bsp_cli.report import panels
+from bsp_cli.report.densities import Densities, central_range, densities_of
+from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.parts import Block, Chart, Numbers, Table, in_pages, rounded
+from bsp_cli.report.stock_status import ESTIMATE_HEAD, estimate_cells
+
+
+def units_of(run: Run, name: str) -> str:
+    return panels.catch_units(run.units) if name in ("K", "cat0", "MSY") else "per year" if name == "r" else ""
+
+
+def _prior_chart(run: Run, every: Sequence[Densities]) -> Chart:
+    def draw() -> Figure:
+        figure, grid = panels.panels(len(every), key_rows=1)
+        for axes, one in zip(grid, every, strict=True):
+            posterior = axes.stairs(100 * one.posterior, one.edges, fill=True, color=panels.INNER)
+            centres = (one.edges[1:] + one.edges[:-1]) / 2
+            (prior,) = axes.plot(centres, 100 * one.prior, color=panels.RED, linewidth=1.4, linestyle="--")
+            axes.set(xscale="log" if one.in_logs else "linear", xlim=one.edges[[0, -1]])
+            panels.title(axes, panels.drawable(run.display_name(one.name), one.name, panels.letters_in(axes)))
+            panels.number_axis(axes.xaxis, one.name, units_of(run, one.name))
+            highest = one.posterior.max()
+            panels.from_zero(axes, 100 * max(highest, min(one.prior.max(), 2 * highest)), "% in each bin")
+        panels.key(figure, [posterior, prior], ["Posterior", "Prior"], 2)
+        return figure
+
+    rows: Numbers = [["parameter", "from", "to", "prior", "posterior"]]
+    for one in every:
+        rows += [[one.name, *row] for row in np.c_[one.edges[:-1], one.edges[1:], one.prior, one.posterior].tolist()]
+    caption = (
+        "Each prior is cut off at its bounds, and is shown before draws that crash the stock are discarded. Where "
+        "the two look alike, the data say little about that parameter. Far tails are left out."
+    )
+    if improper := [one.name for one in every if one.prior_spread is None]:
+        caption += f" The prior of {', '.join(improper)} is improper, so only its shape has meaning."
+    return Chart("priors", "Priors and posteriors", caption, draw, {"": rows})
+
+
+def _table(evidence: Evidence, every: list[Densities]) -> Table:
+    rows = []
+    for one in every:
+        prior = "improper"
+        if one.prior_spread is not None:
+            prior = "{1} ({0} to {2})".format(*(rounded(value, 3) for value in one.prior_spread))
+        rows.append([evidence.run.display_name(one.name), prior, *estimate_cells(evidence, one.name)])
+    head = ["Parameter", "Prior median (95% interval)", *ESTIMATE_HEAD]
+    return Table("Estimated parameters: the prior, then the posterior", head, rows, left=2)
+
+
+def _joint_chart(evidence: Evidence) -> Chart:
+    k, r = evidence.draws.matrix(["K", "r"])
+    ranges = central_range(k), central_range(r)
+
+    def draw() -> Figure:
+        figure, (axes,) = panels.panels(1, 3.6, key_rows=1)
+        axes.plot(k, r, ".", color=panels.BLUE, markersize=3, markeredgewidth=0, alpha=0.3, rasterized=True)
+        handles = axes.plot([], [], ".", color=panels.BLUE)
+        handles += axes.plot(evidence.median("K"), evidence.median("r"), "P", color="black", markeredgecolor="white")
+        handles[-1].set_markersize(10)
+        for (low, high, in_logs), name, axis in zip(ranges, "Kr", "xy", strict=True):
+            spare = 0.05 * (high - low)
+            limits = (low / 1.2, high * 1.2) if in_logs else (max(low - spare, 0), high + spare)
+            axes.set(**{f"{axis}scale": "log" if in_logs else "linear", f"{axis}lim": limits})
+            panels.number_axis(getattr(axes, f"{axis}axis"), name, units_of(evidence.run, name))
+        panels.key(figure, handles, ["Posterior draws", "Medians"], 2)
+        return figure
+
+    caption = (
+        f"{len(k):,} equally weighted draws, less the far tails. A curved ridge means that the data cannot tell a "
+        "large, slow stock from a small, fast one."
+    )
+    return Chart("k_and_r", "The joint posterior of K and r", caption, draw, {"": [["K", "r"], *np.c_[k, r].tolist()]})
+
+
+def parameter_blocks(evidence: Evidence) -> list[Block]:
+    model = evidence.run.assessment
+    every = [densities_of(model, parameter, evidence.sample) for parameter in model.estimated]
+    fixed = [name for name in ("K", "r") if not model.marginal_prior(name)]
+    return [
+        *in_pages(every, partial(_prior_chart, evidence.run)),
+        _table(evidence, every),
+        f"K and r have no joint posterior, since this run fixes {' and '.join(fixed)}."
+        if fixed
+        else _joint_chart(evidence),
+    ]

@@ -1,0 +1,105 @@
+"""What a page is built from: sections of paragraphs, tables and charts."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
+
+from matplotlib.figure import Figure
+
+from bsp_cli.files.hist_files import standing_of
+from bsp_cli.files.records import Verdict
+from bsp_cli.files.writing import comma_separated
+from bsp_cli.report.style import pictures
+
+MOST_PANELS = 15  # As many as are legible on one printed page.
+
+Numbers = list[Sequence[str | float]]
+Item = TypeVar("Item")
+
+
+class Cell(NamedTuple):
+    """`style` is a class of the page's style sheet."""
+
+    text: str
+    style: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `left` columns hold words, and the others numbers."""
+
+    caption: str
+    head: Sequence[str]
+    rows: Sequence[Sequence[str | Cell]]
+    left: int = 1
+    note: str = ""
+
+    def split(self, most: int) -> list["Table"]:
+        """Into tables of at most that many columns of numbers, so that none runs off a printed page."""
+        count, left = len(self.head) - self.left, self.left
+        width = -(-count // -(-count // most))
+        return [
+            replace(
+                self,
+                caption=self.caption + " (continued)" * (first > left),
+                head=[*self.head[:left], *self.head[first : first + width]],
+                rows=[[*row[:left], *row[first : first + width]] for row in self.rows],
+                note=self.note * (first + width >= len(self.head)),
+            )
+            for first in range(left, len(self.head), width)
+        ]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`numbers` holds tidy tables, headers first, by what their files add to `name`. No name is a user's text."""
+
+    name: str
+    title: str
+    caption: str
+    draw: Callable[[], Figure]
+    numbers: dict[str, Numbers]
+
+
+Block = str | Table | Chart
+
+
+class Section(NamedTuple):
+    title: str
+    blocks: Sequence[Block]
+
+
+def charts_of(sections: list[Section]) -> list[Chart]:
+    return [block for section in sections for block in section.blocks if isinstance(block, Chart)]
+
+
+def in_pages(items: Sequence[Item], chart: Callable[[Sequence[Item]], Chart]) -> Iterator[Chart]:
+    """A chart with a panel for each item, carried on in further charts where there are too many."""
+    for page, first in enumerate(range(0, len(items), MOST_PANELS), 1):
+        one = chart(items[first : first + MOST_PANELS])
+        yield one if page == 1 else replace(one, name=f"{one.name}_{page}", title=f"{one.title} (continued)")
+
+
+def files_of(chart: Chart, verdict: Verdict) -> dict[str, bytes]:
+    """These files travel without the page, so each carries any warning about the sample."""
+    mark = "; ".join(standing_of(verdict))
+
+    def marked() -> Figure:
+        figure = chart.draw()
+        if mark:
+            figure.text(0.995, 1 - 0.03 / figure.get_figheight(), mark, ha="right", va="top", color="#B00020")
+        return figure
+
+    files = {f"{chart.name}.{kind}": data for kind, data in pictures(marked, ("png", "pdf")).items()}
+    for ending, (head, *rows) in chart.numbers.items():
+        table = [[*head, "warning"], *([*row, mark] for row in rows)] if mark else [head, *rows]
+        files[f"{chart.name}{ending}.csv"] = comma_separated(table)
+    return files
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """To that many significant digits, for prose and tables."""
+    if not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    short = f"{value:.{digits - 1}e}"
+    return f"{float(short):,.{max(digits - 1 - int(short.partition('e')[2]), 0)}f}"

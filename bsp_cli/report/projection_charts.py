@@ -1,0 +1,105 @@
+"""The stock's future under each policy."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bsp_cli.advice.projection import process_deviations, project
+from bsp_cli.files.decision_files import policy_name
+from bsp_cli.report import panels
+from bsp_cli.report.evidence import SPREAD, Band, Evidence
+from bsp_cli.report.parts import Chart, Numbers, in_pages
+from bsp_cli.report.stock_charts import BAND_KEY, LABELS
+
+_PAST_YEARS = 15
+_RATIOS = ("B/Bmsy", "F/Fmsy")
+
+
+class Outcome(NamedTuple):
+    number: int
+    name: str
+    bands: dict[str, Band]
+
+    def label(self, most: int) -> str:
+        return self.name if len(self.name) <= most else f"Policy {self.number}: {self.name[: most - 12]}…"
+
+
+def _outcomes(evidence: Evidence) -> Iterator[Outcome]:
+    """Of end-of-year biomass, as in the decision tables. The ci files hold mid-year biomass instead."""
+    model, outlook, draws = evidence.run.assessment, evidence.run.outlook, evidence.draws
+    years = range(model.years.stop, model.years.stop + outlook.horizons[-1])
+    deviations = process_deviations(model, draws, evidence.own_seeds, len(years))
+    for number, policy in enumerate(outlook.policies, 1):
+        future = project(model, outlook, policy, draws, deviations)
+        paths = future.end / draws.columns["Bmsy"], future.rate / draws.columns["Fmsy"]
+        bands = {name: Band.of(years, path) for name, path in zip(_RATIOS, paths, strict=True)}
+        yield Outcome(number, policy_name(policy), bands)
+
+
+def _after(past: Band, future: Band, years: int) -> Band:
+    return Band(np.append(past.places[-years:], future.places), np.vstack([past.spread[-years:], future.spread]))
+
+
+def _frame(axes: Axes, name: str, whole: Band, now: int, top: float) -> None:
+    panels.reference(axes, 1)
+    axes.axvline(now, color=panels.GREY, linewidth=0.8, linestyle=":")
+    panels.year_axis(axes, whole.places[0], whole.places[-1])
+    panels.from_zero(axes, max(top, 1.2), LABELS[name])
+
+
+def _numbers(outcomes: Sequence[Outcome], names: Sequence[str]) -> dict[str, Numbers]:
+    rows = [row for one in outcomes for name in names for row in one.bands[name].rows(one.name, name)]
+    return {"": [["policy", "quantity", "year", *SPREAD], *rows]}
+
+
+def _medians_chart(evidence: Evidence, outcomes: Sequence[Outcome]) -> Chart:
+    now, columns = evidence.run.assessment.years[-1], 4 if max(len(one.name) for one in outcomes) <= 18 else 2
+
+    def draw() -> Figure:
+        figure, grid = panels.panels(2, 2.9, key_rows=-(-(len(outcomes) + 1) // columns))
+        for axes, name in zip(grid, _RATIOS, strict=True):
+            past = Band(*(part[-_PAST_YEARS:] for part in evidence.history[name]))
+            handles = axes.plot(past.places, past.median, color=panels.GREY, linewidth=2)
+            for place, one in enumerate(outcomes):
+                ahead = _after(past, one.bands[name], 1)
+                handles += axes.plot(ahead.places, ahead.median, **panels.line_style(place))
+            highest = max(one.bands[name].median.max() for one in outcomes)
+            # A collapsed stock's F is a convention, and would flatten every other line.
+            top = max(past.median.max(), min(highest, 4) if name == "F/Fmsy" else highest)
+            _frame(axes, name, _after(past, outcomes[0].bands[name], _PAST_YEARS), now, top)
+        panels.key(figure, handles, ["Past", *(one.label(42) for one in outcomes)], columns)
+        return figure
+
+    caption = (
+        f"Medians under each policy, with biomass at the end of each year. The dotted line marks {now}, the last "
+        "year of catch data. A line that leaves the top of the F/Fmsy panel is above 4, as when a stock collapses."
+    )
+    return Chart("projections", "Projections", caption, draw, _numbers(outcomes, _RATIOS))
+
+
+def _bands_chart(evidence: Evidence, top: float, outcomes: Sequence[Outcome]) -> Chart:
+    def draw() -> Figure:
+        figure, grid = panels.panels(len(outcomes), key_rows=1)
+        for axes, one in zip(grid, outcomes, strict=True):
+            whole = _after(evidence.history["B/Bmsy"], one.bands["B/Bmsy"], _PAST_YEARS)
+            handles = panels.draw_band(axes, whole)
+            panels.title(axes, one.label(panels.letters_in(axes)))
+            _frame(axes, "B/Bmsy", whole, evidence.run.assessment.years[-1], top)
+        panels.key(figure, handles, BAND_KEY, 3)
+        return figure
+
+    caption = f"End-of-year biomass over Bmsy, with a panel for each policy. {panels.BANDS}"
+    return Chart("projection_bands", "Uncertainty in the projections", caption, draw, _numbers(outcomes, ["B/Bmsy"]))
+
+
+def projection_charts(evidence: Evidence) -> list[Chart]:
+    outcomes, past = list(_outcomes(evidence)), evidence.history["B/Bmsy"]
+    top = max(panels.band_top(_after(past, one.bands["B/Bmsy"], _PAST_YEARS)) for one in outcomes)
+    return [
+        *in_pages(outcomes, partial(_medians_chart, evidence)),
+        *in_pages(outcomes, partial(_bands_chart, evidence, top)),
+    ]

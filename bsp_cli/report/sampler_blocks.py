@@ -1,0 +1,109 @@
+"""How the sample was made, and how far it can be trusted."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from bsp_cli.inference import autocorrelation, weights
+from bsp_cli.inference.summary import ChainChecks
+from bsp_cli.model.sample import HEADLINE
+from bsp_cli.report import panels
+from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.parameter_charts import units_of
+from bsp_cli.report.parts import Block, Chart, Numbers, Table, rounded
+
+_TRACED = ("K", "r", "MSY", "Bcur/Bmsy", "Fcur/Fmsy", "sigma_process")
+_POINTS = 300
+
+
+def _checks(evidence: Evidence) -> Table:
+    tally, chains = evidence.summary.tally, evidence.summary.chains
+    if chains:
+        rows = [
+            ["Chains", str(chains.count), ""],
+            ["Draws in each", f"{len(evidence.sample) // chains.count:,}", ""],
+            ["Largest R-hat", f"{chains.largest_rhat:.3f}", f"under {autocorrelation.LARGEST_RHAT}"],
+            ["Fewest effective draws", f"{int(chains.fewest_effective):,}", f"{autocorrelation.FEWEST_EFFECTIVE:,}"],
+            ["DIC", f"{chains.dic.value:.1f}", ""],
+            ["Effective parameters", f"{chains.dic.parameters:.1f}", ""],
+        ]
+    else:
+        spread, k = tally.weights, "no tail" if tally.pareto_k is None else f"{tally.pareto_k:.2f}"
+        rows = [
+            ["Draws or cells tried", f"{evidence.verdict.tried:,}", ""],
+            ["Saved", f"{spread.count:,}", f"{weights.FEWEST_SAVED:,}"],
+            ["Effective sample size", f"{int(spread.effective_size):,}", f"{weights.FEWEST_EFFECTIVE:,}"],
+            ["Largest weight", f"{spread.largest_share:.3%}", f"at most {weights.LARGEST_SHARE:.1%}"],
+            ["Pareto k", k, f"best at most {weights.LARGEST_PARETO_K}"],
+        ]
+    rows.append(["Distinct draws among those resampled", f"{len(np.unique(evidence.draws.seeds)):,}", ""])
+    return Table("Convergence checks", ["Check", "Value", "Needed"], rows)
+
+
+def _precision(evidence: Evidence) -> Table:
+    run, chains, rows = evidence.run, evidence.summary.chains, []
+    for name in dict.fromkeys([*HEADLINE, *(parameter.name for parameter in run.assessment.estimated)]):
+        one = evidence.summary.marginals[name]
+        row = [run.display_name(name), rounded(one.mean), rounded(one.error, 2), f"{int(one.effective_size):,}"]
+        if chains and (mixing := chains.mixing.get(name)):
+            rows.append(
+                [*row, f"{int(mixing.tail):,}", f"{mixing.rhat:.3f}", f"{max(chains.geweke[name], key=abs):.2f}"]
+            )
+        elif not chains and one.sd:
+            rows.append(row)
+    head = ["Quantity", "Mean", "Monte Carlo error", "Effective draws"]
+    return Table("Precision", head + ["In the tails", "R-hat", "Largest Geweke"] * bool(chains), rows)
+
+
+def _trace_chart(evidence: Evidence, chains: ChainChecks) -> Chart:
+    length = len(evidence.sample) // chains.count
+    kept = np.arange(0, length, -(-length // _POINTS))
+    names = [name for name in _TRACED if name in chains.mixing] or list(chains.mixing)[:1]
+    traces = {name: evidence.sample.quantity(name).reshape(chains.count, -1)[:, kept] for name in names}
+
+    def draw() -> Figure:
+        figure, grid = panels.panels(len(traces), key_rows=-(-chains.count // 6))
+        for axes, (name, rows) in zip(grid, traces.items(), strict=True):
+            for chain, row in enumerate(rows):
+                axes.plot(kept + 1, row, color=panels.line_style(chain)["color"], linewidth=0.5, alpha=0.8)
+            axes.set_xlim(0, length)
+            panels.number_axis(axes.xaxis, "Draw")
+            panels.number_axis(axes.yaxis, name, units_of(evidence.run, name))
+        panels.key(figure, axes.lines, [f"Chain {chain + 1}" for chain in range(chains.count)], 6)
+        return figure
+
+    numbers: Numbers = [["quantity", "chain", "draw", "value"]]
+    for name, rows in traces.items():
+        numbers += [[name, chain, *pair] for chain, row in enumerate(rows, 1) for pair in np.c_[kept + 1, row].tolist()]
+    caption = f"{len(kept)} evenly spaced draws of each chain. Chains that have mixed overlap, and show no trend."
+    return Chart("chains", "The chains", caption, draw, {"": numbers})
+
+
+def _weights_chart(evidence: Evidence) -> Chart:
+    count = len(evidence.sample)
+    ranks = np.unique(np.geomspace(1, count, _POINTS).round().astype(int))
+    held = np.cumsum(np.sort(evidence.sample.weights)[::-1])[ranks - 1]
+
+    def draw() -> Figure:
+        figure, (axes,) = panels.panels(1, 2.6, key_rows=1)
+        handles = axes.plot(ranks, 100 * held, color=panels.BLUE)
+        handles += axes.plot(ranks, 100 * ranks / count, color=panels.GREY, linestyle="--", linewidth=0.8)
+        axes.set(xscale="log", xlim=(1, max(count, 10)))
+        panels.number_axis(axes.xaxis, "Number of heaviest draws")
+        panels.from_zero(axes, 100, "Share of the weight", "%")
+        panels.key(figure, handles, ["This sample", "Equal weights"], 2)
+        return figure
+
+    caption = "The share of the posterior that the heaviest draws hold. An early rise means that a few draws decide it."
+    numbers: Numbers = [["heaviest_draws", "share_of_weight"], *np.c_[ranks, held].tolist()]
+    return Chart("weights", "The weights", caption, draw, {"": numbers})
+
+
+def sampler_blocks(evidence: Evidence) -> list[Block]:
+    verdict, chains = evidence.verdict, evidence.summary.chains
+    outcome = "passed its convergence checks" if verdict.converged else f"failed: {'; '.join(verdict.problems)}"
+    return [
+        f"The sample comes from `bsp {verdict.method}`, and {outcome}.",
+        _checks(evidence),
+        _precision(evidence),
+        _trace_chart(evidence, chains) if chains else _weights_chart(evidence),
+    ]

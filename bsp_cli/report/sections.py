@@ -1,0 +1,53 @@
+"""The report's sections, in order."""
+
+from bsp_cli.files.decision_files import quota_sentence
+from bsp_cli.report.advice_tables import decision_tables, kobe_matrices
+from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.fit_charts import fit_charts
+from bsp_cli.report.inputs_blocks import inputs_blocks
+from bsp_cli.report.kobe_chart import kobe_chart, quadrant_table
+from bsp_cli.report.parameter_charts import parameter_blocks
+from bsp_cli.report.parts import Block, Section
+from bsp_cli.report.projection_charts import projection_charts
+from bsp_cli.report.sampler_blocks import sampler_blocks
+from bsp_cli.report.stock_charts import catch_chart, deviations_chart, history_chart, production_chart
+from bsp_cli.report.stock_status import status_table
+
+_SHADING = (
+    "Cells are rounded to whole percentages, then shaded at 50, 60, 70, 80 and 90. So a cell that shows 60 may be "
+    "just short of 60%."
+)
+
+
+def _advice(evidence: Evidence) -> list[Section]:
+    run = evidence.run
+    units = run.units or "catch units"
+    known = [f"{catch:,.12g} {units} in {year}" for year, catch in run.outlook.known_catches]
+    given = [f"Known catches come before any policy or quota: {'; '.join(known)}."] * bool(known)
+    quotas: list[Block] = [quota_sentence(found, run.units) for found in evidence.quotas]
+    if not run.outlook.policies:
+        nothing = "This run has no policies, so it has no projections, decision tables or Kobe II matrices."
+        return [Section("Projections", [nothing, *(given if quotas else []), *quotas])]
+    start = f"Projections start in {run.assessment.years.stop}. A TAC is a yearly catch, in {units}."
+    return [
+        Section("Projections", [" ".join([start, *given]), *projection_charts(evidence)]),
+        Section("Decision tables", [*quotas, *decision_tables(evidence)]),
+        Section("Kobe II matrices", [_SHADING, *kobe_matrices(evidence)]),
+    ]
+
+
+def sections_of(evidence: Evidence) -> list[Section]:
+    state_space = evidence.run.assessment.has_process_error
+    return [
+        Section("Estimates", [status_table(evidence)]),
+        Section("Catch", [catch_chart(evidence)]),
+        Section("Fit and residuals", fit_charts(evidence)),
+        Section("Priors and posteriors", parameter_blocks(evidence)),
+        Section("Biomass and fishing", [history_chart(evidence)]),
+        Section("Production", [production_chart(evidence)]),
+        Section("Process error", [deviations_chart(evidence) if state_space else "This model has no process error."]),
+        Section("Kobe plot", [kobe_chart(evidence), quadrant_table(evidence)]),
+        *_advice(evidence),
+        Section("The sampler", sampler_blocks(evidence)),
+        Section("Inputs", inputs_blocks(evidence)),
+    ]

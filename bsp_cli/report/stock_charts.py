@@ -1,0 +1,130 @@
+"""The stock's past: catch, biomass, fishing, production and process error."""
+
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from bsp_cli.model.stocks import Stocks
+from bsp_cli.report import panels
+from bsp_cli.report.evidence import SPREAD, Band, Evidence, spread_of
+from bsp_cli.report.panels import BANDS, BLUE, GREY, RED
+from bsp_cli.report.parts import Chart, Numbers
+
+LABELS = {
+    "B": "End-of-year biomass",
+    "B/K": "End-of-year B/K",
+    "B/Bmsy": "End-of-year B/Bmsy",
+    "F": "F",
+    "F/Fmsy": "F/Fmsy",
+}
+BAND_KEY = ("Median", "80% interval", "95% interval")
+
+
+def _catches(evidence: Evidence) -> list[float]:
+    """For every year of the model, with cat0 at its median."""
+    model = evidence.run.assessment
+    return [evidence.median("cat0") for _ in range(model.unrecorded_years)] + list(model.catches)
+
+
+def catch_chart(evidence: Evidence) -> Chart:
+    model, catches = evidence.run.assessment, _catches(evidence)
+    years, unrecorded = model.years, model.unrecorded_years
+    low, _, msy, _, high = spread_of(evidence.summary.marginals["MSY"])
+
+    def draw() -> Figure:
+        figure, (axes,) = panels.panels(1, key_rows=1)
+        shown = {
+            "Catch": axes.bar(years[unrecorded:], model.catches, color=GREY, zorder=2),
+            "MSY, median": axes.axhline(msy, color=BLUE, linewidth=1.4, zorder=3),
+            "MSY, 95% interval": axes.axhspan(low, high, color=panels.OUTER, linewidth=0),
+        }
+        if unrecorded:
+            bars = axes.bar(years[:unrecorded], catches[:unrecorded], color="white", edgecolor=GREY, zorder=2)
+            shown["Unrecorded catch (cat0)"] = bars
+        panels.year_axis(axes, years[0], years[-1])
+        top = max(*catches, min(high, 2 * msy))
+        panels.from_zero(axes, top, "Catch", panels.catch_units(evidence.run.units))
+        panels.key(figure, list(shown.values()), list(shown), 4)
+        return figure
+
+    rows: Numbers = [["year", "catch", "source", "MSY_q2.5", "MSY_median", "MSY_q97.5"]]
+    for place, (year, catch) in enumerate(zip(years, catches, strict=True)):
+        rows.append([year, catch, "cat0" if place < unrecorded else "recorded", low, msy, high])
+    caption = "Each year's catch, against MSY." + " Open bars are the median of cat0." * bool(unrecorded)
+    return Chart("catch", "Catch", caption, draw, {"": rows})
+
+
+def history_chart(evidence: Evidence) -> Chart:
+    run, history = evidence.run, evidence.history
+    years, units = run.assessment.years, {"B": panels.catch_units(run.units), "F": "per year"}
+
+    def draw() -> Figure:
+        figure, grid = panels.panels(5, 2.2, key_rows=1)
+        for axes, name in zip(grid, ("B", "F", "B/Bmsy", "F/Fmsy", "B/K"), strict=True):
+            handles, top = panels.draw_band(axes, history[name]), panels.band_top(history[name])
+            if name.endswith("msy"):
+                panels.reference(axes, 1)
+            panels.year_axis(axes, years[0] - 1, years[-1])
+            panels.from_zero(axes, max(top, 1.1 * ("/" in name)), LABELS[name], units.get(name, ""))
+        panels.key(figure, handles, BAND_KEY, 3)
+        return figure
+
+    rate = "the instantaneous rate" if run.assessment.continuous else "the catch over the biomass at the year's start"
+    caption = (
+        f"Biomass is at the end of each year, so it starts from the end of {years[0] - 1} and its last point is "
+        f"Bcur. F is {rate}. {BANDS} An axis stops at about three times the highest median."
+    )
+    rows = [row for name, band in history.items() for row in band.rows(name)]
+    return Chart(
+        "history", "Biomass and fishing mortality", caption, draw, {"": [["quantity", "year", *SPREAD], *rows]}
+    )
+
+
+def production_chart(evidence: Evidence) -> Chart:
+    model, columns = evidence.run.assessment, evidence.draws.columns
+    # A discrete year without fishing adds exactly P(B), whatever the model's own time step.
+    stocks, shares = Stocks(replace(model, continuous=False), columns), np.linspace(0, 1, 51)
+    surplus = [stocks.year(share * columns["K"], 0.0).end - share * columns["K"] for share in shares]
+    curve, starts, catches = Band.of(shares, np.array(surplus)), evidence.history["B/K"].median[:-1], _catches(evidence)
+
+    def draw() -> Figure:
+        figure, (axes,) = panels.panels(1, 3.4, key_rows=1)
+        handles = panels.draw_band(axes, curve)
+        handles += axes.plot(starts, catches, "o-", color=RED, markersize=3, linewidth=0.8, clip_on=False)
+        panels.mark_ends(axes, starts, np.array(catches), model.years)
+        axes.set_xlim(0, max(1.0, starts.max()) * 1.05)
+        panels.number_axis(axes.xaxis, "Start-of-year B/K")
+        top = 1.05 * max(*catches, panels.band_top(curve))
+        panels.from_zero(axes, top, "Production or catch", panels.catch_units(evidence.run.units))
+        panels.key(figure, handles, ["Production, median", *BAND_KEY[1:], "Catch"], 4)
+        return figure
+
+    caption = (
+        f"Surplus production in a year, by biomass as a share of K. {BANDS} Each year's catch is drawn at the "
+        "median B/K at the start of that year. A catch above the curve tends to lower the biomass."
+    )
+    numbers: dict[str, Numbers] = {
+        "": [["B_over_K", *SPREAD], *curve.rows()],
+        "_catch": [["year", "start_B_over_K", "catch"], *zip(model.years, starts, catches, strict=True)],
+    }
+    return Chart("production", "The production curve", caption, draw, numbers)
+
+
+def deviations_chart(evidence: Evidence) -> Chart:
+    names = evidence.run.assessment.deviations
+    spreads = [spread_of(evidence.summary.marginals[name]) for name in names.values()]
+    band = Band(np.array(list(names)), np.array(spreads))
+
+    def draw() -> Figure:
+        figure, (axes,) = panels.panels(1, key_rows=1)
+        panels.key(figure, panels.draw_band(axes, band), BAND_KEY, 3)
+        panels.year_axis(axes, min(names), max(names))
+        panels.about_zero(axes, np.abs(band.spread).max(), "Deviation in log start-of-year biomass")
+        return figure
+
+    caption = (
+        "The log of the biomass at the start of each year, over what the year before would have left without "
+        f"process error. A long run on one side of zero suggests a change in productivity. {BANDS}"
+    )
+    return Chart("deviations", "Process deviations", caption, draw, {"": [["year", *SPREAD], *band.rows()]})

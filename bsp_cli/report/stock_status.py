@@ -1,0 +1,49 @@
+"""The stock's status, in two sentences and a table."""
+
+from bsp_cli.model.sample import HEADLINE
+from bsp_cli.report.evidence import Evidence, spread_of
+from bsp_cli.report.parts import Table, rounded
+
+_MEANINGS = {
+    "K": "Carrying capacity{units}",
+    "r": "Growth rate, per year",
+    "MSY": "Maximum sustainable yield{units}",
+    "Bcur": "Biomass at the end of {year}{units}",
+    "Bcur/K": "That biomass over K",
+    "Bcur/Bmsy": "That biomass over Bmsy",
+    "Fcur/Fmsy": "F in {year} over Fmsy",
+    "Bmsy": "Biomass that gives MSY{units}",
+    "Fmsy": "F that gives MSY, per year",
+    "Fcur": "F in {year}, per year",
+    "replacement_yield": "Production in {year}{units}",
+}
+ESTIMATE_HEAD = ("Mean", "2.5%", "10%", "Median", "90%", "97.5%")
+
+
+def status_sentences(evidence: Evidence) -> str:
+    def ratio(name: str, base: str) -> str:
+        low, _, median, _, high = (rounded(value, 3) for value in spread_of(evidence.summary.marginals[name]))
+        return f"{median} times {base} (95% interval {low} to {high})"
+
+    year, chances = evidence.run.assessment.years[-1], evidence.summary.status
+    return (
+        f"At the end of {year}, the median estimate of biomass was {ratio('Bcur/Bmsy', 'Bmsy')}, and the chance "
+        f"that it was below Bmsy is {chances['P(Bcur<Bmsy)']:.1%}. "
+        f"Fishing mortality in {year} was {ratio('Fcur/Fmsy', 'Fmsy')}, and the chance that it was above Fmsy is "
+        f"{chances['P(Fcur>Fmsy)']:.1%}."
+    )
+
+
+def estimate_cells(evidence: Evidence, name: str) -> list[str]:
+    marginal = evidence.summary.marginals[name]
+    return [rounded(value) for value in (marginal.mean, *spread_of(marginal))]
+
+
+def status_table(evidence: Evidence) -> Table:
+    run = evidence.run
+    fields = {"year": run.assessment.years[-1], "units": f" ({run.units or 'catch units'})"}
+    rows = [
+        [name.replace("_", " "), _MEANINGS[name].format(**fields), *estimate_cells(evidence, name)]
+        for name in dict.fromkeys([*HEADLINE, *_MEANINGS])
+    ]
+    return Table("Posterior estimates", ["Quantity", "Meaning", *ESTIMATE_HEAD], rows, left=2)

@@ -1,0 +1,92 @@
+"""A run in plain words, for `check` and for the report."""
+
+import math
+
+from bsp_cli.files.catch_file import year_list
+from bsp_cli.files.run import Run
+from bsp_cli.model.assessment import Assessment, Curve, Parameter, Timing
+from bsp_cli.model.priors import Family, Prior
+from bsp_cli.model.settings import Policy, Rule
+from bsp_cli.model.weighting import WEIGHTINGS
+
+_CURVES = {
+    Curve.SCHAEFER: "Schaefer",
+    Curve.FLETCHER_SCHAEFER: "Fletcher/Schaefer",
+    Curve.FOX: "Fox",
+    Curve.PELLA_TOMLINSON: "Pella-Tomlinson",
+}
+TIMINGS = {Timing.START: "start-of-year", Timing.MID: "mid-year", Timing.END: "end-of-year"}
+_PRIORS = {
+    Family.UNIFORM: "uniform",
+    Family.LOG_UNIFORM: "uniform in logs",
+    Family.NORMAL: "normal, mean {:.4g}, sd {:.4g}",
+    Family.LOGNORMAL: "lognormal, median {:.4g}, log-sd {:.4g}",
+    Family.STUDENT: "t, centre {:.4g}, scale {:.4g}, {:.4g} degrees of freedom",
+    Family.GAMMA: "gamma, shape {:.4g}, rate {:.4g}",
+    Family.BETA: "beta, shapes {:.4g} and {:.4g}",
+}
+_POWERS = {1: "", 2: "its square is ", -2: "its precision is ", -1: "its inverse is "}
+_RULES = {
+    Rule.QUOTA: "a quota of {}",
+    Rule.RATE: "F = {}",
+    Rule.SHARE_OF_MEDIAN_FMSY: "{} of the median Fmsy",
+    Rule.SHARE_OF_FMSY: "{} of each draw's Fmsy",
+}
+
+
+def _prior(prior: Prior) -> str:
+    arguments = list(prior.arguments)
+    if prior.family is Family.LOGNORMAL:
+        arguments[0] = math.exp(min(arguments[0], 700))
+    return _POWERS[int(prior.power)] + _PRIORS[prior.family].format(*arguments)
+
+
+def _parameter(assessment: Assessment, parameter: Parameter) -> list[str]:
+    prior = assessment.marginal_prior(parameter.name)
+    if not prior:
+        return [f"fixed at {parameter.value:g}", ""]
+    joint = ", jointly for r and n" if assessment.joint_prior and parameter.name in ("r", "n") else ""
+    upper = f"to {parameter.upper:g}" if parameter.upper < math.inf else "up"
+    return [f"from {parameter.lower:g} {upper}", _prior(prior) + joint]
+
+
+def policy_words(policy: Policy) -> str:
+    later = "".join(f", then {value:,.12g} from {year}" for year, value in policy.changes)
+    return _RULES[policy.rule].format(f"{policy.value:,.12g}") + later
+
+
+def model_sentences(run: Run) -> list[str]:
+    model = run.assessment
+    recorded, units = model.years[model.unrecorded_years :], f" {run.units}" if run.units else ""
+    return [
+        f"A {_CURVES[model.curve]} model in {'continuous' if model.continuous else 'discrete'} time, "
+        f"from {model.years[0]} to {model.years[-1]}.",
+        f"Catches of {year_list(recorded)} run from {min(model.catches):,.7g} to {max(model.catches):,.7g}{units}."
+        + (f" Each year before {recorded[0]} takes the catch cat0." if model.unrecorded_years else ""),
+    ]
+
+
+def index_rows(model: Assessment) -> list[list[str]]:
+    return [
+        [i.name, f"{len(i.years)} points", f"{TIMINGS[i.timing]} biomass", year_list(i.years)] for i in model.indices
+    ]
+
+
+def likelihood_sentences(model: Assessment) -> list[str]:
+    shortcut = [index.name for k, index in enumerate(model.indices, 1) if f"q_{k}" not in model.names]
+    return [
+        f"Variance (weighting method {WEIGHTINGS.index(model.weighting) + 1}): {model.weighting.description}.",
+        *([f"q is worked out from the fit for series {', '.join(shortcut)}."] if shortcut else []),
+    ]
+
+
+def parameter_rows(run: Run) -> list[list[str]]:
+    return [[run.display_name(p.name), *_parameter(run.assessment, p)] for p in run.assessment.parameters]
+
+
+def parameter_notes(model: Assessment) -> list[str]:
+    return [
+        *(["alpha is the first biomass as a share of Bmsy."] if model.alpha_of_bmsy else []),
+        *(["Each year's biomass has lognormal process error, with sd sigma_process."] * model.has_process_error),
+        *(f"  and {extra:g} more at the start of {year}" for year, extra in model.extra_process_sds),
+    ]

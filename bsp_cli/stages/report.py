@@ -1,0 +1,77 @@
+import logging
+from dataclasses import dataclass, replace
+
+from bsp_cli.advice.decision import decide
+from bsp_cli.files.chain import Chain, State
+from bsp_cli.files.fingerprints import FIT
+from bsp_cli.files.records import Results, Verdict, exclusive
+from bsp_cli.files.run import Run
+from bsp_cli.inference.summary import summarise
+from bsp_cli.model.posterior import fit_of
+from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.saved_quota import saved_quota
+from bsp_cli.stages.progress import Watcher
+from bsp_cli.stages.project import read_resampled
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class ReportResult:
+    """The page is the first of `files`."""
+
+    status: str
+    verdict: Verdict
+    files: list[str]
+
+
+def _stale_files(run: Run, chain: Chain) -> list[str]:
+    """The report works these numbers out afresh, so files that disagree with it must not pass unremarked."""
+    return [
+        f"The files from {stage} are stale: {chain[stage].reason}. This report does not use them, and they may "
+        f"disagree with it. Run {run.command(stage)} again."
+        for stage in ("hist", "project")
+        if chain[stage].state is State.STALE
+    ]
+
+
+def report(run: Run, watcher: Watcher) -> ReportResult:
+    with exclusive(run), Results(run, "report") as results:
+        chain, model = Chain(run), run.assessment
+        read = read_resampled(run, chain)
+        # Only now, since matplotlib is slow to load.
+        from bsp_cli.report.page import page
+        from bsp_cli.report.parts import charts_of, files_of
+        from bsp_cli.report.sections import sections_of
+        from bsp_cli.report.stock_status import status_sentences
+
+        decision = decide(model, replace(run.outlook, interval=None), read.draws, read.own_seeds)
+        saved, remarks = saved_quota(run, chain)
+        remarks += _stale_files(run, chain)
+        quotas = {found.target: found for found in (saved, decision.quota) if found}
+        evidence = Evidence(
+            run=run,
+            record=read.record,
+            verdict=read.verdict,
+            sample=read.sample,
+            summary=summarise(model, read.sample),
+            draws=read.draws,
+            own_seeds=read.own_seeds,
+            fit=fit_of(model, read.draws),
+            decision=decision,
+            quotas=list(quotas.values()),
+            remarks=remarks,
+        )
+        sections, files = sections_of(evidence), {}
+        with watcher.bar("Drawing", len(charts_of(sections))) as advance:
+            for done, chart in enumerate(charts_of(sections), 1):
+                files |= files_of(chart, read.verdict)
+                advance(done)
+        results.write(run.outputs("report"), page(evidence, sections, files))
+        for name, data in files.items():
+            results.write(run.outputs("report_figure", name), data)
+        upstream = read.upstream | {"shown": chain.shown()}
+        written = results.finish("report", (*FIT, "outlook"), upstream, seed=read.record.seed)
+    for remark in remarks:
+        log.warning(remark)
+    return ReportResult(status_sentences(evidence), read.verdict, written)
