@@ -1,40 +1,12 @@
 """A run, and where it stands, in plain words."""
 
-import math
-
 from bsp_cli.cli.terminal import table
-from bsp_cli.files.catch_file import year_list
 from bsp_cli.files.chain import Standing, State
 from bsp_cli.files.run import Run
-from bsp_cli.model.assessment import Assessment, Curve, Parameter, Timing
-from bsp_cli.model.priors import Family, Prior
-from bsp_cli.model.settings import Importance, Policy, Rule
-from bsp_cli.model.weighting import WEIGHTINGS
+from bsp_cli.model.settings import Importance
+from bsp_cli.report import wording
 from bsp_cli.stages.status import StatusResult
 
-_CURVES = {
-    Curve.SCHAEFER: "Schaefer",
-    Curve.FLETCHER_SCHAEFER: "Fletcher/Schaefer",
-    Curve.FOX: "Fox",
-    Curve.PELLA_TOMLINSON: "Pella-Tomlinson",
-}
-_TIMINGS = {Timing.START: "start-of-year", Timing.MID: "mid-year", Timing.END: "end-of-year"}
-_PRIORS = {
-    Family.UNIFORM: "uniform",
-    Family.LOG_UNIFORM: "uniform in logs",
-    Family.NORMAL: "normal, mean {:.4g}, sd {:.4g}",
-    Family.LOGNORMAL: "lognormal, median {:.4g}, log-sd {:.4g}",
-    Family.STUDENT: "t, centre {:.4g}, scale {:.4g}, {:.4g} degrees of freedom",
-    Family.GAMMA: "gamma, shape {:.4g}, rate {:.4g}",
-    Family.BETA: "beta, shapes {:.4g} and {:.4g}",
-}
-_POWERS = {1: "", 2: "its square is ", -2: "its precision is ", -1: "its inverse is "}
-_RULES = {
-    Rule.QUOTA: "a quota of {}",
-    Rule.RATE: "F = {}",
-    Rule.SHARE_OF_MEDIAN_FMSY: "{} of the median Fmsy",
-    Rule.SHARE_OF_FMSY: "{} of each draw's Fmsy",
-}
 _IMPORTANCE = {
     Importance.STUDENT: "importance sampling from a t at the mode",
     Importance.PRIORS: "importance sampling from the priors",
@@ -42,55 +14,22 @@ _IMPORTANCE = {
 }
 
 
-def _prior(prior: Prior) -> str:
-    arguments = list(prior.arguments)
-    if prior.family is Family.LOGNORMAL:
-        arguments[0] = math.exp(min(arguments[0], 700))
-    return _POWERS[int(prior.power)] + _PRIORS[prior.family].format(*arguments)
-
-
-def _parameter(assessment: Assessment, parameter: Parameter) -> list[str]:
-    prior = assessment.marginal_prior(parameter.name)
-    if not prior:
-        return [f"fixed at {parameter.value:g}", ""]
-    joint = ", jointly for r and n" if assessment.joint_prior and parameter.name in ("r", "n") else ""
-    upper = f"to {parameter.upper:g}" if parameter.upper < math.inf else "up"
-    return [f"from {parameter.lower:g} {upper}", _prior(prior) + joint]
-
-
-def _policy(policy: Policy) -> str:
-    later = "".join(f", then {value:,.12g} from {year}" for year, value in policy.changes)
-    return _RULES[policy.rule].format(f"{policy.value:,.12g}") + later
-
-
 def description(run: Run) -> str:
     model, outlook = run.assessment, run.outlook
-    recorded, units = model.years[model.unrecorded_years :], f" {run.units}" if run.units else ""
-    shortcut = [index.name for k, index in enumerate(model.indices, 1) if f"q_{k}" not in model.names]
-    series = [
-        [f"series {i.name}", f"{len(i.years)} points", f"{_TIMINGS[i.timing]} biomass", year_list(i.years)]
-        for i in model.indices
-    ]
     lines = [
         f"{run.title} (run {run.outputs.label})".strip(),
-        f"A {_CURVES[model.curve]} model in {'continuous' if model.continuous else 'discrete'} time, "
-        f"from {model.years[0]} to {model.years[-1]}.",
-        f"Catches of {year_list(recorded)} run from {min(model.catches):,.7g} to {max(model.catches):,.7g}{units}."
-        + (f" Each year before {recorded[0]} takes the catch cat0." if model.unrecorded_years else ""),
+        *wording.model_sentences(run),
         f"{len(model.indices)} CPUE series:",
-        table(series, left=4),
-        f"Variance (weighting method {WEIGHTINGS.index(model.weighting) + 1}): {model.weighting.description}.",
-        *([f"q is worked out from the fit for series {', '.join(shortcut)}."] if shortcut else []),
+        table([[f"series {name}", *rest] for name, *rest in wording.index_rows(model)], left=4),
+        *wording.likelihood_sentences(model),
         "Parameters:",
-        table([[run.display_name(p.name), *_parameter(model, p)] for p in model.parameters], left=3),
-        *(["alpha is the first biomass as a share of Bmsy."] if model.alpha_of_bmsy else []),
-        *(["Each year's biomass has lognormal process error, with sd sigma_process."] * model.has_process_error),
-        *(f"  and {extra:g} more at the start of {year}" for year, extra in model.extra_process_sds),
+        table(wording.parameter_rows(run), left=3),
+        *wording.parameter_notes(model),
         f"The posterior comes from {'MCMC' if model.has_process_error else _IMPORTANCE[run.sampling.importance]}.",
     ]
     if outlook.policies:
         lines.append(f"Policies, judged after {', '.join(map(str, outlook.horizons))} years:")
-        lines += [f"  {_policy(policy)}" for policy in outlook.policies]
+        lines += [f"  {wording.policy_words(policy)}" for policy in outlook.policies]
         lines += [f"  all with a known catch of {catch:,.12g} in {year}" for year, catch in outlook.known_catches]
     else:
         lines.append("There are no policies to project.")

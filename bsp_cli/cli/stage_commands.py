@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from bsp_cli.cli.options import SEED, finish, inputs_argument, sampler_options, target_options, threads_option
+from bsp_cli.cli.report_command import of_report
 from bsp_cli.cli.terminal import Terminal
 from bsp_cli.files import limits
 from bsp_cli.files.folder import folder_at
@@ -18,15 +19,17 @@ from bsp_cli.model.settings import Target
 @inputs_argument
 @sampler_options
 @target_options
-def run_all(read: Callable[[], Run], target: Target | None, **options: Any) -> None:
+@click.option("--report", is_flag=True, help="End by writing the report and its figures.")
+def run_all(read: Callable[[], Run], target: Target | None, report: bool, **options: Any) -> None:
     """Run every stage in order, and sum up."""
     run = read()
     from bsp_cli.cli import results
     from bsp_cli.stages.sir import SirOptions
     from bsp_cli.stages.whole_run import whole_run
 
-    result = whole_run(run, SirOptions(**options), Terminal(), target)
-    finish(results.of_run(run, result), result.sample.verdict)
+    result = whole_run(run, SirOptions(**options), Terminal(), target, report)
+    reported = f"\n\n{of_report(result.report.files)}" if result.report else ""
+    finish(results.of_run(run, result) + reported, result.sample.verdict)
 
 
 @click.command()

@@ -1,5 +1,7 @@
 """Whether a stage's results still follow from the inputs, and from the stages before it."""
 
+import hashlib
+import json
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -20,6 +22,13 @@ KEY_FILES = {
     "hist": ("hist", "summary"),
     "subsample": ("spec",),
     "project": ("dec1", "dec2", "proj"),
+    "report": ("report",),
+}
+# Stages that a run is complete without.
+OPTIONAL = ("report",)
+_SHOWN_CHANGES = {
+    "names": "the title, the units or a series' name has changed",
+    "quota": "the largest quota from project has changed",
 }
 
 
@@ -91,7 +100,17 @@ class Chain:
                 return f"the results of {self.command(earlier)} have changed since"
         if record.seed_file and seed_fingerprint(self._run.outputs.folder) not in (None, record.seed_file):
             return f"{SEEDS} holds other seeds now"
+        for part, shown in record.upstream.get("shown", {}).items():
+            if self.shown().get(part) != shown:
+                return _SHOWN_CHANGES.get(part, "the inputs have changed")
         return ""
+
+    def shown(self) -> dict[str, str]:
+        """Digests of what a report shows beside the fit. A result that is absent or stale has an empty one."""
+        run = self._run
+        names = json.dumps([run.title, run.units, [index.name for index in run.assessment.indices]])
+        quota = digest_of(run.outputs("quota")) if self["project"].state is State.CURRENT else None
+        return {"names": hashlib.sha256(names.encode()).hexdigest()[:24], "quota": quota or ""}
 
     def _changed_file(self, stage: str, record: Record, files: dict[str, str]) -> str:
         written = {folded(name): digest for name, digest in record.files.items()}

@@ -45,6 +45,8 @@ _NAMES = {
     "quota": "decis/quota{label}{suffix}.csv",
     "ci": "decis/ci{label}{part}.csv",
     "diagnostics": "output/diagnostics{label}.json",
+    "report": "output/report{label}.html",
+    "report_figure": "output/figures{label}/{part}",
     "record": "output/record{label}.{part}.json",
     "lock": "output/.{label}.lock",
     "journal": "output/.{label}.journal",

@@ -2,7 +2,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 
 from bsp_cli.errors import InputError
-from bsp_cli.files.chain import KEY_FILES, Chain, Standing, State
+from bsp_cli.files.chain import KEY_FILES, OPTIONAL, Chain, Standing, State
 from bsp_cli.files.records import exclusive
 from bsp_cli.files.run import Run
 
@@ -27,14 +27,16 @@ def status(run: Run) -> StatusResult:
                 raise
             free = True
         chain = Chain(run)
-        unused = ("mode", "hessian") if run.assessment.has_process_error else ()
+        unused: tuple[str, ...] = ("mode", "hessian") if run.assessment.has_process_error else ()
+        made = [stage for stage in OPTIONAL if chain[stage].state is not State.MISSING]
+        unused += tuple(stage for stage in OPTIONAL if stage not in made)
         standings = {chain.command(stage): chain[stage] for stage in KEY_FILES if stage not in unused}
     # The next sir needs what today's settings call for, whatever the last one read.
     sample = chain["sample"]
     as_recorded = sample.record and (sample.state is State.CURRENT or sample.record.command not in _BY_SETTINGS)
     earlier = sample.record.upstream if sample.record and as_recorded else chain.needs("sample")
     needed = [*(stage for stage in earlier if stage not in unused), "sample", "hist", "subsample"]
-    needed += ["project"] * run.outlook.asks_anything
+    needed += ["project"] * run.outlook.asks_anything + made
     usable = {"mode": (State.CURRENT, State.UNRECORDED), "hessian": (State.CURRENT, State.UNRECORDED)}
     due = [
         stage for stage in needed if stage in KEY_FILES and chain[stage].state not in usable.get(stage, [State.CURRENT])

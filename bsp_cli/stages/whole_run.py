@@ -10,6 +10,7 @@ from bsp_cli.stages.mcmc import McmcResult, mcmc
 from bsp_cli.stages.mode import mode
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.project import ProjectResult, check_target, project
+from bsp_cli.stages.report import ReportResult, report
 from bsp_cli.stages.sampling import SampleResult
 from bsp_cli.stages.sir import SirOptions, sir
 from bsp_cli.stages.subsample import subsample
@@ -20,6 +21,7 @@ class RunResult:
     sample: SampleResult | McmcResult
     hist: HistResult
     project: ProjectResult | None
+    report: ReportResult | None = None
 
 
 def _sample(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult | McmcResult:
@@ -35,12 +37,13 @@ def _sample(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult | M
     return sir(run, options, watcher)
 
 
-def whole_run(run: Run, options: SirOptions, watcher: Watcher, target: Target | None = None) -> RunResult:
+def whole_run(
+    run: Run, options: SirOptions, watcher: Watcher, target: Target | None = None, with_report: bool = False
+) -> RunResult:
     """A sample that fails its checks is still carried through, and marked as such."""
     check_target(run, target)
     with exclusive(run):
         sample, summary = _sample(run, options, watcher), hist(run)
         subsample(run)
-        return RunResult(
-            sample, summary, project(run, watcher, target) if target or run.outlook.asks_anything else None
-        )
+        projected = project(run, watcher, target) if target or run.outlook.asks_anything else None
+        return RunResult(sample, summary, projected, report(run, watcher) if with_report else None)
