@@ -22,13 +22,15 @@ KEY_FILES = {
     "hist": ("hist", "summary"),
     "subsample": ("spec",),
     "project": ("dec1", "dec2", "proj"),
+    "diagnose": ("diagnostics",),
     "report": ("report",),
 }
 # Stages that a run is complete without.
-OPTIONAL = ("report",)
+OPTIONAL = ("diagnose", "report")
 _SHOWN_CHANGES = {
     "names": "the title, the units or a series' name has changed",
     "quota": "the largest quota from project has changed",
+    "diagnosis": "the results of diagnose have changed since",
 }
 
 
@@ -109,8 +111,10 @@ class Chain:
         """Digests of what a report shows beside the fit. A result that is absent or stale has an empty one."""
         run = self._run
         names = json.dumps([run.title, run.units, [index.name for index in run.assessment.indices]])
-        quota = digest_of(run.outputs("quota")) if self["project"].state is State.CURRENT else None
-        return {"names": hashlib.sha256(names.encode()).hexdigest()[:24], "quota": quota or ""}
+        shown = {"names": hashlib.sha256(names.encode()).hexdigest()[:24]}
+        for part, stage, kind in (("quota", "project", "quota"), ("diagnosis", "diagnose", "diagnostics")):
+            shown[part] = (self[stage].state is State.CURRENT and digest_of(run.outputs(kind))) or ""
+        return shown
 
     def _changed_file(self, stage: str, record: Record, files: dict[str, str]) -> str:
         written = {folded(name): digest for name, digest in record.files.items()}
