@@ -35,7 +35,8 @@ def _by_horizon(evidence: Evidence) -> Table:
         f"catch is what is really taken in a year up to then, in {run.units or 'catch units'}: it falls short of a "
         "quota where the stock collapses."
     )
-    head = ["Year", "Policy", "Mean catch", *(label.replace("(", " (") for label in labels.values())]
+    # A heading may break before its bracket, where the page is narrow.
+    head = ["Year", "Policy", "Mean catch", *(label.replace("(", "\u200b(") for label in labels.values())]
     return Table("Decision table", head, rows, left=2, note=note)
 
 
@@ -43,7 +44,7 @@ def _by_hypothesis(evidence: Evidence, name: str) -> list[Table]:
     outlook, chances = evidence.run.outlook, evidence.decision.bin_probabilities
     edges, horizon = [f"{edge:,.10g}" for edge in outlook.bin_edges], outlook.horizons[-1]
     bins = [f"under {edges[0]}", *(f"{low} to {high}" for low, high in pairwise(edges)), f"{edges[-1]} or more"]
-    rows = [["Chance of the hypothesis", *(f"{chance:.3f}" for chance in chances), "1.000"]]
+    rows = [["Its chance", *(f"{chance:.3f}" for chance in chances), "1.000"]]
     for one in evidence.decision.performances:
         values = zip(one.expected[horizon][name], [*chances, 1], strict=True)
         rows.append([policy_name(one.policy), *(f"{value:.2f}" if chance else "–" for value, chance in values)])

@@ -9,6 +9,7 @@ import numpy as np
 from bsp_cli.advice.decision import Decision
 from bsp_cli.advice.kobe import LargestQuota
 from bsp_cli.advice.projection import row_quantiles
+from bsp_cli.diagnostics.findings import Diagnosis
 from bsp_cli.files.records import Record, Verdict
 from bsp_cli.files.run import Run
 from bsp_cli.inference.marginals import QUANTILES, Marginal
@@ -55,6 +56,7 @@ class Evidence:
     fit: Fit
     decision: Decision
     quotas: list[LargestQuota]
+    diagnosis: Diagnosis | str  # Or why there is none.
     remarks: list[str]
 
     @cached_property

@@ -26,12 +26,12 @@ class SeriesFit(NamedTuple):
     series: Index
     fitted: Band
     predicted: Band
-    residual: Band
+    residuals: list[float]
 
 
 def _fits(evidence: Evidence) -> Iterator[SeriesFit]:
     model, fit = evidence.run.assessment, evidence.fit
-    errors, biomass = errors_of(model, fit), np.vstack([fit.biomass, fit.mean_biomass])
+    errors, biomass = errors_of(model, fit), fit.levels
     noise = normals(evidence.own_seeds, len(errors.residual), Purpose.PREDICTION) * np.sqrt(errors.variance)
     for number, (index, rows) in enumerate(zip(model.indices, series_rows(model), strict=True), 1):
         at_points = np.array(index.values)[:, None] * np.exp(-errors.residual[rows])
@@ -39,7 +39,7 @@ def _fits(evidence: Evidence) -> Iterator[SeriesFit]:
         span = tuple(range(min(index.years), max(index.years) + 1))
         fitted = Band.of(span, q * biomass[biomass_rows(model.years, replace(index, years=span))])
         predicted = Band.of(index.years, at_points * np.exp(np.minimum(noise[rows], 100)))
-        yield SeriesFit(number, index, fitted, predicted, Band.of(index.years, errors.residual[rows]))
+        yield SeriesFit(number, index, fitted, predicted, np.median(fit.residual[rows], axis=1).tolist())
 
 
 def series_panel(axes: Axes, number: int, index: Index) -> None:
@@ -90,8 +90,8 @@ def _residual_chart(reach: float, fits: Sequence[SeriesFit]) -> Chart:
     def draw() -> Figure:
         figure, grid = panels.panels(len(fits))
         for axes, one in zip(grid, fits, strict=True):
-            axes.vlines(one.series.years, 0, one.residual.median, color=panels.BLUE, linewidth=0.9)
-            axes.plot(one.series.years, one.residual.median, "o", color=panels.BLUE, markersize=2.8)
+            axes.vlines(one.series.years, 0, one.residuals, color=panels.BLUE, linewidth=0.9)
+            axes.plot(one.series.years, one.residuals, "o", color=panels.BLUE, markersize=2.8)
             series_panel(axes, one.number, one.series)
             panels.about_zero(axes, reach, "Log residual")
         return figure
@@ -100,11 +100,12 @@ def _residual_chart(reach: float, fits: Sequence[SeriesFit]) -> Chart:
         "The median of ln(observed / fitted), on one scale for all series. Long runs on one side of zero show a "
         "trend that the model does not follow."
     )
-    rows = [row for one in fits for row in one.residual.rows(one.series.name)]
-    return Chart("residuals", "Residuals", caption, draw, {"": [["series", "year", *SPREAD], *rows]})
+    rows: Numbers = [["series", "year", "residual"]]
+    rows += [[one.series.name, *pair] for one in fits for pair in zip(one.series.years, one.residuals, strict=True)]
+    return Chart("residuals", "Residuals", caption, draw, {"": rows})
 
 
 def fit_charts(evidence: Evidence) -> list[Chart]:
     fits = list(_fits(evidence))
-    reach = max(np.abs(one.residual.median).max() for one in fits)
+    reach = max(np.abs(one.residuals).max() for one in fits)
     return [*in_pages(fits, _fit_chart), *in_pages(fits, partial(_residual_chart, reach))]

@@ -1,6 +1,6 @@
 """The Kobe plot."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -61,7 +61,7 @@ def kobe_chart(evidence: Evidence) -> Chart:
         panels.reference(axes, 1)
         axes.plot(*cloud, ".", color="#1F3A5F", markersize=2.5, markeredgewidth=0, alpha=0.25, rasterized=True)
         (shown[f"Draws for {years[-1]}"],) = axes.plot([], [], ".", color="#1F3A5F", alpha=0.6)
-        ink = {"color": "black", "markerfacecolor": "white", "zorder": 4}
+        ink: dict[str, Any] = {"color": "black", "markerfacecolor": "white", "zorder": 4}
         (shown["Median, year by year"],) = axes.plot(biomass, rate, "o-", markersize=3, linewidth=1, **ink)
         (shown[f"Median in {years[0]}"],) = axes.plot(biomass[0], rate[0], "s", markersize=7, clip_on=False, **ink)
         (shown[f"Median in {years[-1]}"],) = axes.plot(biomass[-1], rate[-1], "^", markersize=9, clip_on=False, **ink)

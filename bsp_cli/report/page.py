@@ -5,6 +5,7 @@ import base64
 import jinja2
 
 from bsp_cli.files.hist_files import standing_of
+from bsp_cli.report.diagnosis_blocks import diagnosis_warnings
 from bsp_cli.report.evidence import Evidence
 from bsp_cli.report.parts import Section, charts_of
 from bsp_cli.report.stock_status import status_sentences
@@ -25,7 +26,7 @@ def page(evidence: Evidence, sections: list[Section], files: dict[str, bytes]) -
         status=status_sentences(evidence),
         verdict=evidence.verdict,
         marks=standing_of(evidence.verdict),
-        warnings=[*evidence.verdict.cautions, *evidence.remarks],
+        warnings=[*evidence.verdict.cautions, *evidence.remarks, *diagnosis_warnings(evidence)],
         sections=sections,
         numbers={chart.name: number for number, chart in enumerate(charts, 1)},
         pictures={chart.name: base64.b64encode(files[f"{chart.name}.png"]).decode() for chart in charts},

@@ -99,19 +99,25 @@ def _round_logs(low: float, high: float, most: int) -> list[float]:
     return ticks[:: -(-len(ticks) // most)]
 
 
+def _log_tick(value: float, in_full: bool) -> str:
+    step, power = f"{value:.0e}".split("e")
+    return f"{value:,.6g}" if in_full else f"{step}×10{str(int(power)).translate(_RAISED)}".removeprefix("1×")
+
+
 def number_axis(axis: Axis, name: str, units: str = "") -> None:
     """Call it once the limits are set. Very large and small numbers get a power of ten in the label."""
     low, high = axis.get_view_interval()
     size, across = max(abs(low), abs(high)), axis is axis.axes.xaxis
     power = 0 if 0.02 <= size < 1e5 else 3 * math.floor(math.log10(size / 2) / 3)
-    most = min(max(int(_inches(axis) / (0.45 if across else 0.24)), 3), 7)
+    most = min(max(int(_inches(axis) / (0.4 if across else 0.24)), 3), 7)
     if axis.get_scale() == "log":
         axis.set_major_locator(FixedLocator(_round_logs(low, high, most + 1)))
         axis.set_minor_locator(NullLocator())
-        name += ", log scale"
+        axis.set_major_formatter(FuncFormatter(lambda value, _: _log_tick(value, low >= 1e-3 and high < 1e6)))
+        name, power = f"{name}, log scale", 0
     else:
         axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / 10.0**power + 0.0:,.6g}".replace("-", "−")))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / 10.0**power + 0.0:,.6g}".replace("-", "−")))
     units = " ".join(filter(None, [f"×10{str(power).translate(_RAISED)}" if power else "", units]))
     text = f"{name} ({units})" if units else name
     _label(axis, text)
@@ -153,7 +159,7 @@ def draw_band(axes: Axes, band: Band) -> list[Artist]:
 
 def band_top(band: Band) -> float:
     """A long upper tail is cut off, so that it does not flatten the median."""
-    return float(min(band.spread.max(), 3 * band.median.max() or np.inf))
+    return float(min(band.spread.max(), 4 * band.median.max() or np.inf))
 
 
 def line_style(place: int) -> dict[str, Any]:
@@ -164,7 +170,8 @@ def line_style(place: int) -> dict[str, Any]:
 def mark_ends(axes: Axes, x: Array, y: Array, years: range) -> None:
     """Name the first and last years of a path."""
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
-    for end in (0, -1):
-        axes.annotate(
-            str(years[end]), (x[end], y[end]), (5, 6), textcoords="offset points", fontsize=8, bbox=box, zorder=6
-        )
+    line = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 1}
+    style: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "size": 8, "bbox": box, "arrowprops": line}
+    apart = 14 if x[0] >= x[-1] else -14  # Away from each other, in case the two ends are close.
+    for end, offset in ((0, apart), (-1, -apart)):
+        axes.annotate(str(years[end]), (x[end], y[end]), (offset, 20), zorder=3.5, **style)

@@ -2,6 +2,7 @@
 
 from bsp_cli.files.decision_files import quota_sentence
 from bsp_cli.report.advice_tables import decision_tables, kobe_matrices
+from bsp_cli.report.diagnosis_blocks import diagnosis_blocks
 from bsp_cli.report.evidence import Evidence
 from bsp_cli.report.fit_charts import fit_charts
 from bsp_cli.report.inputs_blocks import inputs_blocks
@@ -49,5 +50,6 @@ def sections_of(evidence: Evidence) -> list[Section]:
         Section("Kobe plot", [kobe_chart(evidence), quadrant_table(evidence)]),
         *_advice(evidence),
         Section("The sampler", sampler_blocks(evidence)),
+        Section("Diagnostics", diagnosis_blocks(evidence)),
         Section("Inputs", inputs_blocks(evidence)),
     ]

@@ -1,6 +1,7 @@
 """The stock's past: catch, biomass, fishing, production and process error."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,11 +10,10 @@ from bsp_cli.model.stocks import Stocks
 from bsp_cli.report import panels
 from bsp_cli.report.evidence import SPREAD, Band, Evidence, spread_of
 from bsp_cli.report.panels import BANDS, BLUE, GREY, RED
-from bsp_cli.report.parts import Chart, Numbers
+from bsp_cli.report.parts import Chart, Numbers, rounded
 
 LABELS = {
-    "B": "End-of-year biomass",
-    "B/K": "End-of-year B/K",
+    "B": "End-of-year B",
     "B/Bmsy": "End-of-year B/Bmsy",
     "F": "F",
     "F/Fmsy": "F/Fmsy",
@@ -34,7 +34,7 @@ def catch_chart(evidence: Evidence) -> Chart:
 
     def draw() -> Figure:
         figure, (axes,) = panels.panels(1, key_rows=1)
-        shown = {
+        shown: dict[str, Any] = {
             "Catch": axes.bar(years[unrecorded:], model.catches, color=GREY, zorder=2),
             "MSY, median": axes.axhline(msy, color=BLUE, linewidth=1.4, zorder=3),
             "MSY, 95% interval": axes.axhspan(low, high, color=panels.OUTER, linewidth=0),
@@ -43,7 +43,8 @@ def catch_chart(evidence: Evidence) -> Chart:
             bars = axes.bar(years[:unrecorded], catches[:unrecorded], color="white", edgecolor=GREY, zorder=2)
             shown["Unrecorded catch (cat0)"] = bars
         panels.year_axis(axes, years[0], years[-1])
-        top = max(*catches, min(high, 2 * msy))
+        # An MSY far above every catch would flatten the bars.
+        top = max(*catches, min(high, 4 * max(catches)))
         panels.from_zero(axes, top, "Catch", panels.catch_units(evidence.run.units))
         panels.key(figure, list(shown.values()), list(shown), 4)
         return figure
@@ -51,7 +52,9 @@ def catch_chart(evidence: Evidence) -> Chart:
     rows: Numbers = [["year", "catch", "source", "MSY_q2.5", "MSY_median", "MSY_q97.5"]]
     for place, (year, catch) in enumerate(zip(years, catches, strict=True)):
         rows.append([year, catch, "cat0" if place < unrecorded else "recorded", low, msy, high])
-    caption = "Each year's catch, against MSY." + " Open bars are the median of cat0." * bool(unrecorded)
+    caption = f"Each year's catch, against MSY: median {rounded(msy)}, 95% interval {rounded(low)} to {rounded(high)}."
+    caption += " The axis stops short of the top of that interval." * (high > 4 * max(catches))
+    caption += " Open bars are the median of cat0." * bool(unrecorded)
     return Chart("catch", "Catch", caption, draw, {"": rows})
 
 
@@ -60,8 +63,8 @@ def history_chart(evidence: Evidence) -> Chart:
     years, units = run.assessment.years, {"B": panels.catch_units(run.units), "F": "per year"}
 
     def draw() -> Figure:
-        figure, grid = panels.panels(5, 2.2, key_rows=1)
-        for axes, name in zip(grid, ("B", "F", "B/Bmsy", "F/Fmsy", "B/K"), strict=True):
+        figure, grid = panels.panels(4, 2.4, key_rows=1)
+        for axes, name in zip(grid, ("B", "F", "B/Bmsy", "F/Fmsy"), strict=True):
             handles, top = panels.draw_band(axes, history[name]), panels.band_top(history[name])
             if name.endswith("msy"):
                 panels.reference(axes, 1)
@@ -73,7 +76,7 @@ def history_chart(evidence: Evidence) -> Chart:
     rate = "the instantaneous rate" if run.assessment.continuous else "the catch over the biomass at the year's start"
     caption = (
         f"Biomass is at the end of each year, so it starts from the end of {years[0] - 1} and its last point is "
-        f"Bcur. F is {rate}. {BANDS} An axis stops at about three times the highest median."
+        f"Bcur. F is {rate}. {BANDS} An axis stops at about four times the highest median, which may cut off a band."
     )
     rows = [row for name, band in history.items() for row in band.rows(name)]
     return Chart(

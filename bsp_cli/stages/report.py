@@ -2,7 +2,9 @@ import logging
 from dataclasses import dataclass, replace
 
 from bsp_cli.advice.decision import decide
+from bsp_cli.diagnostics.findings import Diagnosis
 from bsp_cli.files.chain import Chain, State
+from bsp_cli.files.diagnosis_files import read_diagnosis
 from bsp_cli.files.fingerprints import FIT
 from bsp_cli.files.records import Results, Verdict, exclusive
 from bsp_cli.files.run import Run
@@ -35,6 +37,16 @@ def _stale_files(run: Run, chain: Chain) -> list[str]:
     ]
 
 
+def _diagnosis(run: Run, chain: Chain) -> Diagnosis | str:
+    found, fix = read_diagnosis(run, chain), f"Run {run.command('diagnose')}, then {run.command('report')} again."
+    if found and [one.name for one in found.series] == [index.name for index in run.assessment.indices]:
+        return found
+    if chain["diagnose"].state is State.MISSING:
+        return f"The model's fit has not been checked: diagnose has not been run. {fix}"
+    reason = "a series' name has changed" if found else chain["diagnose"].reason or "they have no record"
+    return f"The results of diagnose are stale, and are left out: {reason}. {fix}"
+
+
 def report(run: Run, watcher: Watcher) -> ReportResult:
     with exclusive(run), Results(run, "report") as results:
         chain, model = Chain(run), run.assessment
@@ -60,9 +72,11 @@ def report(run: Run, watcher: Watcher) -> ReportResult:
             fit=fit_of(model, read.draws),
             decision=decision,
             quotas=list(quotas.values()),
+            diagnosis=_diagnosis(run, chain),
             remarks=remarks,
         )
-        sections, files = sections_of(evidence), {}
+        sections = sections_of(evidence)
+        files: dict[str, bytes] = {}
         with watcher.bar("Drawing", len(charts_of(sections))) as advance:
             for done, chart in enumerate(charts_of(sections), 1):
                 files |= files_of(chart, read.verdict)
