@@ -84,7 +84,8 @@ def retrospective_charts(run: Run, found: Diagnosis) -> list[Chart]:
 
 def influence_charts(run: Run, found: Diagnosis) -> list[Chart]:
     labels = [
-        f"Without {panels.series_label(number, str(one.left_out), 24)}" for number, one in enumerate(found.influence, 1)
+        f"Without {panels.series_label(number, str(one.left_out), 24).replace('Series ', 'series ')}"
+        for number, one in enumerate(found.influence, 1)
     ]
     words = "influence", "Leaving out each series", f"Medians from fits without each series in turn. {_TIMING}"
     chart = partial(_lines_chart, words, run, found, {"B/Bmsy": "", "F/Fmsy": ""})

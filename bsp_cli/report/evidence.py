@@ -13,11 +13,14 @@ from bsp_cli.diagnostics.findings import Diagnosis
 from bsp_cli.files.records import Record, Verdict
 from bsp_cli.files.run import Run
 from bsp_cli.inference.marginals import QUANTILES, Marginal
+from bsp_cli.inference.resample import stratified
 from bsp_cli.inference.summary import Summary
-from bsp_cli.model.posterior import Fit
+from bsp_cli.model.posterior import Fit, fit_of
 from bsp_cli.model.sample import Array, Sample
 
 SPREAD = ("q2.5", "q10", "median", "q90", "q97.5")
+# More than the subsample has, or its noise would show as a kink before the last year.
+_HISTORY_DRAWS, _HISTORY_CELLS = 50_000, 5_000_000
 
 
 def spread_of(marginal: Marginal) -> list[float]:
@@ -65,14 +68,21 @@ class Evidence:
 
         The last year comes from the whole sample, so that no figure differs from the summary by resampling noise.
         """
-        years, columns = self.run.assessment.years, self.draws.columns
+        model, years = self.run.assessment, self.run.assessment.years
+        count = min(_HISTORY_DRAWS, _HISTORY_CELLS // len(years))
+        rows, parts = stratified(self.sample.weights, np.full(count, 0.5)), []
+        for some in np.array_split(rows, 10):  # So that the residuals of them all are never in memory.
+            fit = fit_of(model, self.sample.take(some))
+            parts.append((fit.biomass, fit.rate))
+        biomass, rate = (np.hstack(part) for part in zip(*parts, strict=True))
+        columns = self.sample.take(rows).columns
         ends = range(years.start - 1, years.stop)
         bands = {
-            "B": Band.of(ends, self.fit.biomass),
-            "B/K": Band.of(ends, self.fit.biomass / columns["K"]),
-            "B/Bmsy": Band.of(ends, self.fit.biomass / columns["Bmsy"]),
-            "F": Band.of(years, self.fit.rate),
-            "F/Fmsy": Band.of(years, self.fit.rate / columns["Fmsy"]),
+            "B": Band.of(ends, biomass),
+            "B/K": Band.of(ends, biomass / columns["K"]),
+            "B/Bmsy": Band.of(ends, biomass / columns["Bmsy"]),
+            "F": Band.of(years, rate),
+            "F/Fmsy": Band.of(years, rate / columns["Fmsy"]),
         }
         for name, band in bands.items():
             band.spread[-1] = spread_of(self.summary.marginals[f"{name[0]}cur{name[1:]}"])

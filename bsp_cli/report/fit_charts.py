@@ -86,18 +86,18 @@ def _fit_chart(fits: Sequence[SeriesFit]) -> Chart:
     return Chart("fits", "Fit to each series", caption, partial(_draw_fits, fits), {"": rows})
 
 
-def _residual_chart(reach: float, fits: Sequence[SeriesFit]) -> Chart:
+def _residual_chart(fits: Sequence[SeriesFit]) -> Chart:
     def draw() -> Figure:
         figure, grid = panels.panels(len(fits))
         for axes, one in zip(grid, fits, strict=True):
             axes.vlines(one.series.years, 0, one.residuals, color=panels.BLUE, linewidth=0.9)
             axes.plot(one.series.years, one.residuals, "o", color=panels.BLUE, markersize=2.8)
             series_panel(axes, one.number, one.series)
-            panels.about_zero(axes, reach, "Log residual")
+            panels.about_zero(axes, max(map(abs, one.residuals)), "Log residual")
         return figure
 
     caption = (
-        "The median of ln(observed / fitted), on one scale for all series. Long runs on one side of zero show a "
+        "The median of ln(observed / fitted), with each series on its own scale. Long runs on one side of zero show a "
         "trend that the model does not follow."
     )
     rows: Numbers = [["series", "year", "residual"]]
@@ -107,5 +107,4 @@ def _residual_chart(reach: float, fits: Sequence[SeriesFit]) -> Chart:
 
 def fit_charts(evidence: Evidence) -> list[Chart]:
     fits = list(_fits(evidence))
-    reach = max(np.abs(one.residuals).max() for one in fits)
-    return [*in_pages(fits, _fit_chart), *in_pages(fits, partial(_residual_chart, reach))]
+    return [*in_pages(fits, _fit_chart), *in_pages(fits, _residual_chart)]

@@ -108,8 +108,8 @@ def number_axis(axis: Axis, name: str, units: str = "") -> None:
     """Call it once the limits are set. Very large and small numbers get a power of ten in the label."""
     low, high = axis.get_view_interval()
     size, across = max(abs(low), abs(high)), axis is axis.axes.xaxis
-    power = 0 if 0.02 <= size < 1e5 else 3 * math.floor(math.log10(size / 2) / 3)
-    most = min(max(int(_inches(axis) / (0.4 if across else 0.24)), 3), 7)
+    power = 0 if 0.004 <= size < 1e5 else 3 * math.floor(math.log10(size / 2) / 3)
+    most = min(max(int(_inches(axis) / (0.4 if across else 0.24)), 3 if across else 4), 7)
     if axis.get_scale() == "log":
         axis.set_major_locator(FixedLocator(_round_logs(low, high, most + 1)))
         axis.set_minor_locator(NullLocator())
@@ -125,13 +125,15 @@ def number_axis(axis: Axis, name: str, units: str = "") -> None:
         axis.label.set_fontsize(7)
 
 
-def year_axis(axes: Axes, first: int, last: int, name: str = "Year") -> None:
+def year_axis(axes: Axes, first: int, last: int) -> None:
     spare = max(0.02 * (last - first), 0.7)
     axes.set_xlim(first - spare, last + spare)
-    most = min(int(_inches(axes.xaxis) / 0.36), 9)
-    axes.xaxis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    closest = (last - first + 2 * spare) * 0.36 / _inches(axes.xaxis)  # In years, for labels not to touch.
+    steps = [step for step in (1, 2, 5, 10, 20, 25, 50, 100, 200, 500) if step >= max(closest, (last - first) / 9)]
+    ticks = [year for year in range(first, last + 1) if steps and year % steps[0] == 0]
+    axes.xaxis.set_major_locator(FixedLocator(ticks if len(ticks) > 1 else sorted({first, last})))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
-    _label(axes.xaxis, name)
+    _label(axes.xaxis, "Year")
 
 
 def from_zero(axes: Axes, top: float, name: str, units: str = "") -> None:

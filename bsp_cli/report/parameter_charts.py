@@ -26,7 +26,8 @@ def _prior_chart(run: Run, every: Sequence[Densities]) -> Chart:
             centres = (one.edges[1:] + one.edges[:-1]) / 2
             (prior,) = axes.plot(centres, 100 * one.prior, color=panels.RED, linewidth=1.4, linestyle="--")
             axes.set(xscale="log" if one.in_logs else "linear", xlim=one.edges[[0, -1]])
-            panels.title(axes, panels.drawable(run.display_name(one.name), one.name, panels.letters_in(axes)))
+            series = run.display_name(one.name).removeprefix(one.name)[2:-1]
+            panels.title(axes, panels.drawable(series, "", panels.letters_in(axes)))
             panels.number_axis(axes.xaxis, one.name, units_of(run, one.name))
             highest = one.posterior.max()
             panels.from_zero(axes, 100 * max(highest, min(one.prior.max(), 2 * highest)), "% in each bin")

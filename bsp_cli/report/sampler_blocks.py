@@ -65,7 +65,8 @@ def _trace_chart(evidence: Evidence, chains: ChainChecks) -> Chart:
         for axes, (name, rows) in zip(grid, traces.items(), strict=True):
             for chain, row in enumerate(rows):
                 axes.plot(kept + 1, row, color=panels.line_style(chain)["color"], linewidth=0.5, alpha=0.8)
-            axes.set_xlim(0, length)
+            spiky = rows.min() > 0 and rows.max() > 20 * np.median(rows)
+            axes.set(xlim=(0, length), yscale="log" if spiky else "linear")
             panels.number_axis(axes.xaxis, "Draw")
             panels.number_axis(axes.yaxis, name, units_of(evidence.run, name))
         panels.key(figure, axes.lines, [f"Chain {chain + 1}" for chain in range(chains.count)], 6)

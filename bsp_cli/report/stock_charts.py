@@ -31,20 +31,21 @@ def catch_chart(evidence: Evidence) -> Chart:
     model, catches = evidence.run.assessment, _catches(evidence)
     years, unrecorded = model.years, model.unrecorded_years
     low, _, msy, _, high = spread_of(evidence.summary.marginals["MSY"])
+    top = max(*catches, min(high, 4 * max(catches)))  # An MSY far above every catch would flatten the bars.
 
     def draw() -> Figure:
         figure, (axes,) = panels.panels(1, key_rows=1)
         shown: dict[str, Any] = {
             "Catch": axes.bar(years[unrecorded:], model.catches, color=GREY, zorder=2),
-            "MSY, median": axes.axhline(msy, color=BLUE, linewidth=1.4, zorder=3),
+            f"MSY, median{' (above the axis)' * (msy > 1.06 * top)}": axes.axhline(
+                msy, color=BLUE, linewidth=1.4, zorder=3
+            ),
             "MSY, 95% interval": axes.axhspan(low, high, color=panels.OUTER, linewidth=0),
         }
         if unrecorded:
             bars = axes.bar(years[:unrecorded], catches[:unrecorded], color="white", edgecolor=GREY, zorder=2)
             shown["Unrecorded catch (cat0)"] = bars
         panels.year_axis(axes, years[0], years[-1])
-        # An MSY far above every catch would flatten the bars.
-        top = max(*catches, min(high, 4 * max(catches)))
         panels.from_zero(axes, top, "Catch", panels.catch_units(evidence.run.units))
         panels.key(figure, list(shown.values()), list(shown), 4)
         return figure
@@ -53,7 +54,7 @@ def catch_chart(evidence: Evidence) -> Chart:
     for place, (year, catch) in enumerate(zip(years, catches, strict=True)):
         rows.append([year, catch, "cat0" if place < unrecorded else "recorded", low, msy, high])
     caption = f"Each year's catch, against MSY: median {rounded(msy)}, 95% interval {rounded(low)} to {rounded(high)}."
-    caption += " The axis stops short of the top of that interval." * (high > 4 * max(catches))
+    caption += " The axis stops short of the top of that interval." * (high > 1.06 * top)
     caption += " Open bars are the median of cat0." * bool(unrecorded)
     return Chart("catch", "Catch", caption, draw, {"": rows})
 
@@ -128,6 +129,7 @@ def deviations_chart(evidence: Evidence) -> Chart:
 
     caption = (
         "The log of the biomass at the start of each year, over what the year before would have left without "
-        f"process error. A long run on one side of zero suggests a change in productivity. {BANDS}"
+        "process error (or, at first, over the biomass that alpha sets). A long run on one side of zero suggests a "
+        f"change in productivity. {BANDS}"
     )
     return Chart("deviations", "Process deviations", caption, draw, {"": [["year", *SPREAD], *band.rows()]})
