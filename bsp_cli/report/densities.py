@@ -2,16 +2,17 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from bsp_cli.model.assessment import Assessment, Parameter
-from bsp_cli.model.prior_draws import PriorDraws, log_prior
+from bsp_cli.model.prior_draws import PriorDraws
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.truncated import Truncated
 
-_BINS, _POINTS_IN_BIN, _JOINT_DRAWS = 50, 16, 200_000
+_BINS, _JOINT_DRAWS = 50, 200_000
 _WIDE = 50  # A posterior that spans a greater factor is shown in logs.
 
 
@@ -46,16 +47,9 @@ def _joint_draws(model: Assessment, name: str) -> Array:
 def _edges(parameter: Parameter, low: float, high: float, in_logs: bool, prior_spread: Array | None) -> Array:
     """The posterior's range, stretched towards the prior's as far as leaves the posterior legible."""
     least, most = (low / 10, high * 10) if in_logs else (low - (high - low) / 2, high + (high - low) / 2)
-    first, last = (least, most) if prior_spread is None else prior_spread[[0, -1]]
+    first, last = (low, high) if prior_spread is None else prior_spread[[0, -1]]
     low, high = max(min(low, first), least, parameter.lower), min(max(high, last), most, parameter.upper)
     return (np.geomspace if in_logs else np.linspace)(low, high, _BINS + 1)
-
-
-def _prior_in_bins(parameter: Parameter, edges: Array) -> Array:
-    """Not yet rescaled for the bounds."""
-    widths, places = np.diff(edges), (np.arange(_POINTS_IN_BIN) + 0.5) / _POINTS_IN_BIN
-    points = edges[:-1, None] + widths[:, None] * places
-    return np.exp(log_prior([parameter], points.reshape(1, -1))).reshape(points.shape).mean(axis=1) * widths
 
 
 def densities_of(model: Assessment, parameter: Parameter, sample: Sample) -> Densities:
@@ -72,6 +66,6 @@ def densities_of(model: Assessment, parameter: Parameter, sample: Sample) -> Den
         truncated = Truncated(parameter)
         spread = truncated.quantile(shares) if 0 < truncated.mass < math.inf else None
         edges = _edges(parameter, low, high, in_logs, spread)
-        prior = _prior_in_bins(parameter, edges)
+        prior = np.array([Truncated(replace(parameter, lower=low, upper=high)).mass for low, high in pairwise(edges)])
         prior /= prior.sum() if spread is None else truncated.mass
     return Densities(parameter.name, edges, in_logs, prior, np.histogram(values, edges, weights=weights)[0], spread)
