@@ -11,6 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from bsp_cli.model.sample import Array
@@ -78,7 +79,10 @@ def letters_in(axes: Axes) -> int:
 
 
 def title(axes: Axes, text: str) -> None:
-    axes.set_title(text, fontsize=8.5, loc="left", y=1, pad=4)
+    """Smaller, if wide letters would run into the next panel."""
+    width = text_to_path.get_text_width_height_descent(text, font_manager.FontProperties(size=1), False)[0]
+    size = min(8.5, 72 * (_inches(axes.xaxis) + 0.1) / width) if width else 8.5
+    axes.set_title(text, fontsize=size, loc="left", y=1, pad=4)
 
 
 def _label(axis: Axis, text: str) -> None:

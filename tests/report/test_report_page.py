@@ -8,7 +8,13 @@ from matplotlib.figure import Figure
 from reading import Page, hake, layout_faults, numbers, unsaved
 from support import ROOT
 
-NAMES = ["<b>Trawl</b> & $\\frac$", "=1+1", "日本の延縄", "../a very long name of a longline fleet in the south"]
+NAMES = [
+    "<b>Trawl</b> & $\\frac$",
+    "=1+1",
+    "US_RR_MEDIUM_GOM_NW",
+    "日本の延縄",
+    "../a very long name of a longline fleet in the south",
+]
 
 
 def many_series(bsp, count, unit):
@@ -43,7 +49,7 @@ def test_names_stay_text_and_no_series_is_lost(bsp):
     with unsaved():
         bsp("run", many_series(bsp, 16, 1), "--draws", 200, "--report", status=3)
     page = Page(bsp, "h")
-    assert "<i>Hake</i> {{ 7 * 7 }}" in page.text and [row[1] for row in page.tables["Series"][1:5]] == NAMES
+    assert "<i>Hake</i> {{ 7 * 7 }}" in page.text and [row[1] for row in page.tables["Series"][1:6]] == NAMES
     assert "<i>" not in page.source and "<b>Trawl" not in page.source
     shown = {row["series"] for name in ("fits", "fits_2") for row in numbers(bsp, "h", name)}
     assert len(shown) == 16 and "'=1+1" in shown
