@@ -47,7 +47,8 @@ def _draw_lines(run: Run, lines: Sequence[Line], titles: dict[str, str]) -> Figu
     for axes, (name, title) in zip(grid, titles.items(), strict=True):
         handles = axes.plot(lines[0].years, lines[0].paths[name], color="#999999", linewidth=3.2)
         for place, line in enumerate(lines[1:]):
-            style = panels.line_style(place) | {"marker": "o" if line.state == "converged" else "x", "markersize": 3.5}
+            style = panels.line_style(place)
+            style.update(marker="o" if line.state == "converged" else "x", markersize=3.5)
             handles += axes.plot(line.years, line.paths[name], markevery=slice(-1, None), **style)
         if "/" in name:
             panels.reference(axes, 1)
@@ -62,7 +63,8 @@ def _draw_lines(run: Run, lines: Sequence[Line], titles: dict[str, str]) -> Figu
 def _lines_chart(
     words: tuple[str, str, str], run: Run, found: Diagnosis, titles: dict[str, str], others: Sequence[Line]
 ) -> Chart:
-    state = "not converged" if found.checklist[0].result == "fail" else "converged"
+    failed = any((check.name, check.result) == ("Convergence", "fail") for check in found.checklist)
+    state = "not converged" if failed else "converged"
     lines = [Line("All data", "All data", state, found.years, found.base.paths), *others]
     rows: Numbers = [["fit", "state", "quantity", "year", "median"]]
     for line in lines:

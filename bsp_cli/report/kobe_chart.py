@@ -65,10 +65,10 @@ def kobe_chart(evidence: Evidence) -> Chart:
         (shown["Median, year by year"],) = axes.plot(biomass, rate, "o-", markersize=3, linewidth=1, **ink)
         (shown[f"Median in {years[0]}"],) = axes.plot(biomass[0], rate[0], "s", markersize=7, clip_on=False, **ink)
         (shown[f"Median in {years[-1]}"],) = axes.plot(biomass[-1], rate[-1], "^", markersize=9, clip_on=False, **ink)
-        panels.mark_ends(axes, biomass, rate, years)
         axes.set(xlim=(0, right), ylim=(0, top))
         panels.number_axis(axes.xaxis, "End-of-year B/Bmsy")
         panels.number_axis(axes.yaxis, "F/Fmsy")
+        panels.mark_ends(axes, biomass, rate, years)
         panels.key(figure, list(shown.values()), list(shown), 2)
         return figure
 

@@ -174,10 +174,17 @@ def line_style(place: int) -> dict[str, Any]:
 
 
 def mark_ends(axes: Axes, x: Array, y: Array, years: range) -> None:
-    """Name the first and last years of a path."""
+    """Name a path's first and last years, each on its emptiest side. Call it once the limits are set."""
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
-    line = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 1}
-    style: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "size": 8, "bbox": box, "arrowprops": line}
-    apart = 14 if x[0] >= x[-1] else -14  # Away from each other, in case the two ends are close.
-    for end, offset in ((0, apart), (-1, -apart)):
-        axes.annotate(str(years[end]), (x[end], y[end]), (offset, 20), zorder=3.5, **style)
+    style: dict[str, Any] = {"ha": "center", "va": "center", "size": 8, "bbox": box, "zorder": 3.5}
+    style["arrowprops"] = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 1}
+    corners, point = axes.transData.transform(np.c_[x, y]), axes.figure.dpi / 72
+    taken = np.linspace(corners[:-1], corners[1:], 10).reshape(-1, 2) if len(x) > 1 else corners
+    angles = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+    for end in (-1, 0):
+        places = corners[end] + point * np.c_[28 * np.cos(angles), 22 * np.sin(angles)]
+        room = np.linalg.norm(places[:, None] - taken, axis=2).min(axis=1)
+        inside = [axes.bbox.padded(-12 * point, -6 * point).contains(*place) for place in places]
+        place = places[np.argmax(room * inside)]
+        axes.annotate(str(years[end]), (x[end], y[end]), axes.transData.inverted().transform(place).tolist(), **style)
+        taken = np.vstack([taken, place])

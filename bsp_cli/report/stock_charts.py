@@ -96,11 +96,11 @@ def production_chart(evidence: Evidence) -> Chart:
         figure, (axes,) = panels.panels(1, 3.4, key_rows=1)
         handles = panels.draw_band(axes, curve)
         handles += axes.plot(starts, catches, "o-", color=RED, markersize=3, linewidth=0.8, clip_on=False)
-        panels.mark_ends(axes, starts, np.array(catches), model.years)
         axes.set_xlim(0, max(1.0, starts.max()) * 1.05)
         panels.number_axis(axes.xaxis, "Start-of-year B/K")
         top = 1.05 * max(*catches, panels.band_top(curve))
         panels.from_zero(axes, top, "Production or catch", panels.catch_units(evidence.run.units))
+        panels.mark_ends(axes, starts, np.array(catches), model.years)
         panels.key(figure, handles, ["Production, median", *BAND_KEY[1:], "Catch"], 4)
         return figure
 
