@@ -2,7 +2,6 @@
 
 import math
 
-from bsp_cli.cli.description import _prior as prior_in_words
 from bsp_cli.cli.terminal import figure, table
 from bsp_cli.files.catch_file import year_list
 from bsp_cli.files.recruit_data import RecruitData
@@ -11,6 +10,7 @@ from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.fit import Fit
 from bsp_cli.recruitment.ranking import Ranked
 from bsp_cli.recruitment.residuals import chance_autocorrelation
+from bsp_cli.report.wording import prior_words as prior_in_words
 from bsp_cli.stages.recruit import RecruitResult
 
 _EQUATIONS = {Curve.RICKER: "R = S exp(alpha - beta S)", Curve.BEVERTON_HOLT: "R = alpha S / (1 + beta S)"}

@@ -34,7 +34,7 @@ _RULES = {
 }
 
 
-def _prior(prior: Prior) -> str:
+def prior_words(prior: Prior) -> str:
     arguments = list(prior.arguments)
     if prior.family is Family.LOGNORMAL:
         arguments[0] = math.exp(min(arguments[0], 700))
@@ -47,7 +47,7 @@ def _parameter(assessment: Assessment, parameter: Parameter) -> list[str]:
         return [f"fixed at {parameter.value:g}", ""]
     joint = ", jointly for r and n" if assessment.joint_prior and parameter.name in ("r", "n") else ""
     upper = f"to {parameter.upper:g}" if parameter.upper < math.inf else "up"
-    return [f"from {parameter.lower:g} {upper}", _prior(prior) + joint]
+    return [f"from {parameter.lower:g} {upper}", prior_words(prior) + joint]
 
 
 def policy_words(policy: Policy) -> str:
