@@ -1,5 +1,7 @@
 """Whether a stage's results still follow from the inputs, and from the stages before it."""
 
+import hashlib
+import json
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -21,9 +23,15 @@ KEY_FILES = {
     "subsample": ("spec",),
     "project": ("dec1", "dec2", "proj"),
     "diagnose": ("diagnostics",),
+    "report": ("report",),
 }
 # Stages that a run is complete without.
-OPTIONAL = ("diagnose",)
+OPTIONAL = ("diagnose", "report")
+_SHOWN_CHANGES = {
+    "names": "the title, the units or a series' name has changed",
+    "quota": "the largest quota from project has changed",
+    "diagnosis": "the results of diagnose have changed since",
+}
 
 
 class State(StrEnum):
@@ -94,7 +102,19 @@ class Chain:
                 return f"the results of {self.command(earlier)} have changed since"
         if record.seed_file and seed_fingerprint(self._run.outputs.folder) not in (None, record.seed_file):
             return f"{SEEDS} holds other seeds now"
+        for part, shown in record.upstream.get("shown", {}).items():
+            if self.shown().get(part) != shown:
+                return _SHOWN_CHANGES.get(part, "the inputs have changed")
         return ""
+
+    def shown(self) -> dict[str, str]:
+        """Digests of what a report shows beside the fit. A result that is absent or stale has an empty one."""
+        run = self._run
+        names = json.dumps([run.title, run.units, [index.name for index in run.assessment.indices]])
+        shown = {"names": hashlib.sha256(names.encode()).hexdigest()[:24]}
+        for part, stage, kind in (("quota", "project", "quota"), ("diagnosis", "diagnose", "diagnostics")):
+            shown[part] = (self[stage].state is State.CURRENT and digest_of(run.outputs(kind))) or ""
+        return shown
 
     def _changed_file(self, stage: str, record: Record, files: dict[str, str]) -> str:
         written = {folded(name): digest for name, digest in record.files.items()}

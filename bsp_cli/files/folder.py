@@ -49,6 +49,8 @@ _NAMES = {
     "compare": "output/compare_{label}.json",
     "compare table": "output/compare_{label}.csv",
     "compare decisions": "decis/compare_{label}.csv",
+    "report": "output/report{label}.html",
+    "report_figure": "output/figures{label}/{part}",
     "record": "output/record{label}.{part}.json",
     "lock": "output/.{label}.lock",
     "journal": "output/.{label}.journal",
