@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from bsp_cli.errors import InputError, Mistakes
@@ -11,7 +12,7 @@ from bsp_cli.files.cpue_file import check_shared_variance, read_cpue
 from bsp_cli.files.folder import SEEDS, SEEDS_RECORD, TECH_INPUTS, Folder, Outputs, folded, label_problem
 from bsp_cli.files.inputs_layout import read_layout
 from bsp_cli.files.inputs_parameters import SLOTS, kind_of, parameters_of
-from bsp_cli.files.inputs_values import Values
+from bsp_cli.files.inputs_values import Values, changed_tech_inputs
 from bsp_cli.files.parameter_file import looks_like_parameters, read_parameters
 from bsp_cli.files.run import Run
 from bsp_cli.files.table import read_table
@@ -191,9 +192,12 @@ def _check_proper(values: Values, parameters: list[Parameter]) -> None:
             values.refuse(SLOTS[kind_of(parameter.name)][2], problem)
 
 
-def read_inputs(folder: Folder, source: Source) -> Run:
-    layout = read_layout(source)
-    values, notes = Values(layout), list(layout.notes)
+def read_inputs(
+    folder: Folder, source: Source, changes: Mapping[str, str] | None = None, rows_for: Sequence[str] = ()
+) -> Run:
+    """`changes` are by slot. `rows_for` names the parameter file's rows, where the changes may call for others."""
+    layout, changes = read_layout(source), changes or {}
+    values, notes = Values(layout, changes), list(layout.notes)
     if values.flag("bayesian") and values.all_placed and "Priors" not in layout.lines:
         values.refuse("bayesian", "1, but there are too few lines for priors. Add that section, or write 0.")
     weighting = WEIGHTINGS[_whole(values.whole("iwted", 1, len(WEIGHTINGS))) - 1]
@@ -218,9 +222,9 @@ def read_inputs(folder: Folder, source: Source) -> Run:
     with others.collecting():
         parameters[0] = _with_smallest_k(values, parameters[0], catches)
         values.mistakes.stop_if_any()
-        valued = read_parameters(start_file, parameters, years.start)
+        valued = read_parameters(start_file, parameters, years.start, rows_for)
     with others.collecting():
-        tech = read_tech_inputs(tech_file)
+        tech = changed_tech_inputs(read_tech_inputs(tech_file), changes)
     others.stop_if_any()
     if values["estcat0"] and recorded == years:
         notes.append(f"{source.name}: cat0 is estimated but has no effect, since ifyrobscat is the first year.")

@@ -69,6 +69,10 @@ _LABELS |= {"tyr3": "ihz"}
 _HEADINGS = {_key(name): name for name in HEADINGS} | {"setuppriors": "Priors"}
 
 
+def slot_labelled(label: str) -> str | None:
+    return _LABELS.get(_key(label))
+
+
 @dataclass(frozen=True)
 class Line:
     number: int

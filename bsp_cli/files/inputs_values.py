@@ -1,10 +1,12 @@
 """The values of an inputs file, each checked as it is asked for. A placeholder need only be a number."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
+from bsp_cli.errors import Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.fields import number_cells, separator_of
+from bsp_cli.files.folder import TECH_INPUTS
 from bsp_cli.files.inputs_layout import FILES, HEADINGS, PRIORS, Layout
 from bsp_cli.files.numbers import Numbers, is_number
 from bsp_cli.files.text import shown
@@ -13,11 +15,15 @@ _WHOLE = ("i", "est", "ltrans", "n", "tyr", "refyear", "bayesian", "fletcher", "
 
 
 class Values:
-    """A value with a mistake reads as NaN. Checks pass over NaN, so that one slip is reported once."""
+    """A value with a mistake reads as NaN. Checks pass over NaN, so that one slip is reported once.
 
-    def __init__(self, layout: Layout) -> None:
+    `changes` stand in for the values on the file's lines.
+    """
+
+    def __init__(self, layout: Layout, changes: Mapping[str, str]) -> None:
         self.lines, self.mistakes, self.all_placed = layout.lines, layout.mistakes, not layout.mistakes
         self.strings = {slot: self.lines[slot].string(slot) if slot in self.lines else "" for slot in FILES}
+        self.strings |= {slot: changes[slot] for slot in FILES if slot in changes}
         cells = {
             slot: [cell for cell in number_cells(line.text, slot.startswith("policy")) if cell]
             for slot, line in self.lines.items()
@@ -25,6 +31,9 @@ class Values:
         }
         semicolons = any(separator_of(self.lines[slot].text) == ";" for slot in cells)
         self._numbers = Numbers(self.mistakes, (cell for row in cells.values() for cell in row[:2]), semicolons)
+        # A change has a decimal point, whatever the file's own mark.
+        self._changed = {slot: Numbers(self.mistakes, ()) for slot in changes}
+        cells |= {slot: [changes[slot]] for slot in cells if slot in changes}
         self._read: dict[str, float] = {}
         self.policies: dict[str, tuple[float, float]] = {}
         for slot, row in cells.items():
@@ -45,7 +54,8 @@ class Values:
         texts = [*cells, "", ""][:count]
         if slot.startswith(_WHOLE) or slot.endswith("prior"):
             texts = [text.removesuffix("%") for text in texts]  # Visual Basic's mark for an integer.
-        found = [self._numbers.real(text, self.lines[slot].number, slot) for text in texts]
+        numbers = self._changed.get(slot, self._numbers)
+        found = [numbers.real(text, self.lines[slot].number, slot) for text in texts]
         return [math.nan if value is None else value for value in found]
 
     def __getitem__(self, slot: str) -> float:
@@ -93,3 +103,14 @@ class Values:
             elif slot in HEADINGS and (slot != "Priors" or self["bayesian"]):
                 rows.append((slot,))
         return tuple(rows)
+
+
+def changed_tech_inputs(tech: dict[str, float], changes: Mapping[str, str]) -> dict[str, float]:
+    mistakes, tech = Mistakes(TECH_INPUTS), dict(tech)
+    for name in filter(changes.__contains__, tech):
+        value = Numbers(mistakes, ()).real(changes[name], 0, name)
+        if value is not None and value <= 0:
+            mistakes.add(None, name, f"{value:g} is not allowed. Write a number above zero.")
+        tech[name] = value or 0.0
+    mistakes.stop_if_any()
+    return tech

@@ -8,12 +8,14 @@ from dataclasses import replace
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.fields import number_cells, separator_of
+from bsp_cli.files.inputs_parameters import kind_of
 from bsp_cli.files.numbers import Numbers, is_number, is_plain
 from bsp_cli.files.rows import Row
 from bsp_cli.files.text import Source, lines_of, read_bytes, shown
 from bsp_cli.model.assessment import Parameter
 
 _ROUNDING = 1e-6  # The original printed seven digits.
+_VARIANCE_START = 0.3
 
 
 def numeric_rows(source: Source, whole_first: bool = True) -> list[Row]:
@@ -68,10 +70,22 @@ def _checked(parameter: Parameter, value: float, row: Row, mistakes: Mistakes) -
     return min(max(value, parameter.lower), parameter.upper)
 
 
-def read_parameters(source: Source, parameters: Sequence[Parameter], first_year: int) -> tuple[Parameter, ...]:
-    """The parameters, with the file's values."""
-    names = ", ".join(parameter.name for parameter in parameters)
-    layout = f"a first line of 0, then a row number and a value for each of {names}"
+def _without_row(parameter: Parameter, mistakes: Mistakes) -> Parameter:
+    """A start can be supplied, since it only begins a search. A fixed value cannot."""
+    if not parameter.prior:
+        fix = "Estimate it, or vary filparin$ too, to name a file that has the row."
+        mistakes.add(None, parameter.name, f"it is fixed, but has no row here. {fix}")
+    if kind_of(parameter.name) != "sigma":
+        return parameter
+    return replace(parameter, value=min(max(_VARIANCE_START, parameter.lower), parameter.upper))
+
+
+def read_parameters(
+    source: Source, parameters: Sequence[Parameter], first_year: int, rows_for: Sequence[str] = ()
+) -> tuple[Parameter, ...]:
+    """The parameters, with the file's values. `rows_for` names its rows, if it was written for another model."""
+    names = list(rows_for) or [parameter.name for parameter in parameters]
+    layout = f"a first line of 0, then a row number and a value for each of {', '.join(names)}"
     if not source.path.exists():
         raise InputError(f"{source.name}: not found. Make it, with {layout}.")
     mistakes, rows = Mistakes(source.name), numeric_rows(source)
@@ -84,13 +98,17 @@ def read_parameters(source: Source, parameters: Sequence[Parameter], first_year:
         any(row.separator == ";" for row in rows),
         computed=True,
     )
-    last_line, rows = rows[-1].line, _before_biomass(rows[1:], first_year, len(parameters))
-    if len(rows) != len(parameters):
-        line = rows[len(parameters)].line if len(rows) > len(parameters) else rows[-1].line if rows else last_line
-        mistakes.add(line, "rows", f"{len(rows)} parameter rows, but this run has {len(parameters)}. Write {layout}.")
+    last_line, rows = rows[-1].line, _before_biomass(rows[1:], first_year, len(names))
+    if len(rows) != len(names):
+        line = rows[len(names)].line if len(rows) > len(names) else rows[-1].line if rows else last_line
+        mistakes.add(line, "rows", f"{len(rows)} parameter rows, but this run has {len(names)}. Write {layout}.")
         raise mistakes.error()
     valued = []
-    for parameter, row in zip(parameters, rows, strict=True):
+    for place, parameter in enumerate(parameters):
+        if parameter.name not in names:
+            valued.append(_without_row(parameter, mistakes))
+            continue
+        row = rows[names.index(parameter.name) if rows_for else place]
         if len(row.cells) != 2 or not is_number(row.cells[0]):
             advice = "Write a row number and a value, with no comma or space inside the value."
             if len(row.cells) > 2 and row.separator == ",":

@@ -2,7 +2,9 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from bsp_cli.files import limits
 from bsp_cli.files.cpue_file import check_shared_variance
@@ -13,7 +15,7 @@ from bsp_cli.files.toml_data import CATCH_KEYS, INDEX_KEYS, DataFiles
 from bsp_cli.files.toml_outlook import read_outlook
 from bsp_cli.files.toml_priors import ON_ERROR, ON_Q, read_joint_prior, read_prior
 from bsp_cli.files.toml_process import read_process_error
-from bsp_cli.files.toml_section import Section, read_document
+from bsp_cli.files.toml_section import Path, Section, read_document
 from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter
 from bsp_cli.model.priors import Family, JointPrior, Prior, lognormal_by_median
 from bsp_cli.model.settings import Importance, Sampling
@@ -158,8 +160,8 @@ def _outputs(document: Section, folder: Folder, source: Source) -> Outputs:
     return Outputs(folder, label, projections.text("suffix"))
 
 
-def read_toml(folder: Folder, source: Source) -> Run:
-    document = read_document(source, FORMAT).only(_TOP_KEYS)
+def read_toml(folder: Folder, source: Source, changes: Mapping[Path, Any] | None = None) -> Run:
+    document = read_document(source, FORMAT).changed(changes or {}).only(_TOP_KEYS)
     catch, model = document.section("catch").only(CATCH_KEYS), document.section("model").only(_MODEL_KEYS)
     priors, sampler = document.section("priors").only(_PRIOR_KEYS), document.section("sampler")
     curve = Curve(model.choice("curve", list(Curve), Curve.SCHAEFER))

@@ -1,10 +1,11 @@
 """A TOML file's tables, with each value checked as it is asked for and each mistake given its line."""
 
+import copy
 import difflib
 import math
 import re
 import tomllib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from bsp_cli.errors import InputError, Mistakes
@@ -90,6 +91,19 @@ class Section:
         path = self._path if key is None else (*self._path, key)
         line = next((self._lines[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self._lines), 1)
         self.mistakes.add(line, ".".join(part for part in path if isinstance(part, str)), problem_and_fix)
+
+    def changed(self, changes: Mapping[Path, Any]) -> "Section":
+        """Put values in, as if the file held them. A table goes in before any change to one of its keys."""
+        for path in sorted(changes, key=len):
+            table: Any = self.content
+            for depth, part in enumerate(path[:-1]):
+                table = table[part] if isinstance(part, int) else table.setdefault(part, {})
+                if not isinstance(table, list if isinstance(path[depth + 1], int) else dict):
+                    holder = Section({}, path[: depth + 1], self._lines, self.mistakes)
+                    holder.refuse(None, f"this is not a table, so it has no key {path[depth + 1]}. Vary it whole.")
+                    raise self.mistakes.error()
+            table[path[-1]] = copy.deepcopy(changes[path])
+        return self
 
     def only(self, keys: Iterable[str], hints: dict[str, str] | None = None) -> "Section":
         keys = list(keys)
