@@ -1,0 +1,116 @@
+"""What --vary says, and the combinations that follow from it."""
+
+import csv
+import itertools
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from bsp_cli.errors import InputError, Mistakes
+from bsp_cli.files.folder import Folder
+from bsp_cli.files.numbers import is_grouped
+from bsp_cli.files.text import Source, lines_of, read_bytes, shown
+
+MOST_RUNS = 10_000
+
+# Values by key, as the user wrote them. A key that is left out keeps the run file's value.
+Settings = dict[str, str]
+# Gives a key's usual spelling, or refuses it.
+Speller = Callable[[str], str]
+
+# A quote opens only at the start of a word, so that a file's name may hold an apostrophe.
+_TOKEN = re.compile(r"""(?<!\w)"[^"]*"|(?<!\w)'[^']*'|.""", re.S)
+_TOO_MANY = f"a sweep takes at most {MOST_RUNS:,} runs. Split it into several, each with a run file of its own."
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One --vary. `source` is its table, if it names one."""
+
+    keys: list[str]
+    choices: list[Settings]
+    source: Source | None = None
+
+
+def split_outside(text: str, mark: str) -> list[str]:
+    """Cut at each `mark` that is in no quotes or brackets."""
+    parts, depth = [""], 0
+    for token in _TOKEN.findall(text):
+        depth += (token in ("{", "[")) - (token in ("}", "]"))
+        if token == mark and not depth:
+            parts.append("")
+        else:
+            parts[-1] += token
+    return [part.strip() for part in parts]
+
+
+def _values(key: str, written: str) -> list[str]:
+    values: list[str] = []
+    for value in split_outside(written, ","):
+        if not value:
+            raise InputError(f"--vary {key}: a value is empty. Write the values with one comma between each two.")
+        if re.fullmatch(r"0[0-9]{2}(\.[0-9]*)?", value):
+            raise InputError(f"--vary {key}: {shown(value)} seems to follow a thousands separator. Write none.")
+        if ends := re.fullmatch(r"([0-9]{1,15})\.\.([0-9]{1,15})", value):
+            span = range(int(ends[1]), int(ends[2]) + 1)
+            if not span or len(span) > MOST_RUNS:
+                raise InputError(f"--vary {key}={value}: {_TOO_MANY if span else 'write the smaller number first.'}")
+            values += map(str, span)
+        else:
+            values.append(value)
+    if len(set(values)) < len(values):
+        twice = next(a for a, b in itertools.pairwise(sorted(values)) if a == b)
+        raise InputError(f"--vary {key}: {shown(twice)} comes twice. Give it once; in numbers, write no comma.")
+    return values
+
+
+def _table(source: Source, spelt: Speller) -> Axis:
+    """Keys across the top, and a row for each set of values that go together."""
+    lines, mistakes = lines_of(read_bytes(source), source.name), Mistakes(source.name)
+    if len(lines) < 2:
+        raise InputError(f"{source.name}: has no values. Write keys on its first line, and a row for each run.")
+    mark = next((mark for mark in "\t;" if mark in lines[0][1]), ",")
+    (_, header), *rows = [(n, [c.strip() for c in next(csv.reader([text], delimiter=mark))]) for n, text in lines]
+    while header and not header[-1]:
+        header.pop()
+    keys = list(map(spelt, header))
+    for number, cells in rows:
+        if len(cells) < len(keys) or any(cells[len(keys) :]):
+            fix = "Give each key a field, write numbers with no comma, and put other commas in double quotes."
+            mistakes.add(number, "fields", f"{len(cells)} fields under {len(keys)} keys. {fix}")
+        # Where semicolons part the fields, a point may well mark thousands.
+        for cell in filter(is_grouped, cells if mark == ";" else ()):
+            fix = "Write no thousands separator, or a decimal point and one more 0 at the end."
+            mistakes.add(number, shown(cell), f"it may be a thousand or a decimal. {fix}")
+    mistakes.stop_if_any()
+    return Axis(keys, [{k: cell for k, cell in zip(keys, cells, strict=False) if cell} for _, cells in rows], source)
+
+
+def read_axis(folder: Folder, written: str, spelt: Speller) -> Axis:
+    key, equals, values = written.partition("=")
+    if equals:
+        key = spelt(key.strip())
+        return Axis([key], [{key: value} for value in _values(key, values)])
+    source = folder.locate(written)
+    if not source.path.is_file():
+        raise InputError(f"--vary {shown(written)}: write KEY=a,b,c with no spaces, or the name of a CSV file.")
+    return _table(source, spelt)
+
+
+def combinations(axes: Sequence[Axis], one_at_a_time: bool) -> list[Settings]:
+    """The last axis changes fastest. One at a time, the run file as it stands comes first."""
+    keys, sizes = [key for axis in axes for key in axis.keys], [len(axis.choices) for axis in axes]
+    for key in keys:
+        if keys.count(key) > 1:
+            raise InputError(f"--vary {key}: given twice. Put all of its values in one place.")
+    if (count := 1 + sum(sizes) if one_at_a_time else math.prod(sizes)) > MOST_RUNS:
+        raise InputError(f"--vary: these make {count:,} runs, and {_TOO_MANY}")
+    if one_at_a_time:
+        return [{}, *(choice for axis in axes for choice in axis.choices)]
+    products = itertools.product(*(axis.choices for axis in axes))
+    return [{key: value for choice in product for key, value in choice.items()} for product in products]
+
+
+def described(settings: Settings) -> str:
+    return ", ".join(f"{key}={value}" for key, value in settings.items()) or "as in the run file"

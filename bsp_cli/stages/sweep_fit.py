@@ -1,0 +1,90 @@
+"""One combination's fit. A worker is sent an assessment and sends back numbers, so it needs none of the files."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from bsp_cli.errors import InputError
+from bsp_cli.files.run import Run
+from bsp_cli.files.sweep_files import CHANCES, OTHER_QUANTITIES, column
+from bsp_cli.files.sweep_store import Outcome, State
+from bsp_cli.inference.mode import Search, find_mode
+from bsp_cli.inference.refit import refit
+from bsp_cli.inference.summary import summarise
+from bsp_cli.inference.tally import Tally
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.posterior import Posterior
+from bsp_cli.model.sample import HEADLINE
+from bsp_cli.stages.sampling import cautions_of, cutoff_problems
+
+
+@dataclass
+class Fitted:
+    """As far as it got. With no `tally` there is no posterior, and `problems` say why."""
+
+    numbers: dict[str, float] = field(default_factory=dict)
+    search: Search | None = None
+    tally: Tally | None = None
+    problems: list[str] = field(default_factory=list)
+
+
+def _names(assessment: Assessment) -> list[str]:
+    return [*HEADLINE, *(name for name in OTHER_QUANTITIES if name in assessment.names)]
+
+
+def _add_mode(fitted: Fitted, assessment: Assessment) -> None:
+    fitted.search = find_mode(assessment)
+    best, uncut = fitted.search.optima[0], Posterior(replace(assessment, largest_objective=math.inf))
+    at_mode = uncut.sample(np.zeros(1), best.free[:, None], np.zeros(1))
+    fitted.numbers["objective"] = float(best.objective)
+    with np.errstate(all="ignore"):  # With r at zero, so is Fmsy.
+        for name in _names(assessment) if len(at_mode) else ():
+            fitted.numbers[column(name, "mode")] = float(at_mode.quantity(name)[0])
+
+
+def _add_posterior(fitted: Fitted, assessment: Assessment, seed: int) -> None:
+    sample, _, fitted.problems = refit(assessment, seed)
+    if not len(sample):
+        raise InputError("every draw crashed the stock, or had an objective above the largest allowed")
+    summary = summarise(assessment, sample)
+    for name in _names(assessment):
+        marginal = summary.marginals[name]
+        statistics = {"mean": marginal.mean, "sd": marginal.sd, "mc_error": marginal.error} | marginal.quantiles
+        fitted.numbers |= {column(name, statistic): float(value) for statistic, value in statistics.items()}
+    fitted.numbers |= {name: summary.status[name] for name in CHANCES}
+    fitted.tally = summary.tally
+
+
+def fit(assessment: Assessment, seed: int) -> Fitted:
+    fitted = Fitted({"last_year": assessment.years[-1]})
+    try:
+        if not assessment.has_process_error:
+            _add_mode(fitted, assessment)
+        _add_posterior(fitted, assessment, seed)
+    except InputError as error:
+        fitted.problems = [str(error)]
+    except Exception as error:  # Whatever went wrong here, the other runs go on.
+        fitted.problems = [f"{type(error).__name__}: {error}"]
+    return fitted
+
+
+def _of_mode(run: Run, search: Search) -> list[str]:
+    best, warnings = search.optima[0], []
+    if len(search.optima) > 1:
+        warnings.append(f"The mode is the best of {len(search.optima)} distinct optima.")
+    if not best.stationary:
+        warnings.append("The mode is not at a smooth peak.")
+    for parameter, value in zip(run.assessment.estimated, best.free, strict=True):
+        if value in (parameter.lower, parameter.upper):
+            warnings.append(f"The mode of {run.display_name(parameter.name)} is at a bound, {value:g}.")
+    return warnings
+
+
+def outcome_of(run: Run, fitted: Fitted) -> Outcome:
+    """In the words of the user's own file."""
+    warnings, problems, state = _of_mode(run, fitted.search) if fitted.search else [], fitted.problems, State.FAILED
+    if fitted.tally:
+        warnings, problems = warnings + cautions_of(run, fitted.tally), problems + cutoff_problems(run, fitted.tally)
+        state = State.NOT_CONVERGED if problems else State.CONVERGED
+    return Outcome(state, "; ".join(problems), warnings, fitted.numbers)

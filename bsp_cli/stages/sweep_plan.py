@@ -1,0 +1,102 @@
+"""Reading and checking every combination, before any is fitted."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from bsp_cli.errors import InputError
+from bsp_cli.files.fingerprints import FIT, fingerprints
+from bsp_cli.files.run import Run
+from bsp_cli.files.sweep_files import check_targets
+from bsp_cli.files.sweep_keys import keys_of
+from bsp_cli.files.sweep_options import Settings, combinations, described, read_axis
+from bsp_cli.stages.progress import Watcher
+
+log = logging.getLogger(__name__)
+
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Combination:
+    """It has a `run` or else a `mistake`. Those that give the same numbers have the same `fit`."""
+
+    settings: Settings
+    run: Run | None
+    fit: str = ""
+    mistake: str = ""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`twins` give the place of the first combination with the same fit, for each later one."""
+
+    keys: list[str]
+    combinations: list[Combination]
+    twins: dict[int, int]
+
+
+def _combination(read: Callable[[Settings], Run], settings: Settings) -> Combination:
+    try:
+        run = read(settings)
+    except InputError as error:
+        return Combination(settings, None, mistake=str(error))
+    parts, starts = fingerprints(run), [parameter.value for parameter in run.assessment.estimated]
+    fit = repr([*(parts[name] for name in (*FIT, "cutoff")), starts])
+    return Combination(settings, replace(run, echo=()), fit)
+
+
+def _refuse_if_all_fail(users: Sequence[Combination]) -> None:
+    """This is where a mistyped TOML key ends up."""
+    if users and not any(one.run for one in users):
+        raise InputError(f"With {described(users[0].settings)}, no run can start:\n{users[0].mistake}")
+
+
+def _check_effect(key: str, users: Sequence[Combination], read: Callable[[Settings], Run]) -> None:
+    """A key has an effect if leaving it out changes any combination's fit."""
+    without: dict[str, str] = {}
+    sound = [one for one in users if one.run]
+    for one in sound:
+        others = {other: value for other, value in one.settings.items() if other != key}
+        if repr(others) not in without:
+            without[repr(others)] = _combination(read, others).fit
+        if without[repr(others)] != one.fit:
+            return
+    why = "this model does not use it, or it is for projections, names or a sampler (a sweep picks its own)"
+    if len({one.settings[key] for one in sound}) > 1:
+        raise InputError(f"--vary {key}: would have no effect on the fit: {why}. Leave it out, or change the model.")
+    log.warning(f"--vary {key} changes nothing: the run has that value already, or {why}.")
+
+
+def warn_of_each(lines: Sequence[str], rest: str) -> None:
+    """The table holds them all, so the screen needs only the first few."""
+    for line in lines[:_MOST_NAMED]:
+        log.warning(line)
+    if len(lines) > _MOST_NAMED:
+        log.warning(f"And {len(lines) - _MOST_NAMED:,} more {rest}: see the table.")
+
+
+def plan_of(base: Run, varied: Sequence[str], one_at_a_time: bool, watcher: Watcher) -> Plan:
+    reader = keys_of(base)
+    axes = [read_axis(base.outputs.folder, written, reader.spelt) for written in varied]
+    keys, every, found = [key for axis in axes for key in axis.keys], combinations(axes, one_at_a_time), []
+    with watcher.bar("Checking the inputs", len(every)) as advance:
+        for settings in every:
+            found.append(_combination(reader.read, settings))
+            advance(len(found))
+    _refuse_if_all_fail(found)
+    users = {key: [one for one in found if key in one.settings] for key in keys}
+    for key in keys:
+        _refuse_if_all_fail(users[key])
+    for key in keys:
+        _check_effect(key, users[key], reader.read)
+    sources = {source for one in found if one.run for source in (*one.run.sources, one.run.start_file)}
+    check_targets(base, filter(None, sources | {axis.source for axis in axes}))
+
+    firsts: dict[str, int] = {}
+    twins = {k: first for k, one in enumerate(found) if one.run and (first := firsts.setdefault(one.fit, k)) != k}
+    named = [f"Run {k + 1} ({described(one.settings)})" for k, one in enumerate(found)]
+    failing = [f"{name} cannot start: {one.mistake}" for name, one in zip(named, found, strict=True) if not one.run]
+    warn_of_each(failing, "cannot start")
+    warn_of_each([f"{named[k]} is the same fit as run {first + 1}." for k, first in twins.items()], "repeat a fit")
+    return Plan(keys, found, twins)
