@@ -17,13 +17,13 @@ from bsp_cli.model.sample import HEADLINE
 from bsp_cli.report.style import COLOURS, plain_ticks
 
 MOST_NAMED = 30  # With more runs than this, the axis shows their numbers only.
-_LOG_BEYOND = 50  # The ratio of the largest value to the smallest.
+_LOG_BEYOND = 100  # The largest value over the smallest. It leaves room for two ticks.
 _LOOKS = {State.CONVERGED: (COLOURS[0], "o"), State.NOT_CONVERGED: (COLOURS[1], "s")}
 _MODE = COLOURS[5]
 
 
 def _axis_label(name: str, run: Run) -> str:
-    units = run.units or "units of the catch"
+    units = run.units or "catch units"
     per = {"K": units, "Bcur": units, "MSY": f"{units} a year", "r": "per year"}
     return textwrap.fill(f"{name} ({per[name]})", 30, max_lines=2) if name in per else name
 
@@ -109,5 +109,7 @@ def sweep_figure(run: Run, rows: Sequence[Row]) -> Figure:
         figure.supylabel("Run, as numbered in the table", fontsize="medium")
     years = sorted({int(row.value("last_year")) for row in rows if "last_year" in row.outcome.numbers})
     when = f"The current year is {years[0]}" + (f" to {years[-1]}, by run" if years[1:] else "") if years else ""
-    figure.suptitle(f"{textwrap.fill(run.title, 110, max_lines=2)}\n{when}".strip(), fontsize="medium")
+    figure.suptitle(
+        f"{textwrap.fill(f'Variations on: {run.title}', 110, max_lines=2)}\n{when}".strip(), fontsize="medium"
+    )
     return figure

@@ -1,0 +1,164 @@
+"""The table's numbers, failures, and resuming."""
+
+import dataclasses
+import math
+
+import pytest
+from support import SEED, Z
+from sweeping import BLUEFIN, HAKE, table, vary
+
+from bsp_cli.files.sweep_files import Row
+from bsp_cli.files.sweep_store import Outcome, State
+from bsp_cli.model.sample import HEADLINE
+from bsp_cli.report.style import pictures
+from bsp_cli.report.sweep_figure import sweep_figure
+from bsp_cli.stages import sweep, sweep_fit
+
+SIGMAS = "priors.sigma=0.15,0.3"
+
+
+@pytest.fixture
+def fitted(monkeypatch):
+    """Fits in this process and draws nothing, to save time. Lists the assessments that were fitted."""
+    seen = []
+
+    def here(count, work, jobs):
+        for name, arguments in jobs:
+            seen.append(arguments[0])
+            yield name, work(*arguments)
+
+    monkeypatch.setattr(sweep, "in_processes", here)
+    monkeypatch.setattr(sweep, "pictures", lambda draw, kinds: dict.fromkeys(kinds, b""))
+    return seen
+
+
+@pytest.fixture
+def bsp(bsp):
+    bsp("genran", "--seed", SEED, "--count", 10)
+    return bsp
+
+
+def test_posteriors_agree_with_the_grid_of_the_edited_file(bsp, fitted):
+    bsp("sweep", HAKE, "--vary", SIGMAS)
+    text = (bsp / HAKE).read_text()
+    for row in table(bsp):
+        bsp.write(HAKE, text.replace("sigma = 0.2", f"sigma = {row['priors.sigma']}"))
+        for stage in ("mode", "grid", "hist"):
+            bsp(stage, HAKE)
+        objective, k = (line[-1] for line in bsp.rows("output/paramhake.out")[:2])
+        assert [float(row["objective"]), float(row["K mode"])] == pytest.approx([objective, k], rel=1e-8)
+        for name in HEADLINE:
+            exact = bsp.summary("hake")["posterior"][name]["mean"]
+            assert abs(float(row[f"{name} mean"]) - exact) < Z * float(row[f"{name} mc_error"]), name
+
+
+def test_a_state_space_run_has_the_numbers_of_bsp_mcmc(bsp, fitted):
+    wide = "data/triggerfish/r_wide.toml"
+    bsp("sweep", wide, "--vary", "priors.r.max=1")
+    for stage in ("mcmc", "hist"):
+        bsp(stage, bsp.replace(wide, "1.99", "1") if stage == "mcmc" else wide)
+    (row,), posterior = table(bsp, "output/sweepr_wide.csv"), bsp.summary("r_wide")["posterior"]
+    assert row["objective"] == row["K mode"] == ""
+    for name in (*HEADLINE, "alpha", "sigma_process"):
+        for statistic in ("mean", "sd", "median", "q2.5", "q10", "q90", "q97.5"):
+            assert float(row[f"{name} {statistic}"]) == pytest.approx(posterior[name][statistic], rel=1e-6)
+
+
+def test_the_real_bluefin_has_the_independent_estimates(stock, fitted):
+    bsp = stock("bluefin_west")
+    bsp("sweep", bsp.set("data/inputbft.txt", iwted=1), "--vary", "iwted=2")
+    (row,) = table(bsp, "output/sweepbft.csv")
+    assert (round(float(row["K mode"])), round(float(row["r mode"]), 4)) == (69423, 0.2065)
+
+
+def test_a_common_factor_on_the_variances_leaves_the_estimates(bsp, fitted):
+    """Method 5 is method 8 times an estimated factor, for which the start file has no row."""
+    assert "maximum likelihood" in bsp("sweep", BLUEFIN.format(1), "--vary", "iwted=5,8").stderr
+    scaled, plain = table(bsp, "output/sweepsimulated_bluefin1.csv")
+    assert float(scaled["MSY mode"]) == pytest.approx(float(plain["MSY mode"]), rel=1e-5)
+    assert float(scaled["objective"]) != float(plain["objective"])
+
+
+def test_failures_are_rows_and_the_rest_go_on(bsp, fitted):
+    runs = "priors.K.max,model.curve,sampler.largest_objective\n,=1+1,\n600000,,\n,,1e-9\n,fox,\n,FOX,\n"
+    done = bsp("sweep", bsp.replace(HAKE, "sigma = 0.2", "sigma = 2"), "--vary", bsp.write("runs.csv", runs), status=3)
+    unread, crashed, cut, fox, again = rows = table(bsp)
+    assert [row["state"] for row in rows] == ["failed"] * 3 + ["converged"] * 2
+    assert unread["model.curve"] == "'=1+1" and "is not known" in unread["why"]
+    assert "too pessimistic" in crashed["why"] and crashed["K median"] == ""
+    assert "every draw" in cut["why"] and cut["K mode"] and not cut["K median"]
+    assert "same fit as run 4" in again["warnings"] and again["K mean"] == fox["K mean"] and len(fitted) == 3
+    assert "3 failed" in done.stdout and "Run 2 (priors.K.max=600000) FAILED" in done.stderr
+
+
+def test_a_cutoff_in_the_posterior_is_not_converged(bsp, fitted):
+    bsp("mode", bsp.replace(HAKE, "sigma = 0.2", "sigma = 2"))
+    near = bsp.rows("output/paramhake.out")[0][0] + 5
+    assert "Do not use" in bsp("sweep", HAKE, "--vary", f"sampler.largest_objective={near}", status=3).stderr
+    (row,) = table(bsp)
+    assert row["state"] == "not converged" and "cuts off" in row["why"] and row["K median"]
+
+
+def test_an_unforeseen_error_fails_one_run_and_is_tried_again(bsp, fitted, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sweep_fit, "refit", lambda *_: 1 / 0)
+        assert "ZeroDivisionError" in bsp("sweep", HAKE, "--vary", "priors.sigma=0.3", status=3).stderr
+    bsp("sweep", HAKE, "--vary", "priors.sigma=0.3")
+
+
+def test_a_value_that_changes_nothing_is_called_out(bsp, fitted):
+    assert "priors.sigma changes nothing" in bsp("sweep", HAKE, "--vary", "priors.sigma=0.2").stderr
+
+
+def test_it_resumes_only_what_is_whole_and_unchanged(bsp, fitted):
+    def refitted():
+        fitted.clear()
+        bsp("sweep", HAKE, "--vary", SIGMAS)
+        return [model.parameter("sigma_1").value for model in fitted]
+
+    store = "output/sweephake.jsonl"
+    bsp("sweep", HAKE, "--vary", "priors.sigma=0.3")
+    assert refitted() == [0.15]
+    first = table(bsp)
+    assert refitted() == []
+    bsp.write(store, (bsp / store).read_bytes()[:-50])
+    assert len(refitted()) == 1 and refitted() == [] and table(bsp) == first
+    bsp.replace(store, '"last_year": 1987', '"last_year": 1988')
+    assert len(refitted()) == 2 and table(bsp) == first
+    for change in (
+        lambda: bsp.replace("data/hake/hake.csv", "\n1964,", "\n1964,1"),
+        lambda: bsp.replace(HAKE, "min = 0.01", "min = 0.02"),
+        lambda: bsp("genran", "--seed", SEED + 1, "--count", 10),
+    ):
+        change()
+        assert refitted() == [0.15, 0.3]
+    bsp.replace(store, '"format": 1', '"format": 2')
+    assert "newer bsp" in bsp("sweep", HAKE, "--vary", SIGMAS, status=2).stderr
+
+
+def test_the_runs_own_files_are_left_alone(finished, tmp_path, fitted):
+    bsp = finished.copy(tmp_path / "copy")
+    before, status = bsp.results(), bsp("status", "data/swo/input20a.txt").stdout
+    bsp("sweep", "data/swo/input20a.txt", *vary("iwted=10"))
+    after = bsp.results()
+    assert {name: after[name] for name in before} == before
+    assert all("sweep20a" in name for name in after.keys() - before.keys())
+    assert bsp("status", "data/swo/input20a.txt").stdout == status
+    (wide,), tidy = table(bsp, "output/sweep20a.csv"), table(bsp, "output/tidysweep20a.csv")
+    assert {row["quantity"]: row["q10"] for row in tidy} == {name: wide[f"{name} q10"] for name in HEADLINE}
+
+
+@pytest.mark.parametrize("count", [3, 3000])
+def test_the_figure_draws_each_run_in_its_place(bsp, count):
+    def row(number):
+        shifts = {"q2.5": -0.4, "q10": -0.2, "median": 0, "q90": 0.1, "q97.5": 0.3}
+        numbers = {f"{name} {statistic}": number + shift for name in HEADLINE for statistic, shift in shifts.items()}
+        outcome = Outcome(State.FAILED) if number == 2 else Outcome(State.CONVERGED, numbers=numbers)
+        return Row(number, {"catch.file": f"$x_{number}^$.csv"}, outcome)
+
+    run, drawn = dataclasses.replace(bsp.load(HAKE), title="$a^$"), []
+    pictures(lambda: drawn.append(sweep_figure(run, [row(k + 1) for k in range(count)])) or drawn[0], ["pdf"])
+    panel = drawn[0].axes[0]
+    assert [tuple(point) for point in panel.lines[0].get_xydata()] == [(k, k) for k in range(1, count + 1) if k != 2]
+    assert panel.collections[0].get_segments()[1].ravel() == pytest.approx([2.6, 3, 3.3, 3])
+    assert panel.get_xlabel().startswith("K (t)") and math.prod(drawn[0].get_size_inches()) < 120
