@@ -103,6 +103,7 @@ class Section:
                     holder.refuse(None, f"this is not a table, so it has no key {path[depth + 1]}. Vary it whole.")
                     raise self.mistakes.error()
             table[path[-1]] = copy.deepcopy(changes[path])
+            self._lines.setdefault(path, 0)  # A new key is on no line.
         return self
 
     def only(self, keys: Iterable[str], hints: dict[str, str] | None = None) -> "Section":

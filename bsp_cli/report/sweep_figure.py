@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
@@ -51,31 +52,38 @@ def _scale(axes: Axes, values: np.ndarray) -> None:
         axes.locator_params(axis="x", nbins=3 if len(values) and values.max() >= 1e4 else 4)
 
 
+def _shades(colour: str, rows: Sequence[Row]) -> list[tuple[float, float, float]]:
+    """Of the 95% and 80% intervals. Crowded ones are pale, so that the points show."""
+    red, green, blue = (1 - part for part in to_rgb(colour))
+    return [(1 - k * red, 1 - k * green, 1 - k * blue) for k in ((0.2, 0.4) if len(rows) > MOST_NAMED else (1, 1))]
+
+
 def _panel(axes: Axes, name: str, rows: Sequence[Row]) -> None:
     many = len(rows) > MOST_NAMED
-    size = max(30 / len(rows) ** 0.5, 0.7) * 0.6 if many else 5
+    size = max(18 / len(rows) ** 0.5, 0.9) if many else 5
     statistics = ("q2.5", "q10", "median", "q90", "q97.5", "mode")
     values = np.array([[row.value(name, statistic) for statistic in statistics] for row in rows])
     places = np.array([row.number for row in rows])
     for state, (colour, marker) in _LOOKS.items():
         chosen = np.array([row.outcome.state is state for row in rows])
         at, (lowest, low, median, high, highest, _) = places[chosen], values[chosen].T
-        for ends, width, faint in (((lowest, highest), 0.2, 0.25), ((low, high), 0.5, 0.4)):
-            axes.hlines(at, *ends, colors=colour, lw=width * size, alpha=faint if many else 1, rasterized=many)
+        for ends, width, shade in zip(((lowest, highest), (low, high)), (0.2, 0.5), _shades(colour, rows), strict=True):
+            axes.hlines(at, *ends, colors=[shade], lw=width * size, rasterized=many, zorder=1 + width)
         axes.plot(median, at, marker, color=colour, ms=size * 1.2, mec="w", mew=0 if many else 0.6, rasterized=many)
     axes.plot(values[:, -1], places, "x", color=_MODE, ms=size, mew=size / 5, rasterized=many)
     if name in ("Bcur/Bmsy", "Fcur/Fmsy"):
-        axes.axvline(1, color="0.5", lw=0.8, ls="--", zorder=0)
+        axes.axvline(1, color="0.5", lw=0.8, ls="--", zorder=1.8)
     _scale(axes, values)
 
 
 def _legend(axes: Axes, rows: Sequence[Row]) -> None:
     (colour, marker), (other_colour, other_marker) = _LOOKS.values()
+    wide, narrow = _shades(colour, rows)
     states = [row.outcome.state for row in rows]
     entries = {
         "Posterior median": Line2D([], [], color=colour, marker=marker, ls=""),
-        "80% interval": Line2D([], [], color=colour, lw=2.5),
-        "95% interval": Line2D([], [], color=colour, lw=1),
+        "80% interval": Line2D([], [], color=narrow, lw=2.5),
+        "95% interval": Line2D([], [], color=wide, lw=1),
     }
     if any("objective" in row.outcome.numbers for row in rows):
         entries["At the mode"] = Line2D([], [], color=_MODE, marker="x", ls="")

@@ -92,6 +92,8 @@ def cluster_at(address: str) -> Iterator[Runner]:
     fix = "Write the address that `dask scheduler` printed, such as tcp://HOST:8786, and check that it is running."
     if not address.strip():  # Given none, Dask would find or start a cluster of its own.
         raise InputError(f"--scheduler: the address is empty. {fix}")
+    # On losing the scheduler, Dask would log a traceback beside our own message.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     log.info(f"Connecting to {address}.")
     try:
         client = Client(address, set_as_default=False)

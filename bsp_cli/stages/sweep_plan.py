@@ -9,7 +9,7 @@ from bsp_cli.files.fingerprints import FIT, fingerprints
 from bsp_cli.files.run import Run
 from bsp_cli.files.sweep_files import check_targets
 from bsp_cli.files.sweep_keys import keys_of
-from bsp_cli.files.sweep_options import Settings, combinations, described, read_axis
+from bsp_cli.files.sweep_options import Axis, Settings, combinations, described, read_axis
 from bsp_cli.stages.progress import Watcher
 
 log = logging.getLogger(__name__)
@@ -52,20 +52,31 @@ def _refuse_if_all_fail(users: Sequence[Combination]) -> None:
         raise InputError(f"With {described(users[0].settings)}, no run can start:\n{users[0].mistake}")
 
 
-def _check_effect(key: str, users: Sequence[Combination], read: Callable[[Settings], Run]) -> None:
-    """A key has an effect if leaving it out changes any combination's fit."""
+def _has_effect(key: str, users: Sequence[Combination], read: Callable[[Settings], Run]) -> bool:
+    """Whether leaving it out changes any combination's fit."""
     without: dict[str, str] = {}
-    sound = [one for one in users if one.run]
-    for one in sound:
+    for one in users:
         others = {other: value for other, value in one.settings.items() if other != key}
         if repr(others) not in without:
             without[repr(others)] = _combination(read, others).fit
         if without[repr(others)] != one.fit:
-            return
-    why = "this model does not use it, or it is for projections, names or a sampler (a sweep picks its own)"
-    if len({one.settings[key] for one in sound}) > 1:
-        raise InputError(f"--vary {key}: would have no effect on the fit: {why}. Leave it out, or change the model.")
-    log.warning(f"--vary {key} changes nothing: the run has that value already, or {why}.")
+            return True
+    return False
+
+
+def _check_effects(axis: Axis, found: Sequence[Combination], read: Callable[[Settings], Run]) -> None:
+    """One idle column of a table is let pass: simulated data sets often share their catches."""
+    sound = {key: [one for one in found if one.run and key in one.settings] for key in axis.keys}
+    idle = [key for key in axis.keys if not _has_effect(key, sound[key], read)]
+    why = (
+        "It gives what the run has already, or this model does not use it, or it is for projections, names or a "
+        "sampler (a sweep picks its own)."
+    )
+    for key in idle:
+        tried = {one.settings[key] for one in sound[key]}
+        if len(tried) > 1 and idle == axis.keys:
+            raise InputError(f"--vary {key}: would have no effect on the fit. {why} Leave it out, or change the model.")
+        log.warning(f"--vary {key if len(tried) > 1 else f'{key}={min(tried)}'} changes nothing. {why}")
 
 
 def warn_of_each(lines: Sequence[str], rest: str) -> None:
@@ -85,11 +96,10 @@ def plan_of(base: Run, varied: Sequence[str], one_at_a_time: bool, watcher: Watc
             found.append(_combination(reader.read, settings))
             advance(len(found))
     _refuse_if_all_fail(found)
-    users = {key: [one for one in found if key in one.settings] for key in keys}
     for key in keys:
-        _refuse_if_all_fail(users[key])
-    for key in keys:
-        _check_effect(key, users[key], reader.read)
+        _refuse_if_all_fail([one for one in found if key in one.settings])
+    for axis in axes:
+        _check_effects(axis, found, reader.read)
     sources = {source for one in found if one.run for source in (*one.run.sources, one.run.start_file)}
     check_targets(base, filter(None, sources | {axis.source for axis in axes}))
 

@@ -1,16 +1,15 @@
 """The table's numbers, failures, and resuming."""
 
-import dataclasses
 import math
 
 import pytest
 from support import SEED, Z
-from sweeping import BLUEFIN, HAKE, table, vary
+from sweeping import BLUEFIN, HAKE, draw_nothing, table, vary
+from validation.case import as_printed
 
 from bsp_cli.files.sweep_files import Row
 from bsp_cli.files.sweep_store import Outcome, State
 from bsp_cli.model.sample import HEADLINE
-from bsp_cli.report.style import pictures
 from bsp_cli.report.sweep_figure import sweep_figure
 from bsp_cli.stages import sweep, sweep_fit
 
@@ -28,7 +27,7 @@ def fitted(monkeypatch):
             yield name, work(*arguments)
 
     monkeypatch.setattr(sweep, "in_processes", here)
-    monkeypatch.setattr(sweep, "pictures", lambda draw, kinds: dict.fromkeys(kinds, b""))
+    draw_nothing(monkeypatch)
     return seen
 
 
@@ -40,8 +39,9 @@ def bsp(bsp):
 
 def test_posteriors_agree_with_the_grid_of_the_edited_file(bsp, fitted):
     bsp("sweep", HAKE, "--vary", SIGMAS)
-    text = (bsp / HAKE).read_text()
-    for row in table(bsp):
+    text, rows = (bsp / HAKE).read_text(), table(bsp)
+    assert [row["priors.sigma"] for row in rows] == ["0.15", "0.3"]
+    for row in rows:
         bsp.write(HAKE, text.replace("sigma = 0.2", f"sigma = {row['priors.sigma']}"))
         for stage in ("mode", "grid", "hist"):
             bsp(stage, HAKE)
@@ -55,8 +55,8 @@ def test_posteriors_agree_with_the_grid_of_the_edited_file(bsp, fitted):
 def test_a_state_space_run_has_the_numbers_of_bsp_mcmc(bsp, fitted):
     wide = "data/triggerfish/r_wide.toml"
     bsp("sweep", wide, "--vary", "priors.r.max=1")
-    for stage in ("mcmc", "hist"):
-        bsp(stage, bsp.replace(wide, "1.99", "1") if stage == "mcmc" else wide)
+    bsp("mcmc", bsp.replace(wide, "1.99", "1"))
+    bsp("hist", wide)
     (row,), posterior = table(bsp, "output/sweepr_wide.csv"), bsp.summary("r_wide")["posterior"]
     assert row["objective"] == row["K mode"] == ""
     for name in (*HEADLINE, "alpha", "sigma_process"):
@@ -68,7 +68,8 @@ def test_the_real_bluefin_has_the_independent_estimates(stock, fitted):
     bsp = stock("bluefin_west")
     bsp("sweep", bsp.set("data/inputbft.txt", iwted=1), "--vary", "iwted=2")
     (row,) = table(bsp, "output/sweepbft.csv")
-    assert (round(float(row["K mode"])), round(float(row["r mode"]), 4)) == (69423, 0.2065)
+    assert as_printed("K", "69423", float(row["K mode"])).agrees
+    assert as_printed("r", "0.2065", float(row["r mode"])).agrees
 
 
 def test_a_common_factor_on_the_variances_leaves_the_estimates(bsp, fitted):
@@ -107,7 +108,16 @@ def test_an_unforeseen_error_fails_one_run_and_is_tried_again(bsp, fitted, monke
 
 
 def test_a_value_that_changes_nothing_is_called_out(bsp, fitted):
-    assert "priors.sigma changes nothing" in bsp("sweep", HAKE, "--vary", "priors.sigma=0.2").stderr
+    assert "priors.sigma=0.2 changes nothing" in bsp("sweep", HAKE, "--vary", "priors.sigma=0.2").stderr
+
+
+def test_simulated_data_sets_may_share_their_catches(bsp, fitted):
+    for seed in (1, 2):
+        bsp("simulate", HAKE, "--seed", seed, "--set", "K=3000000,r=0.35", "--out", f"data/simulated_{seed}")
+    rows = "".join(f"simulated_{seed}_catch.csv,simulated_{seed}_cpue.csv\n" for seed in (1, 2))
+    done = bsp("sweep", "data/simulated_1.toml", "--vary", bsp.write("trials.csv", f"catch.file,index.file\n{rows}"))
+    assert "catch.file changes nothing" in done.stderr
+    assert repr(fitted) == repr([bsp.load(f"data/simulated_{seed}.toml").assessment for seed in (1, 2)])
 
 
 def test_it_resumes_only_what_is_whole_and_unchanged(bsp, fitted):
@@ -154,11 +164,10 @@ def test_the_figure_draws_each_run_in_its_place(bsp, count):
         shifts = {"q2.5": -0.4, "q10": -0.2, "median": 0, "q90": 0.1, "q97.5": 0.3}
         numbers = {f"{name} {statistic}": number + shift for name in HEADLINE for statistic, shift in shifts.items()}
         outcome = Outcome(State.FAILED) if number == 2 else Outcome(State.CONVERGED, numbers=numbers)
-        return Row(number, {"catch.file": f"$x_{number}^$.csv"}, outcome)
+        return Row(number, {"catch.file": f"{number}.csv"}, outcome)
 
-    run, drawn = dataclasses.replace(bsp.load(HAKE), title="$a^$"), []
-    pictures(lambda: drawn.append(sweep_figure(run, [row(k + 1) for k in range(count)])) or drawn[0], ["pdf"])
-    panel = drawn[0].axes[0]
+    figure = sweep_figure(bsp.load(HAKE), [row(k + 1) for k in range(count)])
+    panel = figure.axes[0]
     assert [tuple(point) for point in panel.lines[0].get_xydata()] == [(k, k) for k in range(1, count + 1) if k != 2]
     assert panel.collections[0].get_segments()[1].ravel() == pytest.approx([2.6, 3, 3.3, 3])
-    assert panel.get_xlabel().startswith("K (t)") and math.prod(drawn[0].get_size_inches()) < 120
+    assert panel.get_xlabel().startswith("K (t)") and math.prod(figure.get_size_inches()) < 120

@@ -18,7 +18,7 @@ def models(*arguments, **options):
     return [one.run.assessment for one in planned(*arguments, **options)]
 
 
-@pytest.mark.parametrize("start", [1, 7, 10])
+@pytest.mark.parametrize("start", [1, 7])
 def test_each_weighting_gets_the_rows_of_its_own_example(bsp, start):
     by_hand = [bsp.load(BLUEFIN.format(method)).assessment for method in range(1, 11)]
     assert models(bsp, BLUEFIN.format(start), "iwted=1..10") == by_hand

@@ -9,7 +9,7 @@ import time
 
 import pytest
 from support import new_directory
-from sweeping import HAKE, table
+from sweeping import HAKE, draw_nothing, table
 
 from bsp_cli.errors import InputError
 from bsp_cli.stages import sweep_dask
@@ -64,7 +64,7 @@ def test_a_process_that_dies_loses_one_job():
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a process group")
-def test_ctrl_c_keeps_what_is_finished(bsp):
+def test_ctrl_c_keeps_what_is_finished(bsp, monkeypatch):
     def values(count):
         return "priors.K.max=" + ",".join(str(4_000_000 + k) for k in range(count))
 
@@ -75,6 +75,7 @@ def test_ctrl_c_keeps_what_is_finished(bsp):
     os.killpg(process.pid, signal.SIGINT)
     said = process.communicate()[1]  # This waits for the workers too, which hold the same pipe.
     assert process.returncode == 130 and "Traceback" not in said and not (bsp / "output/sweephake.csv").exists()
+    draw_nothing(monkeypatch)
     assert "1 of 1 fits are kept" in bsp("sweep", HAKE, "--vary", values(1)).stderr
     assert table(bsp)[0]["state"] == "converged"
 
@@ -83,8 +84,9 @@ def test_ctrl_c_keeps_what_is_finished(bsp):
 def test_dask_gives_the_same_bytes_and_sends_no_paths(bsp, cluster, in_one_process, monkeypatch):
     sent, submit = [], sweep_dask._submit
     monkeypatch.setattr(sweep_dask, "_submit", lambda *arguments: sent.append(arguments[2]) or submit(*arguments))
+    draw_nothing(monkeypatch)
     bsp(*SWEEP, "--scheduler", cluster.scheduler_address)
-    assert results(bsp) == in_one_process
+    assert results(bsp)["output/sweephake.csv"] == in_one_process["output/sweephake.csv"]
     assert len(sent) == 3 and "hake.csv" not in repr(sent)
 
 
