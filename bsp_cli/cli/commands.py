@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from bsp_cli import __version__
-from bsp_cli.cli import setup_commands, stage_commands
+from bsp_cli.cli import setup_commands, stage_commands, sweep_command
 from bsp_cli.cli.options import INTERRUPTED, USER_MUST_FIX
 from bsp_cli.cli.terminal import show_logs
 from bsp_cli.errors import InputError
@@ -49,5 +49,5 @@ def bsp(context: click.Context, directory: str) -> None:
     show_logs()
 
 
-for command in (*stage_commands.COMMANDS, *setup_commands.COMMANDS):
+for command in (*stage_commands.COMMANDS, *sweep_command.COMMANDS, *setup_commands.COMMANDS):
     bsp.add_command(command)

@@ -45,6 +45,8 @@ _NAMES = {
     "quota": "decis/quota{label}{suffix}.csv",
     "ci": "decis/ci{label}{part}.csv",
     "diagnostics": "output/diagnostics{label}.json",
+    "sweep": "output/sweep{label}.{part}",
+    "sweep.tidy": "output/tidysweep{label}.csv",
     "record": "output/record{label}.{part}.json",
     "lock": "output/.{label}.lock",
     "journal": "output/.{label}.journal",
