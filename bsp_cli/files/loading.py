@@ -1,5 +1,6 @@
 """Finding the run file, and reading it by its format."""
 
+from itertools import groupby
 from pathlib import Path
 
 from bsp_cli.errors import InputError
@@ -14,7 +15,10 @@ def _suggestions(folder: Folder) -> str:
     found = sorted(path for pattern in ("[iI][nN][pP][uU][tT]*.[tT][xX][tT]", "*.toml") for path in data.rglob(pattern))
     if not found:
         return "Name the run's inputs file, from the BSP directory (-C), or make examples with `bsp init DIR`."
-    return "Name the run's inputs file, such as: " + ", ".join(folder.source(path).name for path in found[:8])
+    # Each folder's first comes before any folder's second, so that one stock's variants hide no other stock.
+    places = {path: k for _, alike in groupby(found, lambda path: path.parent) for k, path in enumerate(alike)}
+    named = sorted(found, key=places.__getitem__)[:8]
+    return "Name the run's inputs file, such as: " + ", ".join(folder.source(path).name for path in named)
 
 
 def load(inputs: str | Path = DEFAULT_INPUTS, directory: str | Path = ".") -> Run:
