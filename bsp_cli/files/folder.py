@@ -51,6 +51,8 @@ _NAMES = {
     "compare decisions": "decis/compare_{label}.csv",
     "report": "output/report{label}.html",
     "report_figure": "output/figures{label}/{part}",
+    "sweep": "output/sweep{label}.{part}",
+    "sweep.tidy": "output/tidysweep{label}.csv",
     "record": "output/record{label}.{part}.json",
     "lock": "output/.{label}.lock",
     "journal": "output/.{label}.journal",
