@@ -1,3 +1,4 @@
+import compileall
 import os
 import platform
 import sys
@@ -6,6 +7,7 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import bsp_cli  # noqa: E402
 from benchmarks import commands, kernels, samplers, scaling  # noqa: E402
 from bsp_cli.files.template import copy_template  # noqa: E402
 from bsp_cli.stages.sampling import thread_count  # noqa: E402
@@ -16,6 +18,8 @@ GROUPS = {"kernels": kernels.rows, "commands": commands.rows, "samplers": sample
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(GROUPS):
         sys.exit(f"No benchmark is named {', '.join(unknown)}. Choose from {', '.join(GROUPS)}.")
+    # As pip would have, even where PYTHONDONTWRITEBYTECODE is set.
+    compileall.compile_dir(Path(bsp_cli.__file__).parent, quiet=2)
     print(f"{platform.machine()}, {thread_count(None)} cores, Python {platform.python_version()}\n")
     print("| Work | bsp | Peer | Ratio | Target |\n|---|--:|--:|--:|--:|")
     for name in names or GROUPS:

@@ -13,7 +13,7 @@ from bsp_cli.files import limits
 from bsp_cli.files.folder import SEEDS, SEEDS_RECORD, Folder
 from bsp_cli.files.numbers import Numbers
 from bsp_cli.files.text import Source, decode, read_bytes
-from bsp_cli.files.transaction import Transaction, locked
+from bsp_cli.files.transaction import Transaction, digest_of, locked
 from bsp_cli.files.writing import strict_json
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 DEFAULT_SEED = 210
 DEFAULT_COUNT = 1_000_000
-_CHUNK = 1 << 18
+_CHUNK, _FEW = 1 << 18, 10_000
 _JOURNAL = "output/.seeds-journal"
 _FIX = "Run `bsp genran` to make the file afresh."
 
@@ -80,11 +80,30 @@ def _read_slowly(source: Source) -> list[float]:
     return seeds
 
 
+def _made_again(folder: Folder, most: int | None) -> "Array | None":
+    """If the file is as genran left it. That is ten times quicker than reading it."""
+    from bsp_cli.model.random import distinct_seeds
+
+    with suppress(InputError, ValueError, KeyError, TypeError, OverflowError):
+        record = json.loads(read_bytes(folder.locate(SEEDS_RECORD)))
+        source, seed, count = folder.locate(SEEDS), int(record["seed"]), int(record["count"])
+        if record["file"] == digest_of(source) and 0 < count <= limits.SEEDS:
+            with source.path.open("rb") as file:  # The record itself may have been edited.
+                first = float(file.readline())
+                file.seek(max(file.seek(0, 2) - 40, 0))
+                last = float(file.read().split()[-1])
+            if (first, last) == (distinct_seeds(seed, 0, 1)[0], distinct_seeds(seed, count - 1, count)[0]):
+                return distinct_seeds(seed, 0, min(most or count, count))
+    return None
+
+
 def read_seeds(folder: Folder, most: int | None = None) -> "Array":
     """Distinct seeds, in the file's order."""
     import numpy as np
 
     source = folder.locate(SEEDS)
+    if (most is None or most > _FEW) and (made := _made_again(folder, most)) is not None:
+        return made
     try:
         with warnings.catch_warnings(action="ignore"):
             seeds = np.loadtxt(source.path, ndmin=2, max_rows=most, comments="\x1a", encoding="ascii")

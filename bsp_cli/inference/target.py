@@ -12,11 +12,17 @@ from bsp_cli.inference.mode import TOO_PESSIMISTIC, candidates, find_mode
 from bsp_cli.kernels.layout import CANDIDATES, WIDTH, Guide, Target, Workspace
 from bsp_cli.kernels.target import densities
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import Posterior, in_blocks
+from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Array
 
 _USUAL_DEPLETION = 0.6
 _STRATA = 4
+
+
+def _in_blocks(points: Array) -> Array:
+    """Blocks by coordinates by lanes, with the last point repeated to fill the last block."""
+    filled = np.pad(points, ((0, 0), (0, -points.shape[1] % CANDIDATES)), "edge")
+    return np.ascontiguousarray(filled.reshape(len(points), -1, CANDIDATES).transpose(1, 0, 2), float)
 
 
 class Space:
@@ -44,7 +50,7 @@ class Space:
 
     def log_density(self, points: Array) -> Array:
         """With no noise, which is Laplace's approximation to the parameters' own posterior."""
-        blocks = in_blocks(points, CANDIDATES)
+        blocks = _in_blocks(points)
         out = np.empty((len(blocks), blocks.shape[2]))
         densities[self.posterior.tables.continuous](self.target, blocks, out)
         return out.ravel()[: points.shape[1]]

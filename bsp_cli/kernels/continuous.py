@@ -98,9 +98,8 @@ def _settle(stocks: Record, k: int, step: float) -> None:
 @inline
 def _first_guess(stocks: Record, i: int) -> float:
     """The catch over the mean biomass, by Taylor's series with the catch spread evenly through the year."""
-    start, catch = stocks.start[i], stocks.demand[i]
-    surplus, slope = production(FLETCHER_SCHAEFER, stocks, i, start)
-    mean = start + (surplus - catch) * (0.5 + (slope) / 6)
+    catch = stocks.demand[i]
+    mean = stocks.start[i] + (stocks.surplus[i] - catch) * (0.5 + stocks.surplus_slope[i] / 6)
     return catch / mean if mean > catch else (1.0 if catch > 0 else 0.0)
 
 
@@ -114,6 +113,7 @@ def continuous_year(curve: int, by_rate: bool, stocks: Record, count: int) -> No
     active = 0
     for i in range(count):
         stocks.end[i] = stocks.mean[i] = stocks.taken[i] = 0.0
+        stocks.surplus[i], stocks.surplus_slope[i] = production(FLETCHER_SCHAEFER, stocks, i, stocks.start[i])
         stocks.rate[i] = min(stocks.demand[i], HIGHEST_RATE) if by_rate else _first_guess(stocks, i)
     for i in range(count):
         if stocks.start[i] > 0:

@@ -8,21 +8,25 @@ from bsp_cli.kernels.production import production
 
 
 @inline
-def _discrete_year(curve: int, by_rate: bool, stocks: Record, i: int) -> None:
-    start, demand = stocks.start[i], stocks.demand[i]
-    surplus, stocks.surplus_slope[i] = production(curve, stocks, i, start)
+def discrete_year(start: float, surplus: float, wanted: float) -> tuple[float, float, float, float]:
+    """The last biomass, the mean biomass, the fishing rate and the catch taken."""
     available = start + surplus if start + surplus > 0 else 0.0
-    wanted = demand * start if by_rate else demand
     taken = wanted if wanted < available else available
-    stocks.taken[i] = taken
-    stocks.end[i] = available - taken
-    stocks.mean[i] = (start + available - taken) / 2
-    stocks.rate[i] = demand if by_rate and taken == wanted else taken / start
+    return available - taken, (start + available - taken) / 2, taken / start, taken
+
+
+@inline
+def _discrete_lane(curve: int, by_rate: bool, stocks: Record, i: int) -> None:
+    start, demand = stocks.start[i], stocks.demand[i]
+    wanted = demand * start if by_rate else demand
+    stocks.surplus[i], stocks.surplus_slope[i] = production(curve, stocks, i, start)
+    stocks.end[i], stocks.mean[i], rate, taken = discrete_year(start, stocks.surplus[i], wanted)
+    stocks.rate[i], stocks.taken[i] = demand if by_rate and taken == wanted else rate, taken
 
 
 @helper
 def advance(continuous: bool | None, model: Record, by_rate: bool, stocks: Record, count: int) -> None:
-    """From `start` and `demand`, work out `end`, `mean`, `rate` and `taken`.
+    """From `start` and `demand`, work out `end`, `mean`, `rate`, `taken`, and the `surplus` at the start.
 
     The rate means nothing in a lane that starts at zero.
     """
@@ -30,10 +34,10 @@ def advance(continuous: bool | None, model: Record, by_rate: bool, stocks: Recor
         continuous_year(model.curve, by_rate, stocks, count)
     elif model.curve == SCHAEFER:  # A constant here gives the common case a loop with no power in it.
         for i in range(count):
-            _discrete_year(SCHAEFER, by_rate, stocks, i)
+            _discrete_lane(SCHAEFER, by_rate, stocks, i)
     else:
         for i in range(count):
-            _discrete_year(model.curve, by_rate, stocks, i)
+            _discrete_lane(model.curve, by_rate, stocks, i)
 
 
 @helper

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from bsp_cli.kernels.dynamics import advance, disturb
+from bsp_cli.kernels.dynamics import advance, discrete_year, disturb
 from bsp_cli.kernels.jit import helper, inline, outline
-from bsp_cli.kernels.layout import ABSENT, Array, Tables, Workspace
+from bsp_cli.kernels.layout import ABSENT, SCHAEFER, Array, Tables, Workspace
 from bsp_cli.kernels.maths import HALF_LOG_2PI, log
 from bsp_cli.kernels.priors import add_joint_prior, set_prior_cost
-from bsp_cli.kernels.production import set_curve
+from bsp_cli.kernels.production import production, set_curve
 
 
 @inline
@@ -79,12 +79,30 @@ def _take_deviations(tables: Tables, values: Array, work: Workspace, year: int, 
     disturb(stocks, count)
 
 
+@helper
+def _run_schaefer(catches: Array, work: Workspace, count: int) -> None:
+    """The commonest model, written straight into the history. It takes a third of the time."""
+    stocks, sums, years = work.stocks[0], work.sums[0], len(catches)
+    copy(stocks.end, work.biomass[0], count)
+    for year in range(years):
+        end, mean, rate, catch = work.biomass[year + 1], work.biomass[years + 1 + year], work.rate[year], catches[year]
+        for i in range(count):
+            start = stocks.end[i]  # Read from the history, it would seem to overlap, and not be vectorised.
+            stocks.surplus[i] = surplus = production(SCHAEFER, stocks, i, start)[0]
+            left, mean[i], rate[i], _ = discrete_year(start, surplus, catch * sums.inverse_k[i])
+            stocks.end[i] = end[i] = left
+
+
 @outline
 def run_history(tables: Tables, values: Array, work: Workspace, count: int) -> None:
-    years = len(tables.catches)
-    for year in range(years + 1):
-        if tables.model[0].sigma_process != ABSENT:
-            _take_deviations(tables, values, work, year, count)
-        begin_year(work, year, count)
-        if year < years:
-            fish(tables, values, work, year, count)
+    model, years = tables.model[0], len(tables.catches)
+    plain = tables.continuous is None and model.sigma_process == ABSENT and not model.unrecorded
+    if plain and model.curve == SCHAEFER:
+        _run_schaefer(tables.catches, work, count)
+    else:
+        for year in range(years + 1):
+            if model.sigma_process != ABSENT:
+                _take_deviations(tables, values, work, year, count)
+            begin_year(work, year, count)
+            if year < years:
+                fish(tables, values, work, year, count)

@@ -21,13 +21,20 @@ UNIFORM, LOG_UNIFORM, NORMAL, LOGNORMAL, STUDENT, GAMMA, BETA = range(7)
 # What multiplies the scaled part of an observation's variance.
 NOTHING, RESIDUAL_VARIANCE, PARAMETER, PARAMETER_SQUARED = range(4)
 # Rows of the objective kernel's results.
-OBJECTIVE, MISFIT, B_INITIAL, B_CURRENT, F_CURRENT, REPLACEMENT_YIELD, B_MSY, F_MSY = range(8)
-RESULT_ROWS = 8
+RESULT_ROWS = 7
+OBJECTIVE, B_INITIAL, B_CURRENT, F_CURRENT, REPLACEMENT_YIELD, B_MSY, F_MSY = range(RESULT_ROWS)
 ABSENT = -1
 
 
 def _record(integers: str = "", reals: str = "") -> np.dtype:
     return np.dtype([(name, "i8") for name in integers.split()] + [(name, "f8") for name in reals.split()])
+
+
+def aligned_zeros(shape: int | tuple[int, ...], dtype: Any = float) -> Array:
+    """On a cache line's edge, so that no vector lies across two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    return raw[-raw.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
 
 
 def _lanes(names: str, width: int = WIDTH) -> list[tuple[str, str, int]]:
@@ -36,7 +43,7 @@ def _lanes(names: str, width: int = WIDTH) -> list[tuple[str, str, int]]:
 
 # One block of stocks in one year. `demand` is a catch or a fishing rate.
 STOCKS = np.dtype(
-    _lanes("r n f_msy b_msy per_b_msy join start demand end mean rate taken surplus_slope deviation")
+    _lanes("r n f_msy b_msy per_b_msy join start demand end mean rate taken surplus surplus_slope deviation")
     + _lanes("trial_start trial_rate trial_end trial_mean end_slope mean_slope trial_f_msy trial_per_b_msy")
     + _lanes("trial_n trial_join trial_room trial_change")
     + [("lane", "i8", WIDTH), ("rough", "i8", WIDTH)]
@@ -48,7 +55,8 @@ MODEL = _record("curve unrecorded K alpha r cat0 n sigma_process deviations join
 # A density of parameter**power, with the family's arguments a, b and c.
 PRIOR = _record("row family", "lower upper power a b c constant")
 JOINT_PRIOR = _record("", "r n inverse_rr inverse_rn inverse_nn df constant")
-SERIES = _record("first stop scaled_by sigma q weighted_q")
+# In an `even` series, all points have one variance.
+SERIES = _record("first stop scaled_by sigma q weighted_q even")
 # Variance is fixed + scaled * (what the series is scaled by). `row` is a row of Workspace.biomass.
 POINT = _record("row", "log_index fixed scaled")
 # Each time, the two steps and the fading are lessened by a share between the least and 1.
@@ -88,12 +96,22 @@ class Workspace(NamedTuple):
     log_q: Array
     residual_variance: Array
     scratch: Array
+    values: Array
 
     @staticmethod
     def for_tables(tables: Tables) -> "Workspace":
         years, points, series = len(tables.catches), len(tables.points), len(tables.series)
-        rows = (2 * years + 1, years, points, points, series, series, 2)
-        return Workspace(np.zeros(1, STOCKS), np.zeros(1, SUMS), *(np.zeros((n, WIDTH)) for n in rows))
+        rows = (
+            2 * years + 1,
+            years,
+            points,
+            points,
+            series,
+            series,
+            2,
+            tables.model["deviations"][0] + len(tables.extra_sds),
+        )
+        return Workspace(aligned_zeros(1, STOCKS), aligned_zeros(1, SUMS), *(aligned_zeros((n, WIDTH)) for n in rows))
 
 
 class Parts(NamedTuple):
@@ -119,8 +137,8 @@ class Guide(NamedTuple):
 
     @staticmethod
     def for_tables(tables: Tables) -> "Guide":
-        years = np.zeros(len(tables.extra_sds), GUIDED_YEAR)
-        return Guide(years, np.zeros(1, PATH), np.zeros((len(tables.series), WIDTH)))
+        years = aligned_zeros(len(tables.extra_sds), GUIDED_YEAR)
+        return Guide(years, aligned_zeros(1, PATH), np.zeros((len(tables.series), WIDTH)))
 
 
 class Target(NamedTuple):

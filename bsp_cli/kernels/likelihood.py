@@ -11,7 +11,7 @@ from bsp_cli.kernels.layout import (
     Tables,
     Workspace,
 )
-from bsp_cli.kernels.maths import HALF_LOG_2PI, log
+from bsp_cli.kernels.maths import HALF_LOG_2PI, log, log_of_positive
 
 # Precisions are multiplied this many at a time, to save logarithms with no risk of overflow.
 _RUN = 4
@@ -27,7 +27,7 @@ def _plain_fit(series: Record, points: Array, values: Array, work: Workspace, j:
     for p in range(series.first, series.stop):
         ratio, biomass, log_index = work.residual[p], work.biomass[points[p].row], points[p].log_index
         for i in range(count):
-            ratio[i] = log_index - log(biomass[i])
+            ratio[i] = log_index - log_of_positive(biomass[i])  # A crash is noticed elsewhere.
             sums.centre[i] += share * ratio[i]
     if series.q != ABSENT:
         q = values[series.q]
@@ -94,6 +94,16 @@ def _add_points(series: Record, work: Workspace, count: int) -> None:
             sums.misfit[i] -= 0.5 * log(sums.product[i])
 
 
+@helper
+def _add_even_points(series: Record, point: Record, work: Workspace, j: int, count: int) -> None:
+    """Points of one variance need only their mean square. This leaves no residuals or precisions behind."""
+    sums, squares, points = work.sums[0], work.residual_variance[j], series.stop - series.first
+    fixed, scaled = point.fixed, point.scaled
+    for i in range(count):
+        precision = precision_of(fixed, scaled, sums.scale[i])
+        sums.misfit[i] += points * (0.5 * (precision * squares[i] - log(precision)) + HALF_LOG_2PI)
+
+
 @outline
 def set_misfit(tables: Tables, values: Array, work: Workspace, count: int) -> None:
     """Minus the log likelihood of the log indices, given the biomass in the workspace."""
@@ -104,7 +114,10 @@ def set_misfit(tables: Tables, values: Array, work: Workspace, count: int) -> No
         series, log_q = tables.series[j], work.log_q[j]
         _plain_fit(series, tables.points, values, work, j, count)
         set_scale(series, values, work, j, count)
-        _weigh(series, tables.points, work, count)
-        _add_points(series, work, count)
+        if series.even:
+            _add_even_points(series, tables.points[series.first], work, j, count)
+        else:
+            _weigh(series, tables.points, work, count)
+            _add_points(series, work, count)
         for i in range(count):
             log_q[i] = sums.centre[i] - sums.log_k[i]

@@ -28,13 +28,18 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 
 @inline
-def log(x: float) -> float:
-    """Bits are moved only in ways that AVX2 has instructions for."""
+def log_of_positive(x: float) -> float:
+    """Finite for any x, and right for positive ones. Bits move only in ways that AVX2 has instructions for."""
     bits = np.float64(x).view(np.uint64) + (_ONE_BITS - _ROOT_HALF_BITS)
     exponent = np.uint64((bits >> np.uint64(52)) | _WHOLE_BITS).view(np.float64) - (2.0**52 + 1023)
     mantissa = np.uint64((bits & _FRACTION_BITS) + _ROOT_HALF_BITS).view(np.float64)
     s = (mantissa - 1) / (mantissa + 1)
-    value = exponent * _LN2 + s * _polynomial(_ATANH_SERIES, s * s)
+    return exponent * _LN2 + s * _polynomial(_ATANH_SERIES, s * s)
+
+
+@inline
+def log(x: float) -> float:
+    value = log_of_positive(x)
     edge = x if x > 0 else (-np.inf if x == 0 else np.nan)
     return value if (x > 0) & (x < np.inf) else edge
 

@@ -4,38 +4,45 @@ import numpy as np
 
 from bsp_cli.kernels import layout
 from bsp_cli.kernels.dynamics import advance, disturb
-from bsp_cli.kernels.history import run_history, set_up
+from bsp_cli.kernels.history import copy, run_history, set_up
 from bsp_cli.kernels.jit import by_time, helper
-from bsp_cli.kernels.layout import ABSENT, WIDTH, Array, Record, Tables, Workspace
+from bsp_cli.kernels.layout import ABSENT, WIDTH, Array, Tables, Workspace
 from bsp_cli.kernels.likelihood import set_misfit
-from bsp_cli.kernels.production import production, set_curve
+from bsp_cli.kernels.production import set_curve
+
+_VECTOR = 8  # Whole vectors are quicker than a scalar remainder.
 
 
 @helper
-def _report(model: Record, k: Array, work: Workspace, results: Array, count: int) -> None:
+def _report(k: Array, work: Workspace, results: Array, first: int, count: int) -> None:
     stocks, sums, years = work.stocks[0], work.sums[0], len(work.rate)
+    objectives, current = results[layout.OBJECTIVE, first:], work.biomass[years]
     for i in range(count):
-        objective, current = sums.prior[i] + sums.misfit[i], work.biomass[years, i]
-        results[layout.OBJECTIVE, i] = objective if (current > 0) & (abs(objective) < np.inf) else np.inf
-        results[layout.MISFIT, i] = sums.misfit[i]
-        results[layout.B_INITIAL, i] = k[i] * work.biomass[1, i]
-        results[layout.B_CURRENT, i] = k[i] * current
-        results[layout.F_CURRENT, i] = work.rate[years - 1, i]
-        surplus = production(model.curve, stocks, i, work.biomass[years - 1, i])[0]
-        results[layout.REPLACEMENT_YIELD, i] = k[i] * surplus
-        results[layout.B_MSY, i] = k[i] * stocks.b_msy[i]
-        results[layout.F_MSY, i] = stocks.f_msy[i]
+        objective = sums.prior[i] + sums.misfit[i]
+        objectives[i] = objective if (current[i] > 0) & (abs(objective) < np.inf) else np.inf
+    for i in range(count if len(results) > 1 else 0):
+        results[layout.B_INITIAL, first + i] = k[i] * work.biomass[1, i]
+        results[layout.B_CURRENT, first + i] = k[i] * current[i]
+        results[layout.F_CURRENT, first + i] = work.rate[years - 1, i]
+        results[layout.REPLACEMENT_YIELD, first + i] = k[i] * stocks.surplus[i]
+        results[layout.B_MSY, first + i] = k[i] * stocks.b_msy[i]
+        results[layout.F_MSY, first + i] = stocks.f_msy[i]
 
 
 @by_time
 def evaluate(tables: Tables, values: Array, work: Workspace, results: Array) -> None:
-    """`values` is blocks by parameters by lanes, and `results` is blocks by result rows by lanes."""
-    for block in range(len(values)):
-        count = min(values.shape[2], WIDTH)
-        set_up(tables, values[block], work, count)
-        run_history(tables, values[block], work, count)
-        set_misfit(tables, values[block], work, count)
-        _report(tables.model[0], values[block, tables.model[0].K], work, results[block], count)
+    """Each draw has a column of `values` and of `results`, which may have just the objective's row."""
+    for first in range(0, values.shape[1], WIDTH):
+        draws = min(values.shape[1] - first, WIDTH)
+        count = -(-draws // _VECTOR) * _VECTOR
+        for row in range(len(values)):
+            copy(values[row, first:], work.values[row], draws)
+            for i in range(draws, count):
+                work.values[row, i] = values[row, first]
+        set_up(tables, work.values, work, count)
+        run_history(tables, work.values, work, count)
+        set_misfit(tables, work.values, work, count)
+        _report(work.values[tables.model[0].K], work, results, first, draws)
 
 
 @by_time

@@ -10,13 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsp_cli.kernels import layout
-from bsp_cli.kernels.layout import WIDTH, Array, Workspace
+from bsp_cli.kernels.layout import WIDTH, Array, Tables, Workspace
 from bsp_cli.kernels.objective import evaluate
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import STOCK_COLUMNS, Sample
 from bsp_cli.model.tables import tables_of
-
-_VECTOR = 8
 
 
 @dataclass(frozen=True)
@@ -37,15 +35,6 @@ class Fit:
         return np.vstack([self.biomass, self.mean_biomass])
 
 
-def in_blocks(matrix: Array, width: int = WIDTH) -> Array:
-    """Rows by draws as blocks by rows by lanes, with the last draw repeated to fill the last block."""
-    rows, draws = matrix.shape
-    lanes = min(width, max(-(-draws // _VECTOR), 1) * _VECTOR)
-    if spare := -draws % lanes:
-        matrix = np.concatenate([matrix, matrix[:, -1:].repeat(spare, axis=1)], axis=1)
-    return np.ascontiguousarray(matrix.reshape(rows, -1, lanes).transpose(1, 0, 2), float)
-
-
 class Posterior:
     """With `bounded` off, the objective carries on smoothly past the parameters' bounds."""
 
@@ -56,10 +45,12 @@ class Posterior:
             self.tables.priors["lower"], self.tables.priors["upper"] = -np.inf, np.inf
         fixed = [np.nan if p.prior else p.value for p in assessment.parameters]
         self._fixed = np.array(fixed + [0.0] * len(assessment.deviations), float)
+        self._is_fixed = ~np.isnan(self._fixed)
         self._of_thread = threading.local()
 
     def values(self, free: Array) -> Array:
-        values = np.repeat(self._fixed[:, None], free.shape[1], axis=1)
+        values = np.empty((len(self._fixed), free.shape[1]))
+        values[self._is_fixed] = self._fixed[self._is_fixed, None]
         values[self.tables.priors["row"]] = free
         return values
 
@@ -68,22 +59,21 @@ class Posterior:
             self._of_thread.workspace = Workspace.for_tables(self.tables)
         return self._of_thread.workspace
 
-    def _results(self, values: Array) -> Array:
-        blocks = in_blocks(values)
-        results = np.empty((len(blocks), layout.RESULT_ROWS, blocks.shape[2]))
-        evaluate[self.tables.continuous](self.tables, blocks, self._workspace(), results)
-        return results.transpose(1, 0, 2)
+    def _results(self, tables: Tables, values: Array, rows: int) -> Array:
+        results = np.empty((rows, values.shape[1]))
+        evaluate[tables.continuous](tables, np.ascontiguousarray(values, float), self._workspace(), results)
+        return results
 
     def objective(self, free: Array) -> Array:
         """Infinite outside the bounds, and where the stock crashes."""
-        return self._results(self.values(free))[layout.OBJECTIVE].ravel()[: free.shape[1]]
+        return self._results(self.tables, self.values(free), 1)[layout.OBJECTIVE]
 
     def sample(self, seeds: Array, free: Array, log_importance: Array) -> Sample:
         """The draws that are not discarded, with their weights."""
         return self.sample_of(seeds, self.values(free), log_importance)
 
     def sample_of(self, seeds: Array, values: Array, log_importance: Array) -> Sample:
-        results = self._results(values).reshape(layout.RESULT_ROWS, -1)[:, : len(seeds)]
+        results = self._results(self.tables, values, layout.RESULT_ROWS)
         objective = results[layout.OBJECTIVE]
         kept = np.flatnonzero(np.isfinite(objective) & (objective <= self.assessment.largest_objective))
         columns = dict(zip(self.assessment.value_names, values.take(kept, axis=1), strict=True))
@@ -94,9 +84,11 @@ class Posterior:
         work, draws, years = self._workspace(), values.shape[1], len(self.assessment.years)
         details = (work.biomass, work.rate, work.residual, work.precision, work.log_q, work.residual_variance)
         biomass, rate, residual, precision, log_q, spread = whole = [np.empty((len(d), draws)) for d in details]
+        by_point = self.tables._replace(series=self.tables.series.copy())
+        by_point.series["even"] = False
         for first in range(0, draws, WIDTH):
             block = values[:, first : first + WIDTH]
-            self._results(block)
+            self._results(by_point, block, 1)
             for detail, out in zip(details, whole, strict=True):
                 out[:, first : first + WIDTH] = detail[:, : block.shape[1]]
         with np.errstate(all="ignore"):

@@ -72,8 +72,10 @@ def _index_tables(assessment: Assessment) -> tuple[Array, Array]:
     for number, index in enumerate(assessment.indices, 1):
         sigma, q = _row(assessment, weighting.parameter_of(number)), _row(assessment, f"q_{number}")
         span = (len(points), len(points) + len(index.years))
-        series.append((*span, _SCALED_BY[weighting.scaled_by], sigma, q, weighting.weighted_q and q == ABSENT))
         rows, parts = biomass_rows(assessment.years, index), weighting.variance_parts(index.cvs)
+        # With process error, the sampler needs the precisions of a shortcut series.
+        even = len(set(parts)) == 1 and not (assessment.has_process_error and q == ABSENT)
+        series.append((*span, _SCALED_BY[weighting.scaled_by], sigma, q, weighting.weighted_q and q == ABSENT, even))
         points += [(row, math.log(v), *part) for row, v, part in zip(rows, index.values, parts, strict=True)]
     return np.array(series, layout.SERIES), np.array(points, layout.POINT)
 
