@@ -20,8 +20,8 @@ from bsp_cli.stages.sampling import thread_count
 SEEDS = range(1, 6)
 CHAINS = max(thread_count(None), 2)
 # Long enough for the peers' start-up to count for little, and for their effective sizes to be known.
-JAGS_ITERATIONS = {"g4": 300_000, "r_narrow": 2_000_000, "20a": 200_000}
-NUTS_DRAWS = {"g4": 30_000, "r_narrow": 30_000}
+JAGS_ITERATIONS = {"g4": 150_000, "r_narrow": 1_000_000, "20a": 100_000}
+NUTS_DRAWS = {"g4": 5000, "r_narrow": 10_000}
 
 
 class Sampled(NamedTuple):

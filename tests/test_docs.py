@@ -1,11 +1,15 @@
 """The manual's links lead somewhere, and its run files load."""
 
 import re
+import shlex
 import tomllib
 from urllib.parse import unquote
 
+import click
 import pytest
 from support import ROOT
+
+from bsp_cli.cli.commands import bsp as group
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCED = re.compile(r"(?ms)^```(\w*)\n(.*?)^```$")
@@ -41,7 +45,7 @@ def broken_links(page):
 
 
 def toml_blocks():
-    text = (ROOT / "docs/run-file.md").read_text(encoding="utf-8")
+    text = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("run-file.md", "state-space.md"))
     return [block for language, block in FENCED.findall(text) if language == "toml"]
 
 
@@ -64,3 +68,20 @@ def test_whole_run_files_load(bsp):
     assert len(whole) >= 2
     for block in whole:
         assert "No mistakes were found." in bsp("check", bsp.write("data/from_the_manual.toml", block)).stdout
+
+
+def commands(page):
+    blocks = (
+        block for language, block in FENCED.findall(page.read_text(encoding="utf-8")) if language in ("sh", "bat")
+    )
+    lines = "".join(blocks).replace("\\\n", " ").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("bsp ") and "COMMAND" not in line]
+
+
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
+def test_commands_have_real_options_and_name_real_examples(page):
+    for words in commands(page):
+        name, *arguments = words[2:] if words[0] == "-C" else words
+        group.commands[name].make_context(name, list(arguments), click.Context(group))
+        examples = (word for word in arguments if re.match(r"data/\w+/", word))
+        assert [word for word in examples if not (ROOT / word).exists()] == []

@@ -10,7 +10,7 @@ from bsp_cli.diagnostics.findings import Check, Diagnosis, SeriesFit, Variant
 _LEVEL = 0.05
 _NOISY = 0.3
 _GOOD_RHO, _BAD_RHO = (-0.15, 0.2), (-0.22, 0.3)
-_INFLUENTIAL = 0.2
+_INFLUENTIAL, _SMALL_RATIO = 0.2, 0.25
 _LITTLE_LEARNT = 0.8
 
 
@@ -66,7 +66,11 @@ def _influence(found: Diagnosis, variant: Variant) -> Check:
     name = f"Without series {variant.left_out}"
     pairs = {key: (found.base.estimates[key], variant.trajectory.estimates[key]) for key in ("Bcur/Bmsy", "Fcur/Fmsy")}
     moves = " and ".join(f"{key} goes from {before:.2f} to {after:.2f}" for key, (before, after) in pairs.items())
-    large = [(before, after) for before, after in pairs.values() if abs(after - before) > _INFLUENTIAL * before]
+    large = [
+        (before, after)
+        for before, after in pairs.values()
+        if abs(after - before) > _INFLUENTIAL * max(before, _SMALL_RATIO)
+    ]
     if any((before < 1) != (after < 1) for before, after in large):
         return Check(name, "fail", f"{moves}: the stock's status rests on this series.")
     return Check(name, "warn", f"{moves}: this series matters a lot.") if large else Check(name, "pass", f"{moves}.")

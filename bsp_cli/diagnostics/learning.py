@@ -6,7 +6,7 @@ import numpy as np
 
 from bsp_cli.diagnostics.findings import Learning
 from bsp_cli.model.assessment import Assessment, Parameter
-from bsp_cli.model.prior_draws import PriorDraws
+from bsp_cli.model.prior_draws import jointly_drawn
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.truncated import Truncated
 
@@ -22,10 +22,8 @@ def _moments(values: Array) -> Array:
 
 def _prior_moments(assessment: Assessment, parameter: Parameter) -> Array:
     if assessment.joint_prior and parameter.name in ("r", "n"):
-        both = [one for one in assessment.estimated if one.name in ("r", "n")]
-        free = PriorDraws(both, assessment.joint_prior).draw(np.arange(float(_FINE)))[0]
-        inside = np.all([(p.lower <= row) & (row <= p.upper) for p, row in zip(both, free, strict=True)], axis=0)
-        return _moments(free[both.index(parameter), inside]) if inside.sum() > _COARSE else np.full(2, np.nan)
+        draws = jointly_drawn(assessment, parameter.name)
+        return _moments(draws) if len(draws) > _COARSE else np.full(2, np.nan)
     prior = Truncated(parameter)
     if not prior.mass < math.inf:
         return np.full(2, np.nan)

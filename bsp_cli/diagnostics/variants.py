@@ -10,6 +10,7 @@ from bsp_cli.diagnostics.subsets import peeled, with_indices
 from bsp_cli.errors import InputError
 from bsp_cli.inference.refit import refit
 from bsp_cli.inference.resample import evenly_weighted
+from bsp_cli.inference.weights import is_cut_off
 from bsp_cli.model.assessment import Assessment, Index
 from bsp_cli.model.posterior import Fit, fit_of
 from bsp_cli.model.sample import HEADLINE, Sample
@@ -43,6 +44,8 @@ class Refitter:
                 return Variant("not fitted", str(error), None), None
             if not len(sample):
                 return Variant("not fitted", problems[0], None), None
+            if is_cut_off(model.largest_objective, sample.objective.min()):
+                problems.append("the limit on the objective cuts off part of the posterior")
             draws = evenly_weighted(sample)
         fit = fit_of(model, draws)
         return Variant(

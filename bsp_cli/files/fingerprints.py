@@ -20,6 +20,7 @@ CHANGES = {
     "model": "the model's form or weighting has changed",
     "parameters": "a prior, a bound or a fixed value has changed",
     "coordinates": "the choice of logs for the parameters has changed",
+    "names": "a series' name has changed",
     "cutoff": "maxlikefunc has changed",
     "sampling": "the sampler's settings have changed",
     "outlook": "the projections' settings have changed",
@@ -51,6 +52,7 @@ def fingerprints(run: Run) -> dict[str, str]:
             joint and [joint.r, joint.n, joint.scale_rr, joint.scale_nn, joint.scale_rn, joint.df],
         ],
         "coordinates": [parameter.log_scale for parameter in model.estimated],
+        "names": [index.name for index in model.indices],
         "cutoff": model.largest_objective,
         "sampling": [sampling.importance, sampling.correlations, sampling.expansion, sampling.df],
         "outlook": [

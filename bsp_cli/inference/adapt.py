@@ -1,6 +1,7 @@
 """An importance function that fits itself to the posterior, and is then frozen."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -58,11 +59,11 @@ def _peak(log_density: LogDensity, start: Array) -> tuple[Array, Array]:
     return point, (axes / np.clip(np.abs(sizes), _WIDEST_SD**-2, 1e12)) @ axes.T
 
 
-def first_mixture(log_density: LogDensity, starts: Array, spread_out: Array) -> Mixture:
+def first_mixture(log_density: LogDensity, starts: Array, spread_out: Array, threads: int = 1) -> Mixture:
     """A part at each peak, a wider one around it, and one over all the `spread_out` points that are possible."""
     centres: list[Array] = []
     scales: list[Array] = []
-    for centre, scale in (_peak(log_density, start) for start in starts.T):
+    for centre, scale in in_order(partial(_peak, log_density), starts.T, threads):
         if not any(np.abs(centre - other).max() < _SAME_PEAK for other in centres):
             centres, scales = [*centres, centre], [*scales, scale]
     centres, scales = centres * 2, scales + [5 * scale for scale in scales]

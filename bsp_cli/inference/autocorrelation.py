@@ -5,7 +5,6 @@ Written out, since importing arviz-stats takes longer than a whole run. The test
 
 import functools
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -106,7 +105,3 @@ def shortfalls(mixing: dict[str, Mixing]) -> list[str]:
         ),
     ]
     return [failure for passed, failure in checks if not passed]
-
-
-def has_mixed(quantities: Iterable[Array]) -> bool:
-    return not any(shortfalls({"": Mixing.of(draws)}) for draws in quantities)

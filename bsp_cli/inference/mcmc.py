@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from bsp_cli.errors import InputError
 from bsp_cli.inference.adapt import FOR_CHAINS, adapt
-from bsp_cli.inference.autocorrelation import has_mixed
+from bsp_cli.inference.autocorrelation import Mixing, shortfalls
 from bsp_cli.inference.importance import in_order
-from bsp_cli.inference.summary import chains_by_quantity
+from bsp_cli.inference.summary import mixing_of
 from bsp_cli.inference.target import Space
 from bsp_cli.kernels.chain import run_chain
 from bsp_cli.kernels.layout import MOVE, Chain
@@ -32,6 +33,11 @@ _FULL_GUIDE, _SHORT_GUIDE = (0, 0, 1, 0), (0, 0, 0.15, 12)
 _STATE_SPACE_MOVES = [_FULL_GUIDE, _FRESH, _NEARBY, _SHORT_GUIDE, _FRESH, _BOTH_NEARBY, _NOISE_NEARBY]
 
 
+class Mixed(NamedTuple):
+    sample: Sample
+    mixing: dict[str, Mixing]
+
+
 class Chains:
     """Each chain has random numbers of its own, so the number of threads changes nothing."""
 
@@ -39,7 +45,9 @@ class Chains:
         self, assessment: Assessment, seed: float, count: int, threads: int, on_round: Callable[[float], None]
     ) -> None:
         self._space, self._threads = Space(assessment), threads
-        self._mixture = adapt(self._space.log_density, self._space.first_mixture(), seed, threads, on_round, FOR_CHAINS)
+        self._mixture = adapt(
+            self._space.log_density, self._space.first_mixture(threads), seed, threads, on_round, FOR_CHAINS
+        )
         self._keys = uniforms(seed, count, Purpose.CHAINS)[:, 0]
         self._chains = [(self._space.new_target(), self._started(key)) for key in self._keys]
         self._moves = np.array(_STATE_SPACE_MOVES if assessment.has_process_error else [_FRESH, _NEARBY], MOVE)
@@ -88,7 +96,11 @@ class Chains:
         assert len(sample) == len(numbers), "a chain visits only possible draws"
         return replace(sample, log_weight=zeros, chains=len(self._chains))
 
-    def run(self, draws: int | None, on_stretch: Callable[[float], None], stopped: Callable[[], bool]) -> None:
+    def _mixed(self) -> Mixed:
+        sample = self.sample()
+        return Mixed(sample, mixing_of(self._space.assessment, sample, self._threads))
+
+    def run(self, draws: int | None, on_stretch: Callable[[float], None], stopped: Callable[[], bool]) -> Mixed:
         """To `draws` in each chain, or else until they have mixed. Each look that fails doubles the run's length.
 
         `on_stretch` takes the share done of the length now aimed at.
@@ -98,9 +110,8 @@ class Chains:
                 self.extend(min(left, max(STRETCH // self.thinning, 2)))
                 on_stretch(self.length / (draws or DRAWS))
                 if stopped():
-                    return
-            if draws or self.thinning == MOST_THINNING:
-                return
-            if has_mixed(chains_by_quantity(self._space.assessment, self.sample()).values()):
-                return
+                    return self._mixed()
+            mixed = self._mixed()
+            if draws or self.thinning == MOST_THINNING or not shortfalls(mixed.mixing):
+                return mixed
             self.thin()

@@ -7,7 +7,6 @@ from bsp_cli.inference import autocorrelation, weights
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.importance import BATCH, weighted_draws
 from bsp_cli.inference.mcmc import CHAINS, Chains
-from bsp_cli.inference.summary import chains_by_quantity
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.random import distinct_seeds
@@ -26,9 +25,7 @@ class Refit(NamedTuple):
 
 def _by_chains(assessment: Assessment, seed: int, stopped: Callable[[], bool]) -> Refit:
     chains = Chains(assessment, seed, CHAINS, 1, lambda done: None)
-    chains.run(None, lambda done: None, stopped)
-    sample = chains.sample()
-    mixing = {name: autocorrelation.Mixing.of(x) for name, x in chains_by_quantity(assessment, sample).items()}
+    sample, mixing = chains.run(None, lambda done: None, stopped)
     return Refit(sample, len(sample), autocorrelation.shortfalls(mixing))
 
 

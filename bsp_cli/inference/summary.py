@@ -8,6 +8,7 @@ import numpy as np
 
 from bsp_cli.inference.autocorrelation import Mixing, geweke_scores
 from bsp_cli.inference.criteria import Dic, dic_of
+from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.marginals import Marginal, bin_of, marginal_of
 from bsp_cli.inference.tally import Tally
 from bsp_cli.model.assessment import Assessment
@@ -79,19 +80,25 @@ def chains_by_quantity(assessment: Assessment, sample: Sample) -> dict[str, Arra
     }
 
 
-def _chain_checks(assessment: Assessment, sample: Sample) -> ChainChecks:
+def mixing_of(assessment: Assessment, sample: Sample, threads: int = 1) -> dict[str, Mixing]:
+    chains = chains_by_quantity(assessment, sample)
+    return dict(zip(chains, in_order(Mixing.of, chains.values(), threads), strict=True))
+
+
+def _chain_checks(assessment: Assessment, sample: Sample, mixing: dict[str, Mixing]) -> ChainChecks:
     chains = chains_by_quantity(assessment, sample)
     return ChainChecks(
         sample.chains,
-        {name: Mixing.of(draws) for name, draws in chains.items()},
+        mixing,
         {name: geweke_scores(draws) for name, draws in chains.items()},
         dic_of(errors_of(assessment, fit_of(assessment, sample))),
     )
 
 
-def summarise(assessment: Assessment, sample: Sample) -> Summary:
+def summarise(assessment: Assessment, sample: Sample, known: dict[str, Mixing] | None = None) -> Summary:
+    """`known` saves working out how well chains have mixed a second time."""
     weights, marginals, histograms = sample.weights, {}, {}
-    checks = _chain_checks(assessment, sample) if sample.chains else None
+    checks = _chain_checks(assessment, sample, known or mixing_of(assessment, sample)) if sample.chains else None
     for name, values in quantities(assessment, sample):
         marginals[name] = marginal_of(values, weights)
         if checks and (mixing := checks.mixing.get(name)):

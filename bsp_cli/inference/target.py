@@ -68,7 +68,7 @@ class Space:
                 free[names.index(q.name), ::2] = np.clip(np.exp(level) / capacity, q.lower, q.upper)[::2]
         return np.vstack([self._coordinates.from_values(free), *levels])
 
-    def first_mixture(self) -> Mixture:
+    def first_mixture(self, threads: int) -> Mixture:
         if not self.assessment.has_process_error:
             optima = find_mode(self.assessment).optima[:4]
             starts = self._coordinates.from_values(np.array([optimum.free for optimum in optima]).T)
@@ -84,5 +84,5 @@ class Space:
             for stratum in np.array_split(np.argsort(row, kind="stable"), _STRATA)
         }
         return first_mixture(
-            self.log_density, spread_out[:, [k for k in sorted(best) if heights[k] > -np.inf]], spread_out
+            self.log_density, spread_out[:, [k for k in sorted(best) if heights[k] > -np.inf]], spread_out, threads
         )

@@ -11,6 +11,7 @@ FEWEST_SAVED = 20_000
 LARGEST_SHARE = 0.005
 FEWEST_EFFECTIVE = 10_000
 LARGEST_PARETO_K = 0.7
+_NEAR_CUTOFF = 20
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,11 @@ def shortfalls(weights: Spread) -> list[str]:
         ),
     ]
     return [failure for passed, failure in checks if not passed]
+
+
+def is_cut_off(largest_objective: float, best_objective: float) -> bool:
+    """Whether the limit removes draws that matter."""
+    return largest_objective < best_objective + _NEAR_CUTOFF
 
 
 def tail_length(count: int) -> int:

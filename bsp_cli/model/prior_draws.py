@@ -9,11 +9,13 @@ import numpy as np
 from bsp_cli.errors import InputError
 from bsp_cli.kernels.layout import Array
 from bsp_cli.kernels.priors import joint_prior_cost, prior_cost
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.assessment import Assessment, Parameter
 from bsp_cli.model.priors import JointPrior
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.tables import joint_table, prior_table
 from bsp_cli.model.truncated import Truncated
+
+_JOINT_DRAWS = 200_000
 
 
 def log_prior(parameters: Sequence[Parameter], values: Array) -> Array:
@@ -63,3 +65,16 @@ class PriorDraws:
             r, n = (np.ascontiguousarray(free[self._names.index(name)]) for name in ("r", "n"))
             joint_prior_cost(joint_table(self._joint), r, n, cost)
         return -cost
+
+
+def jointly_drawn(assessment: Assessment, name: str) -> Array:
+    """Draws of r or n within both their bounds, which change each other's prior. Empty for other parameters."""
+    if not assessment.joint_prior or name not in ("r", "n"):
+        return np.empty(0)
+    pair = [parameter for parameter in assessment.estimated if parameter.name in ("r", "n")]
+    draws = PriorDraws(pair, assessment.joint_prior).draw(np.arange(1.0, _JOINT_DRAWS + 1))[0]
+    return draws[[p.name for p in pair].index(name), within_bounds(pair, draws)]
+
+
+def within_bounds(parameters: Sequence[Parameter], free: Array) -> Array:
+    return np.array([(p.lower <= row) & (row <= p.upper) for p, row in zip(parameters, free, strict=True)]).all(axis=0)

@@ -9,7 +9,7 @@ from bsp_cli.errors import InputError
 from bsp_cli.kernels.history import process_sd
 from bsp_cli.model.assessment import Assessment, Index
 from bsp_cli.model.posterior import Fit, Posterior
-from bsp_cli.model.prior_draws import PriorDraws
+from bsp_cli.model.prior_draws import PriorDraws, within_bounds
 from bsp_cli.model.random import Purpose, normals, uniforms
 from bsp_cli.model.sample import Array
 from bsp_cli.model.stocks import Stocks
@@ -38,7 +38,7 @@ def true_values(assessment: Assessment, given: Mapping[str, float], seed: int, s
         seeds = uniforms(seed, _TRIES, Purpose.SIMULATION)[:, 0]
         free = PriorDraws(drawn, assessment.joint_prior if both else None).draw(seeds)[0]
         columns |= {parameter.name: row for parameter, row in zip(drawn, free, strict=True)}
-        possible = np.all([(p.lower <= row) & (row <= p.upper) for p, row in zip(drawn, free, strict=True)], axis=0)
+        possible = within_bounds(drawn, free)
     noise = normals(
         uniforms(-0.5 - seed, _TRIES, Purpose.SIMULATION)[:, 0], len(assessment.deviations), Purpose.SIMULATION
     )

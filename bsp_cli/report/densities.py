@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bsp_cli.model.assessment import Assessment, Parameter
-from bsp_cli.model.prior_draws import PriorDraws
+from bsp_cli.model.prior_draws import jointly_drawn
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.truncated import Truncated
 
-_BINS, _JOINT_DRAWS = 50, 200_000
+_BINS = 50
 _WIDE = 50  # A posterior that spans a greater factor is shown in logs.
 
 
@@ -36,14 +36,6 @@ def central_range(values: Array, weights: Array | None = None) -> tuple[float, f
     return low, high, low > 0 and high > _WIDE * low and high > 12 * lower_quartile
 
 
-def _joint_draws(model: Assessment, name: str) -> Array:
-    """The bounds of either of r and n change the other's prior, so its marginal t will not do."""
-    pair = [parameter for parameter in model.estimated if parameter.name in ("r", "n")]
-    draws = PriorDraws(pair, model.joint_prior).draw(np.arange(1.0, _JOINT_DRAWS + 1))[0]
-    inside = np.all([(p.lower <= row) & (row <= p.upper) for p, row in zip(pair, draws, strict=True)], axis=0)
-    return draws[[p.name for p in pair].index(name), inside]
-
-
 def _edges(parameter: Parameter, low: float, high: float, in_logs: bool, prior_spread: Array | None) -> Array:
     """The posterior's range, stretched towards the prior's as far as leaves the posterior legible."""
     least, most = (low / 10, high * 10) if in_logs else (low - (high - low) / 2, high + (high - low) / 2)
@@ -55,7 +47,7 @@ def _edges(parameter: Parameter, low: float, high: float, in_logs: bool, prior_s
 def densities_of(model: Assessment, parameter: Parameter, sample: Sample) -> Densities:
     values, weights, shares = sample.columns[parameter.name], sample.weights, np.array([0.025, 0.5, 0.975])
     low, high, in_logs = central_range(values, weights)
-    joint = _joint_draws(model, parameter.name) if model.joint_prior and parameter.name in ("r", "n") else np.empty(0)
+    joint = jointly_drawn(model, parameter.name)
     spread: Array | None
     if len(joint):
         spread = np.quantile(joint, shares)

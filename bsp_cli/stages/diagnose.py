@@ -44,7 +44,7 @@ def diagnose(run: Run, threads: int | None, watcher: Watcher) -> DiagnoseResult:
         found = replace(found, checklist=checklist(found, verdict.problems, verdict.cautions))
         for kind, data in diagnosis_files(run, found).items():
             results.write(run.outputs(kind), data)
-        files = results.finish("diagnose", (*FIT, "cutoff"), upstream, seed=seed)
+        files = results.finish("diagnose", (*FIT, "cutoff", "names"), upstream, seed=seed)
     failed = sum(variant.state == "not converged" for variant in (*found.peels, *found.influence))
     if failed and verdict.converged:
         advice = "The run's own sample has converged. Narrower priors would help the fits to less data."

@@ -48,15 +48,14 @@ def mcmc(run: Run, watcher: Watcher, threads: int | None, draws: int | None, cha
         with watcher.bar("Warming up", 1) as advance:
             sampler = Chains(run.assessment, seeds[0], chains, thread_count(threads), advance)
         with watcher.stop_button() as stopped, watcher.bar("Sampling", 1) as advance:
-            sampler.run(draws, advance, stopped)
-        sample = sampler.sample()
-        summary = summarise(run.assessment, sample)
+            sample, mixing = sampler.run(draws, advance, stopped)
+        summary = summarise(run.assessment, sample, mixing)
         with SampleWriter(run, results, 0.0) as writer:
             writer.add(sample.seeds, sample, encoded(sample))
         for kind, data in chain_files(run, sample, summary).items():
             results.write(run.outputs(kind), data)
         assert summary.chains
-        problems = shortfalls(summary.chains.mixing) + cutoff_problems(run, summary.tally)
+        problems = shortfalls(mixing) + cutoff_problems(run, summary.tally)
         advice = _advice(run, bool(draws) or stopped()) if problems else ""
         verdict = Verdict("mcmc", len(sample), problems, cautions_of(run, summary.tally), advice)
         files = results.finish("mcmc", (*FIT, "cutoff"), {}, verdict=verdict, **seed_details)

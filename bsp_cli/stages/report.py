@@ -6,12 +6,12 @@ from bsp_cli.diagnostics.findings import Diagnosis
 from bsp_cli.files.chain import Chain, State
 from bsp_cli.files.diagnosis_files import read_diagnosis
 from bsp_cli.files.fingerprints import FIT
+from bsp_cli.files.quota_file import saved_quota
 from bsp_cli.files.records import Results, Verdict, exclusive
 from bsp_cli.files.run import Run
 from bsp_cli.inference.summary import summarise
 from bsp_cli.model.posterior import fit_of
 from bsp_cli.report.evidence import Evidence
-from bsp_cli.report.saved_quota import saved_quota
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.project import read_resampled
 
@@ -39,11 +39,11 @@ def _stale_files(run: Run, chain: Chain) -> list[str]:
 
 def _diagnosis(run: Run, chain: Chain) -> Diagnosis | str:
     found, fix = read_diagnosis(run, chain), f"Run {run.command('diagnose')}, then {run.command('report')} again."
-    if found and [one.name for one in found.series] == [index.name for index in run.assessment.indices]:
+    if found:
         return found
     if chain["diagnose"].state is State.MISSING:
         return f"The model's fit has not been checked: diagnose has not been run. {fix}"
-    reason = "a series' name has changed" if found else chain["diagnose"].reason or "they have no record"
+    reason = chain["diagnose"].reason or "they have no record"
     return f"The results of diagnose are stale, and are left out: {reason}. {fix}"
 
 

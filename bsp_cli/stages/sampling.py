@@ -27,16 +27,16 @@ from bsp_cli.inference.weights import (
     LARGEST_PARETO_K,
     LARGEST_SHARE,
     Spread,
+    is_cut_off,
     shortfalls,
 )
 from bsp_cli.model.posterior import Posterior
-from bsp_cli.model.sample import Array, Sample
+from bsp_cli.model.sample import HEADLINE, Array, Sample
 from bsp_cli.stages.progress import Watcher
 
 log = logging.getLogger(__name__)
 
-# A cutoff this close to the best objective removes draws that matter.
-_NEAR_CUTOFF = 20
+_LONG_TAIL = 2  # As a CV.
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ def draw_to_files(
 
 
 def cutoff_problems(run: Run, tally: Tally) -> list[str]:
-    near = run.assessment.largest_objective < _NEAR_CUTOFF - tally.posterior.greatest
+    near = is_cut_off(run.assessment.largest_objective, -tally.posterior.greatest)
     return [f"{run.term('largest objective')} cuts off part of the posterior, and must be raised"] * near
 
 
@@ -153,6 +153,8 @@ def cautions_of(run: Run, tally: Tally) -> list[str]:
         f"its mean would change by {lean.change:+.1%}."
         for lean in tally.leanings
     ]
+    if tailed := [name for name, one in tally.estimates.items() if name in HEADLINE and one.sd > _LONG_TAIL * one.mean]:
+        cautions.append(f"The mean of {' and of '.join(tailed)} rests on a few draws in a long tail. Use the median.")
     if (k := tally.pareto_k) and k > LARGEST_PARETO_K:
         cautions.append(
             f"Pareto k is {k:.2f}, above {LARGEST_PARETO_K}: the importance function may miss a tail, and the "
