@@ -77,4 +77,5 @@ def jointly_drawn(assessment: Assessment, name: str) -> Array:
 
 
 def within_bounds(parameters: Sequence[Parameter], free: Array) -> Array:
-    return np.array([(p.lower <= row) & (row <= p.upper) for p, row in zip(parameters, free, strict=True)]).all(axis=0)
+    each = [(p.lower <= row) & (row <= p.upper) for p, row in zip(parameters, free, strict=True)]
+    return np.asarray(np.all(each, axis=0))
