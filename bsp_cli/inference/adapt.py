@@ -25,7 +25,9 @@ _POOLED_ROUNDS = 4
 _FITTED_POINTS = 4000
 _WIDEST_SD = 2.0
 _SAME_PEAK = 0.05
-_EXPLORING_SHARE = 0.5
+# The fit closes in slowly from a broad start. From the peaks alone it can miss a whole arm of the posterior.
+_BROAD_SHARE, _EXPLORING_SHARE = 0.8, 0.5
+_FEWEST_COUNTED = 80  # Effective draws for each coordinate.
 
 
 class Plan(NamedTuple):
@@ -38,7 +40,7 @@ class Plan(NamedTuple):
 
 FOR_WEIGHTS = Plan(3, 16, 0.2)
 # A chain picks among several candidates, so wasted ones cost it little, and a thin tail makes it stick.
-FOR_CHAINS = Plan(6, 6, 0.5)
+FOR_CHAINS = Plan(8, 8, 0.5)
 # To stop, this share of the draws must count, less a little for each round done.
 _GOOD, _EASING = 0.5, 0.025
 
@@ -67,11 +69,14 @@ def first_mixture(log_density: LogDensity, starts: Array, spread_out: Array, thr
         if not any(np.abs(centre - other).max() < _SAME_PEAK for other in centres):
             centres, scales = [*centres, centre], [*scales, scale]
     centres, scales = centres * 2, scales + [5 * scale for scale in scales]
+    peaks = Mixture(np.full(len(centres), 1 / len(centres)), np.array(centres), np.array(scales), DF)
     alive = spread_out[:, np.isfinite(log_density(spread_out))]
-    if alive.shape[1] > 10:
-        low, middle, high = np.quantile(alive, (0.16, 0.5, 0.84), axis=1)
-        centres, scales = [*centres, middle], [*scales, np.diag(((high - low) / 2) ** 2 + 1e-6)]
-    return Mixture(np.full(len(centres), 1 / len(centres)), np.array(centres), np.array(scales), DF)
+    if alive.shape[1] <= 10:
+        return peaks
+    low, middle, high = np.quantile(alive, (0.16, 0.5, 0.84), axis=1)
+    return peaks.blended(
+        Mixture(np.ones(1), middle[None], np.diag(((high - low) / 2) ** 2 + 1e-6)[None], DF), _BROAD_SHARE
+    )
 
 
 def _tempered(log_weights: Array, fewest: float) -> Array:
@@ -111,7 +116,9 @@ class _Pool:
         """To the posterior raised to a power."""
         size, top = len(self._points), self._by_round.max(axis=0)
         log_weights = power * self._log_densities - top - np.log(np.exp(self._by_round - top).sum(axis=0))
-        picks = stratified(_tempered(log_weights, 20 * size), np.full(_FITTED_POINTS * max(1, size // 5), 0.5))
+        picks = stratified(
+            _tempered(log_weights, _FEWEST_COUNTED * size), np.full(_FITTED_POINTS * max(1, size // 5), 0.5)
+        )
         rows, counts = np.unique(picks, return_counts=True)
         return fit_mixture(self._points[:, rows], counts.astype(float), most_parts)
 

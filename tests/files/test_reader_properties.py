@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support import RUN_20A, new_directory
 from swordfish import CATCH, CPUE, START, TECH, joined, meaning, text_of
@@ -81,10 +81,12 @@ def test_long_cpue_round_trips(folder, points, style, header):
 
 @given(st.dictionaries(years, st.tuples(amounts | st.none(), amounts | st.none()), min_size=1), styles)
 def test_wide_cpue_round_trips(folder, table, style):
-    rows = [["year", "Japón", "survey"], *([year, a or "NA", b or "NA"] for year, (a, b) in table.items())]
+    """A column named "survey" or "index" that held only 1s would rightly be taken for the series of a long table."""
+    assume(all(map(any, zip(*table.values(), strict=True))))
+    rows = [["year", "Japón", "trawl"], *([year, a or "NA", b or "NA"] for year, (a, b) in table.items())]
     read = read_cpue(read_table(saved(folder, rows, style)))
     found = {year: tuple(one.points[year].value for one in read.series) for year in table}
-    assert (found, [one.name for one in read.series], len(read.mistakes)) == (table, ["Japón", "survey"], 0)
+    assert (found, [one.name for one in read.series], len(read.mistakes)) == (table, ["Japón", "trawl"], 0)
 
 
 @given(st.lists(amounts, min_size=3, max_size=12), amounts, st.integers(1850, 2050), styles)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from support import RUN_20A, SEED, Z
 
+from bsp_cli.inference.autocorrelation import effective_size
 from validation.case import Case, Figure, half_digit, relative
 
 WITCH = {  # 2.5%, median and 97.5% as published, then JAGS's median.
@@ -75,6 +76,10 @@ def witch(bsp):
         for (words, share), text in zip(places, printed, strict=True):
             yield quantile(f"{name}, {words}", text, share, draws[name], posterior[name])
     yield quantile("sigma_process, 2.5%, JAGS", "0.005", 0.025, draws["sigma_process"], posterior["sigma_process"])
+    # By benchmarks/peers/jags.py, with 500,000 iterations. A sampler can miss this arm and still seem to mix.
+    share, low = 0.0263, (draws["r"] < 0.03).reshape(4, -1) * 1.0
+    error = math.sqrt(share * (1 - share) * (1 / 1847 + 1 / effective_size(low)))
+    yield Figure("chance that r is under 0.03, JAGS", share, low.mean(), Z * error)
 
 
 def triggerfish(bsp):
