@@ -1,5 +1,6 @@
 """The command line: options, progress and messages. Nothing heavy is imported until a command runs."""
 
+import gc
 import io
 import os
 import sys
@@ -11,6 +12,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Loading numba makes many objects and no garbage. Searching them, now or at exit, is a large part of a short run.
+    gc.set_threshold(500_000)
     from bsp_cli.cli.commands import bsp
 
-    bsp(prog_name="bsp")
+    try:
+        bsp(prog_name="bsp")
+    finally:
+        gc.freeze()

@@ -9,7 +9,6 @@ import click
 
 from bsp_cli.files import limits
 from bsp_cli.files.folder import DEFAULT_INPUTS
-from bsp_cli.files.loading import load
 from bsp_cli.files.records import Verdict
 from bsp_cli.files.run import Run
 from bsp_cli.model.settings import Condition, Target
@@ -22,6 +21,8 @@ Command = Callable[..., None]
 
 
 def load_with_notes(inputs: str, directory: str) -> Run:
+    from bsp_cli.files.loading import load
+
     run = load(inputs, directory)
     for note in run.notes:
         log.info(f"Note: {note}")
