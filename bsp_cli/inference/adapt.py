@@ -79,6 +79,13 @@ def first_mixture(log_density: LogDensity, starts: Array, spread_out: Array, thr
     )
 
 
+def mixture_at_modes(posterior: Posterior, coordinates: Unbounded, log_density: LogDensity) -> tuple[Mixture, Array]:
+    """The first mixture of a model with no process error, and its mode."""
+    optima = find_mode(posterior.assessment).optima[:4]
+    starts = coordinates.from_values(np.array([optimum.free for optimum in optima]).T)
+    return first_mixture(log_density, starts, coordinates.from_values(candidates(posterior))), optima[0].free
+
+
 def _tempered(log_weights: Array, fewest: float) -> Array:
     """Weights flattened until enough of them count."""
     power = 1.0
@@ -167,7 +174,5 @@ def adapted_proposal(
         free, log_stretch = coordinates.values_and_stretch(points)
         return log_stretch - posterior.objective(free)
 
-    optima = find_mode(assessment).optima[:4]
-    starts = coordinates.from_values(np.array([optimum.free for optimum in optima]).T)
-    mixture = first_mixture(log_density, starts, coordinates.from_values(candidates(posterior)))
-    return MixtureDraws(adapt(log_density, mixture, seed, threads, on_round), coordinates), optima[0].free
+    mixture, mode = mixture_at_modes(posterior, coordinates, log_density)
+    return MixtureDraws(adapt(log_density, mixture, seed, threads, on_round), coordinates), mode

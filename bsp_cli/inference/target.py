@@ -5,10 +5,10 @@ import threading
 import numpy as np
 
 from bsp_cli.errors import InputError
-from bsp_cli.inference.adapt import first_mixture
+from bsp_cli.inference.adapt import first_mixture, mixture_at_modes
 from bsp_cli.inference.coordinates import Unbounded
 from bsp_cli.inference.mixture import Mixture
-from bsp_cli.inference.mode import TOO_PESSIMISTIC, candidates, find_mode
+from bsp_cli.inference.mode import TOO_PESSIMISTIC, candidates
 from bsp_cli.kernels.layout import CANDIDATES, WIDTH, Guide, Target, Workspace
 from bsp_cli.kernels.target import densities
 from bsp_cli.model.assessment import Assessment
@@ -70,9 +70,7 @@ class Space:
 
     def first_mixture(self, threads: int) -> Mixture:
         if not self.assessment.has_process_error:
-            optima = find_mode(self.assessment).optima[:4]
-            starts = self._coordinates.from_values(np.array([optimum.free for optimum in optima]).T)
-            return first_mixture(self.log_density, starts, self._coordinates.from_values(candidates(self.posterior)))
+            return mixture_at_modes(self.posterior, self._coordinates, self.log_density)[0]
         spread_out = self._candidates()
         heights = self.log_density(spread_out)
         if not np.isfinite(heights).any():

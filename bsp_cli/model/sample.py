@@ -12,6 +12,12 @@ STOCK_COLUMNS = ("Binit", "Bcur", "Fcur", "replacement_yield", "Bmsy", "Fmsy")
 HEADLINE = ("K", "r", "MSY", "Bcur", "Bcur/K", "Bcur/Bmsy", "Fcur/Fmsy")
 
 
+def normalised(log_weights: Array) -> Array:
+    """Weights that add up to 1."""
+    weights = np.exp(log_weights - log_weights.max())
+    return weights / weights.sum()
+
+
 @dataclass(frozen=True)
 class Sample:
     """`seeds` name the draws, and `columns` hold every parameter and deviation, and the stock columns.
@@ -30,8 +36,7 @@ class Sample:
 
     @property
     def weights(self) -> Array:
-        weights = np.exp(self.log_weight - self.log_weight.max())
-        return weights / weights.sum()
+        return normalised(self.log_weight)
 
     @property
     def log_importance(self) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from bsp_cli.errors import InputError
 from bsp_cli.inference.weights import Spread, pareto_k, shortfalls
 from bsp_cli.model.random import distinct_seeds
-from bsp_cli.model.sample import Array
+from bsp_cli.model.sample import Array, normalised
 from bsp_cli.recruitment.proposal import Proposal, adapted, first_proposal
 from bsp_cli.recruitment.space import Space
 
@@ -31,8 +31,7 @@ class Draws:
 
     @property
     def weights(self) -> Array:
-        relative = np.exp(self.log_weights - self.log_weights.max())
-        return relative / relative.sum()
+        return normalised(self.log_weights)
 
     @property
     def log_evidence(self) -> float:

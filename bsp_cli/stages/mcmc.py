@@ -40,8 +40,8 @@ def _advice(run: Run, cut_short: bool) -> str:
 
 
 def mcmc(run: Run, watcher: Watcher, threads: int | None, draws: int | None, chains: int = CHAINS) -> McmcResult:
-    if draws and not (FEWEST_DRAWS <= draws <= limits.CHAIN_DRAWS // chains):
-        most = limits.CHAIN_DRAWS // chains
+    most = limits.CHAIN_DRAWS // chains
+    if draws and not FEWEST_DRAWS <= draws <= most:
         raise InputError(f"--draws {draws}: with {chains} chains, ask for {FEWEST_DRAWS} to {most:,} draws in each.")
     with exclusive(run), Results(run, "sample") as results:
         seeds, seed_details = seeds_for(run, 1)

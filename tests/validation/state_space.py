@@ -22,12 +22,14 @@ TRIGGERFISH = {  # Means of r and K: as published, then from long runs.
 }
 # These references come from chains that mix slowly. They are taken to have had this many effective draws.
 CHAIN_SIZE = 1000
-ALBACORE = """
+ALBACORE_DATA = """
 [catch]
 file = "albacore.csv"
 [[index]]
 column = "index"
 timing = "start"
+"""
+ALBACORE = """
 [priors]
 K = { distribution = "lognormal", log_mean = 5.042905, log_precision = 3.7603664 }
 r = { distribution = "lognormal", log_mean = -1.38, log_precision = 3.845 }
@@ -36,11 +38,6 @@ sigma_process = { distribution = "inverse-gamma", shape = 3.785518, scale = 0.01
 sigma = { distribution = "inverse-gamma", shape = 1.708603, scale = 0.008613854, on = "variance" }
 """
 ALBACORE_ML = """
-[catch]
-file = "albacore.csv"
-[[index]]
-column = "index"
-timing = "start"
 [priors]
 K = { distribution = "uniform", min = 50, max = 2000 }
 r = { distribution = "uniform", min = 0.01, max = 1.5 }
@@ -91,10 +88,10 @@ def triggerfish(bsp):
 
 
 def albacore(bsp):
-    posterior, draws = sampled_by_chains(bsp, bsp.write("albacore.toml", ALBACORE), "albacore")
+    posterior, draws = sampled_by_chains(bsp, bsp.write("albacore.toml", ALBACORE_DATA + ALBACORE), "albacore")
     for name, printed in {"r": "0.294", "K": "266", "q_1": "0.239"}.items():
         yield quantile(f"{name}, median", printed, 0.5, draws[name], posterior[name])
-    bsp("mode", bsp.write("ml.toml", ALBACORE_ML))
+    bsp("mode", bsp.write("ml.toml", ALBACORE_DATA + ALBACORE_ML))
     rows = bsp.rows("output/paramml.out")
     for name, row, printed in (("K", 1, "243.4"), ("r", 3, "0.3197"), ("sigma", 4, "0.1104")):
         yield Figure(f"no process error: {name}, maximum likelihood", float(printed), rows[row][1], half_digit(printed))
