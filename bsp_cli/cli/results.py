@@ -55,12 +55,7 @@ def _convergence(result: SampleResult | McmcResult) -> str:
 
 def _original_diagnostics(result: SampleResult) -> str:
     tally, tried = result.drawn.tally, result.drawn.tried
-    weights, posterior, importance, top = (
-        tally.weights,
-        tally.posterior,
-        tally.importance,
-        tally.heaviest_objective,
-    )
+    weights, posterior, importance, top = tally.weights, tally.posterior, tally.importance, tally.heaviest_objective
     log_mean = weights.log_sum - math.log(weights.count)
     lines = [
         "At the max weight draw:",
@@ -98,12 +93,8 @@ def of_mcmc(run: Run, result: McmcResult) -> str:
 
 
 def _status(run: Run, summary: dict[str, Any], names: list[str]) -> str:
-    posterior, year, units = (
-        summary["posterior"],
-        summary["last_year"],
-        f", in {run.units}" if run.units else "",
-    )
-    below, above = summary["status"].values()
+    posterior, year, units = summary["posterior"], summary["last_year"], f", in {run.units}" if run.units else ""
+    below, above = summary["status"]["P(Bcur<Bmsy)"], summary["status"]["P(Fcur>Fmsy)"]
     rows = [["", "mean", "median", "2.5%", "97.5%", "Monte Carlo error"]]
     for name in names:
         figures = (figure(posterior[name][key]) for key in ("mean", "median", "q2.5", "q97.5"))

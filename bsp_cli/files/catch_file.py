@@ -14,10 +14,14 @@ from bsp_cli.files.table import Table
 _WHOLE_CATCH = re.compile(r"(?i)(total|(total[\W_]?)?catch(es)?)[ _.]*([(\[].*|m?t|kg|tons|tonnes)?")
 
 
+def _unbroken_runs(years: Iterable[int]) -> list[list[int]]:
+    runs = itertools.groupby(enumerate(sorted(set(years))), lambda pair: pair[1] - pair[0])
+    return [[year for _, year in run] for _, run in runs]
+
+
 def year_list(years: Iterable[int]) -> str:
     """Such as "1950-1956, 1980"."""
-    runs = [[y for _, y in run] for _, run in itertools.groupby(enumerate(sorted(set(years))), lambda p: p[1] - p[0])]
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in _unbroken_runs(years))
 
 
 @dataclass
@@ -34,9 +38,7 @@ class Catches:
         return sorted(set(self.by_year) - self.blank)
 
     def over(self, years: range, notes: list[str]) -> tuple[float, ...]:
-        absent = [year for year in years if year not in self.by_year]
-        for _, run in itertools.groupby(enumerate(absent), lambda pair: pair[1] - pair[0]):
-            gap = [year for _, year in run]
+        for gap in _unbroken_runs(year for year in years if year not in self.by_year):
             line = self.lines.get(gap[-1] + 1) or self.lines.get(gap[0] - 1)
             self.mistakes.add(
                 line,
@@ -91,6 +93,6 @@ def read_catches(table: Table, column: str | None = None) -> Catches:
             if is_missing(text):
                 catches.blank.add(year)
     for row in table.rows:  # A row that was refused whole is not also a missing year.
-        if row.cell(year_column).isascii() and row.cell(year_column).isdigit() and len(row.cell(year_column)) == 4:
+        if re.fullmatch("[0-9]{4}", row.cell(year_column)):
             catches.by_year.setdefault(int(row.cell(year_column)), None)
     return catches

@@ -33,18 +33,13 @@ def hessian_files(curvature: Curvature) -> dict[str, bytes]:
 
 def read_covariance(run: Run) -> Array:
     source, size = run.outputs("cov"), len(run.assessment.estimated)
-    mistakes, rows, fix = (
-        Mistakes(source.name),
-        numeric_rows(source, False),
-        f"Run {run.command('hessian')} again.",
-    )
+    mistakes, rows = Mistakes(source.name), numeric_rows(source, whole_first=False)
+    fix = f"Run {run.command('hessian')} again."
     if [len(row.cells) for row in rows] not in ([*range(1, size + 1)], [*range(1, size + 1), size]):
         mistakes.add(rows[-1].line if rows else 1, "", f"not the triangle of {size} parameters' covariances. {fix}")
         raise mistakes.error()
-    numbers, matrix = (
-        Numbers(mistakes, (cell for row in rows for cell in row.cells), computed=True),
-        np.zeros((size, size)),
-    )
+    numbers = Numbers(mistakes, (cell for row in rows for cell in row.cells), computed=True)
+    matrix = np.zeros((size, size))
     for k, row in enumerate(rows[:size]):
         matrix[k, : k + 1] = matrix[: k + 1, k] = [
             numbers.real(cell, row.line, "covariance") or 0 for cell in row.cells

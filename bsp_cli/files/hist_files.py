@@ -37,12 +37,7 @@ def standing_of(verdict: Verdict) -> list[str]:
 
 def _hist_rows(run: Run, summary: Summary, verdict: Verdict) -> Rows:
     tally = summary.tally
-    weights, posterior, importance, at_top = (
-        tally.weights,
-        tally.posterior,
-        tally.importance,
-        tally.heaviest_objective,
-    )
+    weights, posterior, importance, at_top = tally.weights, tally.posterior, tally.importance, tally.heaviest_objective
     yield ["Posterior histograms", f"for run{run.outputs.label}", run.title, *standing_of(verdict)]
     yield ["draws", weights.count, "cv(wt)", weights.cv, "cv(like*prior)", posterior.cv]
     yield ["Lwt@maxWt", weights.greatest, "LL@maxWt", at_top, "Lpdf@maxWt", weights.greatest + at_top]

@@ -45,9 +45,8 @@ def _drift(assessment: Assessment, columns: dict[str, Array]) -> float:
     """How far, typically, today's catches and model miss the file's Bcur from its Binit."""
     some = {name: column[:2000] for name, column in columns.items()}
     stocks, biomass = Stocks(assessment, some), some["Binit"]
-    for catch in [some.get("cat0", 0.0)] * (assessment.unrecorded_years - 1) + list(
-        assessment.catches[not assessment.unrecorded_years :]
-    ):
+    catches = [*[some.get("cat0", 0.0)] * assessment.unrecorded_years, *assessment.catches]
+    for catch in catches[1:]:  # Binit is at the end of the first year.
         biomass = stocks.year(biomass, catch).end
     return float(np.median(np.abs(biomass - some["Bcur"]) / np.maximum(some["Bcur"], 1e-300)))
 

@@ -5,7 +5,7 @@ import json
 import logging
 import warnings
 from contextlib import AbstractContextManager, suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from bsp_cli import __version__
 from bsp_cli.errors import InputError, Mistakes
@@ -55,15 +55,30 @@ def write_seeds(folder: Folder, seed: int, count: int) -> Source:
     return file.target
 
 
-def seed_of_file(folder: Folder, first: float) -> int | None:
-    """genran's seed, if the file's first seed shows that it came from there."""
+class _Genran(NamedTuple):
+    """What genran recorded, and the first seed that it wrote."""
+
+    seed: int
+    count_written: int
+    digest: str
+    first: float
+
+
+def _read_record(folder: Folder) -> _Genran | None:
+    """None if it is absent or damaged, since the seeds serve without it."""
     from bsp_cli.model.random import distinct_seeds
 
     with suppress(InputError, ValueError, KeyError, TypeError, OverflowError):
-        seed = int(json.loads(read_bytes(folder.locate(SEEDS_RECORD)))["seed"])
-        if distinct_seeds(seed, 0, 1)[0] == first:
-            return seed
+        record = json.loads(read_bytes(folder.locate(SEEDS_RECORD)))
+        seed = int(record["seed"])
+        return _Genran(seed, int(record["count"]), record["file"], distinct_seeds(seed, 0, 1)[0])
     return None
+
+
+def seed_of_file(folder: Folder, first: float) -> int | None:
+    """genran's seed, if the file's first seed shows that it came from there."""
+    record = _read_record(folder)
+    return record.seed if record and record.first == first else None
 
 
 def _read_slowly(source: Source) -> list[float]:
@@ -84,16 +99,16 @@ def _made_again(folder: Folder, most: int | None) -> "Array | None":
     """If the file is as genran left it. That is ten times quicker than reading it."""
     from bsp_cli.model.random import distinct_seeds
 
-    with suppress(InputError, ValueError, KeyError, TypeError, OverflowError):
-        record = json.loads(read_bytes(folder.locate(SEEDS_RECORD)))
-        source, seed, count = folder.locate(SEEDS), int(record["seed"]), int(record["count"])
-        if record["file"] == digest_of(source) and 0 < count <= limits.SEEDS:
-            with source.path.open("rb") as file:  # The record itself may have been edited.
-                first = float(file.readline())
-                file.seek(max(file.seek(0, 2) - 40, 0))
-                last = float(file.read().split()[-1])
-            if (first, last) == (distinct_seeds(seed, 0, 1)[0], distinct_seeds(seed, count - 1, count)[0]):
-                return distinct_seeds(seed, 0, min(most or count, count))
+    source, record = folder.locate(SEEDS), _read_record(folder)
+    if not record or record.digest != digest_of(source) or not 0 < record.count_written <= limits.SEEDS:
+        return None
+    seed, count = record.seed, record.count_written
+    with suppress(ValueError), source.path.open("rb") as file:  # The record itself may have been edited.
+        first = float(file.readline())
+        file.seek(max(file.seek(0, 2) - 40, 0))
+        last = float(file.read().split()[-1])
+        if (first, last) == (record.first, distinct_seeds(seed, count - 1, count)[0]):
+            return distinct_seeds(seed, 0, min(most or count, count))
     return None
 
 

@@ -169,11 +169,7 @@ def read_toml(folder: Folder, source: Source, changes: Mapping[Path, Any] | None
     weightings = {weighting.name: weighting for weighting in WEIGHTINGS}
     weighting = weightings[model.choice("variance", list(weightings), "per-series")]
     sampling, outputs = _sampling(sampler), _outputs(document, folder, source)
-    title, units, data = (
-        document.text("title", outputs.label),
-        document.text("units"),
-        DataFiles(folder, source),
-    )
+    title, units, data = document.text("title", outputs.label), document.text("units"), DataFiles(folder, source)
     catch.need("file", '"catch.csv", under [catch]')
     with data.mistakes.collecting():
         recorded, catches = data.catches(catch)

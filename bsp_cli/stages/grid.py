@@ -33,10 +33,7 @@ _NEGLIGIBLE = 18  # Cells this far above the usual objectives are not kept.
 def _chosen_grid(run: Run, steps: int | None, threads: int, watcher: Watcher) -> tuple[Grid, float]:
     """Also returns an objective that nearly all of the posterior is below."""
     with watcher.bar("Choosing the ranges", 1) as advance:
-        proposal, posterior = (
-            adapted_proposal(run.assessment, 0, threads, advance)[0],
-            Posterior(run.assessment),
-        )
+        proposal, posterior = adapted_proposal(run.assessment, 0, threads, advance)[0], Posterior(run.assessment)
         seeds = batches(np.arange(1.0, _PILOT_DRAWS + 1))
         pilot = joined(list(in_order(lambda some: weighted_draws(posterior, proposal, some), seeds, threads)))
     if not len(pilot):
