@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from bsp_cli.files import limits
 from bsp_cli.files.numbers import is_missing
+from bsp_cli.files.rows import Row
 from bsp_cli.files.table import Table
 from bsp_cli.files.text import shown
 
@@ -12,6 +13,10 @@ _SERIES_NAME = re.compile(r"(?i)(series?|index|ind|fleet|survey|name|id)([\W_]+(
 _VALUE_NAME = re.compile(r"(?i)(cpue|value|index|obs|observed|abundance)([\W_].*)?")
 _CV_NAME = re.compile(r"(?i)(?:c\.?v|coefficient of variation)s?(?:[\W_]+(.*)|(\d+))?|(.*?)[\W_]+cv")
 _NOT_AN_INDEX = re.compile(r"(?i)(.*[\W_])?(se|sd|[lu]c[il])\W*\d*|(se|sd|catch|catches|effort)([_.(].*| \(.*)?")
+_SELDOM_AN_INDEX = re.compile(
+    r"(?i)(.*[\W_])?(low(er)?|upp(er)?|high|ci|var(iance)?|std\w*|error|catch(es)?|landings|discards|effort|hooks|n)"
+    r"[\W\d_]*([(\[].*)?"
+)
 
 
 class LongColumns(NamedTuple):
@@ -43,9 +48,29 @@ def _series_column(table: Table, year: int, others: list[int]) -> int | None:
     return None
 
 
+def doubt_mixed_series(table: Table, value: int) -> None:
+    """Read by its name, a long table's column joins series that follow one another, and gives them one q."""
+    year = table.year_column()
+    label = _series_column(table, year, [k for k in range(len(table.names)) if k not in (year, value)])
+    labels = [row.cell(label) for row in table.rows if not is_missing(row.cell(value))] if label is not None else []
+    if table.header and 1 < len(set(labels)) < len(labels):
+        names = ", ".join(map(shown, list(dict.fromkeys(labels))[:5]))
+        fix = "To fit them apart, leave `column` out, or give it one series' name."
+        table.doubts.add(table.header.line, shown(table.names[value]), f"{names} are read as one series. {fix}")
+
+
+def _refuse_other_order(table: Table, above: Row) -> None:
+    """A header with an unknown name for the year passes for a title, and its order would be lost."""
+    names = [cell for cell in above.cells if cell]
+    if len(names) == 4 and _CV_NAME.fullmatch(names[2]) and (above.separator != " " or _VALUE_NAME.fullmatch(names[3])):
+        table.mistakes.add(above.line, "header", "the CV is before the CPUE, and no column is named 'year'. Name it.")
+
+
 def long_columns(table: Table) -> LongColumns | None:
     """None for a wide table."""
     if not table.header:
+        if table.above:
+            _refuse_other_order(table, table.above)
         return LongColumns()
     year, names = table.year_column(), table.names
     cvs = [k for k, name in enumerate(names) if _CV_NAME.fullmatch(name)]
@@ -102,6 +127,8 @@ def wide_columns(table: Table) -> list[tuple[int, int | None]]:
         elif _NOT_AN_INDEX.fullmatch(name):
             fix = "Remove it, name it 'cv' if it is the CV of the series before it, or rename it if it is a series."
             table.mistakes.add(line, shown(name), f"this column would be read as a CPUE series. {fix}")
+        elif _SELDOM_AN_INDEX.fullmatch(name):
+            table.doubts.add(line, shown(name), "this column is read as a CPUE series. Remove it if it is not one.")
         series.append(k)
     if not 0 < len(series) <= limits.SERIES:
         table.refuse_header(f"{len(series)} series. Give from 1 to the limit of {limits.SERIES}.")

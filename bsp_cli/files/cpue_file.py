@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bsp_cli.errors import Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.catch_file import year_list
-from bsp_cli.files.cpue_columns import LongColumns, cv_owners, long_columns, wide_columns
+from bsp_cli.files.cpue_columns import LongColumns, cv_owners, doubt_mixed_series, long_columns, wide_columns
 from bsp_cli.files.numbers import is_missing, is_number
 from bsp_cli.files.rows import Row
 from bsp_cli.files.table import Table
@@ -17,6 +17,8 @@ from bsp_cli.model.assessment import Index, Timing
 from bsp_cli.model.weighting import Weighting
 
 _LARGEST_LIKELY_CV = 5
+# "1,1970,1,318" or "1 1970 1 318": read as four fields, the last would be an absurd CV.
+_SPLIT_VALUE = re.compile(r"\d+,(\d\d+|\d{3}\.\d+)|\d{1,3} \d{3}([.,]\d+)?")
 
 
 class Point(NamedTuple):
@@ -98,14 +100,18 @@ def _add_point(table: Table, series: Series, row: Row, year: int | None, value: 
     numbers, texts = table.numbers, (row.cell(value), "" if cv is None else row.cell(cv))
     found = None if is_missing(texts[0]) else numbers.real(texts[0], row.line, f"CPUE of series {series.name}")
     spread = None if is_missing(texts[1]) else numbers.real(texts[1], row.line, "CV")
-    # "1,1970,1,318": read as four fields, the last would be an absurd CV.
-    if found and row.separator == "," and re.fullmatch(r"\d+,(\d\d+|\d{3}\.\d+)", ",".join(texts)):
+    if found and _SPLIT_VALUE.fullmatch(written := row.separator.join(texts)):
         table.mistakes.add(
             row.line,
             "CPUE",
-            f"{shown(','.join(texts))} is ambiguous: it may be two fields, a thousand or a decimal. Write "
-            "numbers without commas, and the CV with a decimal point.",
+            f"{shown(written)} is ambiguous: it may be two fields, a thousand or a decimal. Write "
+            "numbers without commas or spaces, and the CV with a decimal point.",
         )
+    if found and found < 0 and not found.is_integer():  # Not a code such as -1 or -999.
+        read = (
+            f"{texts[0]} is negative, so it is left out. If the series is in logs or anomalies, give the CPUE itself."
+        )
+        table.doubts.add(row.line, f"CPUE of series {series.name}", read)
     if year in series.points:
         again = f"series {series.name} has {year} on line {series.points[year].line} too. Keep one row a year."
         table.mistakes.add(row.line, "year", again)
@@ -174,7 +180,7 @@ def read_one_series(table: Table, column: str, cv_column: str | None = None) -> 
     """A named column of a table that may hold other things too, or one series of a long table."""
     named = any(name.casefold() == column.strip().casefold() for name in table.names)
     if not named and (columns := long_columns(table)):
-        series = _read_long(table, columns)
+        series = _read_long(table, columns._replace(cv=table.named(cv_column)) if cv_column else columns)
         chosen = [one for one in series if one.name.casefold() == column.casefold()]
         if not chosen:
             have = ", ".join(shown(one.name) for one in series)
@@ -182,5 +188,16 @@ def read_one_series(table: Table, column: str, cv_column: str | None = None) -> 
             raise table.mistakes.error()
         return Cpue(chosen, table.mistakes)
     value = table.named(column)
+    doubt_mixed_series(table, value)
     own_cv = next((k for k, owner in cv_owners(table).items() if owner == value), None)
     return Cpue(_read_columns(table, [(value, table.named(cv_column) if cv_column else own_cv)]), table.mistakes)
+
+
+def read_cvs(table: Table, series: str, column: str | None) -> dict[int, float]:
+    """By year, from a second table. If that names a CV beside the series, the series' own column is not its CVs."""
+    points = read_one_series(table, column or series).series[0].points
+    table.mistakes.stop_if_any()
+    beside = {year: point.cv for year, point in points.items() if not math.isnan(point.cv)}
+    if beside and cv_owners(table) and not column:
+        return beside
+    return {year: point.value for year, point in points.items() if point.value}

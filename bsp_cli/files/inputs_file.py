@@ -9,13 +9,14 @@ from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.catch_file import read_catches
 from bsp_cli.files.cpue_file import check_shared_variance, read_cpue
+from bsp_cli.files.doubts import Doubts, doubt_of_quota
 from bsp_cli.files.folder import SEEDS, SEEDS_RECORD, TECH_INPUTS, Folder, Outputs, folded, label_problem
 from bsp_cli.files.inputs_layout import read_layout
 from bsp_cli.files.inputs_parameters import SLOTS, kind_of, parameters_of
 from bsp_cli.files.inputs_values import Values, changed_tech_inputs
 from bsp_cli.files.parameter_file import looks_like_parameters, read_parameters
 from bsp_cli.files.run import Run
-from bsp_cli.files.table import read_table
+from bsp_cli.files.table import Table, read_table
 from bsp_cli.files.tech_file import DEFAULTS, read_tech_inputs
 from bsp_cli.files.text import Source, shown
 from bsp_cli.files.transaction import locked
@@ -78,6 +79,14 @@ def _policies(values: Values) -> tuple[Policy, ...]:
         if value < 0:
             values.refuse(slot, f"{value:g} is negative. Write a quota or a rate of zero or more.")
     return tuple(policies)
+
+
+def _doubts_of_quotas(values: Values, policies: Sequence[Policy], catches: Sequence[float]) -> Doubts:
+    doubts = Doubts(values.mistakes.file)
+    for slot, policy in zip(values.policies, policies, strict=True):
+        if policy.rule is Rule.QUOTA and (doubt := doubt_of_quota(policy.value, catches)):
+            doubts.add(values.lines[slot].number, slot, doubt)
+    return doubts
 
 
 def _outlook(values: Values) -> Outlook:
@@ -150,13 +159,12 @@ def _outputs(values: Values, folder: Folder, data: list[Source]) -> Outputs:
 
 
 def _indices(
-    source: Source, values: Values, spans: tuple[range, range], weighting: Weighting, notes: list[str]
+    table: Table, values: Values, spans: tuple[range, range], weighting: Weighting, notes: list[str]
 ) -> tuple[Index, ...]:
-    cpue, count = read_cpue(read_table(source)), int(values["nind"])
+    cpue, count = read_cpue(table), int(values["nind"])
     names = [series.name for series in cpue.series]
-    gaps = all(name.isdecimal() and len(name) < 4 for name in names) and set(names) != {
-        str(k + 1) for k in range(len(names))
-    }
+    numbered = all(name.isdecimal() and len(name) < 4 for name in names)
+    gaps = numbered and set(names) != {str(k + 1) for k in range(len(names))}
     if names and (len(names) != count or gaps):
         cpue.mistakes.add(
             min(
@@ -216,9 +224,9 @@ def read_inputs(
     others, tech, start_file = Mistakes(), DEFAULTS, start_file or replace(outputs, mode=None)("param")
     catches: tuple[float, ...] = ()
     with others.collecting():
-        catches = read_catches(read_table(catch_file)).over(recorded, notes)
+        catches = read_catches(catch_table := read_table(catch_file)).over(recorded, notes)
     with others.collecting():
-        indices = _indices(cpue_file, values, (window, years), weighting, notes)
+        indices = _indices(cpue_table := read_table(cpue_file), values, (window, years), weighting, notes)
     with others.collecting():
         parameters[0] = _with_smallest_k(values, parameters[0], catches)
         values.mistakes.stop_if_any()
@@ -234,6 +242,7 @@ def read_inputs(
     terms = _TERMS | {
         f"{side} {p.name}": SLOTS[kind_of(p.name)][k] for p in valued for k, side in ((2, "lower"), (3, "upper"))
     }
+    doubts = catch_table.doubts, cpue_table.doubts, _doubts_of_quotas(values, outlook.policies, catches)
     return Run(
         layout.title,
         assessment,
@@ -248,4 +257,5 @@ def read_inputs(
         lowest_rate=tech["Fmin"] if continuous else 0.0,
         data_years=window,
         data=(catch_file, cpue_file),
+        warnings=tuple(warning for of_file in doubts for warning in of_file.warnings()),
     )

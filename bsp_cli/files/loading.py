@@ -1,5 +1,6 @@
 """Finding the run file, and reading it by its format."""
 
+import logging
 from itertools import groupby
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from bsp_cli.files.folder import DEFAULT_INPUTS, Folder, folder_at
 from bsp_cli.files.inputs_file import read_inputs
 from bsp_cli.files.run import Run
 from bsp_cli.files.toml_file import read_toml
+
+log = logging.getLogger(__name__)
 
 
 def _suggestions(folder: Folder) -> str:
@@ -27,4 +30,7 @@ def load(inputs: str | Path = DEFAULT_INPUTS, directory: str | Path = ".") -> Ru
     source = folder.locate(str(inputs))
     if not source.path.is_file():
         raise InputError(f"{source.name}: no such file in {folder.root}. {_suggestions(folder)}")
-    return (read_toml if source.path.suffix.lower() == ".toml" else read_inputs)(folder, source)
+    run = (read_toml if source.path.suffix.lower() == ".toml" else read_inputs)(folder, source)
+    for warning in run.warnings:
+        log.warning(warning)
+    return run

@@ -33,9 +33,14 @@ def is_missing(text: str) -> bool:
     return text.strip().lower() in _MISSING
 
 
+def has_doubtful_point(text: str) -> bool:
+    """Such as 13.450, which is 13450 where a point marks thousands."""
+    return bool(re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text))
+
+
 def may_hide_thousands(column: list[str]) -> bool:
     """Whether it runs like 459, 1.016, 769: as a spreadsheet that marks thousands with a point would save it."""
-    dotted = [float(cell) for cell in column if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", cell)]
+    dotted = [float(cell) for cell in column if has_doubtful_point(cell)]
     wholes = [float(cell) for cell in column if re.fullmatch("[0-9]{1,20}", cell)] if dotted else []
     return bool(wholes) and 10 * min(dotted) < max(wholes) < 1000
 
@@ -54,7 +59,8 @@ class Numbers:
         self._smallest, self._largest = (0.0, 1e300) if computed else (limits.SMALLEST, limits.LARGEST)
         marked = [cell for cell in cells if ("," in cell or "." in cell) and is_plain(cell)]
         self._marks = {mark for cell in marked if not is_grouped(cell) for mark in ".," if mark in cell}
-        if not self._marks and not european:
+        self.point_is_assumed = not self._marks and not european
+        if self.point_is_assumed:
             self._marks = {"."}
 
     def _doubt(self, text: str) -> str | None:

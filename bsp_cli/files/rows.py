@@ -29,7 +29,7 @@ class Row(NamedTuple):
         return bool(_COMMENT.match(self.cell(0))) or self.text.startswith("## ")
 
 
-def _is_year(cell: str) -> bool:
+def is_year(cell: str) -> bool:
     return bool(re.fullmatch(r"[12][0-9]{3}([.,]0*)?[#!%&]?", cell))
 
 
@@ -40,7 +40,7 @@ def names_year(cell: str) -> bool:
 
 
 def _may_be_header(cells: list[str]) -> bool:
-    return sum(map(bool, cells)) > 1 and any(map(names_year, cells)) and not any(map(_is_year, cells))
+    return sum(map(bool, cells)) > 1 and any(map(names_year, cells)) and not any(map(is_year, cells))
 
 
 def _is_data(row: Row, below_header: bool) -> bool:
@@ -73,7 +73,7 @@ def _header(row: Row, body: list[Row]) -> Row | None:
     # Words with spaces between them are a title, such as "CPUE by year", unless they fit the columns.
     names = [""] * _margin(body) + [cell for cell in row.cells if not cell.startswith(("(", "["))]
     years = [column for column, name in enumerate(names) if names_year(name)]
-    fits = len(names) in {len(one.cells) for one in body} and any(_is_year(body[0].cell(k)) for k in years)
+    fits = len(names) in {len(one.cells) for one in body} and any(is_year(body[0].cell(k)) for k in years)
     return row._replace(cells=names) if fits else None
 
 

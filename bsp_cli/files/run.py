@@ -12,9 +12,9 @@ from bsp_cli.model.settings import Outlook, Sampling
 class Run:
     """`sources` are the files that were read, the run file first.
 
-    `echo` holds a legacy file's lines for inputcheck, and `data` its catch and CPUE files.
-    `terms` give the user's own words for settings that
-    messages mention. `lowest_rate` is the original's Fmin, and `data_years` its span of CPUE.
+    `echo` holds an inputs file's lines for inputcheck, and `data` its catch and CPUE files. `terms` give the user's
+    own words for settings that messages mention. `lowest_rate` is the original's Fmin, and `data_years` its span of
+    CPUE. `notes` say what was left out or filled in, and `warnings` what may have been misread.
     """
 
     title: str
@@ -31,6 +31,7 @@ class Run:
     lowest_rate: float = 0.0
     data: tuple[Source, Source] | None = None
     data_years: range | None = None
+    warnings: tuple[str, ...] = ()
 
     def command(self, stage: str) -> str:
         name = self.sources[0].name

@@ -4,27 +4,34 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NoReturn
 
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files import limits
+from bsp_cli.files.doubts import Doubts
 from bsp_cli.files.fields import number_cells, separator_of
-from bsp_cli.files.numbers import Numbers, is_missing, may_hide_thousands
-from bsp_cli.files.rows import YEAR_NAMES, Row, header_and_body, names_year
+from bsp_cli.files.numbers import Numbers, has_doubtful_point, is_missing, may_hide_thousands
+from bsp_cli.files.rows import YEAR_NAMES, Row, header_and_body, is_year, names_year
 from bsp_cli.files.text import Source, lines_of, read_bytes, shown
 from bsp_cli.files.workbook import workbook_rows
 
 _COMMA = (
     "A comma is ambiguous here: it may part two fields, or mark a thousand or a decimal. Write numbers without commas."
 )
+_COMMA_IN_FIRST_FIELD = re.compile(r" *[-+]?\d*,(\d+)(?:[eE][-+]?\d+)? *[;\t](.*)")
 
 
 @dataclass
 class Table:
+    """`above` is the line just before the first row, whether or not it was taken for a header."""
+
     header: Row | None
     rows: list[Row]
     mistakes: Mistakes
     numbers: Numbers
+    doubts: Doubts
+    above: Row | None
 
     @property
     def names(self) -> list[str]:
@@ -69,17 +76,26 @@ class Table:
 
     def of_width(self, width: int, layout: str) -> list[Row]:
         """The rows that have no more than `width` fields. The others are mistakes."""
-        usual_width, kept = max(width, Counter(row.written for row in self.rows).most_common(1)[0][0]), []
+        usual_width, kept = Counter(row.written for row in self.rows).most_common(1)[0][0], []
         for row in self.rows:
             # In "1964,1,815,", a blank last field hides that there is one too many.
-            split = row.separator == "," and row.written > usual_width and _may_be_split(row)
+            split = row.separator == "," and row.written > max(width, usual_width) and _may_be_split(row)
             if len(row.cells) > width or split:
                 advice = _COMMA if row.separator == "," else "Remove the extra fields, and any spaces inside numbers."
                 count = len(row.cells) if len(row.cells) > width else row.written
                 self.mistakes.add(row.line, "fields", f"{count} fields, but a row holds {layout}. {advice}")
             else:
                 kept.append(row)
+        self._doubt_commas([row for row in kept if row.separator == "," and row.written > usual_width])
         return kept
+
+    def _doubt_commas(self, long_rows: list[Row]) -> None:
+        """A decimal comma typed into a CSV file fills a column that most rows leave out."""
+        for row in long_rows:
+            values = row.cells[next((k + 1 for k, cell in enumerate(row.cells) if is_year(cell)), 0) :]
+            if pair := next((pair for pair in pairwise(values) if all(map(str.isdigit, pair))), None):
+                read = f"more than most rows have, so {shown(','.join(pair))} may be one number. It is read as two"
+                self.doubts.add(row.line, "fields", f"{read}. If it is one, write it without a comma.")
 
     def of_header_width(self) -> list[Row]:
         rows = self.of_width(len(self.names), f"the header's {len(self.names)}")
@@ -102,17 +118,36 @@ class Table:
 
 def _may_be_split(row: Row) -> bool:
     """Whether two of its fields look like the halves of one number."""
-    pairs = zip(row.cells, row.cells[1:], strict=False)
-    return any(re.fullmatch(r"[1-9]\d{0,2},\d{3}(\.\d+)?", f"{a},{b}") for a, b in pairs)
+    return any(re.fullmatch(r"[1-9]\d{0,2},\d{3}(\.\d+)?", f"{a},{b}") for a, b in pairwise(row.cells))
+
+
+def _starts_with_decimals(lines: list[str]) -> bool:
+    """Whether a comma in the first field is a decimal mark. In "1957,224;" and "1,1970<tab>5" it parts two fields."""
+    rows = [found.groups() for found in map(_COMMA_IN_FIRST_FIELD.match, lines) if found]
+    if all(is_year(decimals) for decimals, _ in rows):
+        return False
+    return all(
+        any(map(is_year, number_cells(rest, whole_first=False))) or (set(decimals) == {"0"} and re.search(r"\d", rest))
+        for decimals, rest in rows
+    )
+
+
+def _doubt_points(table: Table) -> None:
+    """A spreadsheet that parts fields with commas has a decimal point, so those files are not in doubt."""
+    for row in table.rows:
+        if row.separator != "," and (cell := next(filter(has_doubtful_point, row.cells), None)):
+            read = f"{shown(cell)} and those like it are read as decimals, but the point may mark thousands"
+            table.doubts.add(row.line, "", f"{read}. Write {cell.replace('.', '')}, or {cell}0 for the decimal.")
 
 
 def _text_rows(data: bytes, name: str) -> Iterator[Row]:
     lines = lines_of(data, name)
     if max(map(data.count, (b"\t", b",", b";"))) > limits.FIELDS:
         raise InputError(f"{name}: more than the limit of {limits.FIELDS:,} fields. Is it the right file?")
+    whole_first = not _starts_with_decimals([line for _, line in lines])
     for number, line in lines:
         if not re.fullmatch(r'"?sep=."?\W*', line):
-            yield Row(number, number_cells(line), separator_of(line), line)
+            yield Row(number, number_cells(line, whole_first), separator_of(line), line)
 
 
 def read_table(source: Source, sheet: str | None = None) -> Table:
@@ -128,4 +163,9 @@ def read_table(source: Source, sheet: str | None = None) -> Table:
         raise InputError(f"{source.name}: holds no rows of numbers. Check that it is the right file.")
     columns = ([row.cell(k) for row in body] for k in range(max(len(row.cells) for row in body)))
     european = any(row.separator == ";" for row in body) or any(map(may_hide_thousands, columns))
-    return Table(header, body, mistakes, Numbers(mistakes, (cell for row in body for cell in row.cells), european))
+    numbers = Numbers(mistakes, (cell for row in body for cell in row.cells), european)
+    above = next((row for row in reversed(rows) if row.line < body[0].line and any(row.cells)), None)
+    table = Table(header, body, mistakes, numbers, Doubts(source.name), above)
+    if numbers.point_is_assumed:
+        _doubt_points(table)
+    return table

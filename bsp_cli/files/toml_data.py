@@ -1,11 +1,12 @@
 """The [catch] and [[index]] tables of a run file, and the data files that they name."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.catch_file import read_catches
-from bsp_cli.files.cpue_file import Cpue, Series, read_cpue, read_one_series
+from bsp_cli.files.cpue_file import Cpue, Series, read_cpue, read_cvs, read_one_series
 from bsp_cli.files.folder import Folder
 from bsp_cli.files.table import Table, read_table
 from bsp_cli.files.text import Source, shown
@@ -32,6 +33,10 @@ class DataFiles:
     def sources(self) -> list[Source]:
         return [source for source, _ in self._tables]
 
+    @property
+    def warnings(self) -> list[str]:
+        return [warning for table in self._tables.values() for warning in table.doubts.warnings()]
+
     def table(self, section: Section, key: str = "file", sheet: str = "") -> Table:
         """Paths are from the run file's own folder, or else from the BSP directory."""
         written = section.text(key)
@@ -44,7 +49,7 @@ class DataFiles:
         elif found:
             place = found[0], sheet or section.text("sheet")
             if place not in self._tables:
-                self._tables[place] = read_table(place[0], place[1] or None)
+                self._tables[place] = read_table(*place)
             return self._tables[place]
         raise section.mistakes.error()
 
@@ -61,10 +66,8 @@ class DataFiles:
         table = self.table(section, "cv_file")
         if table.mistakes is cpue.mistakes and "cv_column" not in section:
             section.refuse("cv_file", "this is the CPUE's own file. Name the CV's column with cv_column.")
-        cvs = read_one_series(table, section.text("cv_column") or series.name)
-        cvs.mistakes.stop_if_any()
-        given = {year: point.value for year, point in cvs.series[0].points.items() if point.value}
-        points = {year: point._replace(cv=given.get(year, float("nan"))) for year, point in series.points.items()}
+        given = read_cvs(table, series.name, section.text("cv_column") or None)
+        points = {year: point._replace(cv=given.get(year, math.nan)) for year, point in series.points.items()}
         return Series(series.name, points)
 
     def _series(self, section: Section, catch: Section) -> Cpue:

@@ -181,7 +181,7 @@ def read_toml(folder: Folder, source: Source, changes: Mapping[Path, Any] | None
     years = _years(model, recorded)
     indices, owners = _indices(document, data, years, weighting)
     parameters = _stock_parameters(priors, curve, years != recorded, max(catches))
-    joint, outlook = _joint(priors, parameters), read_outlook(document.section("projections"), years)
+    joint, outlook = _joint(priors, parameters), read_outlook(document.section("projections"), years, catches)
     parameters += _series_parameters(priors, owners, weighting)
     process, extra_sds = read_process_error(document, weighting, continuous, years)
     parameters += process
@@ -221,4 +221,5 @@ def read_toml(folder: Folder, source: Source, changes: Mapping[Path, Any] | None
         units,
         terms=terms,
         data_years=windows.pop() if len(windows) == 1 else None,
+        warnings=(*data.warnings, *document.doubts.warnings()),
     )

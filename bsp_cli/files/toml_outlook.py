@@ -1,8 +1,9 @@
 """The [projections] table of a run file."""
 
-from collections.abc import Sized
+from collections.abc import Iterable, Sequence, Sized
 
 from bsp_cli.files import limits
+from bsp_cli.files.doubts import doubt_of_quota
 from bsp_cli.files.toml_section import Section, is_real
 from bsp_cli.model.settings import Condition, Outlook, Policy, Rule, Target
 
@@ -11,6 +12,12 @@ _KEYS = (
     *("depletion_threshold", "bin_by", "bin_edges", "suffix", "target"),
 )
 _POLICY_EXAMPLE = "a list of policies, such as [{ quota = 1000 }, { F = 0.1 }]"
+
+
+def _doubt_scale(section: Section, key: str, quotas: Iterable[float], catches: Sequence[float]) -> None:
+    for quota in quotas:
+        if doubt := doubt_of_quota(quota, catches):
+            section.doubt(key, doubt)
 
 
 def _policy(section: Section, projected: range, first_free: int) -> Policy:
@@ -60,7 +67,7 @@ def _target(parent: Section, allowed: range) -> Target | None:
     )
 
 
-def read_outlook(section: Section, years: range) -> Outlook:
+def read_outlook(section: Section, years: range, catches: Sequence[float]) -> Outlook:
     section.only(_KEYS)
     wanted = f"numbers of years from 1 to {limits.HORIZON}"
     horizons = section.rising("horizons", lambda v: type(v) is int and 1 <= v <= limits.HORIZON, wanted, [5, 10, 15])
@@ -76,7 +83,12 @@ def read_outlook(section: Section, years: range) -> Outlook:
         [],
     )
     policies = [Policy(Rule.QUOTA, float(quota)) for quota in quotas]
-    policies += [_policy(one, projected, first_free) for one in section.sections("policies", _POLICY_EXAMPLE)]
+    _doubt_scale(section, "quotas", quotas, catches)
+    _doubt_scale(section, "known_catches", known.values(), catches)
+    for one in section.sections("policies", _POLICY_EXAMPLE):
+        policies.append(policy := _policy(one, projected, first_free))
+        if policy.rule is Rule.QUOTA:
+            _doubt_scale(one, policy.rule, [policy.value, *dict(policy.changes).values()], catches)
     reference = section.year("reference_year", years[0])
     if reference not in years:
         section.refuse(

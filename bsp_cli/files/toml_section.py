@@ -10,6 +10,7 @@ from typing import Any
 
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files import limits
+from bsp_cli.files.doubts import Doubts
 from bsp_cli.files.text import Source, decode, read_bytes, shown
 
 Path = tuple[str | int, ...]
@@ -81,16 +82,27 @@ def is_year(value: Any) -> bool:
 class Section:
     """A value with a mistake reads as if it were absent."""
 
-    def __init__(self, content: dict[str, Any], path: Path, lines: dict[Path, int], mistakes: Mistakes) -> None:
-        self.content, self._path, self._lines, self.mistakes = content, path, lines, mistakes
+    def __init__(
+        self, content: dict[str, Any], path: Path, lines: dict[Path, int], mistakes: Mistakes, doubts: Doubts
+    ) -> None:
+        self.content, self._path, self._lines, self.mistakes, self.doubts = content, path, lines, mistakes, doubts
 
     def __contains__(self, key: str) -> bool:
         return key in self.content
 
-    def refuse(self, key: str | None, problem_and_fix: str) -> None:
+    def _at(self, path: Path, content: dict[str, Any]) -> "Section":
+        return Section(content, path, self._lines, self.mistakes, self.doubts)
+
+    def _place(self, key: str | None) -> tuple[int, str]:
         path = self._path if key is None else (*self._path, key)
         line = next((self._lines[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self._lines), 1)
-        self.mistakes.add(line, ".".join(part for part in path if isinstance(part, str)), problem_and_fix)
+        return line, ".".join(part for part in path if isinstance(part, str))
+
+    def refuse(self, key: str | None, problem_and_fix: str) -> None:
+        self.mistakes.add(*self._place(key), problem_and_fix)
+
+    def doubt(self, key: str, problem_and_fix: str) -> None:
+        self.doubts.add(*self._place(key), problem_and_fix)
 
     def changed(self, changes: Mapping[Path, Any]) -> "Section":
         """Put values in, as if the file held them. A table goes in before any change to one of its keys."""
@@ -99,7 +111,7 @@ class Section:
             for depth, part in enumerate(path[:-1]):
                 table = table[part] if isinstance(part, int) else table.setdefault(part, {})
                 if not isinstance(table, list if isinstance(path[depth + 1], int) else dict):
-                    holder = Section({}, path[: depth + 1], self._lines, self.mistakes)
+                    holder = self._at(path[: depth + 1], {})
                     holder.refuse(None, f"this is not a table, so it has no key {path[depth + 1]}. Vary it whole.")
                     raise self.mistakes.error()
             table[path[-1]] = copy.deepcopy(changes[path])
@@ -132,7 +144,7 @@ class Section:
     def choice(self, key: str, choices: Sequence[str], default: str = "") -> str:
         written = self.text(key, default)
         found = next((choice for choice in choices if choice.lower() == written.lower().replace("_", "-")), None)
-        if found is None and written != default:
+        if found is None and written == self.content.get(key):
             self.refuse(key, f"{shown(written)} is not known. {did_you_mean(written, choices)}")
         return found or default
 
@@ -173,7 +185,7 @@ class Section:
 
     def section(self, key: str, example: str = "") -> "Section":
         content = self.get(key, lambda v: isinstance(v, dict), f"a table, such as {example or f'[{key}]'}", {})
-        return Section(content, (*self._path, key), self._lines, self.mistakes)
+        return self._at((*self._path, key), content)
 
     def sections(self, key: str, example: str) -> Iterator["Section"]:
         if isinstance(self.content.get(key), dict):
@@ -181,21 +193,22 @@ class Section:
             return
         tables = self.get(key, lambda v: isinstance(v, list) and all(isinstance(t, dict) for t in v), example, [])
         for place, content in enumerate(tables):
-            yield Section(content, (*self._path, key, place), self._lines, self.mistakes)
+            yield self._at((*self._path, key, place), content)
 
 
-def _check_lists(text: str, mistakes: Mistakes) -> None:
-    """To TOML, [14,600, 16,500] is four numbers."""
+def _check_lists(text: str, document: Section) -> None:
+    """To TOML, [14,600, 16,500] is four numbers, and [14,600] is two."""
     bare = _TOKEN.sub(lambda token: "\n" * token[0].count("\n") if token[0][0] in "\"'#" else token[0], text)
     for found in re.finditer(r"(?<![\w-])([\w-]+) *= *(\[[\d\s.,_]*\])", bare):
         split = re.search(r"(?<![\d._])[1-9]\d{0,2},\d{3}(?![\d_])", found[2])
-        if split and re.search(r"\d,\s+\d", found[2]):
-            mistakes.add(
-                bare.count("\n", 0, found.start()) + 1,
-                found[1],
-                f"{shown(split[0])} is ambiguous: it may be two numbers or one. Write {split[0].replace(',', '')} "
-                "for one, or put a space after the comma.",
-            )
+        if not split:
+            continue
+        place = bare.count("\n", 0, found.start()) + 1, found[1]
+        fix = f"Write {split[0].replace(',', '')} for one, or put a space after the comma."
+        if re.search(r"\d,\s+\d", found[2]):  # Its other commas have a space, so this one is no separator.
+            document.mistakes.add(*place, f"{shown(split[0])} is ambiguous: it may be two numbers or one. {fix}")
+        else:
+            document.doubts.add(*place, f"{shown(split[0])} is read as two numbers, but may be one. {fix}")
 
 
 def read_document(source: Source, newest_format: int) -> Section:
@@ -214,8 +227,8 @@ def read_document(source: Source, newest_format: int) -> Section:
         raise InputError(
             f"{source.name}, line {line}: {shown(written.strip())} is not TOML ({problem}). {hint}"
         ) from None
-    document = Section(content, (), _key_lines(text), Mistakes(source.name))
+    document = Section(content, (), _key_lines(text), Mistakes(source.name), Doubts(source.name))
     document.get("format", lambda v: type(v) is int and 1 <= v <= newest_format, f"{newest_format}, or upgrade bsp")
     document.mistakes.stop_if_any()
-    _check_lists(text, document.mistakes)
+    _check_lists(text, document)
     return document

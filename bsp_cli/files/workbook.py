@@ -22,6 +22,7 @@ def _cell_text(value: object, formula: object) -> str:
 
 
 def workbook_rows(data: bytes, name: str, sheet: str | None) -> list[Row]:
+    """`sheet` is empty where the user could have named one, and None where there is no way to."""
     import openpyxl  # Slow to import, and seldom needed.
 
     def sheets(values: bool) -> dict[str, list[tuple[object, ...]]]:
@@ -42,10 +43,13 @@ def workbook_rows(data: bytes, name: str, sheet: str | None) -> list[Row]:
     except Exception:  # openpyxl has no one error for a damaged workbook.
         raise InputError(f"{name}: cannot be read as a workbook. Save it again as .xlsx or as CSV.") from None
     tables = [title for title, rows in values.items() if any(is_number(str(c)) for row in rows for c in row)]
-    if sheet not in values if sheet else len(tables) > 1:
+    if sheet and sheet not in values:
+        raise InputError(f"{name}: has no sheet {shown(sheet)}. Its sheets are {', '.join(map(shown, values))}.")
+    if not sheet and len(tables) > 1:
+        fix = "Keep the table alone in its workbook, or save it as CSV."
         raise InputError(
-            f"{name}: which sheet to read is unclear; it has {', '.join(map(shown, values))}. Keep the table "
-            "alone in its workbook, or name its `sheet` in a TOML run file."
+            f"{name}: which sheet to read is unclear; it has numbers in {', '.join(map(shown, tables))}. "
+            + (fix if sheet is None else "Name one with `sheet` in the run file.")
         )
     title = sheet or next(iter(tables), None)
     if title and len(values[title]) > limits.INPUT_LINES:

@@ -6,7 +6,7 @@ from bsp_cli.errors import InputError
 from bsp_cli.files.folder import Outputs, label_problem
 from bsp_cli.files.new_files import write_new
 from bsp_cli.files.run import Run
-from bsp_cli.files.toml_section import did_you_mean
+from bsp_cli.files.toml_section import did_you_mean, is_year
 from bsp_cli.files.toml_writer import toml_text
 from bsp_cli.files.writing import comma_separated, exact, strict_json
 from bsp_cli.model.simulation import extra_names, true_values, with_fishing, with_simulated_indices
@@ -18,6 +18,9 @@ def simulate(run: Run, out: str | None, seed: int, given: dict[str, float], fish
     for name in given:
         if name not in known:
             raise InputError(f"--set {name}: this run has no such parameter. {did_you_mean(name, known)}")
+    for year in fishing:
+        if not is_year(year):
+            raise InputError(f"--fishing {year}: not a year. Write all four digits.")
     stem = folder.locate(out or f"data/simulated_{run.outputs.label}").path
     label = stem.name if "simulated" in stem.name.lower() else f"simulated_{stem.name}"
     if problem := label_problem(label):

@@ -115,6 +115,15 @@ def test_repeated_seeds_are_dropped(old):
     assert "holds 3 seeds, too few" in old("sir", RUN_20A, "--draws", 4, status=2).stderr
 
 
+@pytest.mark.parametrize(
+    ("old_text", "new_text"), [("", ""), ('"seed": 5', '"seed": 6'), (": 20,", ": 30,"), ("{", "")]
+)
+def test_the_seed_file_goes_before_genrans_record(bsp, old_text, new_text):
+    bsp("genran", "--seed", 5, "--count", 20)
+    bsp.replace("data/sam210.json", old_text, new_text)
+    assert read_seeds(bsp.load().outputs.folder).tolist() == [seed for (seed,) in bsp.rows("data/sam210.dat")]
+
+
 def test_a_start_that_is_too_pessimistic_is_passed_over(bsp):
     bsp.replace(START, "200000", "20000")
     assert "too pessimistic" in bsp("mode", RUN_20A).stderr

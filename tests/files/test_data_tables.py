@@ -153,6 +153,8 @@ def test_another_column_is_never_taken_for_the_cv(bsp):
         (CPUE, text_of(CPUE).replace("0.928282", "0,93"), 3, "CPUE of series 1", "Use the point throughout"),
         (CPUE, joined((row[:3] for row in LONG), ",").replace("299.327", "1,299"), 21, "CPUE", "ambiguous"),
         (CPUE, joined((row[:3] for row in LONG), ",").replace("299.327", "1,299.3"), 21, "CPUE", "ambiguous"),
+        (CPUE, joined((row[:3] for row in LONG), " ").replace("299.327", "1 299"), 21, "CPUE", "ambiguous"),
+        (CPUE, joined([["serie", "anno", "cv", "cpue"], *LONG]), 1, "header", "no column is named 'year'"),
         (CPUE, "series,year,cpue\n1,1970,1,3\n1,1971,2\n1,1972,2\n", 2, "fields", "ambiguous"),
         (CPUE, joined(LONG, " ").replace("0.928282", ""), 3, "fields", "Write NA"),
         (CPUE, joined(LONG, "\t\t").replace("\t\t0.928282", ""), 3, "fields", "Write NA"),
@@ -213,6 +215,7 @@ def test_thousands_in_a_run_files_list(bsp):
     assert_named(mistakes(bsp, HAKE), HAKE, 20, "quotas", "ambiguous", "200500")
     bsp.replace(HAKE, "200,500, 250,500", "200,500")
     assert [policy.value for policy in bsp.load(HAKE).outlook.policies] == [200, 500]
+    assert f"Warning: {HAKE}, line 20, quotas: '200,500' is read as two numbers" in bsp("check", HAKE).stderr
 
 
 def test_rows_outside_the_years_of_cpue_are_left_out_with_a_note(bsp):

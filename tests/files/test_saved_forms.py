@@ -187,4 +187,6 @@ def test_tech_inputs(bsp):
 def test_real_folders(stock, name, series):
     folder = stock(name)
     (inputs,) = (folder / "data").glob("input*.txt")
-    assert f"\n{series} CPUE series" in folder("check", f"data/{inputs.name}").stdout
+    result = folder("check", f"data/{inputs.name}")
+    assert f"\n{series} CPUE series" in result.stdout
+    assert "Warning" not in result.stderr

@@ -108,7 +108,7 @@ def test_the_sample_files_agree_with_each_other(finished):
     *_, place, logs, _, _, _ = finished.rows("output/sim20a.dat")
     assert (place[2], logs[0]) == pytest.approx((rn[weights.argmax(), 0], -rn[:, 1].min()), rel=1e-7)
     assert logs[0] == pytest.approx(logs[2] - logs[1], abs=1e-6)
-    assert place[2] == finished.rows("data/sam210.dat")[int(place[1]) - 1][0]
+    assert place[2] == float((finished / "data/sam210.dat").read_bytes().split()[int(place[1]) - 1])
     spec = np.array(finished.rows("output/spec20a.out"))
     assert spec.shape == (5000, 2) and np.isin(spec[:, 0], rn[:, 0]).all()
 

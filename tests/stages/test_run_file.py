@@ -100,6 +100,8 @@ def test_bounds_are_of_the_quantity_that_the_prior_is_on(bsp):
         ("alpha = 1", 'alpha = { distribution = "lognormal", mean = 1, sd = 0.2 }', ["line 16", "log_sd, or cv"]),
         ("alpha = 1", 'alpha = { distribution = "normal", mean = 1, tau = 4 }', ["line 16", "precision"]),
         ("alpha = 1", 'alpha = { distribution = "normal", mean = 1, sd = 1, variance = 1 }', ["exactly one of"]),
+        ("alpha = 1", 'alpha = { distribution = "" }', ["line 16", "is not known"]),
+        ('bin_by = "MSY"', 'bin_by = ""', ["line 22", "is not known"]),
         ("alpha = 1", "n = 2", ["line 16", "no effect"]),
         ("min = 0.01, max = 1", "min = 1, max = 0.01", ["line 15", "Swap"]),
         ("format = 1", "format = 2", ["line 1", "upgrade"]),
@@ -148,6 +150,10 @@ def test_convert_overwrites_nothing(bsp):
     bsp.write("data/swo/input20a.toml", "mine")
     assert "is there already" in bsp("convert", RUN_20A, status=2).stderr
     assert (bsp / "data/swo/input20a.toml").read_text() == "mine"
+
+
+def test_simulate_refuses_two_digit_years(bsp):
+    assert "four digits" in bsp("simulate", RUN_20A, "--fishing", "57=0.01,99=0.3", status=2).stderr
 
 
 @pytest.mark.parametrize("method", [4, 5, 7, 8])
