@@ -134,7 +134,11 @@ def _decision_table(run: Run, result: ProjectResult) -> str:
 
 def _advice(run: Run, result: ProjectResult) -> str:
     parts = [_decision_table(run, result)] if result.decision.performances else []
-    return "\n".join(parts + ([quota_sentence(result.decision.quota, run.units)] if result.decision.quota else []))
+    if result.decision.quota:
+        parts.append(quota_sentence(result.decision.quota, run.units))
+    if known := ", ".join(f"{catch:,.12g} in {year}" for year, catch in run.outlook.known_catches):
+        parts.append(f"Every policy starts after the known catches: {known}.")
+    return "\n".join(parts)
 
 
 def of_project(run: Run, result: ProjectResult) -> str:
