@@ -1,7 +1,9 @@
 """What each stage prints."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bsp_cli.cli.terminal import figure, table, wrote
 from bsp_cli.files.decision_files import indicator_labels, policy_name, quota_sentence
@@ -9,14 +11,16 @@ from bsp_cli.files.run import Run
 from bsp_cli.files.sample_files import unlogged
 from bsp_cli.inference.resample import ROWS
 from bsp_cli.model.sample import HEADLINE
-from bsp_cli.stages.hessian import HessianResult
-from bsp_cli.stages.hist import HistResult
-from bsp_cli.stages.mcmc import McmcResult
-from bsp_cli.stages.mode import ModeResult
-from bsp_cli.stages.project import ProjectResult
 from bsp_cli.stages.sampling import SampleResult
-from bsp_cli.stages.subsample import SubsampleResult
-from bsp_cli.stages.whole_run import RunResult
+
+if TYPE_CHECKING:  # A command loads its own stage, and no other.
+    from bsp_cli.stages.hessian import HessianResult
+    from bsp_cli.stages.hist import HistResult
+    from bsp_cli.stages.mcmc import McmcResult
+    from bsp_cli.stages.mode import ModeResult
+    from bsp_cli.stages.project import ProjectResult
+    from bsp_cli.stages.subsample import SubsampleResult
+    from bsp_cli.stages.whole_run import RunResult
 
 
 def of_mode(run: Run, result: ModeResult) -> str:
@@ -38,7 +42,7 @@ def of_hessian(run: Run, result: HessianResult) -> str:
 
 def _convergence(result: SampleResult | McmcResult) -> str:
     start = f"{'Converged' if result.verdict.converged else 'NOT CONVERGED'} ({result.verdict.method}): "
-    if isinstance(result, McmcResult):
+    if not isinstance(result, SampleResult):
         checks = result.checks
         return (
             f"{start}{checks.count} chains of {result.verdict.tried // checks.count:,} draws, largest R-hat "
@@ -149,7 +153,7 @@ def of_run(run: Run, result: RunResult) -> str:
     places = [["Posterior", ", ".join(result.hist.files)]]
     if result.project:
         places.append(["Decision tables", ", ".join(result.project.files[:4])])
-    by_chains = isinstance(result.sample, McmcResult)
+    by_chains = not isinstance(result.sample, SampleResult)
     kinds = ("chains", "mcmc", "deviations") if by_chains else ("param", "cpue")
     places.append(["Chains" if by_chains else "Fit at the mode", ", ".join(run.outputs(kind).name for kind in kinds)])
     parts = [

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy  # Its `special` is slow to import, and so loads only when used.
 
 from bsp_cli.model.sample import Array
 
@@ -24,7 +24,7 @@ def _halves(draws: Array) -> Array:
 @functools.lru_cache(maxsize=1)
 def _normal_scores(count: int) -> Array:
     """For ranks in steps of a half, as ties give them."""
-    return special.ndtri((np.arange(2 * count + 1) / 2 - 3 / 8) / (count + 1 / 4))
+    return scipy.special.ndtri((np.arange(2 * count + 1) / 2 - 3 / 8) / (count + 1 / 4))
 
 
 def _rank_normalised(draws: Array) -> Array:

@@ -63,7 +63,7 @@ def in_order(
     try:
         for item in items:
             ahead.append(pool.submit(work, item))
-            if len(ahead) > threads:
+            if len(ahead) > 2 * threads:
                 yield ahead.popleft().result()
         while ahead:
             yield ahead.popleft().result()

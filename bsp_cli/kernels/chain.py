@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from bsp_cli.kernels.history import copy
-from bsp_cli.kernels.jit import by_time, helper, outline
+from bsp_cli.kernels.jit import by_time, helper
 from bsp_cli.kernels.layout import CANDIDATES, Array, Chain, Parts, Record, Target
 from bsp_cli.kernels.maths import exp, log
 from bsp_cli.kernels.random import (
@@ -123,7 +123,7 @@ def _go_to(lane: int, chain: Chain, years: Array, values: Array) -> None:
         chain.values[row] = values[row, lane]
 
 
-@outline
+@helper
 def _move(state: State, target: Target, parts: Parts, chain: Chain, move: Record) -> State:
     """A move with no step changes the guide, and finds the noise that keeps the biomass as it is."""
     path, log_weights, reference = target.guide.path[0], chain.log_weights, chain.scratch[3]

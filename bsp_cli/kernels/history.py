@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bsp_cli.kernels.dynamics import advance, discrete_year, disturb
-from bsp_cli.kernels.jit import helper, inline, outline
+from bsp_cli.kernels.jit import helper, inline
 from bsp_cli.kernels.layout import ABSENT, SCHAEFER, Array, Tables, Workspace
 from bsp_cli.kernels.maths import HALF_LOG_2PI, log
 from bsp_cli.kernels.priors import add_joint_prior, set_prior_cost
@@ -80,29 +80,29 @@ def _take_deviations(tables: Tables, values: Array, work: Workspace, year: int, 
 
 
 @helper
-def _run_schaefer(catches: Array, work: Workspace, count: int) -> None:
-    """The commonest model, written straight into the history. It takes a third of the time."""
+def _run_brief_years(catches: Array, work: Workspace, count: int) -> None:
+    """All but the last year of a plain Schaefer model, keeping only the biomass. It takes a fifth of the time."""
     stocks, sums, years = work.stocks[0], work.sums[0], len(catches)
     copy(stocks.end, work.biomass[0], count)
-    for year in range(years):
-        end, mean, rate, catch = work.biomass[year + 1], work.biomass[years + 1 + year], work.rate[year], catches[year]
+    for year in range(years - 1):
+        end, mean, catch = work.biomass[year + 1], work.biomass[years + 1 + year], catches[year]
         for i in range(count):
             start = stocks.end[i]  # Read from the history, it would seem to overlap, and not be vectorised.
-            stocks.surplus[i] = surplus = production(SCHAEFER, stocks, i, start)[0]
-            left, mean[i], rate[i], _ = discrete_year(start, surplus, catch * sums.inverse_k[i])
+            surplus = production(SCHAEFER, stocks, i, start)[0]
+            left, mean[i], _, _ = discrete_year(start, surplus, catch * sums.inverse_k[i])
             stocks.end[i] = end[i] = left
+    copy(stocks.end, stocks.start, count)
 
 
-@outline
+@helper
 def run_history(tables: Tables, values: Array, work: Workspace, count: int) -> None:
     model, years = tables.model[0], len(tables.catches)
-    plain = tables.continuous is None and model.sigma_process == ABSENT and not model.unrecorded
-    if plain and model.curve == SCHAEFER:
-        _run_schaefer(tables.catches, work, count)
-    else:
-        for year in range(years + 1):
-            if model.sigma_process != ABSENT:
-                _take_deviations(tables, values, work, year, count)
-            begin_year(work, year, count)
-            if year < years:
-                fish(tables, values, work, year, count)
+    if model.brief:
+        _run_brief_years(tables.catches, work, count)
+        fish(tables, values, work, years - 1, count)
+    for year in range(years if model.brief else 0, years + 1):
+        if model.sigma_process != ABSENT:
+            _take_deviations(tables, values, work, year, count)
+        begin_year(work, year, count)
+        if year < years:
+            fish(tables, values, work, year, count)

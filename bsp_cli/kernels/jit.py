@@ -14,6 +14,8 @@ import platformdirs
 from numba.core import event
 from numba.extending import register_jitable
 
+from bsp_cli.kernels import shortcuts
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Discarded draws rely on inf and NaN, and reordered sums would depend on a draw's place in its block, so
@@ -51,12 +53,14 @@ def _cache_folder() -> str | None:
 def kernel(function: Function, variant: str = "") -> Function:
     """Compile a function that Python calls. Call it with one set of types only: numba's cache is safe
     between processes only while a function has a single signature."""
-    folder = _cache_folder()
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(Path(folder, variant)) if folder else ""
-    try:
-        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = before
+    compiled = numba.njit(**_OPTIONS, **shortcuts.KERNEL_OPTIONS)(function)
+    if (folder := _cache_folder()) and not numba.config.DISABLE_JIT:
+        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(Path(folder, variant))
+        try:
+            shortcuts.enable_caching(compiled)
+        finally:
+            numba.config.CACHE_DIR = before
+    return cast(Function, compiled)
 
 
 def by_time(function: Function) -> dict[bool | None, Function]:
@@ -66,18 +70,12 @@ def by_time(function: Function) -> dict[bool | None, Function]:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=False, **_OPTIONS, **shortcuts.HELPER_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A helper for one draw, merged into its caller's loop so that the loop can be vectorised."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
-
-
-def outline(function: Function) -> Function:
-    """A helper that does little but call others, and is pasted into its caller. numba optimises all that lies
-    below a helper afresh, so each level that is saved shortens the first run by seconds."""
-    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS, **shortcuts.HELPER_OPTIONS)(function))
 
 
 class _CompileNotice(event.Listener):

@@ -51,7 +51,8 @@ STOCKS = np.dtype(
 SUMS = np.dtype(_lanes("prior misfit inverse_k log_k centre scale total weight product"))
 
 # K to deviations are rows of the matrix of values. The first `unrecorded` years take the catch cat0.
-MODEL = _record("curve unrecorded K alpha r cat0 n sigma_process deviations joint alpha_of_bmsy", "fixed_n")
+# A `brief` history leaves no fishing rate behind but the last.
+MODEL = _record("curve unrecorded K alpha r cat0 n sigma_process deviations joint alpha_of_bmsy brief", "fixed_n")
 # A density of parameter**power, with the family's arguments a, b and c.
 PRIOR = _record("row family", "lower upper power a b c constant")
 JOINT_PRIOR = _record("", "r n inverse_rr inverse_rn inverse_nn df constant")

@@ -1,6 +1,6 @@
 """The lognormal likelihood of the indices, under any weighting."""
 
-from bsp_cli.kernels.jit import helper, inline, outline
+from bsp_cli.kernels.jit import helper, inline
 from bsp_cli.kernels.layout import (
     ABSENT,
     PARAMETER,
@@ -104,7 +104,7 @@ def _add_even_points(series: Record, point: Record, work: Workspace, j: int, cou
         sums.misfit[i] += points * (0.5 * (precision * squares[i] - log(precision)) + HALF_LOG_2PI)
 
 
-@outline
+@helper
 def set_misfit(tables: Tables, values: Array, work: Workspace, count: int) -> None:
     """Minus the log likelihood of the log indices, given the biomass in the workspace."""
     sums = work.sums[0]

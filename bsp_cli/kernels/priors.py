@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bsp_cli.kernels.jit import helper, inline, kernel, outline
+from bsp_cli.kernels.jit import helper, inline, kernel
 from bsp_cli.kernels.layout import BETA, GAMMA, LOG_UNIFORM, LOGNORMAL, NORMAL, STUDENT, Array, Record
 from bsp_cli.kernels.maths import exp, log
 
@@ -48,7 +48,7 @@ def _add_prior(prior: Record, x: Array, scratch: Array, total: Array, count: int
         total[i] = total[i] + constant if (x[i] >= lower) & (x[i] <= upper) & (total[i] == total[i]) else np.inf
 
 
-@outline
+@helper
 def set_prior_cost(priors: Array, values: Array, scratch: Array, total: Array, count: int) -> None:
     for i in range(count):
         total[i] = 0.0

@@ -11,7 +11,7 @@ import math
 
 from bsp_cli.kernels.dynamics import disturb
 from bsp_cli.kernels.history import begin_year, copy, fish, process_sd
-from bsp_cli.kernels.jit import helper, outline
+from bsp_cli.kernels.jit import helper
 from bsp_cli.kernels.layout import Array, Guide, Record, Tables, Workspace
 from bsp_cli.kernels.likelihood import precision_of, set_scale
 from bsp_cli.kernels.maths import exp, log
@@ -113,7 +113,7 @@ def _set_sds(tables: Tables, values: Array, years: Array, least: float, count: i
             now.sd[i] = max(process_sd(sigma[i], extra), least)
 
 
-@outline
+@helper
 def _fit_guide(tables: Tables, values: Array, work: Workspace, guide: Guide, count: int) -> None:
     years, path, first = guide.years, guide.path[0], work.stocks[0].end
     _observe(tables, values, work, guide, count)
@@ -135,7 +135,7 @@ def _fit_guide(tables: Tables, values: Array, work: Workspace, guide: Guide, cou
             _improve_trial(years, path, _LARGEST_SHIFT if done else 10.0, count)
 
 
-@outline
+@helper
 def run_guided_history(tables: Tables, values: Array, work: Workspace, guide: Guide, count: int) -> None:
     """Write the deviations into `values`, and minus the log of their density over the noise's into the cost.
 

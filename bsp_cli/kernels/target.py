@@ -4,7 +4,7 @@ import numpy as np
 
 from bsp_cli.kernels.axes import set_values
 from bsp_cli.kernels.history import copy, run_history, set_up
-from bsp_cli.kernels.jit import by_time, helper, outline
+from bsp_cli.kernels.jit import by_time, helper
 from bsp_cli.kernels.layout import ABSENT, CANDIDATES, Array, Guide, Tables, Target, Workspace
 from bsp_cli.kernels.likelihood import set_misfit
 from bsp_cli.kernels.maths import log
@@ -40,7 +40,7 @@ def _add_level_costs(tables: Tables, work: Workspace, guide: Guide, count: int) 
                 path.cost[i] += 0.5 * (sums.weight[i] * miss * miss - log(sums.weight[i]))
 
 
-@outline
+@helper
 def set_density(target: Target, points: Array, out: Array, count: int) -> None:
     """The log posterior of each column, over the density of the guide's noise. Its values are left in the target."""
     tables, values, work, guide = target.tables, target.values, target.work, target.guide

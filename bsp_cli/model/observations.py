@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy  # Its `special` is slow to import, and so loads only when used.
 
 from bsp_cli.kernels.maths import HALF_LOG_2PI
 from bsp_cli.model.assessment import Assessment
@@ -35,7 +35,7 @@ def errors_of(assessment: Assessment, fit: Fit) -> Errors:
     for series, rows in enumerate(series_rows(assessment)):
         if assessment.weighting.scaled_by == "residuals":
             points = rows.stop - rows.start
-            variance[rows] *= points / special.chdtri(points, shares[count + series])
+            variance[rows] *= points / scipy.special.chdtri(points, shares[count + series])
         if not assessment.parameter(f"q_{series + 1}"):
-            residual[rows] += special.ndtri(shares[series]) / np.sqrt(np.sum(1 / variance[rows], axis=0))
+            residual[rows] += scipy.special.ndtri(shares[series]) / np.sqrt(np.sum(1 / variance[rows], axis=0))
     return Errors(residual, variance)

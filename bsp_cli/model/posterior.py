@@ -54,6 +54,9 @@ class Posterior:
         values[self.tables.priors["row"]] = free
         return values
 
+    def _values_to_read(self, free: Array) -> Array:
+        return self.values(free) if self._is_fixed.any() else free
+
     def _workspace(self) -> Workspace:
         if not hasattr(self._of_thread, "workspace"):
             self._of_thread.workspace = Workspace.for_tables(self.tables)
@@ -66,11 +69,11 @@ class Posterior:
 
     def objective(self, free: Array) -> Array:
         """Infinite outside the bounds, and where the stock crashes."""
-        return self._results(self.tables, self.values(free), 1)[layout.OBJECTIVE]
+        return self._results(self.tables, self._values_to_read(free), 1)[layout.OBJECTIVE]
 
     def sample(self, seeds: Array, free: Array, log_importance: Array) -> Sample:
         """The draws that are not discarded, with their weights."""
-        return self.sample_of(seeds, self.values(free), log_importance)
+        return self.sample_of(seeds, self._values_to_read(free), log_importance)
 
     def sample_of(self, seeds: Array, values: Array, log_importance: Array) -> Sample:
         results = self._results(self.tables, values, layout.RESULT_ROWS)
@@ -84,11 +87,11 @@ class Posterior:
         work, draws, years = self._workspace(), values.shape[1], len(self.assessment.years)
         details = (work.biomass, work.rate, work.residual, work.precision, work.log_q, work.residual_variance)
         biomass, rate, residual, precision, log_q, spread = whole = [np.empty((len(d), draws)) for d in details]
-        by_point = self.tables._replace(series=self.tables.series.copy())
-        by_point.series["even"] = False
+        in_full = self.tables._replace(model=self.tables.model.copy(), series=self.tables.series.copy())
+        in_full.model["brief"] = in_full.series["even"] = False
         for first in range(0, draws, WIDTH):
             block = values[:, first : first + WIDTH]
-            self._results(by_point, block, 1)
+            self._results(in_full, block, 1)
             for detail, out in zip(details, whole, strict=True):
                 out[:, first : first + WIDTH] = detail[:, : block.shape[1]]
         with np.errstate(all="ignore"):

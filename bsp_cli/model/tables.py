@@ -36,7 +36,9 @@ def model_table(assessment: Assessment) -> Array:
     form = (_CURVES[assessment.curve], assessment.unrecorded_years)
     rows = [_row(assessment, name) for name in ("K", "alpha", "r", "cat0", "n", "sigma_process")]
     fixed_n = 1.0 if assessment.curve is Curve.FOX else 2.0
-    flags = assessment.joint_prior is not None, assessment.alpha_of_bmsy
+    elaborate = assessment.continuous or assessment.has_process_error or assessment.unrecorded_years
+    brief = assessment.curve is Curve.SCHAEFER and not elaborate
+    flags = assessment.joint_prior is not None, assessment.alpha_of_bmsy, brief
     return np.array([(*form, *rows, len(assessment.names), *flags, fixed_n)], layout.MODEL)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.priors import Family, Prior
@@ -16,6 +15,8 @@ Function = Callable[[Array], Array]
 
 def _cumulative_and_inverse(prior: Prior, upper_tail: bool) -> tuple[Function, Function]:
     """Counted from the upper tail if asked, since doubles cannot tell probabilities near 1 apart."""
+    from scipy import special  # Slow to import, and most stages do without it.
+
     a, b, c = (*prior.arguments, 0.0, 0.0, 0.0)[:3]
     scale = -b if upper_tail else b
     match prior.family:
@@ -56,6 +57,19 @@ class Truncated:
         return np.clip(values, self._parameter.lower, self._parameter.upper)
 
 
+def _overlaps_peak(parameter: Parameter, prior: Prior) -> bool:
+    """Whether the bounds plainly hold some of a bell-shaped prior: a thousandth of a scale, within one of its peak."""
+    if prior.family not in (Family.NORMAL, Family.LOGNORMAL, Family.STUDENT) or prior.power != 1:
+        return False
+    peak, scale, df = (*prior.arguments, np.inf)[:3]
+    bounds = np.array([parameter.lower, parameter.upper], float)
+    with np.errstate(all="ignore"):
+        low, high = np.clip(((np.log(bounds) if prior.family is Family.LOGNORMAL else bounds) - peak) / scale, -1, 1)
+    return bool(df >= 1 and high - low > 1e-3)
+
+
 def contradicts_bounds(parameter: Parameter) -> bool:
-    flat = not parameter.prior or parameter.prior.family in (Family.UNIFORM, Family.LOG_UNIFORM)
-    return not flat and not Truncated(parameter).mass >= LEAST_MASS
+    prior = parameter.prior
+    if not prior or prior.family in (Family.UNIFORM, Family.LOG_UNIFORM) or _overlaps_peak(parameter, prior):
+        return False
+    return not Truncated(parameter).mass >= LEAST_MASS

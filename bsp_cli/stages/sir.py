@@ -9,9 +9,7 @@ from bsp_cli.files.fingerprints import FIT
 from bsp_cli.files.hessian_files import read_covariance
 from bsp_cli.files.records import Results, Verdict, exclusive
 from bsp_cli.files.run import Run
-from bsp_cli.files.seed_file import (
-    DEFAULT_COUNT,
-)
+from bsp_cli.files.seed_file import DEFAULT_COUNT
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.importance import Proposal, student_proposal
 from bsp_cli.inference.mixture import MixtureDraws
