@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from bsp_cli import __version__
 from bsp_cli.errors import InputError
 from bsp_cli.files.run import Run
-from bsp_cli.files.sweep_options import Settings
 from bsp_cli.files.sweep_store import Outcome, transaction
+from bsp_cli.files.sweep_values import Settings
 from bsp_cli.files.text import Source
 from bsp_cli.files.writing import Rows, comma_separated
 from bsp_cli.model.sample import HEADLINE

@@ -8,7 +8,8 @@ from bsp_cli.files.inputs_file import read_inputs
 from bsp_cli.files.inputs_layout import FILES, GENERAL, PARAMETERS, PRIORS, slot_labelled
 from bsp_cli.files.numbers import is_plain
 from bsp_cli.files.run import Run
-from bsp_cli.files.sweep_options import Settings, split_outside
+from bsp_cli.files.sweep_options import split_outside
+from bsp_cli.files.sweep_values import Settings
 from bsp_cli.files.tech_file import DEFAULTS
 from bsp_cli.files.text import shown
 from bsp_cli.files.toml_data import INDEX_KEYS
@@ -44,6 +45,8 @@ class InputsKeys:
 
 def _toml_value(key: str, written: str) -> Any:
     """As TOML reads it, except that a word or a path needs no quotes."""
+    if written.lower() in ("true", "false"):  # Excel puts them in capitals.
+        return written.lower() == "true"
     try:
         (value,) = tomllib.loads(f"value = {written}").values()
         str(value)  # Python cannot print a whole number of thousands of digits.

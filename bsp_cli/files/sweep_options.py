@@ -1,23 +1,17 @@
 """What --vary says, and the combinations that follow from it."""
 
-import csv
 import itertools
 import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from bsp_cli.errors import InputError, Mistakes
+from bsp_cli.errors import InputError
 from bsp_cli.files.folder import Folder
-from bsp_cli.files.numbers import is_grouped
-from bsp_cli.files.text import Source, lines_of, read_bytes, shown
+from bsp_cli.files.sweep_values import Settings, Speller, read_values
+from bsp_cli.files.text import Source, shown
 
 MOST_RUNS = 10_000
-
-# Values by key, as the user wrote them. A key that is left out keeps the run file's value.
-Settings = dict[str, str]
-# Gives a key's usual spelling, or refuses it.
-Speller = Callable[[str], str]
 
 # A quote opens only at the start of a word, so that a file's name may hold an apostrophe.
 _TOKEN = re.compile(r"""(?<!\w)"[^"]*"|(?<!\w)'[^']*'|.""", re.S)
@@ -26,11 +20,17 @@ _TOO_MANY = f"a sweep takes at most {MOST_RUNS:,} runs. Split it into several, e
 
 @dataclass(frozen=True)
 class Axis:
-    """One --vary. `source` is its table, if it names one."""
+    """One --vary. `source` is its table, if it names one, and `lines` give each choice's line there."""
 
     keys: list[str]
     choices: list[Settings]
     source: Source | None = None
+    lines: list[int] = field(default_factory=list)
+
+    def origin(self, settings: Settings) -> str:
+        """The file and line that a combination's values came from, if any did."""
+        own = {key: settings[key] for key in self.keys if key in settings}
+        return f"{self.source.name}, line {self.lines[self.choices.index(own)]}" if self.source and own else ""
 
 
 def split_outside(text: str, mark: str) -> list[str]:
@@ -65,28 +65,6 @@ def _values(key: str, written: str) -> list[str]:
     return values
 
 
-def _table(source: Source, spelt: Speller) -> Axis:
-    """Keys across the top, and a row for each set of values that go together."""
-    lines, mistakes = lines_of(read_bytes(source), source.name), Mistakes(source.name)
-    if len(lines) < 2:
-        raise InputError(f"{source.name}: has no values. Write keys on its first line, and a row for each run.")
-    mark = next((mark for mark in "\t;" if mark in lines[0][1]), ",")
-    (_, header), *rows = [(n, [c.strip() for c in next(csv.reader([text], delimiter=mark))]) for n, text in lines]
-    while header and not header[-1]:
-        header.pop()
-    keys = list(map(spelt, header))
-    for number, cells in rows:
-        if len(cells) < len(keys) or any(cells[len(keys) :]):
-            fix = "Give each key a field, write numbers with no comma, and put other commas in double quotes."
-            mistakes.add(number, "fields", f"{len(cells)} fields under {len(keys)} keys. {fix}")
-        # Where semicolons part the fields, a point may well mark thousands.
-        for cell in filter(is_grouped, cells if mark == ";" else ()):
-            fix = "Write no thousands separator, or a decimal point and one more 0 at the end."
-            mistakes.add(number, shown(cell), f"it may be a thousand or a decimal. {fix}")
-    mistakes.stop_if_any()
-    return Axis(keys, [{k: cell for k, cell in zip(keys, cells, strict=False) if cell} for _, cells in rows], source)
-
-
 def read_axis(folder: Folder, written: str, spelt: Speller) -> Axis:
     key, equals, values = written.partition("=")
     if equals:
@@ -95,7 +73,8 @@ def read_axis(folder: Folder, written: str, spelt: Speller) -> Axis:
     source = folder.locate(written)
     if not source.path.is_file():
         raise InputError(f"--vary {shown(written)}: write KEY=a,b,c with no spaces, or the name of a CSV file.")
-    return _table(source, spelt)
+    keys, rows = read_values(source, spelt)
+    return Axis(keys, list(rows.values()), source, list(rows))
 
 
 def combinations(axes: Sequence[Axis], one_at_a_time: bool) -> list[Settings]:

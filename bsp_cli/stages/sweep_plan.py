@@ -9,7 +9,8 @@ from bsp_cli.files.fingerprints import FIT, fingerprints
 from bsp_cli.files.run import Run
 from bsp_cli.files.sweep_files import check_targets
 from bsp_cli.files.sweep_keys import keys_of
-from bsp_cli.files.sweep_options import Axis, Settings, combinations, described, read_axis
+from bsp_cli.files.sweep_options import Axis, combinations, described, read_axis
+from bsp_cli.files.sweep_values import Settings
 from bsp_cli.stages.progress import Watcher
 
 log = logging.getLogger(__name__)
@@ -46,10 +47,16 @@ def _combination(read: Callable[[Settings], Run], settings: Settings) -> Combina
     return Combination(settings, replace(run, echo=()), fit)
 
 
-def _refuse_if_all_fail(users: Sequence[Combination]) -> None:
+def _traced(settings: Settings, axes: Sequence[Axis]) -> str:
+    """The run file's reader names its own lines, but a value from a table must be put right in the table."""
+    origins = " and ".join(filter(None, (axis.origin(settings) for axis in axes)))
+    return described(settings) + (f", from {origins}" if origins else "")
+
+
+def _refuse_if_all_fail(users: Sequence[Combination], axes: Sequence[Axis]) -> None:
     """This is where a mistyped TOML key ends up."""
     if users and not any(one.run for one in users):
-        raise InputError(f"With {described(users[0].settings)}, no run can start:\n{users[0].mistake}")
+        raise InputError(f"With {_traced(users[0].settings, axes)}, no run can start:\n{users[0].mistake}")
 
 
 def _has_effect(key: str, users: Sequence[Combination], read: Callable[[Settings], Run]) -> bool:
@@ -76,7 +83,7 @@ def _check_effects(axis: Axis, found: Sequence[Combination], read: Callable[[Set
         tried = {one.settings[key] for one in sound[key]}
         if len(tried) > 1 and idle == axis.keys:
             raise InputError(f"--vary {key}: would have no effect on the fit. {why} Leave it out, or change the model.")
-        log.warning(f"--vary {key if len(tried) > 1 else f'{key}={min(tried)}'} changes nothing. {why}")
+        log.warning(f"--vary {f'{key}={min(tried)}' if len(tried) == 1 else key} changes nothing. {why}")
 
 
 def warn_of_each(lines: Sequence[str], rest: str) -> None:
@@ -95,9 +102,9 @@ def plan_of(base: Run, varied: Sequence[str], one_at_a_time: bool, watcher: Watc
         for settings in every:
             found.append(_combination(reader.read, settings))
             advance(len(found))
-    _refuse_if_all_fail(found)
+    _refuse_if_all_fail(found, axes)
     for key in keys:
-        _refuse_if_all_fail([one for one in found if key in one.settings])
+        _refuse_if_all_fail([one for one in found if key in one.settings], axes)
     for axis in axes:
         _check_effects(axis, found, reader.read)
     sources = {source for one in found if one.run for source in (*one.run.sources, one.run.start_file)}
@@ -105,8 +112,12 @@ def plan_of(base: Run, varied: Sequence[str], one_at_a_time: bool, watcher: Watc
 
     firsts: dict[str, int] = {}
     twins = {k: first for k, one in enumerate(found) if one.run and (first := firsts.setdefault(one.fit, k)) != k}
-    named = [f"Run {k + 1} ({described(one.settings)})" for k, one in enumerate(found)]
-    failing = [f"{name} cannot start: {one.mistake}" for name, one in zip(named, found, strict=True) if not one.run]
+    failing = [
+        f"Run {k + 1} ({_traced(one.settings, axes)}) cannot start: {one.mistake}"
+        for k, one in enumerate(found)
+        if not one.run
+    ]
+    repeats = [f"Run {k + 1} ({described(every[k])}) is the same fit as run {first + 1}." for k, first in twins.items()]
     warn_of_each(failing, "cannot start")
-    warn_of_each([f"{named[k]} is the same fit as run {first + 1}." for k, first in twins.items()], "repeat a fit")
+    warn_of_each(repeats, "repeat a fit")
     return Plan(keys, found, twins)

@@ -131,10 +131,31 @@ def test_a_mistyped_key_is_refused_though_other_runs_could_start(bsp):
         ("priors.sigma,priors.alpha\n0.3\n", "line 2, fields"),
         ("priors.sigma;priors.K.max\n0.3;900.000\n", "a thousand or a decimal"),
         ("priors.sigma\n", "has no values"),
+        ("priors.sigma,priors.alpha\n0.3,1\n1,5,\n", "runs.csv, line 3, fields"),
+        ("priors.K.min\n600.000\n", "runs.csv, line 2, priors.K.min: '600.000' is ambiguous"),
+        ("priors.K.min\tpriors.sigma\n600.000\t0,3\n", "'600.000' is ambiguous"),
+        ('priors.K.min,priors.sigma\n"600,000",0.3\n', "'600,000' is ambiguous"),
+        ('priors.sigma\n"0.3"5\n', 'With priors.sigma="0.3"5, from runs.csv, line 2, no run'),
+        ("\nMy trials\npriors.sigma\n0.3\n", "runs.csv, line 2, keys: 'My trials'"),
     ],
 )
 def test_mistakes_in_a_table_of_values(bsp, text, words):
     assert words in bsp("sweep", HAKE, "--vary", bsp.write("runs.csv", text), status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "priors.sigma;priors.K.max\r\n0,3;4500000\r\n1,125;\r\n",
+        "priors.sigma;priors.K.max\n0.3;4500000\n1.1250;\n",
+        "priors.sigma\tpriors.K.max\n0,3\t4,5E+06\n1,125\t\n",
+        ",priors.sigma,,priors.K.max,\n,0.3,,4500000,\n,1.125,,,\n",
+        "priors.sigma,priors.K.max,priors.alpha,model.process_error\n0.3,4500000,,FALSE\n1.125,,,FALSE\n",
+    ],
+)
+def test_a_table_of_values_as_spreadsheets_save_it(bsp, text):
+    found = models(bsp, HAKE, bsp.write("runs.csv", text))
+    assert [(one.parameter("sigma_1").value, one.parameter("K").upper) for one in found] == [(0.3, 4.5e6), (1.125, 5e6)]
 
 
 def test_its_table_of_values_is_not_overwritten(bsp):
