@@ -39,7 +39,7 @@ class Refitter:
             return Variant("not fitted", "nothing is left to fit", None), None
         if model.indices != self._assessment.indices:
             try:
-                sample, _, problems = refit(model, self._seed, self._stopped)
+                sample, problems, _ = refit(model, self._seed, self._stopped)
             except InputError as error:
                 return Variant("not fitted", str(error), None), None
             if not len(sample):
@@ -48,9 +48,8 @@ class Refitter:
                 problems.append("the limit on the objective cuts off part of the posterior")
             draws = evenly_weighted(sample)
         fit = fit_of(model, draws)
-        return Variant(
-            "not converged" if problems else "converged", "; ".join(problems), trajectory_of(draws, fit)
-        ), fit
+        variant = Variant("not converged" if problems else "converged", "; ".join(problems), trajectory_of(draws, fit))
+        return variant, fit
 
     def without(self, place: int) -> Variant:
         indices = self._assessment.indices
@@ -61,11 +60,12 @@ class Refitter:
         """Also returns its predictions for the next year, by the series' places."""
         whole, kept = self._assessment, peeled(self._assessment, last_year)
         (variant, fit), predictions = self._fitted(kept), {}
-        for row, (place, shorter) in enumerate(kept.items() if fit and variant.state == "converged" else ()):
-            index, point = whole.indices[place], len(shorter.years)
-            if fit and last_year + 1 in index.years:
-                predicted = float(np.median(fit.q[row] * fit.levels[biomass_rows(whole.years, index)[point]]))
-                predictions[place] = Prediction(last_year + 1, index.values[point], predicted, shorter.values[-1])
+        if fit and variant.state == "converged":
+            for row, (place, shorter) in enumerate(kept.items()):
+                index, point = whole.indices[place], len(shorter.years)
+                if last_year + 1 in index.years:
+                    predicted = float(np.median(fit.q[row] * fit.levels[biomass_rows(whole.years, index)[point]]))
+                    predictions[place] = Prediction(last_year + 1, index.values[point], predicted, shorter.values[-1])
         dropped = [index.name for place, index in enumerate(whole.indices) if kept and place not in kept]
         remarks = [variant.remark, f"too little is left of series {', '.join(dropped)}" if dropped else ""]
         remarks += ["no index has a later value"] * (tuple(kept.values()) == whole.indices)

@@ -16,17 +16,17 @@ _MOST_DRAWS = 1_000_000
 
 
 class Refit(NamedTuple):
-    """`problems` are the convergence checks that failed."""
+    """`problems` are the convergence checks that failed. Only Markov chains have `mixing`."""
 
     sample: Sample
-    tried: int
     problems: list[str]
+    mixing: dict[str, autocorrelation.Mixing] | None = None
 
 
 def _by_chains(assessment: Assessment, seed: int, stopped: Callable[[], bool]) -> Refit:
     chains = Chains(assessment, seed, CHAINS, 1, lambda done: None)
     sample, mixing = chains.run(None, lambda done: None, stopped)
-    return Refit(sample, len(sample), autocorrelation.shortfalls(mixing))
+    return Refit(sample, autocorrelation.shortfalls(mixing), mixing)
 
 
 def _by_weights(assessment: Assessment, seed: int, stopped: Callable[[], bool]) -> Refit:
@@ -37,7 +37,7 @@ def _by_weights(assessment: Assessment, seed: int, stopped: Callable[[], bool]) 
         spread += weights.Spread.of(parts[-1].log_weight)
         if stopped() or not weights.shortfalls(spread):
             break
-    return Refit(joined(parts), BATCH * len(parts), weights.shortfalls(spread))
+    return Refit(joined(parts), weights.shortfalls(spread))
 
 
 def refit(assessment: Assessment, seed: int, stopped: Callable[[], bool] = lambda: False) -> Refit:

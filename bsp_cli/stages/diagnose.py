@@ -35,7 +35,7 @@ def diagnose(run: Run, threads: int | None, watcher: Watcher) -> DiagnoseResult:
         verdict, seed = record.verdict, DEFAULT_SEED if record.seed is None else record.seed
         assert verdict
         if verdict.is_narrow:
-            sample, _, problems = refit(run.assessment, seed)
+            sample, problems, _ = refit(run.assessment, seed)
             verdict = replace(verdict, problems=problems, cautions=[_TRUE_BASE])
         else:
             sample = read_draws(run.outputs("draws"))

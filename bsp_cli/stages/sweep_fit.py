@@ -44,10 +44,10 @@ def _add_mode(fitted: Fitted, assessment: Assessment) -> None:
 
 
 def _add_posterior(fitted: Fitted, assessment: Assessment, seed: int) -> None:
-    sample, _, fitted.problems = refit(assessment, seed)
+    sample, fitted.problems, mixing = refit(assessment, seed)
     if not len(sample):
         raise InputError("every draw crashed the stock, or had an objective above the largest allowed")
-    summary = summarise(assessment, sample)
+    summary = summarise(assessment, sample, mixing)
     for name in _names(assessment):
         marginal = summary.marginals[name]
         statistics = {"mean": marginal.mean, "sd": marginal.sd, "mc_error": marginal.error} | marginal.quantiles

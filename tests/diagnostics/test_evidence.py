@@ -11,11 +11,13 @@ from scipy import stats
 from support import SEED, Z
 
 from bsp_cli.diagnostics.evidence import Estimated, log_evidence, model_probabilities
+from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.criteria import dic_of, leave_one_out
-from bsp_cli.inference.refit import refit
+from bsp_cli.inference.importance import weighted_draws
 from bsp_cli.model.observations import errors_of
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, JointPrior, Prior, lognormal_by_median
+from bsp_cli.model.random import distinct_seeds
 
 
 def with_priors(model, **priors):
@@ -52,8 +54,8 @@ def test_marginal_likelihood_matches_quadrature(name):
     expected = made_up.by_quadrature(model, (80, 30))["log total"] - math.log(
         widths[0] @ np.exp(-np.array(costs)) @ widths[1]
     )
-    sample, tried, _ = refit(model, SEED)
-    ours = log_evidence(model, sample, tried)
+    proposal, tried = adapted_proposal(model, SEED, 1)[0], 30_000
+    ours = log_evidence(model, weighted_draws(Posterior(model), proposal, distinct_seeds(SEED, 0, tried)), tried)
     assert ours.error < 0.01 and ours.value == pytest.approx(expected, abs=Z * ours.error)
 
 
