@@ -45,6 +45,11 @@ def _scatter(one: SeriesFit) -> Check:
 def _retrospective(found: Diagnosis) -> Iterator[Check]:
     if not found.mohns_rho:
         yield Check("Retrospective", "warn", "No peel could be used, so there is no Mohn's rho.")
+    used = [peel.last_year for peel in found.peels if peel.state == "converged" and peel.last_year]
+    last_value = max(one.years[-1] for one in found.series)
+    if idle := sum(year >= last_value for year in used):
+        why = f"The indices end in {last_value}, so {idle} of the {len(used)} peels removed nothing."
+        yield Check("Retrospective", "warn", f"{why} Such a peel counts as zero, and makes Mohn's rho look smaller.")
     for name, rho in found.mohns_rho.items():
         why = f"With less data it came out {abs(rho):.0%} {'higher' if rho > 0 else 'lower'} (Mohn's rho {rho:+.2f})"
         if _GOOD_RHO[0] <= rho <= _GOOD_RHO[1]:

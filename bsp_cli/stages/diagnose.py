@@ -12,8 +12,9 @@ from bsp_cli.files.sample_files import read_draws
 from bsp_cli.files.seed_file import DEFAULT_SEED
 from bsp_cli.inference.refit import refit
 from bsp_cli.inference.resample import evenly_weighted
+from bsp_cli.inference.tally import Tally
 from bsp_cli.stages.progress import Watcher
-from bsp_cli.stages.sampling import thread_count
+from bsp_cli.stages.sampling import cautions_of, cutoff_problems, thread_count
 from bsp_cli.stages.subsample import own_record
 
 _TRUE_BASE = "The sample is as the original's, and too narrow. These checks are of the true posterior, sampled afresh."
@@ -36,7 +37,9 @@ def diagnose(run: Run, threads: int | None, watcher: Watcher) -> DiagnoseResult:
         assert verdict
         if verdict.is_narrow:
             sample, problems, _ = refit(run.assessment, seed)
-            verdict = replace(verdict, problems=problems, cautions=[_TRUE_BASE])
+            tally = Tally(run.assessment, sample)
+            problems, cautions = problems + cutoff_problems(run, tally), [_TRUE_BASE, *cautions_of(run, tally)]
+            verdict = replace(verdict, problems=problems, cautions=cautions)
         else:
             sample = read_draws(run.outputs("draws"))
         with watcher.bar("Refitting", 1) as advance:

@@ -11,6 +11,7 @@ import pytest
 from scipy import stats
 from support import SEED, Z
 
+from bsp_cli.diagnostics import variants
 from bsp_cli.diagnostics.checklist import checklist
 from bsp_cli.diagnostics.diagnosis import diagnosis_of
 from bsp_cli.diagnostics.findings import Prediction, Trajectory, Variant
@@ -18,9 +19,10 @@ from bsp_cli.diagnostics.learning import learning_of
 from bsp_cli.diagnostics.residuals import mase, runs_test
 from bsp_cli.diagnostics.subsets import last_data_year, peeled, with_indices
 from bsp_cli.diagnostics.variants import mohns_rho
-from bsp_cli.inference.refit import refit
+from bsp_cli.inference.refit import Refit, refit
 from bsp_cli.inference.resample import ROWS, evenly_weighted
 from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.sample import Sample
 
@@ -69,6 +71,18 @@ def test_peels_go_by_calendar_year_and_keep_the_catches():
     second = with_indices(model, {1: model.indices[1]})
     assert second.catches == model.catches and second.names == ["K", "alpha", "r", "sigma_1", "q_1"]
     assert second.parameter("q_1").upper == model.parameter("q_2").upper
+
+
+@pytest.mark.parametrize(("later_years", "said"), [(0, None), (2, "2 of the 5"), (5, "5 of the 5")])
+def test_peels_that_remove_nothing_do_not_pass_in_silence(monkeypatch, later_years, said):
+    model = made_up.with_only(made_up.assessment(), "K")
+    model = replace(model, years=range(1990, 2000 + later_years), catches=model.catches + (50.0,) * later_years)
+    draws = Posterior(model).sample(np.ones(2), np.array([[1200.0, 1500.0]]), np.zeros(2))
+    monkeypatch.setattr(variants, "refit", lambda *_: Refit(draws, []))
+    monkeypatch.setattr(variants, "evenly_weighted", lambda sample: sample)
+    checks = checklist(diagnosis_of(model, draws, SEED, 1, lambda done: None), [], [])
+    warnings = [check.why for check in checks if (check.name, check.result) == ("Retrospective", "warn")]
+    assert [said in why for why in warnings] == [True] if said else not warnings
 
 
 def slow_medians(model, quantity, points=1500):

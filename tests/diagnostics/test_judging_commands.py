@@ -51,6 +51,17 @@ def test_an_unconverged_sample_fails_the_checklist(bsp):
     assert "its own label" in bsp("compare", HAKE, HAKE, status=2).stderr
 
 
+def test_a_cutoff_in_the_posterior_fails_a_sample_made_as_the_originals(bsp):
+    bsp("mode", bsp.replace(HAKE, "sigma = 0.2", "sigma = 2"))
+    near = bsp.rows("output/paramhake.out")[0][0] + 5
+    bsp.write(HAKE, f'{(bsp / HAKE).read_text()}\n[sampler]\nimportance = "t"\nlargest_objective = {near}\n')
+    bsp("hessian", HAKE)
+    bsp("sir", HAKE, "--as-original", "--draws", 500, status=3)
+    bsp("diagnose", HAKE, status=3)
+    _, result, why = bsp.rows("output/checklisthake.csv")[1]
+    assert result == "fail" and "cuts off" in why
+
+
 def test_doubling_a_flat_priors_range_halves_its_probability(hake, tmp_path):
     """The data rule out r between 1 and 1.99, so the wider model only wastes half of its prior."""
     bsp, printed, (narrow, wide) = variant(hake, tmp_path, "max = 1 }", "max = 1.99 }", "grid")
