@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,16 +14,18 @@ from bsp_cli.diagnostics.evidence import (
     data_of,
     improper_priors,
     log_evidence,
+    meaning_of,
     model_probabilities,
 )
 from bsp_cli.inference.criteria import Dic, LeaveOneOut, dic_of, leave_one_out
 from bsp_cli.inference.marginals import Marginal, marginal_of
 from bsp_cli.inference.resample import ROWS, resample
+from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import errors_of, series_rows
 from bsp_cli.model.posterior import fit_of
 from bsp_cli.model.sample import HEADLINE, Array, Sample
-from bsp_cli.model.settings import Outlook, Policy
+from bsp_cli.model.settings import Outlook, Policy, Rule
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,19 @@ def _no_probability(contenders: Sequence[Contender]) -> str:
     return ""
 
 
+def _unlike_rows(contenders: Sequence[Contender]) -> list[str]:
+    """Remarks on the estimates that share a name, and so a row, but not a meaning."""
+    meanings: dict[str, set[Hashable]] = {}
+    for one in contenders:
+        for name in one.estimates:
+            meanings.setdefault(name, set()).add(meaning_of(one.assessment, name))
+    unlike = [name for name, found in meanings.items() if len(found) > 1]
+    remarks = ["alpha is a share of K in some runs, and of Bmsy in others."] * ("alpha" in unlike)
+    if of_series := ", ".join(name for name in unlike if name != "alpha"):
+        remarks.append(f"Each run numbers its own series, and these are of other CPUE in another run: {of_series}.")
+    return remarks
+
+
 def _behind(contenders: Sequence[Contender]) -> list[Estimated]:
     best = min(contenders, key=lambda one: one.left_out.value).by_point
     gaps = [2 * (best - one.by_point) for one in contenders]
@@ -132,14 +147,22 @@ def comparison_of(contenders: list[Contender], outlook: Outlook) -> Comparison:
         else:
             chances = model_probabilities([one.evidence for one in contenders if one.evidence])
         remarks += [
-            f"Leave-one-out is unreliable at {one.left_out.unreliable} of {one.label}'s points (Pareto k above 0.7)."
+            f"Leave-one-out is unreliable at {one.left_out.unreliable} of {one.label}'s points "
+            f"(Pareto k above {LARGEST_PARETO_K})."
             for one in contenders
             if one.left_out.unreliable
         ]
+    remarks += _unlike_rows(contenders)
     if len({one.assessment.years.stop for one in contenders}) > 1:
-        remarks.append("There is no decision table, since the runs' catches end in different years.")
+        ends = ", ".join(f"{one.label} in {one.assessment.years[-1]}" for one in contenders)
+        remarks.append(
+            f"The runs' catches end in different years ({ends}). So Bcur and Fcur are of different years too, and "
+            "there is no decision table."
+        )
     elif not outlook.policies:
         remarks.append(f"There is no decision table, since the first run, {contenders[0].label}, has no policies.")
     else:
         outcomes = _outcomes(contenders, outlook, chances)
+        if any(policy.rule is Rule.SHARE_OF_MEDIAN_FMSY for policy in outlook.policies):
+            remarks.append("A share of the median Fmsy is of each model's own median, so it is another F in each.")
     return Comparison(contenders, chances, behind, outlook, outcomes, remarks)

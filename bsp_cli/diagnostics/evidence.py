@@ -19,7 +19,7 @@ _NODES = 20_000
 
 class Estimated(NamedTuple):
     value: float
-    error: float  # Monte Carlo
+    error: float
 
 
 def _joint_mass(joint: JointPrior, r: Parameter, n: Parameter) -> float:
@@ -65,6 +65,14 @@ def data_of(index: Index) -> tuple[tuple[int, ...], tuple[float, ...]]:
     return index.years, tuple(float(f"{value:.6g}") for value in index.values)
 
 
+def meaning_of(assessment: Assessment, name: str) -> Hashable:
+    """The same for a parameter in any run. A series' own goes by its data, since its number is only its place."""
+    kind, _, series = name.rpartition("_")
+    if series.isdigit():
+        return kind, data_of(assessment.indices[int(series) - 1])
+    return (name, assessment.alpha_of_bmsy) if name == "alpha" else name
+
+
 def data_difference(one: Assessment, other: Assessment) -> str:
     """What differs, if anything. Names, order, CVs and timing belong to the model."""
     if sorted(map(data_of, one.indices)) != sorted(map(data_of, other.indices)):
@@ -85,7 +93,5 @@ def improper_priors(assessment: Assessment) -> dict[Hashable, str]:
         found[weighting.name] = f"the shortcut for the variance ({weighting.description})"
     for p in _independent(assessment):
         if Truncated(p).mass == math.inf:
-            kind, _, series = p.name.rpartition("_")
-            name = (kind, data_of(assessment.indices[int(series) - 1])) if series.isdigit() else p.name
-            found[name, p.prior, p.lower, p.upper] = f"an improper prior on {p.name}"
+            found[meaning_of(assessment, p.name), p.prior, p.lower, p.upper] = f"an improper prior on {p.name}"
     return found

@@ -55,5 +55,7 @@ def compare(runs: Sequence[Run]) -> CompareResult:
         for kind, data in comparison_files(found, runs, verdicts).items():
             results.write(whole.outputs(kind), data)
         files = results.finish("compare", (), {one.label: read for one, read in zip(contenders, digests, strict=True)})
-    problems = [f"run {one.label}" for one, verdict in zip(contenders, verdicts, strict=True) if not verdict.converged]
-    return CompareResult(found, Verdict("compare", 0, problems, advice="Sample again, then compare."), files)
+    judged = [(one.label, verdict) for one, verdict in zip(contenders, verdicts, strict=True)]
+    problems = [f"run {label}" for label, verdict in judged if not verdict.converged]
+    cautions = [f"Run {label}: {caution}" for label, verdict in judged for caution in verdict.cautions]
+    return CompareResult(found, Verdict("compare", 0, problems, cautions, "Sample again, then compare."), files)

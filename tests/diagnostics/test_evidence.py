@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 from support import SEED, Z
 
+from bsp_cli.diagnostics.comparison import Contender, comparison_of
 from bsp_cli.diagnostics.evidence import Estimated, log_evidence, model_probabilities
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.criteria import dic_of, leave_one_out
@@ -18,6 +19,7 @@ from bsp_cli.model.observations import errors_of
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, JointPrior, Prior, lognormal_by_median
 from bsp_cli.model.random import distinct_seeds
+from bsp_cli.model.settings import Outlook, Policy, Rule
 
 
 def with_priors(model, **priors):
@@ -65,6 +67,28 @@ def test_the_error_of_a_probability_matches_its_scatter():
     shares = np.exp(logs) / np.exp(logs).sum(axis=1, keepdims=True)
     errors = [chance.error for chance in model_probabilities(evidence)]
     assert errors == pytest.approx(shares.std(axis=0), rel=Z / math.sqrt(2 * len(logs)))
+
+
+@pytest.mark.parametrize(
+    ("changes", "rule", "said"),
+    [
+        ({}, Rule.QUOTA, []),
+        ({}, Rule.SHARE_OF_MEDIAN_FMSY, ["own median"]),
+        ({"indices": made_up.assessment().indices[::-1]}, Rule.QUOTA, ["sigma_1, sigma_2."]),
+        ({"alpha_of_bmsy": True}, Rule.QUOTA, ["of Bmsy in others"]),
+        ({"years": range(1990, 2001), "catches": (50.0,) * 11}, Rule.QUOTA, ["data differ", "a in 1999, b in 2000"]),
+    ],
+)
+def test_a_row_that_is_not_like_with_like_gets_a_remark(changes, rule, said):
+    def contender(label, model):
+        free = np.array([[p.value] for p in model.estimated])
+        return Contender.of(label, model, Posterior(model).sample(np.ones(1), free, np.zeros(1)), 1)
+
+    model = made_up.assessment()
+    both = [contender("a", model), contender("b", replace(model, **changes))]
+    remarks = comparison_of(both, Outlook((Policy(rule, 1),), (1,), 1999)).remarks
+    remarks = [remark for remark in remarks if "Pareto k" not in remark]
+    assert len(remarks) == len(said) and all(words in remark for words, remark in zip(said, remarks, strict=True))
 
 
 def test_criteria_of_a_known_stock_are_those_of_a_normal_mean():
