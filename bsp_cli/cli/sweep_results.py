@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from bsp_cli.cli.terminal import figure, table
-from bsp_cli.files.sweep_files import Row
+from bsp_cli.files.sweep_files import Row, last_years
 from bsp_cli.files.sweep_options import described
 from bsp_cli.files.sweep_store import State
 from bsp_cli.stages.sweep import SweepResult
@@ -42,6 +42,8 @@ def of_sweep(result: SweepResult) -> str:
         objectives = [_cell(row.value("objective"), 6) for row in rows]
         parts.append("At the mode\n" + _table(rows, "objective", "mode", objectives))
     parts.append("Posterior medians\n" + _table(rows, "state", "median", [row.outcome.state for row in rows]))
+    if len(years := last_years(result.rows)) > 1:
+        parts.append(f"Bcur and Fcur are of each run's own last year, from {years[0]} to {years[-1]}.")
     counts = Counter(row.outcome.state for row in result.rows)
     tally = ", ".join(f"{counts[state]:,} {state}" for state in State if counts[state])
     cut = f" The first {len(rows)} are shown." if len(rows) < len(result.rows) else ""

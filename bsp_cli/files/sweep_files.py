@@ -38,6 +38,11 @@ def column(*words: str) -> str:
     return " ".join(words)
 
 
+def last_years(rows: Iterable[Row]) -> list[int]:
+    """The distinct years of Bcur and Fcur, in order."""
+    return sorted({int(row.value("last_year")) for row in rows if "last_year" in row.outcome.numbers})
+
+
 def _cell(value: float) -> float | str:
     return "" if math.isnan(value) else value
 
@@ -50,10 +55,11 @@ def _table(keys: Sequence[str], rows: Sequence[Row], seed: object) -> Rows:
     others = [name for name in OTHER_QUANTITIES if any(row.value(name, "sd") > 0 for row in rows)]
     columns = ["last_year", "objective", *CHANCES]
     columns += [column(name, statistic) for name in (*HEADLINE, *others) for statistic in STATISTICS]
+    seed_cell = "" if seed is None else str(seed)
     yield ["run", *keys, "state", "why", *columns, "warnings", "seed", "version", "format"]
     for row in rows:
         numbers, warnings = (_cell(row.value(name)) for name in columns), " ".join(row.outcome.warnings)
-        yield [*_start(row, keys), row.outcome.why, *numbers, warnings, str(seed or ""), __version__, FORMAT]
+        yield [*_start(row, keys), row.outcome.why, *numbers, warnings, seed_cell, __version__, FORMAT]
 
 
 def _tidy(keys: Sequence[str], rows: Sequence[Row]) -> Rows:

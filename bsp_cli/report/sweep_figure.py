@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from bsp_cli.files.run import Run
-from bsp_cli.files.sweep_files import Row
+from bsp_cli.files.sweep_files import Row, last_years
 from bsp_cli.files.sweep_options import described
 from bsp_cli.files.sweep_store import State
 from bsp_cli.model.sample import HEADLINE
@@ -115,7 +115,7 @@ def sweep_figure(run: Run, rows: Sequence[Row]) -> Figure:
     else:
         first.yaxis.set_major_locator(MaxNLocator(integer=True))
         figure.supylabel("Run, as numbered in the table", fontsize="medium")
-    years = sorted({int(row.value("last_year")) for row in rows if "last_year" in row.outcome.numbers})
+    years = last_years(rows)
     when = f"The current year is {years[0]}" + (f" to {years[-1]}, by run" if years[1:] else "") if years else ""
     figure.suptitle(
         f"{textwrap.fill(f'Variations on: {run.title}', 110, max_lines=2)}\n{when}".strip(), fontsize="medium"

@@ -76,9 +76,9 @@ def sweep(base: Run, options: SweepOptions, watcher: Watcher) -> SweepResult:
     """Every run takes the same seed, so its numbers depend neither on its place nor on who fits it."""
     with options.runner() as runner:
         plan = plan_of(base, options.varied, options.one_at_a_time, watcher)
-        if _is_flat(base):
+        if all(_is_flat(one.run) for one in plan.combinations if one.run):
             log.info(
-                "Note: the run's priors are flat, so its mode is the maximum likelihood estimate. Its posterior may "
+                "Note: the priors are flat, so each run's mode is the maximum likelihood estimate. Its posterior may "
                 "lie far from that, and depend on the bounds."
             )
         seeds, seed_details = seeds_for(base, 1)

@@ -111,6 +111,17 @@ def test_a_value_that_changes_nothing_is_called_out(bsp, fitted):
     assert "priors.sigma=0.2 changes nothing" in bsp("sweep", HAKE, "--vary", "priors.sigma=0.2").stderr
 
 
+def test_what_is_said_is_of_the_runs_and_not_of_the_run_file(bsp, fitted, monkeypatch):
+    """The hake's own priors are flat."""
+    monkeypatch.setattr(sweep_fit, "_add_mode", lambda *_: None)
+    monkeypatch.setattr(sweep_fit, "_add_posterior", lambda *_: None)
+    bsp("genran", "--seed", 0, "--count", 10)
+    axes = vary("priors.r={distribution='normal',mean=0.4,sd=0.1}", "catch.years=[1964,1987],[1964,1988]")
+    done = bsp("sweep", HAKE, *axes, status=3)
+    assert "maximum likelihood" not in done.stderr and "last year, from 1987 to 1988" in done.stdout
+    assert [(row["last_year"], row["seed"]) for row in table(bsp)] == [("1987", "0"), ("1988", "0")]
+
+
 def test_simulated_data_sets_may_share_their_catches(bsp, fitted):
     for seed in (1, 2):
         bsp("simulate", HAKE, "--seed", seed, "--set", "K=3000000,r=0.35", "--out", f"data/simulated_{seed}")
