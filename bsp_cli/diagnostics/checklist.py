@@ -42,14 +42,22 @@ def _scatter(one: SeriesFit) -> Check:
     return Check(name, "pass", f"It scatters as much as its variance says ({figures}).")
 
 
-def _retrospective(found: Diagnosis) -> Iterator[Check]:
-    if not found.mohns_rho:
-        yield Check("Retrospective", "warn", "No peel could be used, so there is no Mohn's rho.")
+def _idle_peels(found: Diagnosis) -> Iterator[Check]:
     used = [peel.last_year for peel in found.peels if peel.state == "converged" and peel.last_year]
     last_value = max(one.years[-1] for one in found.series)
     if idle := sum(year >= last_value for year in used):
-        why = f"The indices end in {last_value}, so {idle} of the {len(used)} peels removed nothing."
-        yield Check("Retrospective", "warn", f"{why} Such a peel counts as zero, and makes Mohn's rho look smaller.")
+        why = f"The indices end in {last_value}, so {idle} of the {len(used)} peels removed nothing. "
+        if idle < len(used):
+            why += f"By the others, Mohn's rho is about {len(used) / (len(used) - idle):.2f} times as large."
+        else:
+            why += "Mohn's rho is then zero, and shows nothing."
+        yield Check("Retrospective", "warn", why)
+
+
+def _retrospective(found: Diagnosis) -> Iterator[Check]:
+    if not found.mohns_rho:
+        yield Check("Retrospective", "warn", "No peel could be used, so there is no Mohn's rho.")
+    yield from _idle_peels(found)
     for name, rho in found.mohns_rho.items():
         why = f"With less data it came out {abs(rho):.0%} {'higher' if rho > 0 else 'lower'} (Mohn's rho {rho:+.2f})"
         if _GOOD_RHO[0] <= rho <= _GOOD_RHO[1]:

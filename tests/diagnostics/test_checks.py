@@ -73,7 +73,7 @@ def test_peels_go_by_calendar_year_and_keep_the_catches():
     assert second.parameter("q_1").upper == model.parameter("q_2").upper
 
 
-@pytest.mark.parametrize(("later_years", "said"), [(0, None), (2, "2 of the 5"), (5, "5 of the 5")])
+@pytest.mark.parametrize(("later_years", "said"), [(0, None), (2, "1.67 times"), (5, "5 of the 5")])
 def test_peels_that_remove_nothing_do_not_pass_in_silence(monkeypatch, later_years, said):
     model = made_up.with_only(made_up.assessment(), "K")
     model = replace(model, years=range(1990, 2000 + later_years), catches=model.catches + (50.0,) * later_years)
