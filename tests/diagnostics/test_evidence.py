@@ -1,5 +1,6 @@
 """Marginal likelihoods and information criteria, against quadrature and closed forms."""
 
+import functools
 import math
 from dataclasses import replace
 
@@ -44,7 +45,8 @@ MODELS = {
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_marginal_likelihood_matches_quadrature(name):
+def test_marginal_likelihood_matches_quadrature(name, monkeypatch):
+    monkeypatch.setattr(naive, "log_prior", functools.cache(naive.log_prior))  # A grid repeats each value.
     model = MODELS[name]
     first, second = model.estimated
     nodes, weights = np.polynomial.legendre.leggauss(30)
