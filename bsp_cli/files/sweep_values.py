@@ -16,18 +16,15 @@ Speller = Callable[[str], str]
 
 
 def _keys(header: list[str], line: int, spelt: Speller, mistakes: Mistakes) -> dict[int, str]:
-    """By column."""
-    keys = {}
-    for column, cell in enumerate(header):
-        try:
-            if cell:
-                keys[column] = spelt(cell)
-        except InputError as error:
-            mistakes.add(line, "keys", f"{str(error).removeprefix('--vary ')} The first line may hold only keys.")
-    if not keys and not mistakes:
-        mistakes.add(line, "keys", "there are none. Write keys on the first line.")
-    mistakes.stop_if_any()
-    return keys
+    """By column. One wrong key stops it, since the wrong file would have dozens."""
+    try:
+        if keys := {column: spelt(cell) for column, cell in enumerate(header) if cell}:
+            return keys
+        problem = "there are none."
+    except InputError as error:
+        problem = str(error).removeprefix("--vary ")
+    mistakes.add(line, "keys", f"{problem} Write keys, and nothing else, on the first line.")
+    raise mistakes.error()
 
 
 def _may_be_split(cells: list[str]) -> bool:
