@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from bsp_cli.inference.weights import Spread
-from bsp_cli.model.assessment import Assessment, Index, Parameter
+from bsp_cli.model.assessment import Assessment, Index, Parameter, kind_and_series
 from bsp_cli.model.priors import Family, JointPrior
 from bsp_cli.model.sample import Sample
 from bsp_cli.model.tables import LOGNORMAL_SURPLUS
@@ -67,9 +67,9 @@ def data_of(index: Index) -> tuple[tuple[int, ...], tuple[float, ...]]:
 
 def meaning_of(assessment: Assessment, name: str) -> Hashable:
     """The same for a parameter in any run. A series' own goes by its data, since its number is only its place."""
-    kind, _, series = name.rpartition("_")
-    if series.isdigit():
-        return kind, data_of(assessment.indices[int(series) - 1])
+    kind, place = kind_and_series(name)
+    if place is not None:
+        return kind, data_of(assessment.indices[place])
     return (name, assessment.alpha_of_bmsy) if name == "alpha" else name
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from bsp_cli.model.assessment import Assessment, Index
+from bsp_cli.model.assessment import Assessment, Index, kind_and_series
 
 PEELS = 5
 
@@ -24,12 +24,12 @@ def peeled(assessment: Assessment, last_year: int) -> dict[int, Index]:
 
 def with_indices(assessment: Assessment, kept: Mapping[int, Index]) -> Assessment:
     """A series' own parameters go with it, and are numbered afresh."""
-    numbers = {str(place + 1): number for number, place in enumerate(kept, 1)}
+    numbers = {place: number for number, place in enumerate(kept, 1)}
     parameters = []
     for parameter in assessment.parameters:
-        kind, _, number = parameter.name.rpartition("_")
-        if not number.isdigit():
+        kind, place = kind_and_series(parameter.name)
+        if place is None:
             parameters.append(parameter)
-        elif number in numbers:
-            parameters.append(replace(parameter, name=f"{kind}_{numbers[number]}"))
+        elif place in numbers:
+            parameters.append(replace(parameter, name=f"{kind}_{numbers[place]}"))
     return replace(assessment, indices=tuple(kept.values()), parameters=tuple(parameters))

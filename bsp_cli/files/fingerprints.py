@@ -21,7 +21,7 @@ CHANGES = {
     "parameters": "a prior, a bound or a fixed value has changed",
     "coordinates": "the choice of logs for the parameters has changed",
     "names": "a series' name has changed",
-    "cutoff": "maxlikefunc has changed",
+    "cutoff": "the largest objective (maxlikefunc) has changed",
     "sampling": "the sampler's settings have changed",
     "outlook": "the projections' settings have changed",
 }

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from bsp_cli.files.folder import Outputs
 from bsp_cli.files.text import Source
-from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.assessment import Assessment, kind_and_series
 from bsp_cli.model.settings import Outlook, Sampling
 
 
@@ -42,8 +42,7 @@ class Run:
 
     def display_name(self, name: str) -> str:
         """A parameter's name, with its series' name if that has one."""
-        if name.startswith("deviation_"):
+        place = kind_and_series(name)[1]
+        if place is None or (series := self.assessment.indices[place].name) == str(place + 1):
             return name
-        number = name.rpartition("_")[2]
-        series = self.assessment.indices[int(number) - 1].name if number.isdigit() else number
-        return name if series == number else f"{name} ({series})"
+        return f"{name} ({series})"

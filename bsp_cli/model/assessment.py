@@ -52,6 +52,12 @@ class Parameter:
     log_scale: bool = True
 
 
+def kind_and_series(name: str) -> tuple[str, int | None]:
+    """Of a series' own parameter, such as q_2, the place of that series among the indices."""
+    kind, _, number = name.rpartition("_")
+    return (kind, int(number) - 1) if number.isdigit() and kind != "deviation" else (name, None)
+
+
 @dataclass(frozen=True)
 class Assessment:
     """`catches` run up to the last of `years`; any years before them take the catch cat0.

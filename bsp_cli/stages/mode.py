@@ -1,6 +1,7 @@
 import itertools
 import logging
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,19 +29,24 @@ class ModeResult:
     files: list[str]
 
 
-def _warn(run: Run, search: Search, fit: Fit) -> None:
+def cautions_of_mode(run: Run, search: Search) -> Iterator[str]:
     best = search.optima[0]
-    if search.start_crashed:
-        log.warning("The starting values are too pessimistic: they crash the stock. Other starts were used.")
     if len(search.optima) > 1:
-        log.warning(f"There are {len(search.optima)} distinct optima. The best is the one written.")
+        yield f"There are {len(search.optima)} distinct optima. The best is the one written."
     if not best.stationary:
-        log.warning("The best fit is not at a smooth peak. It may lie where the stock all but crashes.")
+        yield "The best fit is not at a smooth peak. It may lie where the stock all but crashes."
     for parameter, value in zip(run.assessment.estimated, best.free, strict=True):
         for side, bound in (("lower", parameter.lower), ("upper", parameter.upper)):
             if value == bound:
                 name, setting = run.display_name(parameter.name), run.term(f"{side} {parameter.name}")
-                log.warning(f"{name} is at its {side} bound, {bound:g} ({setting}): the bound sets it, not the data.")
+                yield f"At the mode, {name} is at its {side} bound, {bound:g} ({setting}): that sets it, not the data."
+
+
+def _warn(run: Run, search: Search, fit: Fit) -> None:
+    if search.start_crashed:
+        log.warning("The starting values are too pessimistic: they crash the stock. Other starts were used.")
+    for caution in cautions_of_mode(run, search):
+        log.warning(caution)
     if low := [year for year, rate in zip(run.assessment.years, fit.rate[:, 0], strict=True) if rate < run.lowest_rate]:
         log.warning(
             f"F is below Fmin ({run.lowest_rate:g}) in {year_list(low)}. It is fitted as it is; the original, "

@@ -62,7 +62,8 @@ def _rows(base: Run, plan: Plan, outcomes: Sequence[Outcome | None]) -> list[Row
     for place, (one, outcome) in enumerate(zip(plan.combinations, outcomes, strict=True)):
         outcome = outcome or Outcome(State.FAILED, one.mistake.replace("\n", " "))
         notes = [f"The same fit as run {plan.twins[place] + 1}."] if place in plan.twins else []
-        notes += [note for note in (one.run.notes if one.run else ()) if note not in base.notes]
+        if one.run:
+            notes += [said for said in one.run.warnings + one.run.notes if said not in base.warnings + base.notes]
         rows.append(Row(place + 1, one.settings, replace(outcome, warnings=notes + outcome.warnings)))
     return rows
 

@@ -16,6 +16,7 @@ from bsp_cli.inference.tally import Tally
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import HEADLINE
+from bsp_cli.stages.mode import cautions_of_mode
 from bsp_cli.stages.sampling import cautions_of, cutoff_problems
 
 
@@ -69,21 +70,10 @@ def fit(assessment: Assessment, seed: int) -> Fitted:
     return fitted
 
 
-def _of_mode(run: Run, search: Search) -> list[str]:
-    best, warnings = search.optima[0], []
-    if len(search.optima) > 1:
-        warnings.append(f"The mode is the best of {len(search.optima)} distinct optima.")
-    if not best.stationary:
-        warnings.append("The mode is not at a smooth peak.")
-    for parameter, value in zip(run.assessment.estimated, best.free, strict=True):
-        if value in (parameter.lower, parameter.upper):
-            warnings.append(f"The mode of {run.display_name(parameter.name)} is at a bound, {value:g}.")
-    return warnings
-
-
 def outcome_of(run: Run, fitted: Fitted) -> Outcome:
     """In the words of the user's own file."""
-    warnings, problems, state = _of_mode(run, fitted.search) if fitted.search else [], fitted.problems, State.FAILED
+    warnings = list(cautions_of_mode(run, fitted.search)) if fitted.search else []
+    problems, state = fitted.problems, State.FAILED
     if fitted.tally:
         warnings, problems = warnings + cautions_of(run, fitted.tally), problems + cutoff_problems(run, fitted.tally)
         state = State.NOT_CONVERGED if problems else State.CONVERGED

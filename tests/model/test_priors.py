@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import naive
@@ -10,6 +11,7 @@ from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.prior_draws import PriorDraws, log_prior
 from bsp_cli.model.priors import Family, JointPrior, Prior
 from bsp_cli.model.random import distinct_seeds
+from bsp_cli.model.truncated import contradicts_bounds
 
 PRIORS = [
     Prior(family, arguments, power)
@@ -57,3 +59,22 @@ def test_joint_draws_follow_the_bivariate_t():
     assert stats.kstest(distances / 2, stats.f(2, 4).cdf).pvalue > UNLIKELY
     assert stats.kstest(draws[1], stats.t(4, 1.4, math.sqrt(0.11)).cdf).pvalue > UNLIKELY
     np.testing.assert_allclose(log_density, stats.multivariate_t([0.4, 1.4], scale, 4).logpdf(draws.T), atol=1e-10)
+
+
+@pytest.mark.parametrize(
+    "prior, twin",
+    [
+        (Prior(Family.NORMAL, (5.0, 0.3)), stats.norm(5, 0.3)),
+        (Prior(Family.LOGNORMAL, (1.6, 0.1)), stats.lognorm(0.1, scale=math.exp(1.6))),
+        (Prior(Family.STUDENT, (5.0, 0.2, 30.0)), stats.t(30, 5, 0.2)),
+        (Prior(Family.STUDENT, (5.0, 0.2, 1e-9)), stats.t(1e-9, 5, 0.2)),
+    ],
+)
+def test_bounds_contradict_a_prior_when_they_hold_next_to_none_of_it(prior, twin):
+    found = set()
+    for lower, width in itertools.product((0, 1, 4.9, 5, 5.2, 6, 20), (1e-11, 1e-3, 1, 100)):
+        mass = min(twin.cdf(lower + width) - twin.cdf(lower), twin.sf(lower) - twin.sf(lower + width))
+        contradicts = contradicts_bounds(Parameter("r", None, prior, lower, lower + width))
+        assert contradicts == (mass < 1e-9), (lower, width)
+        found.add(contradicts)
+    assert found == {True, False}
