@@ -1,6 +1,5 @@
-"""How every figure looks, and how it becomes a file."""
+"""How every figure looks."""
 
-import io
 import warnings
 from collections.abc import Callable, Sequence
 
@@ -8,6 +7,8 @@ import matplotlib
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from bsp_cli.report.picture_files import picture_file
 
 # Okabe and Ito's colours. The dashes tell lines apart in grey too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
@@ -21,7 +22,6 @@ _SETTINGS = {
     "axes.spines.top": False,
     "axes.spines.right": False,
 }
-_UNDATED: dict[str, dict[str, str | None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def _tick(value: float, _: object) -> str:
@@ -43,8 +43,6 @@ def pictures(draw: Callable[[], Figure], kinds: Sequence[str]) -> dict[str, byte
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         figure = draw()
         for kind in kinds:
-            file = io.BytesIO()
-            figure.savefig(file, format=kind, dpi=300, metadata=_UNDATED.get(kind))
+            made[kind] = picture_file(figure, kind)
             figure.set_layout_engine("none")  # Laying it out is the slow part, and once is enough.
-            made[kind] = file.getvalue()
     return made
