@@ -43,7 +43,6 @@ def _draw_lines(run: Run, lines: Sequence[Line], titles: dict[str, str]) -> Figu
     """The first line is the fit to all the data. `titles` go by the quantities to be shown."""
     columns = 2 if max(len(line.label) for line in lines) > 26 else 3
     figure, grid = panels.panels(len(titles), 2.4 if len(titles) > 2 else 2.9, key_rows=-(-len(lines) // columns))
-    units = {"B": panels.catch_units(run.units), "F": "per year"}
     for axes, (name, title) in zip(grid, titles.items(), strict=True):
         handles = axes.plot(lines[0].years, lines[0].paths[name], color="#999999", linewidth=3.2)
         for place, line in enumerate(lines[1:]):
@@ -55,7 +54,7 @@ def _draw_lines(run: Run, lines: Sequence[Line], titles: dict[str, str]) -> Figu
         panels.title(axes, title)
         panels.year_axis(axes, lines[0].years[0], lines[0].years[-1])
         top = max(value for line in lines for value in line.paths[name])
-        panels.from_zero(axes, max(top, 1.1 * ("/" in name)), _LABELS[name], units.get(name, ""))
+        panels.from_zero(axes, max(top, 1.1 * ("/" in name)), _LABELS[name], panels.units_of(name, run.units))
     panels.key(figure, handles, [line.label for line in lines], columns)
     return figure
 
@@ -86,7 +85,7 @@ def retrospective_charts(run: Run, found: Diagnosis) -> list[Chart]:
 
 def influence_charts(run: Run, found: Diagnosis) -> list[Chart]:
     labels = [
-        f"Without {panels.series_label(number, str(one.left_out), 24).replace('Series ', 'series ')}"
+        f"Without {panels.series_label(number, str(one.left_out), 24, 'series')}"
         for number, one in enumerate(found.influence, 1)
     ]
     words = "influence", "Leaving out each series", f"Medians from fits without each series in turn. {_TIMING}"

@@ -24,13 +24,14 @@ BANDS = "The line is the median, and the bands hold 80% and 95% of the posterior
 
 # In inches. Margins are fixed, since working them out doubles the time that a figure takes.
 WIDTH, _LEFT, _RIGHT, _BELOW, _ABOVE, _MARK, _KEY_ROW = 6.7, 0.68, 0.17, 0.44, 0.24, 0.14, 0.19
+_EDGE = 0.07  # With _RIGHT, it holds half of the longest tick, such as 500,000.
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def panels(count: int, height: float | None = None, key_rows: int = 0) -> tuple[Figure, list[Axes]]:
     """`height` is each panel's, with its labels. `key_rows` leaves room for a key at the foot."""
     columns = 1 if count == 1 else 2 if count <= 8 else 3
-    rows, width, foot = -(-count // columns), WIDTH / columns, key_rows * _KEY_ROW + 0.1 * bool(key_rows)
+    rows, width, foot = -(-count // columns), (WIDTH - _EDGE) / columns, key_rows * _KEY_ROW + 0.1 * bool(key_rows)
     height = height or (3.0 if count == 1 else 2.3 if rows <= 2 else 1.9 if rows == 3 else 1.65)
     whole = _MARK + rows * height + foot
     figure, made = Figure(figsize=(WIDTH, whole)), []
@@ -51,22 +52,29 @@ def _letters() -> set[int]:
     return set(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())
 
 
-def drawable(text: str, otherwise: str, most: int) -> str:
-    """A user's text cut to fit, or `otherwise` where the font lacks its letters. The page has it whole."""
+def _drawable(text: str) -> str:
+    """A user's text on one line, or nothing where the font lacks its letters."""
     text = " ".join(text.split())
-    if not text or not set(map(ord, text)) <= _letters():
-        return otherwise
-    return text if len(text) <= most else f"{text[: most - 9]}…{text[-8:]}"
+    return text if set(map(ord, text)) <= _letters() else ""
 
 
-def series_label(number: int, name: str, most: int = 60) -> str:
-    plain = f"Series {number}"
-    return f"Series {name}" if name.isdigit() else drawable(name, plain, most)
+def series_label(number: int, name: str, most: int, word: str = "Series") -> str:
+    """A name that is cut to `most` letters gets its number, since the cut may be all that told it from another."""
+    name = _drawable(name)
+    if not name or name.isdigit():
+        return f"{word} {name or number}"
+    if len(name) <= most:
+        return name
+    room = most - len(f"{number}: …")
+    tail = min(room // 2, 8)
+    return f"{number}: {name[: room - tail]}…{name[-tail:]}"
 
 
-def catch_units(units: str) -> str:
+def units_of(quantity: str, catch_units: str) -> str:
     """Units are never cut short, since that could change what they say."""
-    return drawable(units, "catch units", 20) if len(units) <= 20 else "catch units"
+    if quantity in ("B", "Bcur", "Bmsy", "K", "MSY", "catch", "cat0"):
+        return (len(catch_units) <= 20 and _drawable(catch_units)) or "catch units"
+    return "per year" if quantity in ("F", "Fcur", "Fmsy", "r") else ""
 
 
 def _inches(axis: Axis) -> float:
@@ -117,7 +125,8 @@ def number_axis(axis: Axis, name: str, units: str = "") -> None:
     if axis.get_scale() == "log":
         axis.set_major_locator(FixedLocator(_round_logs(low, high, most + 1)))
         axis.set_minor_locator(NullLocator())
-        axis.set_major_formatter(FuncFormatter(lambda value, _: _log_tick(value, low >= 1e-3 and high < 1e6)))
+        in_full = low >= 1e-3 and high < (1e6 if across else 1e5)  # Six digits would run into an upright label.
+        axis.set_major_formatter(FuncFormatter(lambda value, _: _log_tick(value, in_full)))
         name, power = f"{name}, log scale", 0
     else:
         axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))

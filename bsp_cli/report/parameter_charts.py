@@ -14,10 +14,6 @@ from bsp_cli.report.parts import Block, Chart, Numbers, Table, in_pages, rounded
 from bsp_cli.report.stock_status import ESTIMATE_HEAD, estimate_cells
 
 
-def units_of(run: Run, name: str) -> str:
-    return panels.catch_units(run.units) if name in ("K", "cat0", "MSY") else "per year" if name == "r" else ""
-
-
 def _prior_chart(run: Run, every: Sequence[Densities]) -> Chart:
     def draw() -> Figure:
         figure, grid = panels.panels(len(every), key_rows=1)
@@ -26,9 +22,11 @@ def _prior_chart(run: Run, every: Sequence[Densities]) -> Chart:
             centres = (one.edges[1:] + one.edges[:-1]) / 2
             (prior,) = axes.plot(centres, 100 * one.prior, color=panels.RED, linewidth=1.4, linestyle="--")
             axes.set(xscale="log" if one.in_logs else "linear", xlim=one.edges[[0, -1]])
-            series = run.display_name(one.name).removeprefix(one.name)[2:-1]
-            panels.title(axes, panels.drawable(series, "", panels.letters_in(axes)))
-            panels.number_axis(axes.xaxis, one.name, units_of(run, one.name))
+            if run.display_name(one.name) != one.name:  # It belongs to a series with a name of its own.
+                number = int(one.name.rpartition("_")[2])
+                series = run.assessment.indices[number - 1].name
+                panels.title(axes, panels.series_label(number, series, panels.letters_in(axes)))
+            panels.number_axis(axes.xaxis, one.name, panels.units_of(one.name, run.units))
             highest = one.posterior.max()
             panels.from_zero(axes, 100 * max(highest, min(one.prior.max(), 2 * highest)), "% in each bin")
         panels.key(figure, [posterior, prior], ["Posterior", "Prior"], 2)
@@ -71,7 +69,7 @@ def _joint_chart(evidence: Evidence) -> Chart:
             spare = 0.05 * (high - low)
             limits = (low / 1.2, high * 1.2) if in_logs else (max(low - spare, 0), high + spare)
             axes.set(**{f"{axis}scale": "log" if in_logs else "linear", f"{axis}lim": limits})
-            panels.number_axis(getattr(axes, f"{axis}axis"), name, units_of(evidence.run, name))
+            panels.number_axis(getattr(axes, f"{axis}axis"), name, panels.units_of(name, evidence.run.units))
         panels.key(figure, handles, ["Posterior draws", "Medians"], 2)
         return figure
 

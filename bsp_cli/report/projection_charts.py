@@ -1,5 +1,6 @@
 """The stock's future under each policy."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -25,7 +26,9 @@ class Outcome(NamedTuple):
     bands: dict[str, Band]
 
     def label(self, most: int) -> str:
-        return self.name if len(self.name) <= most else f"Policy {self.number}: {self.name[: most - 12]}…"
+        """Cut between words, since part of a number would read as another number."""
+        numbered = f"Policy {self.number}: {self.name}"
+        return self.name if len(self.name) <= most else textwrap.shorten(numbered, most, placeholder="…")
 
 
 def _outcomes(evidence: Evidence) -> Iterator[Outcome]:

@@ -8,7 +8,6 @@ from bsp_cli.inference.summary import ChainChecks
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.report import panels
 from bsp_cli.report.evidence import Evidence
-from bsp_cli.report.parameter_charts import units_of
 from bsp_cli.report.parts import Block, Chart, Numbers, Table, rounded
 
 _TRACED = ("K", "r", "MSY", "Bcur/Bmsy", "Fcur/Fmsy", "sigma_process")
@@ -68,7 +67,7 @@ def _trace_chart(evidence: Evidence, chains: ChainChecks) -> Chart:
             spiky = rows.min() > 0 and rows.max() > 20 * np.median(rows)
             axes.set(xlim=(0, length), yscale="log" if spiky else "linear")
             panels.number_axis(axes.xaxis, "Draw")
-            panels.number_axis(axes.yaxis, name, units_of(evidence.run, name))
+            panels.number_axis(axes.yaxis, name, panels.units_of(name, evidence.run.units))
         panels.key(figure, axes.lines, [f"Chain {chain + 1}" for chain in range(chains.count)], 6)
         return figure
 

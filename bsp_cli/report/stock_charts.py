@@ -46,7 +46,7 @@ def catch_chart(evidence: Evidence) -> Chart:
             bars = axes.bar(years[:unrecorded], catches[:unrecorded], color="white", edgecolor=GREY, zorder=2)
             shown["Unrecorded catch (cat0)"] = bars
         panels.year_axis(axes, years[0], years[-1])
-        panels.from_zero(axes, top, "Catch", panels.catch_units(evidence.run.units))
+        panels.from_zero(axes, top, "Catch", panels.units_of("catch", evidence.run.units))
         panels.key(figure, list(shown.values()), list(shown), 4)
         return figure
 
@@ -61,16 +61,16 @@ def catch_chart(evidence: Evidence) -> Chart:
 
 def history_chart(evidence: Evidence) -> Chart:
     run, history = evidence.run, evidence.history
-    years, units = run.assessment.years, {"B": panels.catch_units(run.units), "F": "per year"}
+    years = run.assessment.years
 
     def draw() -> Figure:
         figure, grid = panels.panels(4, 2.4, key_rows=1)
         for axes, name in zip(grid, ("B", "F", "B/Bmsy", "F/Fmsy"), strict=True):
             handles, top = panels.draw_band(axes, history[name]), panels.band_top(history[name])
-            if name.endswith("msy"):
+            if "/" in name:
                 panels.reference(axes, 1)
             panels.year_axis(axes, years[0] - 1, years[-1])
-            panels.from_zero(axes, max(top, 1.1 * ("/" in name)), LABELS[name], units.get(name, ""))
+            panels.from_zero(axes, max(top, 1.1 * ("/" in name)), LABELS[name], panels.units_of(name, run.units))
         panels.key(figure, handles, BAND_KEY, 3)
         return figure
 
@@ -99,7 +99,7 @@ def production_chart(evidence: Evidence) -> Chart:
         axes.set_xlim(0, max(1.0, starts.max()) * 1.05)
         panels.number_axis(axes.xaxis, "Start-of-year B/K")
         top = 1.05 * max(*catches, panels.band_top(curve))
-        panels.from_zero(axes, top, "Production or catch", panels.catch_units(evidence.run.units))
+        panels.from_zero(axes, top, "Production or catch", panels.units_of("catch", evidence.run.units))
         panels.mark_ends(axes, starts, np.array(catches), model.years)
         panels.key(figure, handles, ["Production, median", *BAND_KEY[1:], "Catch"], 4)
         return figure

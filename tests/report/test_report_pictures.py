@@ -42,3 +42,41 @@ def test_a_png_has_the_pixels_that_matplotlib_would_write():
 def test_a_pdf_embeds_its_font_and_leaves_fonttools_as_it_was():
     assert b"/FontFile2" in pictures(small_figure, ["pdf"])["pdf"]
     assert "GSUB" not in subset.Options().drop_tables
+
+
+@pytest.mark.parametrize(
+    ("scale", "limits"),
+    [
+        ("log", (1, 1e5)),
+        ("log", (1e4, 5e5)),
+        ("log", (1e-11, 5e-10)),
+        ("linear", (0, 8e4)),
+        ("linear", (-0.006, 0.006)),
+    ],
+)
+def test_the_longest_ticks_fit_at_the_ends_of_an_axis(scale, limits):
+    def draw():
+        figure, (axes,) = panels.panels(1)
+        axes.set(xscale=scale, yscale=scale, xlim=limits, ylim=limits)
+        panels.number_axis(axes.xaxis, "K")
+        panels.number_axis(axes.yaxis, "K")
+        return figure
+
+    assert layout_faults(drawn(draw)) == []
+
+
+@pytest.mark.parametrize("most", [12, 19, 24])
+def test_shortened_names_still_tell_series_apart(most):
+    names = ["Japanese longline 1975-1990 north area", "Japanese longline 1991-2005 north area", "１２", "３４"]
+    labels = [panels.series_label(number, name, most) for number, name in enumerate(names, 9)]
+    assert [label.split(": ")[0] for label in labels] == ["9", "10", "Series 11", "Series 12"]
+    assert max(map(len, labels)) == most
+
+
+def test_a_shortened_policy_shows_no_part_of_a_number():
+    policy = Outcome(3, "TAC= 13000 then 10500 from 2005", {})
+    assert [policy.label(most) for most in (19, 30, 31)] == [
+        "Policy 3: TAC=…",
+        "Policy 3: TAC= 13000 then…",
+        policy.name,
+    ]
