@@ -17,7 +17,9 @@ def _data(run: Run) -> list[Table]:
         if model.weighting.uses_cv:
             columns.append((f"CV of {index.name}", dict(zip(index.years, index.cvs, strict=True))))
     years = sorted({year for _, values in columns for year in values})
-    rows = [[str(year), *(f"{values[year]:,.8g}" if year in values else "" for _, values in columns)] for year in years]
+    rows = [
+        [str(year), *(f"{values[year]:,.12g}" if year in values else "" for _, values in columns)] for year in years
+    ]
     return Table("The data, as they were read", ["Year", *(name for name, _ in columns)], rows).split(10)
 
 

@@ -1,6 +1,7 @@
 """The sections as one HTML file, which needs nothing beside it."""
 
 import base64
+import re
 
 import jinja2
 
@@ -9,6 +10,9 @@ from bsp_cli.report.diagnosis_blocks import diagnosis_warnings
 from bsp_cli.report.evidence import Evidence
 from bsp_cli.report.parts import Section, charts_of
 from bsp_cli.report.stock_status import status_sentences
+
+# Messages put commands between backticks. Any other backtick may be the user's own, and stays.
+_COMMAND = re.compile(r"`((?:bsp|sir) [^`]*)`")
 
 
 def page(evidence: Evidence, sections: list[Section], files: dict[str, bytes]) -> bytes:
@@ -19,6 +23,7 @@ def page(evidence: Evidence, sections: list[Section], files: dict[str, bytes]) -
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["split_at_commands"] = _COMMAND.split
     run, charts = evidence.run, charts_of(sections)
     text = environment.get_template("page.html").render(
         title=run.title or f"Run {run.outputs.label}",

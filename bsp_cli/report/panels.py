@@ -21,6 +21,7 @@ from bsp_cli.report.style import COLOURS, DASHES
 BLUE, RED, GREY = COLOURS[0], COLOURS[1], "#555555"
 INNER, OUTER = "#9CC7E4", "#D9E9F5"
 BANDS = "The line is the median, and the bands hold 80% and 95% of the posterior."
+CUT_BANDS = "An axis stops at about four times the highest median, which may cut off a band."
 
 # In inches. Margins are fixed, since working them out doubles the time that a figure takes.
 WIDTH, _LEFT, _RIGHT, _BELOW, _ABOVE, _MARK, _KEY_ROW = 6.7, 0.68, 0.17, 0.44, 0.24, 0.14, 0.19

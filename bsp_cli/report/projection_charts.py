@@ -85,17 +85,22 @@ def _medians_chart(evidence: Evidence, outcomes: Sequence[Outcome]) -> Chart:
 
 
 def _bands_chart(evidence: Evidence, top: float, outcomes: Sequence[Outcome]) -> Chart:
+    now = evidence.run.assessment.years[-1]
+
     def draw() -> Figure:
         figure, grid = panels.panels(len(outcomes), key_rows=1)
         for axes, one in zip(grid, outcomes, strict=True):
             whole = _after(evidence.history["B/Bmsy"], one.bands["B/Bmsy"], _PAST_YEARS)
             handles = panels.draw_band(axes, whole)
             panels.title(axes, one.label(panels.letters_in(axes)))
-            _frame(axes, "B/Bmsy", whole, evidence.run.assessment.years[-1], top)
+            _frame(axes, "B/Bmsy", whole, now, top)
         panels.key(figure, handles, BAND_KEY, 3)
         return figure
 
-    caption = f"End-of-year biomass over Bmsy, with a panel for each policy. {panels.BANDS}"
+    caption = (
+        f"End-of-year biomass over Bmsy, with a panel for each policy. {panels.BANDS} {panels.CUT_BANDS} The dotted "
+        f"line marks {now}, the last year of catch data."
+    )
     return Chart("projection_bands", "Uncertainty in the projections", caption, draw, _numbers(outcomes, ["B/Bmsy"]))
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from bsp_cli.model.stocks import Stocks
 from bsp_cli.report import panels
 from bsp_cli.report.evidence import SPREAD, Band, Evidence, spread_of
-from bsp_cli.report.panels import BANDS, BLUE, GREY, RED
+from bsp_cli.report.panels import BANDS, BLUE, CUT_BANDS, GREY, RED
 from bsp_cli.report.parts import Chart, Numbers, rounded
 
 LABELS = {
@@ -77,7 +77,7 @@ def history_chart(evidence: Evidence) -> Chart:
     rate = "the instantaneous rate" if run.assessment.continuous else "the catch over the biomass at the year's start"
     caption = (
         f"Biomass is at the end of each year, so it starts from the end of {years[0] - 1} and its last point is "
-        f"Bcur. F is {rate}. {BANDS} An axis stops at about four times the highest median, which may cut off a band."
+        f"Bcur. F is {rate}. {BANDS} {CUT_BANDS}"
     )
     rows = [row for name, band in history.items() for row in band.rows(name)]
     return Chart(
@@ -105,8 +105,8 @@ def production_chart(evidence: Evidence) -> Chart:
         return figure
 
     caption = (
-        f"Surplus production in a year, by biomass as a share of K. {BANDS} Each year's catch is drawn at the "
-        "median B/K at the start of that year. A catch above the curve tends to lower the biomass."
+        f"Surplus production in a year, by biomass as a share of K. {BANDS} {CUT_BANDS} Each year's catch is drawn at "
+        "the median B/K at the start of that year. A catch above the curve tends to lower the biomass."
     )
     numbers: dict[str, Numbers] = {
         "": [["B_over_K", *SPREAD], *curve.rows()],

@@ -15,7 +15,7 @@ _MEANINGS = {
     "Bmsy": "Biomass that gives MSY{units}",
     "Fmsy": "F that gives MSY, per year",
     "Fcur": "F in {year}, per year",
-    "replacement_yield": "Production in {year}{units}",
+    "replacement_yield": "Production from the biomass at the start of {year}{units}",
 }
 ESTIMATE_HEAD = ("Mean", "2.5%", "10%", "Median", "90%", "97.5%")
 

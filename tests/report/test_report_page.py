@@ -26,19 +26,20 @@ def many_series(bsp, count, unit):
         lines.append(",".join([f"{year:g}", f"{catch * unit:.9e}", *cells]))
     inputs = hake(bsp, projections=f"quotas = {[quota * 60_000 * unit for quota in range(9)]}")
     bsp.write("data/hake/hake.csv", "\n".join(lines))
-    names = [*NAMES, *(f"Fleet {k}" for k in range(count))]
+    names = [*NAMES, *(f"Fleet `{k}" for k in range(count))]
     series = "".join(f"[[index]]\ncolumn = 's{k}'\nname = '{names[k]}'\n" for k in range(count))
     bsp.replace(inputs, '[[index]]\ncolumn = "cpue"\ntiming = "mid"\n', series)
     bsp.replace(inputs, "min = 2e6, max = 5e6", f"min = {2e6 * unit}, max = {5e6 * unit}")
     return bsp.replace(inputs, '"Hake"', '"<i>Hake</i> {{ 7 * 7 }}"')
 
 
-@pytest.mark.parametrize("unit", [1e-6, 1e6])
-def test_thirteen_series_are_legible_in_any_units(bsp, unit):
+@pytest.mark.parametrize(("unit", "catch"), [(1e-6, "0.09351"), (1e6, "93,510,000,000")])
+def test_thirteen_series_are_legible_in_any_units(bsp, unit, catch):
     with unsaved(keep=True) as figures:
         bsp("run", many_series(bsp, 13, unit), "--draws", 200, "--report", status=3)
     assert [fault for figure in figures for fault in layout_faults(figure)] == []
     assert [len(figure.axes) for figure in figures[:3]] == [1, 13, 13]
+    assert Page(bsp, "h").tables["The data, as they were read"][2][:2] == ["1965", catch]
     # The largest catch is about 600,000 t before scaling, and a tick's text times the label's power is its place.
     axis, (label, power) = figures[0].axes[0].yaxis, ("Catch (t)", 1) if unit < 1 else ("Catch (×10⁹ t)", 1e9)
     assert axis.label.get_text() == label
@@ -50,6 +51,7 @@ def test_names_stay_text_and_no_series_is_lost(bsp):
         bsp("run", many_series(bsp, 16, 1), "--draws", 200, "--report", status=3)
     page = Page(bsp, "h")
     assert "<i>Hake</i> {{ 7 * 7 }}" in page.text and [row[1] for row in page.tables["Series"][1:6]] == NAMES
+    assert "Fleet `0, Fleet `1" in page.text and "<code>bsp diagnose data/h.toml</code>" in page.source
     assert "<i>" not in page.source and "<b>Trawl" not in page.source
     shown = {row["series"] for name in ("fits", "fits_2") for row in numbers(bsp, "h", name)}
     assert len(shown) == 16 and "'=1+1" in shown
