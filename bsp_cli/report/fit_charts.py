@@ -19,7 +19,7 @@ from bsp_cli.report.parts import Chart, Numbers, in_pages
 from bsp_cli.report.wording import TIMINGS
 
 
-class SeriesFit(NamedTuple):
+class FittedSeries(NamedTuple):
     """`fitted` also covers the series' gaps. `predicted` adds observation error."""
 
     number: int
@@ -29,7 +29,7 @@ class SeriesFit(NamedTuple):
     residuals: list[float]
 
 
-def _fits(evidence: Evidence) -> Iterator[SeriesFit]:
+def _fits(evidence: Evidence) -> Iterator[FittedSeries]:
     model, fit = evidence.run.assessment, evidence.fit
     errors, biomass = errors_of(model, fit), fit.levels
     noise = normals(evidence.own_seeds, len(errors.residual), Purpose.PREDICTION) * np.sqrt(errors.variance)
@@ -39,7 +39,7 @@ def _fits(evidence: Evidence) -> Iterator[SeriesFit]:
         span = tuple(range(min(index.years), max(index.years) + 1))
         fitted = Band.of(span, q * biomass[biomass_rows(model.years, replace(index, years=span))])
         predicted = Band.of(index.years, at_points * np.exp(np.minimum(noise[rows], 100)))
-        yield SeriesFit(number, index, fitted, predicted, np.median(fit.residual[rows], axis=1).tolist())
+        yield FittedSeries(number, index, fitted, predicted, np.median(fit.residual[rows], axis=1).tolist())
 
 
 def series_panel(axes: Axes, number: int, index: Index) -> None:
@@ -47,7 +47,7 @@ def series_panel(axes: Axes, number: int, index: Index) -> None:
     panels.year_axis(axes, min(index.years), max(index.years))
 
 
-def _timing_sentence(fits: Sequence[SeriesFit]) -> str:
+def _timing_sentence(fits: Sequence[FittedSeries]) -> str:
     timings = list(dict.fromkeys(TIMINGS[one.series.timing] for one in fits))
     if len(timings) == 1:
         return f"The fit is q times {timings[0]} biomass."
@@ -55,7 +55,7 @@ def _timing_sentence(fits: Sequence[SeriesFit]) -> str:
     return f"The fit is q times biomass at each series' own time ({each})."
 
 
-def _draw_fits(fits: Sequence[SeriesFit]) -> Figure:
+def _draw_fits(fits: Sequence[FittedSeries]) -> Figure:
     figure, grid = panels.panels(len(fits), key_rows=1)
     for axes, (number, index, fitted, predicted, _) in zip(grid, fits, strict=True):
         # A series of one year has no length to draw a band along.
@@ -71,7 +71,7 @@ def _draw_fits(fits: Sequence[SeriesFit]) -> Figure:
     return figure
 
 
-def _fit_chart(fits: Sequence[SeriesFit]) -> Chart:
+def _fit_chart(fits: Sequence[FittedSeries]) -> Chart:
     rows: Numbers = [["series", "biomass", "year", "observed", *SPREAD, "predicted_q2.5", "predicted_q97.5"]]
     for one in fits:
         index, timing = one.series, TIMINGS[one.series.timing]
@@ -86,7 +86,7 @@ def _fit_chart(fits: Sequence[SeriesFit]) -> Chart:
     return Chart("fits", "Fit to each series", caption, partial(_draw_fits, fits), {"": rows})
 
 
-def _residual_chart(fits: Sequence[SeriesFit]) -> Chart:
+def _residual_chart(fits: Sequence[FittedSeries]) -> Chart:
     def draw() -> Figure:
         figure, grid = panels.panels(len(fits))
         for axes, one in zip(grid, fits, strict=True):
