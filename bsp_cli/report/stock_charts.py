@@ -108,6 +108,8 @@ def production_chart(evidence: Evidence) -> Chart:
         f"Surplus production in a year, by biomass as a share of K. {BANDS} {CUT_BANDS} Each year's catch is drawn at "
         "the median B/K at the start of that year. A catch above the curve tends to lower the biomass."
     )
+    if model.unrecorded_years:
+        caption += f" Catches before {model.years[model.unrecorded_years]} are the median of cat0."
     numbers: dict[str, Numbers] = {
         "": [["B_over_K", *SPREAD], *curve.rows()],
         "_catch": [["year", "start_B_over_K", "catch"], *zip(model.years, starts, catches, strict=True)],
