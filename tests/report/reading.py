@@ -2,9 +2,9 @@
 
 from contextlib import contextmanager
 from html.parser import HTMLParser
-from itertools import combinations
 from unittest import mock
 
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from bsp_cli.report.style import pictures
@@ -100,5 +100,7 @@ def layout_faults(figure):
     boxes += [("the key", key.get_window_extent(renderer)) for key in figure.legends]
     inside = figure.bbox.padded(0.5)
     faults += [f"{text} is cut off" for text, box in boxes if inside.count_contains(box.corners()) < 4]
-    shrunk = [(text, box.padded(-1)) for text, box in boxes]  # A box has a margin about its ink.
-    return faults + [f"{a} overlaps {b}" for (a, one), (b, other) in combinations(shrunk, 2) if one.overlaps(other)]
+    shrunk = np.array([box.padded(-1).get_points() for _, box in boxes])  # A box has a margin about its ink.
+    starts_before_end = np.all(shrunk[:, None, 0] <= shrunk[None, :, 1], axis=2)
+    overlapping = np.argwhere(np.triu(starts_before_end & starts_before_end.T, 1))
+    return faults + [f"{boxes[a][0]} overlaps {boxes[b][0]}" for a, b in overlapping]
