@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from bsp_cli.model.stocks import Stocks
 from bsp_cli.report import panels
 from bsp_cli.report.evidence import SPREAD, Band, Evidence, spread_of
-from bsp_cli.report.panels import BANDS, BLUE, GREY, RED
+from bsp_cli.report.panels import BANDS, BLUE, CUT_BANDS, GREY, RED
 from bsp_cli.report.parts import Chart, Numbers, rounded
 
 LABELS = {
@@ -46,7 +46,7 @@ def catch_chart(evidence: Evidence) -> Chart:
             bars = axes.bar(years[:unrecorded], catches[:unrecorded], color="white", edgecolor=GREY, zorder=2)
             shown["Unrecorded catch (cat0)"] = bars
         panels.year_axis(axes, years[0], years[-1])
-        panels.from_zero(axes, top, "Catch", panels.catch_units(evidence.run.units))
+        panels.from_zero(axes, top, "Catch", panels.units_of("catch", evidence.run.units))
         panels.key(figure, list(shown.values()), list(shown), 4)
         return figure
 
@@ -61,23 +61,23 @@ def catch_chart(evidence: Evidence) -> Chart:
 
 def history_chart(evidence: Evidence) -> Chart:
     run, history = evidence.run, evidence.history
-    years, units = run.assessment.years, {"B": panels.catch_units(run.units), "F": "per year"}
+    years = run.assessment.years
 
     def draw() -> Figure:
         figure, grid = panels.panels(4, 2.4, key_rows=1)
         for axes, name in zip(grid, ("B", "F", "B/Bmsy", "F/Fmsy"), strict=True):
             handles, top = panels.draw_band(axes, history[name]), panels.band_top(history[name])
-            if name.endswith("msy"):
+            if "/" in name:
                 panels.reference(axes, 1)
             panels.year_axis(axes, years[0] - 1, years[-1])
-            panels.from_zero(axes, max(top, 1.1 * ("/" in name)), LABELS[name], units.get(name, ""))
+            panels.from_zero(axes, max(top, 1.1 * ("/" in name)), LABELS[name], panels.units_of(name, run.units))
         panels.key(figure, handles, BAND_KEY, 3)
         return figure
 
     rate = "the instantaneous rate" if run.assessment.continuous else "the catch over the biomass at the year's start"
     caption = (
         f"Biomass is at the end of each year, so it starts from the end of {years[0] - 1} and its last point is "
-        f"Bcur. F is {rate}. {BANDS} An axis stops at about four times the highest median, which may cut off a band."
+        f"Bcur. F is {rate}. {BANDS} {CUT_BANDS}"
     )
     rows = [row for name, band in history.items() for row in band.rows(name)]
     return Chart(
@@ -99,15 +99,17 @@ def production_chart(evidence: Evidence) -> Chart:
         axes.set_xlim(0, max(1.0, starts.max()) * 1.05)
         panels.number_axis(axes.xaxis, "Start-of-year B/K")
         top = 1.05 * max(*catches, panels.band_top(curve))
-        panels.from_zero(axes, top, "Production or catch", panels.catch_units(evidence.run.units))
+        panels.from_zero(axes, top, "Production or catch", panels.units_of("catch", evidence.run.units))
         panels.mark_ends(axes, starts, np.array(catches), model.years)
         panels.key(figure, handles, ["Production, median", *BAND_KEY[1:], "Catch"], 4)
         return figure
 
     caption = (
-        f"Surplus production in a year, by biomass as a share of K. {BANDS} Each year's catch is drawn at the "
-        "median B/K at the start of that year. A catch above the curve tends to lower the biomass."
+        f"Surplus production in a year, by biomass as a share of K. {BANDS} {CUT_BANDS} Each year's catch is drawn at "
+        "the median B/K at the start of that year. A catch above the curve tends to lower the biomass."
     )
+    if model.unrecorded_years:
+        caption += f" Catches before {model.years[model.unrecorded_years]} are the median of cat0."
     numbers: dict[str, Numbers] = {
         "": [["B_over_K", *SPREAD], *curve.rows()],
         "_catch": [["year", "start_B_over_K", "catch"], *zip(model.years, starts, catches, strict=True)],
