@@ -9,7 +9,7 @@ import numpy as np
 from bsp_cli.errors import InputError
 from bsp_cli.inference.coordinates import bounds_of
 from bsp_cli.inference.newton import Minimum, minimise, polish
-from bsp_cli.model.assessment import Assessment, Parameter
+from bsp_cli.model.assessment import Assessment, Parameter, kind_and_series
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.random import Purpose, uniforms
@@ -73,7 +73,7 @@ def with_fitted_q(assessment: Assessment, free: Array) -> Array:
     fitted, free = shortcut.fit(shortcut.values(free[~is_q])).q, free.copy()
     for row in np.flatnonzero(is_q):
         parameter = assessment.estimated[row]
-        q = fitted[int(parameter.name.removeprefix("q_")) - 1]
+        q = fitted[kind_and_series(parameter.name)[1]]
         free[row] = np.where(np.isfinite(q) & (q > 0), np.clip(q, parameter.lower, parameter.upper), free[row])
     return free
 

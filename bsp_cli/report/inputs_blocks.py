@@ -49,6 +49,7 @@ def inputs_blocks(evidence: Evidence) -> list[Block]:
     return [
         _provenance(evidence),
         " ".join([*wording.model_sentences(run), *wording.likelihood_sentences(model)]),
+        *(f"Warning: {warning}" for warning in run.warnings),
         *(f"Note: {note}" for note in run.notes),
         Table("Series", ["Number", "Name", "Size", "Fitted to", "Years"], series, left=5),
         Table("Parameters", ["Parameter", "Range", "Prior"], wording.parameter_rows(run), left=3, note=notes),

@@ -1,14 +1,14 @@
-"""How every figure looks."""
+"""How every figure looks, and how it becomes a file."""
 
+import io
 import warnings
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import matplotlib
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-
-from bsp_cli.report.picture_files import picture_file
 
 # Okabe and Ito's colours. The dashes tell lines apart in grey too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
@@ -21,6 +21,12 @@ _SETTINGS = {
     "svg.hashsalt": "bsp",
     "axes.spines.top": False,
     "axes.spines.right": False,
+}
+# With no date, the same run gives the same bytes. Harder compression is slower, for little gain.
+_SAVING: dict[str, dict[str, Any]] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},
 }
 
 
@@ -43,6 +49,7 @@ def pictures(draw: Callable[[], Figure], kinds: Sequence[str]) -> dict[str, byte
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         figure = draw()
         for kind in kinds:
-            made[kind] = picture_file(figure, kind)
+            figure.savefig(file := io.BytesIO(), format=kind, dpi=300, **_SAVING[kind])
+            made[kind] = file.getvalue()
             figure.set_layout_engine("none")  # Laying it out is the slow part, and once is enough.
     return made

@@ -15,6 +15,7 @@ from bsp_cli.files.sweep_files import Row, last_years
 from bsp_cli.files.sweep_options import described
 from bsp_cli.files.sweep_store import State
 from bsp_cli.model.sample import HEADLINE
+from bsp_cli.report.panels import units_of
 from bsp_cli.report.style import COLOURS, plain_ticks
 
 MOST_NAMED = 30  # With more runs than this, the axis shows their numbers only.
@@ -24,9 +25,8 @@ _MODE = COLOURS[5]
 
 
 def _axis_label(name: str, run: Run) -> str:
-    units = run.units or "catch units"
-    per = {"K": units, "Bcur": units, "MSY": f"{units} a year", "r": "per year"}
-    return textwrap.fill(f"{name} ({per[name]})", 30, max_lines=2) if name in per else name
+    units = units_of(name, run.units)
+    return textwrap.fill(f"{name} ({units})", 30) if units else name
 
 
 def _run_label(row: Row) -> str:

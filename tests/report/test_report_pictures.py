@@ -1,11 +1,6 @@
 """Panels, their labels and their files, without a run."""
 
-import io
-
-import numpy as np
 import pytest
-from fontTools import subset
-from PIL import Image
 from reading import layout_faults
 
 from bsp_cli.report import panels
@@ -26,22 +21,8 @@ def small_figure():
     return figure
 
 
-def test_a_png_has_the_pixels_that_matplotlib_would_write():
-    expected = io.BytesIO()
-
-    def draw():
-        small_figure().savefig(expected, format="png", dpi=300)
-        return small_figure()
-
-    png = pictures(draw, ["png"])["png"]
-    Image.open(io.BytesIO(png)).verify()
-    ours, theirs = Image.open(io.BytesIO(png)), Image.open(expected)
-    assert np.array_equal(ours, theirs) and ours.info["dpi"] == theirs.info["dpi"]
-
-
-def test_a_pdf_embeds_its_font_and_leaves_fonttools_as_it_was():
+def test_a_pdf_embeds_its_font():
     assert b"/FontFile2" in pictures(small_figure, ["pdf"])["pdf"]
-    assert "GSUB" not in subset.Options().drop_tables
 
 
 @pytest.mark.parametrize(
