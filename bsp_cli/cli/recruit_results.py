@@ -73,7 +73,7 @@ def _ranking(results: list[Ranked], heading: str) -> str:
     rows = [["", "DIC", "rank", "pD", "LOOIC", "rank", "behind the best", "se", "effective draws"]]
     for one in results:
         fit = one.fit
-        dic = _score(fit.dic.value), str(one.by_dic or "none"), _score(fit.dic.effective_parameters)
+        dic = _score(fit.dic.value), str(one.by_dic or "none"), _score(fit.dic.parameters)
         loo = _score(fit.left_out.looic) if one.by_loo else "", str(one.by_loo or "none")
         behind = _score(one.behind), _score(one.behind_error)
         rows.append([_name(fit, fit.model.label), *dic, *loo, *behind, f"{int(fit.weights.effective_size):,}"])

@@ -52,9 +52,9 @@ def _fit_entry(one: Ranked) -> dict[str, Any]:
         "chance_unbounded": fit.chance_unbounded,
         "dispersion": fit.dispersion,
         "dic": fit.dic.value,
-        "dic_mcse": fit.dic.error,
+        "dic_mcse": fit.dic_error,
         "dic_rank": one.by_dic,
-        "effective_parameters": fit.dic.effective_parameters,
+        "effective_parameters": fit.dic.parameters,
         "loo": {
             "looic": fit.left_out.looic,
             "mcse": fit.left_out.error,

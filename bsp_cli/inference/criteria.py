@@ -1,10 +1,11 @@
 """How well a model would predict its own data."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.weights import LARGEST_PARETO_K, pareto_k
+from bsp_cli.inference.weights import LARGEST_PARETO_K, Spread, pareto_k
 from bsp_cli.model.observations import Errors
 from bsp_cli.model.sample import Array
 
@@ -28,7 +29,7 @@ def dic_of(errors: Errors) -> Dic:
 
 
 class LeaveOneOut(NamedTuple):
-    """`by_point` holds each point's log density given the others. `unreliable` counts those with a high Pareto k."""
+    """`by_point` holds each point's log density given the others. `unreliable` counts those not to be trusted."""
 
     by_point: Array
     unreliable: int
@@ -39,12 +40,22 @@ class LeaveOneOut(NamedTuple):
         return -2 * float(self.by_point.sum())
 
 
+def log_mean_density(log_densities: Array, log_weights: Array) -> float:
+    """Of one point over the draws. With weights that undo its own part in the fit, it is the point's left-out score."""
+    return Spread.of(log_weights + log_densities).log_sum - Spread.of(log_weights).log_sum
+
+
+def behind_best(by_point: Array, best_by_point: Array) -> tuple[float, float]:
+    """How much higher one leave-one-out score is than another, and that gap's standard error over the points."""
+    gaps = 2 * (best_by_point - by_point)
+    return float(gaps.sum()), math.sqrt(len(gaps) * gaps.var(ddof=1)) if len(gaps) > 1 else math.nan
+
+
 def leave_one_out(errors: Errors) -> LeaveOneOut:
     """By importance sampling, with Ionides' (2008) truncation of the weights."""
     by_point, unreliable = [], 0
     for own in errors.log_density:
-        weights = np.exp(own.min() - own)
-        weights = np.minimum(weights, weights.mean() * np.sqrt(len(own)))
-        by_point.append(own.max() + np.log(np.average(np.exp(own - own.max()), weights=weights)))
+        ceiling = Spread.of(-own).log_sum - math.log(len(own)) / 2  # The mean weight, times the root of the count.
+        by_point.append(log_mean_density(own, np.minimum(-own, ceiling)))
         unreliable += (pareto_k(-own, len(own)) or 0) > LARGEST_PARETO_K
     return LeaveOneOut(np.array(by_point), unreliable)

@@ -54,7 +54,7 @@ def _of_priors(fit: Fit) -> Iterator[str]:
             yield f"the prior of {parameter.name} all but rules out what the data say. Check it, and its units."
     if best.estimates.get("sigma", np.inf) < NO_SCATTER * fit.model.sigma_unit:
         yield "the curve passes through every point. Check that the recruits are data, and not a curve's own values."
-    elif fit.dic.value - fit.dic.effective_parameters + 2 * best.log_likelihood > _FAR_WORSE:
+    elif fit.dic.mean_deviance + 2 * best.log_likelihood > _FAR_WORSE:
         yield (
             "the posterior's curves fit far worse than the likeliest one, so the priors outweigh the data. Priors "
             "that are very wide for the data's units can do this, as can narrow ones."
@@ -70,7 +70,7 @@ def _of_residuals(fit: Fit) -> Iterator[str]:
         )
     if fit.dispersion and special.chdtrc(df, df * fit.dispersion) < _RARE:
         yield (
-            "recruits vary more than Poisson counts would, so its intervals and standard errors are too narrow. "
+            "recruits vary more than Poisson counts would, so the intervals and standard errors are too narrow. "
             "Use another error."
         )
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bsp_cli.inference.criteria import Dic
 from bsp_cli.inference.marginals import marginal_of
 from bsp_cli.inference.weights import Spread, shortfalls
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.sample import Array
 from bsp_cli.recruitment.bands import Bands, bands_of
-from bsp_cli.recruitment.deviance import Dic, dic_of
+from bsp_cli.recruitment.deviance import dic_and_error
 from bsp_cli.recruitment.leave_one_out import LeftOut, leave_one_out
 from bsp_cli.recruitment.maximum import Maximum, maximum_of
 from bsp_cli.recruitment.model import Model
@@ -19,7 +20,7 @@ from bsp_cli.recruitment.residuals import autocorrelation, chance_autocorrelatio
 from bsp_cli.recruitment.sampling import has_converged, posterior_draws
 from bsp_cli.recruitment.space import Space
 
-_ENDLESS = 1e140
+_ENDLESS = 1e140  # Stands in for infinity, and has a square that does not overflow.
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Fit:
     chance_unbounded: float
     dispersion: float | None
     dic: Dic
+    dic_error: float
     left_out: LeftOut
     bands: Bands
     tried: int
@@ -68,6 +70,7 @@ def fit(model: Model, priors: PriorSet, seed: int) -> Fit:
     }
     if chance_autocorrelation(model.pairs):
         posterior["autocorrelation"] = _summary(autocorrelation(model, draws.values), weights)
+    dic, dic_error = dic_and_error(model, draws)
     return Fit(
         model=model,
         priors=priors.name,
@@ -76,7 +79,8 @@ def fit(model: Model, priors: PriorSet, seed: int) -> Fit:
         posterior=posterior,
         chance_unbounded=float(weights[draws.values[1] <= 0].sum()),
         dispersion=None if model.error.has_sigma else dispersion(model, maximum.values),
-        dic=dic_of(model, draws),
+        dic=dic,
+        dic_error=dic_error,
         left_out=leave_one_out(space, draws, seed, may_refit=has_converged(draws)),
         bands=bands_of(model, draws),
         tried=draws.tried,

@@ -1,7 +1,7 @@
 """How well each year's recruitment is predicted from the other years'.
 
-Its density is the evidence of all the data over that of the others. The second comes from reweighting the
-posterior's draws where the weights are sound, and else from a new fit.
+Its density comes from reweighting the posterior's draws, where the weights are sound. Elsewhere it is the evidence of
+all the data over that of a new fit to the others.
 """
 
 import math
@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bsp_cli.inference.criteria import LeaveOneOut, log_mean_density
+from bsp_cli.inference.evidence import log_mean_weight
 from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.random import distinct_seeds
 from bsp_cli.model.sample import Array
@@ -22,17 +24,17 @@ _QUICK_DRAWS = 6000
 
 @dataclass(frozen=True)
 class LeftOut:
-    """`by_year` holds log densities, and `error` is the Monte Carlo error of `looic`."""
+    """`error` is the Monte Carlo error of `looic`. `refitted` and `unsound` hold years."""
 
-    by_year: Array
+    score: LeaveOneOut
     error: float
     refitted: list[int]
     unsound: list[int]
 
     @property
     def looic(self) -> float:
-        """On the scale of a deviance, and NaN if it cannot be trusted."""
-        return math.nan if self.unsound else -2 * float(self.by_year.sum())
+        """NaN if it cannot be trusted."""
+        return math.nan if self.unsound else self.score.value
 
 
 def _is_sound(draws: Draws) -> bool:
@@ -54,7 +56,8 @@ def leave_one_out(space: Space, draws: Draws, seed: int, may_refit: bool) -> Lef
     by_year, refitted = np.empty(len(model.pairs)), []
     unsound: list[int] = []
     # Each draw's part in the sum's Monte Carlo error, and the variance that new fits add.
-    influence, variance, evidence = len(model.pairs) * draws.weights, 0.0, draws.log_evidence
+    influence, variance = len(model.pairs) * draws.weights, 0.0
+    of_all, _ = log_mean_weight(draws.spread, draws.tried)
     for row, year in enumerate(model.pairs.years.tolist()):
         own = model.error.log_density(model.pairs.recruits[row], model.year_log_curve(row, values), values[2])
         others = replace(draws, log_weights=draws.log_weights - own)
@@ -62,10 +65,14 @@ def leave_one_out(space: Space, draws: Draws, seed: int, may_refit: bool) -> Lef
             others = _refit(Space(model.without(row), space.parameters), draws.peak, seed + 1 + row)
             sound = _is_sound(others)
             refitted.append(year)
+            of_others, its_error = log_mean_weight(others.spread, others.tried)
+            by_year[row] = of_all - of_others
             influence -= 1 / draws.tried
-            variance += 1 / others.spread.effective_size - 1 / others.tried
+            variance += its_error**2
         else:
+            by_year[row] = log_mean_density(own, others.log_weights)
             influence -= others.weights
-        by_year[row] = evidence - others.log_evidence
-        unsound += [] if sound else [year]
-    return LeftOut(by_year, 2 * math.sqrt(variance + float(np.sum(influence**2))), refitted, unsound)
+        if not sound:
+            unsound.append(year)
+    error = 2 * math.sqrt(variance + float(np.sum(influence**2)))
+    return LeftOut(LeaveOneOut(by_year, len(unsound)), error, refitted, unsound)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from bsp_cli.inference.criteria import behind_best
 from bsp_cli.recruitment.fit import Fit
 
 
@@ -24,13 +25,12 @@ def ranked(fits: list[Fit]) -> list[Ranked]:
     by_loo = sorted(sound, key=lambda fit: fit.left_out.looic)
     places = {id(fit): place for place, fit in enumerate(by_loo, 1)}
 
-    def lag(fit: Fit) -> tuple[float, float]:
+    def behind(fit: Fit) -> tuple[float, float]:
         if id(fit) not in places:
             return math.nan, math.nan
-        gaps = 2 * (by_loo[0].left_out.by_year - fit.left_out.by_year)
-        return float(gaps.sum()), math.sqrt(len(gaps) * gaps.var(ddof=1))
+        return behind_best(fit.left_out.score.by_point, by_loo[0].left_out.score.by_point)
 
     return [
-        Ranked(fit, None if fit.problems else place, places.get(id(fit)), *lag(fit))
+        Ranked(fit, None if fit.problems else place, places.get(id(fit)), *behind(fit))
         for place, fit in enumerate(by_dic, 1)
     ]

@@ -1,6 +1,5 @@
 """A weighted posterior sample, under the same stopping rule as `sir`."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -25,6 +24,10 @@ class Draws:
     tried: int
     peak: Array
 
+    def __add__(self, more: "Draws") -> "Draws":
+        values, log_weights = np.hstack([self.values, more.values]), np.append(self.log_weights, more.log_weights)
+        return Draws(values, log_weights, self.tried + more.tried, self.peak)
+
     @property
     def spread(self) -> Spread:
         return Spread.of(self.log_weights)
@@ -32,11 +35,6 @@ class Draws:
     @property
     def weights(self) -> Array:
         return normalised(self.log_weights)
-
-    @property
-    def log_evidence(self) -> float:
-        """The log of the integral of prior times likelihood."""
-        return self.spread.log_sum - math.log(self.tried)
 
     @property
     def pareto_k(self) -> float | None:
@@ -57,11 +55,10 @@ def has_converged(draws: Draws) -> bool:
 def posterior_draws(space: Space, near: Array, seed: int, enough: Callable[[Draws], bool] = has_converged) -> Draws:
     """`near` is a guess at the values. The draws are doubled until there are `enough`, or too many."""
     if proposal := first_proposal(space, near, seed, thorough=True):
-        proposal, count = adapted(proposal, seed), _FEWEST_DRAWS
-        draws = draws_from(space, proposal, distinct_seeds(seed, 0, count))
-        while not enough(draws) and count < _MOST_DRAWS:
-            count *= 2
-            draws = draws_from(space, proposal, distinct_seeds(seed, 0, count))
+        proposal = adapted(proposal, seed)
+        draws = draws_from(space, proposal, distinct_seeds(seed, 0, _FEWEST_DRAWS))
+        while not enough(draws) and draws.tried < _MOST_DRAWS:
+            draws += draws_from(space, proposal, distinct_seeds(seed, draws.tried, 2 * draws.tried))
         if draws.spread.count:
             return draws
     raise InputError(

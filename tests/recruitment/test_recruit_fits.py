@@ -68,7 +68,7 @@ def assert_share(found, share, size):
 def test_posterior_and_scores_match_quadrature(curve, error):
     one, grid = fitted(curve, error), Grid(curve, error, STOCK, RECRUITS)
     assert_means_agree(one, grid)
-    assert one.dic.value == pytest.approx(grid.dic, abs=Z * one.dic.error)
+    assert one.dic.value == pytest.approx(grid.dic, abs=Z * one.dic_error)
     assert one.left_out.looic == pytest.approx(grid.looic, abs=Z * one.left_out.error)
 
 
@@ -110,6 +110,13 @@ def test_lognormal_ricker_is_a_linear_regression():
     ]
     assert YEARS[-1] in one.left_out.refitted
     assert one.left_out.looic == pytest.approx(-2 * sum(left_out), abs=Z * one.left_out.error)
+
+
+def test_the_gap_to_the_best_has_the_standard_error_of_a_paired_t_test():
+    best, other = ranked([fitted(Curve.RICKER, Error.POISSON), fitted(Curve.RICKER, Error.LOGNORMAL)])
+    paired = stats.ttest_rel(best.fit.left_out.score.by_point, other.fit.left_out.score.by_point)
+    assert other.behind == pytest.approx(other.fit.left_out.looic - best.fit.left_out.looic)
+    assert other.behind / other.behind_error == pytest.approx(paired.statistic)
 
 
 def test_a_fixed_sigma_and_a_bound_from_above_give_a_truncated_normal():
