@@ -76,8 +76,9 @@ def _of_residuals(fit: Fit) -> Iterator[str]:
 
 
 def _of_sampling(fit: Fit) -> Iterator[str]:
-    # A normal's sd is about a quarter of this interval.
-    if any(one["sd"] > (one["q97.5"] - one["q2.5"]) / 2.5 for one in map(fit.posterior.__getitem__, fit.model.names)):
+    # A normal's sd is about a quarter of this interval. One that overflowed is NaN.
+    summaries = [fit.posterior[name] for name in fit.model.names]
+    if not all(one["sd"] <= (one["q97.5"] - one["q2.5"]) / 2.5 for one in summaries):
         yield "a long, thin tail sways the posterior's means and sds. Quote the medians and intervals."
     if fit.pareto_k and fit.pareto_k > LARGEST_PARETO_K:
         yield (

@@ -7,7 +7,7 @@ import numpy as np
 
 from bsp_cli.inference.criteria import Dic
 from bsp_cli.inference.marginals import marginal_of
-from bsp_cli.inference.weights import Spread, shortfalls
+from bsp_cli.inference.weights import Spread
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.sample import Array
 from bsp_cli.recruitment.bands import Bands, bands_of
@@ -17,7 +17,7 @@ from bsp_cli.recruitment.maximum import Maximum, maximum_of
 from bsp_cli.recruitment.model import Model
 from bsp_cli.recruitment.priors import PriorSet
 from bsp_cli.recruitment.residuals import autocorrelation, chance_autocorrelation, dispersion
-from bsp_cli.recruitment.sampling import has_converged, posterior_draws
+from bsp_cli.recruitment.sampling import posterior_draws
 from bsp_cli.recruitment.space import Space
 
 _ENDLESS = 1e140  # Stands in for infinity, and has a square that does not overflow.
@@ -41,10 +41,7 @@ class Fit:
     tried: int
     weights: Spread
     pareto_k: float | None
-
-    @property
-    def problems(self) -> list[str]:
-        return shortfalls(self.weights)
+    problems: list[str]
 
 
 def _summary(values: Array, weights: Array) -> dict[str, float]:
@@ -81,9 +78,10 @@ def fit(model: Model, priors: PriorSet, seed: int) -> Fit:
         dispersion=None if model.error.has_sigma else dispersion(model, maximum.values),
         dic=dic,
         dic_error=dic_error,
-        left_out=leave_one_out(space, draws, seed, may_refit=has_converged(draws)),
+        left_out=leave_one_out(space, draws, seed, may_refit=not draws.problems),
         bands=bands_of(model, draws),
         tried=draws.tried,
         weights=draws.spread,
         pareto_k=draws.pareto_k,
+        problems=draws.problems,
     )

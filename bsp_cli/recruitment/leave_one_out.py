@@ -37,9 +37,13 @@ class LeftOut:
         return math.nan if self.unsound else self.score.value
 
 
-def _is_sound(draws: Draws) -> bool:
+def _is_even(draws: Draws) -> bool:
     enough = draws.spread.count and draws.spread.effective_size >= _FEWEST_EFFECTIVE
     return bool(enough) and (draws.pareto_k or 0) <= LARGEST_PARETO_K
+
+
+def _is_sound(draws: Draws) -> bool:
+    return _is_even(draws) and not draws.overflows
 
 
 def _refit(space: Space, near: Array, seed: int) -> Draws:
@@ -48,7 +52,7 @@ def _refit(space: Space, near: Array, seed: int) -> Draws:
         draws = draws_from(space, proposal, distinct_seeds(seed, 0, _QUICK_DRAWS))
         if _is_sound(draws):
             return draws
-    return posterior_draws(space, near, seed, _is_sound)
+    return posterior_draws(space, near, seed, _is_even)
 
 
 def leave_one_out(space: Space, draws: Draws, seed: int, may_refit: bool) -> LeftOut:

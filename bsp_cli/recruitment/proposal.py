@@ -14,13 +14,14 @@ from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
 from bsp_cli.model.truncated import Truncated
+from bsp_cli.recruitment.plateaus import plateau_mixture
 from bsp_cli.recruitment.priors import default_priors
 from bsp_cli.recruitment.space import Space
 
 _PRIOR_DRAWS = 512
 _DEEPEST = 200  # Below the peak, in log density. No prior is wide enough to make up for more.
 _LARGEST_COST = 1e4
-_KEPT_SHARE = 0.05
+_KEPT_SHARE, _PLATEAU_SHARE = 0.05, 0.3
 _GRAIN = 2.0**-9
 
 
@@ -65,7 +66,7 @@ def _guesses(space: Space, near: Array) -> Array:
 
 
 def first_proposal(space: Space, near: Array, seed: float, thorough: bool) -> Proposal | None:
-    """From the peak by the values `near`, and if `thorough` from those by the best draws from the priors.
+    """From the peak by the values `near`, and if `thorough` from the plateaus and the best prior draws.
 
     None if nothing that was tried is possible.
     """
@@ -97,7 +98,10 @@ def first_proposal(space: Space, near: Array, seed: float, thorough: bool) -> Pr
     )
     roots = units * (_rounded(np.linalg.cholesky(found.scales)) + _GRAIN * np.eye(len(top)))
     mixture = Mixture(found.shares, origin.T + units.T * _rounded(found.centres), roots @ roots.mT, found.df)
-    return Proposal(log_density, mixture, space.values_and_stretch(top[:, None])[0][:, 0])
+    peak = space.values_and_stretch(top[:, None])[0][:, 0]
+    if thorough and (plateaus := plateau_mixture(space, peak, -least - _DEEPEST / 2)):
+        mixture = mixture.blended(plateaus, _PLATEAU_SHARE)
+    return Proposal(log_density, mixture, peak)
 
 
 def adapted(proposal: Proposal, seed: float) -> Proposal:

@@ -9,10 +9,13 @@ from bsp_cli.errors import InputError
 from bsp_cli.inference.weights import Spread, pareto_k, shortfalls
 from bsp_cli.model.random import distinct_seeds
 from bsp_cli.model.sample import Array, normalised
+from bsp_cli.recruitment.model import NAMES
 from bsp_cli.recruitment.proposal import Proposal, adapted, first_proposal
 from bsp_cli.recruitment.space import Space
 
 _FEWEST_DRAWS, _MOST_DRAWS = 2**15, 2**19
+# Doubles end near 1e308. A posterior with more than a trace beyond this size, or its inverse, goes on past them.
+_EXTREME, _TRACE = 1e250, 1e-4
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,22 @@ class Draws:
     def pareto_k(self) -> float | None:
         return pareto_k(self.log_weights, len(self.log_weights))
 
+    @property
+    def overflows(self) -> list[str]:
+        """Where part of the posterior cannot be drawn, as under a gamma prior of shape 0.001."""
+        sizes, weights = np.abs(self.values), self.weights
+        sides = {"min": ("small", (sizes > 0) & (sizes < 1 / _EXTREME)), "max": ("large", sizes > _EXTREME)}
+        return [
+            f"part of the posterior is lost where {name} is too {size} to compute (give its prior a {bound})"
+            for bound, (size, extreme) in sides.items()
+            for name, share in zip(NAMES, extreme @ weights, strict=True)
+            if share > _TRACE
+        ]
+
+    @property
+    def problems(self) -> list[str]:
+        return [*shortfalls(self.spread), *self.overflows]
+
 
 def draws_from(space: Space, proposal: Proposal, seeds: Array) -> Draws:
     points = proposal.mixture.draw(seeds)
@@ -48,11 +67,11 @@ def draws_from(space: Space, proposal: Proposal, seeds: Array) -> Draws:
     return Draws(space.values_and_stretch(points[:, kept])[0], log_weights[kept], len(seeds), proposal.peak)
 
 
-def has_converged(draws: Draws) -> bool:
+def _has_enough(draws: Draws) -> bool:
     return not shortfalls(draws.spread)
 
 
-def posterior_draws(space: Space, near: Array, seed: int, enough: Callable[[Draws], bool] = has_converged) -> Draws:
+def posterior_draws(space: Space, near: Array, seed: int, enough: Callable[[Draws], bool] = _has_enough) -> Draws:
     """`near` is a guess at the values. The draws are doubled until there are `enough`, or too many."""
     if proposal := first_proposal(space, near, seed, thorough=True):
         proposal = adapted(proposal, seed)

@@ -15,7 +15,8 @@ from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.model import Model
 
 _LOOSE = 0.3  # The width of a prior's middle two thirds, in the log of the slope.
-_RIDGE_END = 30  # Beyond this much crowding the curve is nil, and alpha no longer follows beta.
+_RIDGE_END = 30  # Beyond this much crowding Ricker's curve is nil, and alpha no longer follows beta.
+_LARGEST = 1e300  # The kernels' exp stops rising soon after this, while the stretch goes on.
 
 
 class _Axis:
@@ -60,8 +61,14 @@ class Space:
         self._axes = {row: _Axis(p, units[row]) for row, p in enumerate(parameters) if p.prior}
         self._straightened = _follows_beta(model.curve, parameters[0])
 
+    @property
+    def beta_row(self) -> int:
+        """Among the points' rows, which leave out what is fixed."""
+        return list(self._axes).index(1)
+
     def _ridge(self, beta: Array) -> Array:
-        return np.clip(self.model.curve.crowding(beta * self._stock), -_RIDGE_END, _RIDGE_END)
+        crowding = self.model.curve.crowding(beta * self._stock)
+        return np.clip(crowding, -_RIDGE_END, _RIDGE_END) if self.model.curve is Curve.RICKER else crowding
 
     def points_of(self, values: Array) -> Array:
         points = np.array([axis.point(values[row]) for row, axis in self._axes.items()])
@@ -82,4 +89,4 @@ class Space:
     def log_density(self, points: Array) -> Array:
         values, log_stretch = self.values_and_stretch(points)
         total = log_stretch + log_prior(self.parameters, values) + self.model.log_likelihood(values)
-        return np.where(np.isfinite(total), total, -np.inf)
+        return np.where(np.isfinite(total) & ~(values > _LARGEST).any(axis=0), total, -np.inf)

@@ -154,6 +154,43 @@ def test_vague_priors_on_raw_units_find_the_plateau_where_the_curve_is_nil():
     assert any("priors outweigh the data" in caution for caution in cautions_of(one))
 
 
+def test_a_vague_prior_on_beta_finds_the_plateau_where_the_curve_is_straight():
+    """Gamma(0.001, 0.001), as in many a BUGS model. With a flat prior, alpha integrates out."""
+
+    def fitted_from(least):
+        given = {
+            (Curve.RICKER, "alpha"): Parameter("alpha", None, Prior(), -50, 50),
+            (Curve.RICKER, "beta"): Parameter("beta", None, Prior(Family.GAMMA, (0.001, 0.001)), least),
+            (Error.LOGNORMAL, "sigma"): Parameter("sigma", 0.45),
+        }
+        return fit(model_of(Curve.RICKER, Error.LOGNORMAL), PriorSet("BUGS", given), SEED)
+
+    beta = np.geomspace(1e-200, 1e-2, 20_000)
+    squares = len(STOCK) * np.var(np.log(RECRUITS / STOCK) + beta[:, None] * STOCK, axis=1)
+    weights = special.softmax(0.001 * (np.log(beta) - beta) - squares / (2 * 0.45**2))
+    one = fitted_from(1e-200)
+    assert weights[beta < 1e-10].sum() > 0.15 and not one.problems
+    assert one.posterior["beta"]["mean"] == pytest.approx(weights @ beta, abs=Z * one.posterior["beta"]["mcse"])
+    # With no minimum, half of this prior is below the least double.
+    assert "beta is too small to compute" in fitted_from(0.0).problems[-1]
+
+
+def test_vague_priors_find_the_plateau_where_beverton_holt_is_level(monkeypatch):
+    monkeypatch.setattr(leave_one_out, "_is_sound", lambda draws: True)  # No refits, which only take time.
+    vague = {(Curve.BEVERTON_HOLT, n): Parameter(n, None, Prior(Family.LOGNORMAL, (0, 100))) for n in ("alpha", "beta")}
+    given = vague | {(Error.LOGNORMAL, "sigma"): Parameter("sigma", 0.4)}
+    one = fit(model_of(Curve.BEVERTON_HOLT, Error.LOGNORMAL), PriorSet("vague", given), SEED)
+    # Given beta, ln alpha is a normal mean under a normal prior, and integrates out.
+    log_beta = np.linspace(-600, 600, 60_000)
+    logs = np.log(RECRUITS / curve_of("beverton-holt", 1, np.exp(log_beta[:, None]), STOCK))
+    heights = stats.multivariate_normal.logpdf(logs, cov=0.4**2 * np.eye(len(STOCK)) + 100**2)
+    weights = special.softmax(heights + stats.norm.logpdf(log_beta, 0, 100))
+    assert weights[log_beta > 10].sum() > 0.05 and not one.problems
+    for key, share in {"median": 0.5, "q97.5": 0.975}.items():
+        below = np.interp(math.log(one.posterior["beta"][key]), log_beta, np.cumsum(weights) - weights / 2)
+        assert_share(below, share, one.weights.effective_size)
+
+
 @pytest.mark.parametrize("curve, error", [(Curve.RICKER, Error.NORMAL), (Curve.BEVERTON_HOLT, Error.LOGNORMAL)])
 def test_units_change_nothing(curve, error):
     one, other = fitted(curve, error), fit(model_of(curve, error, STOCK * 2204.6, RECRUITS / 1e3), PriorSet(), SEED)
