@@ -8,9 +8,11 @@ from bsp_cli.files.recruit_data import RecruitData
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.fit import Fit
+from bsp_cli.recruitment.model import NAMES
 from bsp_cli.recruitment.ranking import Ranked
 from bsp_cli.recruitment.residuals import chance_autocorrelation
-from bsp_cli.report.wording import prior_words as prior_in_words
+from bsp_cli.recruitment.scatter import Error
+from bsp_cli.report.wording import prior_words
 from bsp_cli.stages.recruit import RecruitResult
 
 _EQUATIONS = {Curve.RICKER: "R = S exp(alpha - beta S)", Curve.BEVERTON_HOLT: "R = alpha S / (1 + beta S)"}
@@ -48,8 +50,11 @@ def _data(data: RecruitData) -> str:
 def _prior(parameter: Parameter) -> str:
     if not parameter.prior:
         return f"fixed at {parameter.value:g}"
-    lower = f", from {parameter.lower:.4g}" if parameter.lower > -math.inf else ""
-    return prior_in_words(parameter.prior) + lower + (f", up to {parameter.upper:.4g}" * (parameter.upper < math.inf))
+    ends = (("from", parameter.lower), ("up to", parameter.upper))
+    bounds = ", ".join(f"{words} {end:.4g}" for words, end in ends if math.isfinite(end))
+    # The prior may be on a precision or a variance, but the bounds are the parameter's own.
+    joint = ", " if parameter.prior.power == 1 else f"; {parameter.name} itself runs "
+    return prior_words(parameter.prior) + (joint + bounds if bounds else "")
 
 
 def _estimates(one: Ranked) -> str:
@@ -60,11 +65,11 @@ def _estimates(one: Ranked) -> str:
         rows.append(
             [_LABELS.get(name, name), *map(_shown, (best.estimates.get(name), best.errors.get(name), *posterior))]
         )
-    lines = [f"{_name(fit, fit.model.label)}: {_EQUATIONS[fit.model.curve]}", table(rows)]
+    centre = "median" if fit.model.error is Error.LOGNORMAL else "mean"
+    lines = [f"{_name(fit, fit.model.label)}: {centre} {_EQUATIONS[fit.model.curve]}", table(rows)]
     if fit.chance_unbounded:
-        lines.append(
-            f"  The chance that beta is zero or less, and the curve has no peak, is {fit.chance_unbounded:.1%}."
-        )
+        chance = f"{fit.chance_unbounded:.1%}" if fit.chance_unbounded >= 0.001 else "under 0.1%"
+        lines.append(f"  The chance that beta is zero or less, and the curve has no peak, is {chance}.")
     lines += [f"  Prior of {parameter.name}: {_prior(parameter)}." for parameter in fit.parameters]
     return "\n".join(lines)
 
@@ -85,15 +90,14 @@ def _with_spread(value: float | None, spread: float | None) -> str:
 
 
 def _sensitivity(fits: list[Fit]) -> str:
-    names = ("alpha", "beta", "sigma")
-    rows = [["", "priors", *names, "peak or asymptote", "DIC"]]
+    rows = [["", "priors", *NAMES, "peak or asymptote", "DIC"]]
     for label in dict.fromkeys(fit.model.label for fit in fits):
         own = [fit for fit in fits if fit.model.label == label]
         best, top = own[0].maximum, "peak_recruits" if own[0].model.curve is Curve.RICKER else "asymptote"
-        likeliest = (_with_spread(best.estimates.get(name), best.errors.get(name)) for name in names)
+        likeliest = (_with_spread(best.estimates.get(name), best.errors.get(name)) for name in NAMES)
         rows.append([label, "(max. likelihood)", *likeliest, _shown(best.estimates[top]), ""])
         for fit in own:
-            means = (_with_spread(*map(fit.posterior.get(name, {}).get, ("mean", "sd"))) for name in names)
+            means = (_with_spread(*map(fit.posterior.get(name, {}).get, ("mean", "sd"))) for name in NAMES)
             rows.append(
                 ["", _name(fit, fit.priors), *means, _shown(fit.posterior[top]["median"]), _score(fit.dic.value)]
             )

@@ -55,7 +55,9 @@ def test_sets_of_priors_give_one_table_and_the_same_bytes_each_time(bsp):
 def test_results_that_did_not_converge_are_written_and_marked(bsp, monkeypatch):
     monkeypatch.setattr(weights, "FEWEST_EFFECTIVE", 10**6)
     monkeypatch.setattr(sampling, "_MOST_DRAWS", 2**16)
-    done = bsp("recruit", EXAMPLE, *ONE_MODEL, status=3)
+    text = "[priors]\nsigma = { distribution = 'gamma', on = 'precision', shape = 1, rate = 1, min = 0.25, max = 100 }"
+    done = bsp("recruit", EXAMPLE, *ONE_MODEL, "--priors", bsp.write("p.toml", text), status=3)
+    assert "rate 1; sigma itself runs from 0.1, up to 2." in done.stdout
     (fit,) = bsp.json(f"{RESULT}.json")["fits"]
     assert (fit["converged"], fit["dic_rank"], fit["loo"]["rank"], fit["sampler"]["draws"]) == (
         False,
