@@ -3,6 +3,7 @@
 import re
 
 from bsp_cli.files.fields import text_cells, without_trailing_blanks
+from bsp_cli.files.numbers import is_number
 from bsp_cli.files.rows import YEAR_NAMES, Row
 from bsp_cli.files.table import Table, read_table
 from bsp_cli.files.text import Source, lines_of, read_bytes, shown
@@ -14,20 +15,30 @@ _WORDS = {
     "recruits": {"recruits", "recruit", "recruitment", "rec", "recs", "return", "returns", "smolts", "r"},
 }
 # A column with one of these in its name holds something worked out from the stock or the recruits.
-_DERIVED = {"log", "ln", "per", "rps", "cv", "se", "sd", "low", "high", "lower", "upper", "dev", "devs", "residual"}
+_DERIVED = {
+    *("log", "ln", "per", "rps", "rate", "ratio", "survival", "percent", "dev", "devs", "residual", "residuals"),
+    *("cv", "se", "sd", "stdev", "variance", "low", "high", "lower", "upper", "lo", "hi", "lcl", "ucl"),
+}
+_DERIVED_INITIALS = {"rs", "sr", "se", "sd"}  # As in "S.E.", and in "R.S", which is how R rewrites "R/S".
+_BIRTH_WORDS = {"brood", "broodyear", "by", "cohort", "class", "yearclass", "birth", "hatch", "spawning"}
 
 
 def _words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
+def _without_units(name: str) -> str:
+    return re.sub(r"[(\[].*", "", name)
+
+
 def _is_derived(name: str) -> bool:
-    return bool(_DERIVED.intersection(_words(name))) or "/" in re.sub(r"[(\[].*", "", name)
+    bare = _without_units(name)
+    return bool(_DERIVED.intersection(_words(name))) or "/" in bare or "".join(_words(bare)) in _DERIVED_INITIALS
 
 
 def _roles(name: str) -> set[str]:
     """A single letter counts only as the first word, and units in brackets not at all."""
-    words = [word for k, word in enumerate(_words(re.sub(r"[(\[].*", "", name))) if len(word) > 1 or k == 0]
+    words = [word for k, word in enumerate(_words(_without_units(name))) if len(word) > 1 or k == 0]
     return {role for role, known in _WORDS.items() if known.intersection(words)}
 
 
@@ -39,24 +50,31 @@ def _rows_above(source: Source, first: Row) -> list[Row]:
     return [Row(number, text_cells(line.lstrip("# "), first.separator), first.separator) for number, line in above]
 
 
-def table_of(source: Source) -> Table:
-    """A header such as "brood year, recruits, spawners" would pass for a title, and its order be lost."""
-    table = read_table(source)
-    if table.header:
-        return table
-    width = max(len(row.cells) for row in table.rows)
-    for row in reversed(_rows_above(source, table.rows[0])):
+def _header_above(source: Source, table: Table) -> Row | None:
+    """One with no word for the year, such as "BY, recruits, spawners", passes for a title. Its order would be lost."""
+    above, width = _rows_above(source, table.rows[0]), max(len(row.cells) for row in table.rows)
+    for row in reversed(above):
         names = without_trailing_blanks(row.cells)
         named = any(len(_roles(name) - {"year"}) == 1 for name in names)
         fits = len(names) >= width and not any(names[:-width])
         if named and fits and (row.separator != " " or "year" in set().union(*map(_roles, names))):
-            table.header = row._replace(cells=names[-width:])
-            break
+            return row._replace(cells=names[-width:])
         in_order = [role for word in _words(" ".join(names)) for role in _roles(word) - {"year"}]
         if in_order[:1] == ["recruits"] and "stock" in in_order:
             fix = "Add a header row that names the columns 'year', 'stock' and 'recruits'."
             table.mistakes.add(row.line, "header", f"this names the recruits first, but does not fit the rows. {fix}")
             raise table.mistakes.error()
+    if not above or above[-1].separator == " ":
+        return None
+    # Names that are not known at all still head their columns, and may show that these hold logs.
+    names = [name for name in above[-1].cells if name]
+    unknown = len(names) == width and not any(is_number(name) or _roles(name) - {"year"} for name in names)
+    return above[-1]._replace(cells=names) if unknown else None
+
+
+def table_of(source: Source) -> Table:
+    table = read_table(source)
+    table.header = table.header or _header_above(source, table)
     return table
 
 
@@ -96,3 +114,17 @@ def columns_of(table: Table) -> tuple[list[int], list[str]]:
             )
     table.mistakes.stop_if_any()
     return [columns[0] for columns in found.values()], doubts
+
+
+def lag_doubts(year: str, recruits: str, lag: int) -> list[str]:
+    """Where these two columns' names suggest that the lag pairs each stock with another year's offspring."""
+    if _BIRTH_WORDS.intersection(_words(year)):
+        doubt = f"{shown(year)} suggests that each row holds its own stock's recruits already. If so, leave out --lag."
+        return [doubt] if lag else []
+    age = re.search(r"(?<![a-z])age[\s_.=-]*(\d+)", re.sub(r"(?<=[a-z])Age", " age", recruits).lower())
+    if not age or int(age[1]) == lag:
+        return []
+    return [
+        f"{shown(recruits)} are of age {age[1]}, but the lag is {lag}. If each row holds the recruits counted in its "
+        f"year, use --lag {int(age[1])}. If it holds those spawned in its year, name the year's column 'brood year'."
+    ]

@@ -8,7 +8,7 @@ import numpy as np
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files.catch_file import year_list
 from bsp_cli.files.numbers import is_missing
-from bsp_cli.files.recruit_columns import columns_of, table_of
+from bsp_cli.files.recruit_columns import columns_of, lag_doubts, table_of
 from bsp_cli.files.rows import Row
 from bsp_cli.files.table import Table
 from bsp_cli.files.text import Source
@@ -128,6 +128,8 @@ def read_recruit_data(source: Source, lag: int, asked: list[Error]) -> RecruitDa
     """An error that was `asked` for must suit the data. If none was, those that do not are left out."""
     table = table_of(source)
     columns, doubts = columns_of(table)
+    if table.header:
+        doubts += lag_doubts(table.names[columns[0]], table.names[columns[2]], lag)
     records = _records(table, columns)
     used = _paired(records, lag, table.mistakes)
     unfit = {error: [one for _, one in used if not error.allows(one.recruits or 0.0)] for error in Error}

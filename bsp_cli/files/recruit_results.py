@@ -25,13 +25,6 @@ _ENDINGS = ("json", "csv", "plot.csv", *PICTURES)
 _FIT_COLUMNS = ("format", "curve", "error", "priors", "converged")
 
 
-def input_file(folder: Folder, written: str) -> Source:
-    source = folder.locate(written)
-    if not source.path.is_file():
-        raise InputError(f"{source.name}: no such file in {folder.root}. Name it from the BSP directory (-C).")
-    return source
-
-
 def _prior_entry(parameter: Parameter) -> Any:
     entry = as_in_toml(parameter)
     return {key: value for key, value in entry.items() if value != -math.inf} if parameter.prior else entry

@@ -3,12 +3,12 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bsp_cli.errors import Mistakes
+from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files.folder import Folder
 from bsp_cli.files.records import Verdict
 from bsp_cli.files.recruit_data import RecruitData, read_recruit_data
 from bsp_cli.files.recruit_priors import read_prior_sets
-from bsp_cli.files.recruit_results import PICTURES, RecruitOutputs, input_file
+from bsp_cli.files.recruit_results import PICTURES, RecruitOutputs
 from bsp_cli.files.seed_file import DEFAULT_SEED
 from bsp_cli.files.text import Source
 from bsp_cli.recruitment.cautions import cautions_of
@@ -43,6 +43,13 @@ class RecruitResult:
     fits: list[Ranked]
     verdict: Verdict
     files: list[str]
+
+
+def _input_file(folder: Folder, written: str) -> Source:
+    source = folder.locate(written)
+    if not source.path.is_file():
+        raise InputError(f"{source.name}: no such file in {folder.root}. Name it from the BSP directory (-C).")
+    return source
 
 
 def _read(
@@ -87,7 +94,7 @@ def _verdict(fits: list[Fit]) -> Verdict:
 
 
 def recruit(folder: Folder, file: str, options: RecruitOptions, watcher: Watcher) -> RecruitResult:
-    source, *prior_files = (input_file(folder, written) for written in (file, *options.priors))
+    source, *prior_files = (_input_file(folder, written) for written in (file, *options.priors))
     outputs = RecruitOutputs(folder, source, prior_files)
     curves = [curve for curve in Curve if curve in set(map(Curve, options.curves or Curve))]
     data, sets = _read(source, prior_files, curves, options)

@@ -60,6 +60,31 @@ def test_columns_go_by_name_or_else_by_order(source, header, form):
     assert triples(read_recruit_data(source(text_of(header, form, ROWS[::-1]), encoding="utf-16"), 0, [])) == ROWS
 
 
+@pytest.mark.parametrize("header", ["SSB;Recruits;Year", "SSB;Recruits;BY", "SSB\tRecruits\tYear", "S R Year"])
+def test_a_decimal_comma_in_the_first_column(source, header):
+    separator = header.partition("R")[0][-1]
+    rows = [(*row, decimals) for row, decimals in zip(ROWS, [",5", ",125", "", ",25", ",5", ",75", ",5"], strict=True)]
+    data = read_recruit_data(source(text_of(header, separator.join(["{1}{3}", "{2}", "{0}"]), rows)), 0, [])
+    assert data.pairs.stock.tolist() == [10.5, 20.125, 30, 40.25, 50.5, 60.75, 70.5]
+    assert [(year, recruits) for year, _, recruits in triples(data)] == [(year, recruits) for year, _, recruits in ROWS]
+
+
+@pytest.mark.parametrize(
+    "header, lag, words",
+    [
+        ("Year,SSB,Recruitment (age 1)", 0, "use --lag 1"),
+        ("Year,SSB,RecAge2", 1, "use --lag 2"),
+        ("Brood year,Spawners,Returns", 1, "leave out --lag"),
+        ("Year,SSB,Recruitment (age 1)", 1, ""),
+        ("Year class,SSB,R_age3", 0, ""),
+        ("Year,SSB,Recruits (average 5)", 0, ""),
+    ],
+)
+def test_a_lag_that_the_names_contradict_gives_a_warning(source, header, lag, words):
+    warnings = read_recruit_data(source(text_of(header)), lag, []).warnings
+    assert [words in warning for warning in warnings] == [True] * bool(words)
+
+
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     for row in [("brood year", "recruits", "spawners"), *((year, r, s) for year, s, r in ROWS)]:
@@ -71,6 +96,8 @@ def test_a_workbook(tmp_path):
 def test_a_name_that_is_not_known_gives_a_warning(source):
     data = read_recruit_data(source(text_of("year,recruits,adults", SWAPPED)), 0, [])
     assert triples(data) == ROWS and "'adults' is taken for the stock" in data.warnings[0]
+    data = read_recruit_data(source(text_of("Brood,Females,Fry")), 0, [])
+    assert triples(data) == ROWS and "'Fry' is taken for the recruits" in data.warnings[2]
 
 
 @pytest.mark.parametrize(
@@ -79,6 +106,10 @@ def test_a_name_that_is_not_known_gives_a_warning(source):
         ("year,ssb,spawners,recruits", "{0},{1},{1},{2}", "line 1, header: which of"),
         ("year,stock,ln recruits", USUAL, "holds the recruits is unclear"),
         ("year,stock,recruits per spawner", USUAL, "holds the recruits is unclear"),
+        ("year,S,R.S", USUAL, "holds the recruits is unclear"),
+        ("year,spawners,return rate", USUAL, "holds the recruits is unclear"),
+        ("year,S.E.,adults,recruits", "{0},{2},{1},{2}", "holds the stock is unclear"),
+        ("BY,logS,logR", USUAL, "holds the stock is unclear"),
         ("Brood year Recruits Spawners", "{0} {2} {1}", "names the recruits first"),
         ("Brood year Recruits Spawners", SWAPPED, "names the recruits first"),
         ("", "{0},{1}", "a row needs three"),
