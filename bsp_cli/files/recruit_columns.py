@@ -91,19 +91,20 @@ def _is_dated(name: str) -> bool:
     return "year" in _roles(name) and _words(name)[-1] in YEAR_NAMES
 
 
-def columns_of(table: Table) -> tuple[list[int], list[str]]:
-    """The year's, the stock's and the recruits', and a warning for each that its name did not settle."""
+def columns_of(table: Table) -> list[int]:
+    """The year's, the stock's and the recruits'. Each that its name does not settle is noted as a doubt."""
     if not table.header:
-        return [0, 1, 2], []
+        return [0, 1, 2]
     found = {role: _candidates(table, role) for role in _WORDS}
     taken = {column for columns in found.values() for column in columns}
     spare = [k for k in range(len(table.names)) if k not in taken and not table.holds_words(k)]
     spare = [k for k in spare if any(row.cell(k) for row in table.rows)]
-    unnamed, doubts = [role for role, columns in found.items() if not columns], []
+    unnamed = [role for role, columns in found.items() if not columns]
     if len(spare) == len(unnamed) and not any(_is_derived(table.names[k]) or _roles(table.names[k]) for k in spare):
         for role, column in zip(unnamed, spare, strict=True):
             found[role] = [column]
-            doubts.append(f"column {shown(table.names[column])} is taken for the {role}. If it is, name it '{role}'.")
+            doubt = f"column {shown(table.names[column])} is taken for the {role}. If it is, name it '{role}'."
+            table.doubts.add(table.header.line, role, doubt)
     for role, columns in found.items():
         if len(columns) != 1:
             have = ", ".join(map(shown, table.names))
@@ -113,18 +114,18 @@ def columns_of(table: Table) -> tuple[list[int], list[str]]:
                 f"which of {have} holds the {role} is unclear. Name just one column of plain numbers '{role}'.",
             )
     table.mistakes.stop_if_any()
-    return [columns[0] for columns in found.values()], doubts
+    return [columns[0] for columns in found.values()]
 
 
-def lag_doubts(year: str, recruits: str, lag: int) -> list[str]:
+def doubt_of_lag(year: str, recruits: str, lag: int) -> str | None:
     """Where these two columns' names suggest that the lag pairs each stock with another year's offspring."""
     if _BIRTH_WORDS.intersection(_words(year)):
         doubt = f"{shown(year)} suggests that each row holds its own stock's recruits already. If so, leave out --lag."
-        return [doubt] if lag else []
+        return doubt if lag else None
     age = re.search(r"(?<![a-z])age[\s_.=-]*(\d+)", re.sub(r"(?<=[a-z])Age", " age", recruits).lower())
     if not age or int(age[1]) == lag:
-        return []
-    return [
+        return None
+    return (
         f"{shown(recruits)} are of age {age[1]}, but the lag is {lag}. If each row holds the recruits counted in its "
         f"year, use --lag {int(age[1])}. If it holds those spawned in its year, name the year's column 'brood year'."
-    ]
+    )

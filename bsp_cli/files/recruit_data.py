@@ -8,7 +8,7 @@ import numpy as np
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files.catch_file import year_list
 from bsp_cli.files.numbers import is_missing
-from bsp_cli.files.recruit_columns import columns_of, lag_doubts, table_of
+from bsp_cli.files.recruit_columns import columns_of, doubt_of_lag, table_of
 from bsp_cli.files.rows import Row
 from bsp_cli.files.table import Table
 from bsp_cli.files.text import Source
@@ -127,9 +127,9 @@ def _check_enough(pairs: Pairs, lag: int, name: str) -> None:
 def read_recruit_data(source: Source, lag: int, asked: list[Error]) -> RecruitData:
     """An error that was `asked` for must suit the data. If none was, those that do not are left out."""
     table = table_of(source)
-    columns, doubts = columns_of(table)
-    if table.header:
-        doubts += lag_doubts(table.names[columns[0]], table.names[columns[2]], lag)
+    columns = columns_of(table)
+    if table.header and (doubt := doubt_of_lag(table.names[columns[0]], table.names[columns[2]], lag)):
+        table.doubts.add(table.header.line, "header", doubt)
     records = _records(table, columns)
     used = _paired(records, lag, table.mistakes)
     unfit = {error: [one for _, one in used if not error.allows(one.recruits or 0.0)] for error in Error}
@@ -143,7 +143,7 @@ def read_recruit_data(source: Source, lag: int, asked: list[Error]) -> RecruitDa
     )
     _check_enough(pairs, lag, source.name)
 
-    notes, warnings = [], [f"{source.name}: {doubt}" for doubt in doubts]
+    notes, warnings = [], table.doubts.warnings()
     empty = {year for year, record in records.items() if record.stock == 0}
     if empty:
         notes.append(f"{source.name}: left out {year_list(empty)}, since a stock of zero says nothing of the curve.")

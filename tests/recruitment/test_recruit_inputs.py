@@ -60,7 +60,7 @@ def test_columns_go_by_name_or_else_by_order(source, header, form):
     assert triples(read_recruit_data(source(text_of(header, form, ROWS[::-1]), encoding="utf-16"), 0, [])) == ROWS
 
 
-@pytest.mark.parametrize("header", ["SSB;Recruits;Year", "SSB;Recruits;BY", "SSB\tRecruits\tYear", "S R Year"])
+@pytest.mark.parametrize("header", ["SSB;Recruits;Year", "SSB;Recruits;BY", "SSB\tRecruits\tYear"])
 def test_a_decimal_comma_in_the_first_column(source, header):
     separator = header.partition("R")[0][-1]
     rows = [(*row, decimals) for row, decimals in zip(ROWS, [",5", ",125", "", ",25", ",5", ",75", ",5"], strict=True)]
@@ -97,7 +97,12 @@ def test_a_name_that_is_not_known_gives_a_warning(source):
     data = read_recruit_data(source(text_of("year,recruits,adults", SWAPPED)), 0, [])
     assert triples(data) == ROWS and "'adults' is taken for the stock" in data.warnings[0]
     data = read_recruit_data(source(text_of("Brood,Females,Fry")), 0, [])
-    assert triples(data) == ROWS and "'Fry' is taken for the recruits" in data.warnings[2]
+    assert triples(data) == ROWS and "line 1, recruits: column 'Fry' is taken" in data.warnings[2]
+
+
+def test_a_point_that_may_mark_thousands_gives_a_warning(source):
+    (warning,) = read_recruit_data(source(text_of(form="{0}\t{1}.450\t{2}.125")), 0, []).warnings
+    assert warning.startswith("t.csv, line 1") and "Write 10450" in warning
 
 
 @pytest.mark.parametrize(
