@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,11 +32,11 @@ class Draws:
         values, log_weights = np.hstack([self.values, more.values]), np.append(self.log_weights, more.log_weights)
         return Draws(values, log_weights, self.tried + more.tried, self.peak)
 
-    @property
+    @cached_property
     def spread(self) -> Spread:
         return Spread.of(self.log_weights)
 
-    @property
+    @cached_property
     def weights(self) -> Array:
         return normalised(self.log_weights)
 
@@ -46,13 +47,13 @@ class Draws:
     @property
     def overflows(self) -> list[str]:
         """Where part of the posterior cannot be drawn, as under a gamma prior of shape 0.001."""
-        sizes, weights = np.abs(self.values), self.weights
+        sizes = np.abs(self.values)
         sides = {"min": ("small", (sizes > 0) & (sizes < 1 / _EXTREME)), "max": ("large", sizes > _EXTREME)}
         return [
             f"part of the posterior is lost where {name} is too {size} to compute (give its prior a {bound})"
             for bound, (size, extreme) in sides.items()
-            for name, share in zip(NAMES, extreme @ weights, strict=True)
-            if share > _TRACE
+            for name, chosen in zip(NAMES, extreme, strict=True)
+            if self.weights[chosen].sum() > _TRACE
         ]
 
     @property

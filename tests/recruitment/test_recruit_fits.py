@@ -12,7 +12,7 @@ from support import SEED, Z
 
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.priors import Family, Prior
-from bsp_cli.recruitment import leave_one_out
+from bsp_cli.recruitment import leave_one_out, sampling
 from bsp_cli.recruitment.bands import DRAWS
 from bsp_cli.recruitment.cautions import cautions_of
 from bsp_cli.recruitment.curves import Curve
@@ -119,7 +119,7 @@ def test_the_gap_to_the_best_has_the_standard_error_of_a_paired_t_test():
     assert other.behind / other.behind_error == pytest.approx(paired.statistic)
 
 
-def test_a_fixed_sigma_and_a_bound_from_above_give_a_truncated_normal():
+def test_a_fixed_sigma_and_a_bound_from_above_give_a_truncated_normal(no_refits):
     given = {
         (Error.LOGNORMAL, "sigma"): Parameter("sigma", 0.3),
         (Curve.RICKER, "beta"): Parameter("beta", 7e-4),
@@ -132,7 +132,7 @@ def test_a_fixed_sigma_and_a_bound_from_above_give_a_truncated_normal():
     assert (one.posterior["sigma"]["mean"], one.posterior["sigma"]["sd"]) == (0.3, 0)
 
 
-def test_vague_priors_on_raw_units_find_the_plateau_where_the_curve_is_nil():
+def test_vague_priors_on_raw_units_find_the_plateau_where_the_curve_is_nil(no_refits):
     """The thesis's first priors. Its chains stayed on the plateau, which does hold some of the posterior."""
     given = {
         (Curve.RICKER, "alpha"): Parameter("alpha", None, Prior(Family.NORMAL, (0, 1)), -math.inf),
@@ -154,29 +154,39 @@ def test_vague_priors_on_raw_units_find_the_plateau_where_the_curve_is_nil():
     assert any("priors outweigh the data" in caution for caution in cautions_of(one))
 
 
-def test_a_vague_prior_on_beta_finds_the_plateau_where_the_curve_is_straight():
-    """Gamma(0.001, 0.001), as in many a BUGS model. With a flat prior, alpha integrates out."""
+@pytest.fixture
+def no_refits(monkeypatch):
+    """They only take time, in a test that does not look at leave-one-out."""
+    monkeypatch.setattr(leave_one_out, "_is_sound", lambda draws: True)
 
-    def fitted_from(least):
-        given = {
-            (Curve.RICKER, "alpha"): Parameter("alpha", None, Prior(), -50, 50),
-            (Curve.RICKER, "beta"): Parameter("beta", None, Prior(Family.GAMMA, (0.001, 0.001)), least),
-            (Error.LOGNORMAL, "sigma"): Parameter("sigma", 0.45),
-        }
-        return fit(model_of(Curve.RICKER, Error.LOGNORMAL), PriorSet("BUGS", given), SEED)
 
+def test_a_vague_prior_on_beta_finds_the_plateau_where_the_curve_is_straight(no_refits):
+    """Gamma(0.001, 0.001), as in many a BUGS model. With a prior that is all but flat, alpha integrates out."""
+    given = {
+        (Curve.RICKER, "alpha"): Parameter("alpha", None, Prior(Family.NORMAL, (0, 100)), -math.inf),
+        (Curve.RICKER, "beta"): Parameter("beta", None, Prior(Family.GAMMA, (0.001, 0.001)), 1e-200),
+        (Error.LOGNORMAL, "sigma"): Parameter("sigma", 0.45),
+    }
+    one = fit(model_of(Curve.RICKER, Error.LOGNORMAL), PriorSet("BUGS", given), SEED)
     beta = np.geomspace(1e-200, 1e-2, 20_000)
     squares = len(STOCK) * np.var(np.log(RECRUITS / STOCK) + beta[:, None] * STOCK, axis=1)
     weights = special.softmax(0.001 * (np.log(beta) - beta) - squares / (2 * 0.45**2))
-    one = fitted_from(1e-200)
     assert weights[beta < 1e-10].sum() > 0.15 and not one.problems
     assert one.posterior["beta"]["mean"] == pytest.approx(weights @ beta, abs=Z * one.posterior["beta"]["mcse"])
-    # With no minimum, half of this prior is below the least double.
-    assert "beta is too small to compute" in fitted_from(0.0).problems[-1]
 
 
-def test_vague_priors_find_the_plateau_where_beverton_holt_is_level(monkeypatch):
-    monkeypatch.setattr(leave_one_out, "_is_sound", lambda draws: True)  # No refits, which only take time.
+def test_a_posterior_that_reaches_past_the_range_of_doubles_has_not_converged(no_refits):
+    """BUGS's dlnorm(0, 1.0E-6) is nearly half beyond them, and these data rule out neither end."""
+    given = {
+        (Curve.BEVERTON_HOLT, "alpha"): Parameter("alpha", 0.2),
+        (Curve.BEVERTON_HOLT, "beta"): Parameter("beta", None, Prior(Family.LOGNORMAL, (0, 1000))),
+        (Error.NORMAL, "sigma"): Parameter("sigma", 1000),
+    }
+    problems = " ".join(fit(model_of(Curve.BEVERTON_HOLT, Error.NORMAL), PriorSet("BUGS", given), SEED).problems)
+    assert "beta is too small to compute" in problems and "beta is too large to compute" in problems
+
+
+def test_vague_priors_find_the_plateau_where_beverton_holt_is_level(no_refits):
     vague = {(Curve.BEVERTON_HOLT, n): Parameter(n, None, Prior(Family.LOGNORMAL, (0, 100))) for n in ("alpha", "beta")}
     given = vague | {(Error.LOGNORMAL, "sigma"): Parameter("sigma", 0.4)}
     one = fit(model_of(Curve.BEVERTON_HOLT, Error.LOGNORMAL), PriorSet("vague", given), SEED)
@@ -262,6 +272,7 @@ def test_poisson_quantiles():
 def test_a_leave_one_out_that_cannot_be_trusted_gives_no_rank(monkeypatch):
     sound = fitted(Curve.RICKER, Error.LOGNORMAL)
     monkeypatch.setattr(leave_one_out, "LARGEST_PARETO_K", -9)
+    monkeypatch.setattr(sampling, "_MOST_DRAWS", 2**16)
     unsound = fit(model_of(Curve.BEVERTON_HOLT, Error.POISSON), PriorSet(), SEED)
     assert {one.fit.model.error: one.by_loo for one in ranked([unsound, sound])} == {"lognormal": 1, "poisson": None}
     assert math.isnan(unsound.left_out.looic)
