@@ -25,13 +25,6 @@ _ENDINGS = ("json", "csv", "plot.csv", *PICTURES)
 _FIT_COLUMNS = ("format", "curve", "error", "priors", "converged")
 
 
-def input_file(folder: Folder, written: str) -> Source:
-    source = folder.locate(written)
-    if not source.path.is_file():
-        raise InputError(f"{source.name}: no such file in {folder.root}. Name it from the BSP directory (-C).")
-    return source
-
-
 def _prior_entry(parameter: Parameter) -> Any:
     entry = as_in_toml(parameter)
     return {key: value for key, value in entry.items() if value != -math.inf} if parameter.prior else entry
@@ -52,9 +45,9 @@ def _fit_entry(one: Ranked) -> dict[str, Any]:
         "chance_unbounded": fit.chance_unbounded,
         "dispersion": fit.dispersion,
         "dic": fit.dic.value,
-        "dic_mcse": fit.dic.error,
+        "dic_mcse": fit.dic_error,
         "dic_rank": one.by_dic,
-        "effective_parameters": fit.dic.effective_parameters,
+        "effective_parameters": fit.dic.parameters,
         "loo": {
             "looic": fit.left_out.looic,
             "mcse": fit.left_out.error,

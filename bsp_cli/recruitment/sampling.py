@@ -1,8 +1,8 @@
 """A weighted posterior sample, under the same stopping rule as `sir`."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,10 +10,13 @@ from bsp_cli.errors import InputError
 from bsp_cli.inference.weights import Spread, pareto_k, shortfalls
 from bsp_cli.model.random import distinct_seeds
 from bsp_cli.model.sample import Array, normalised
+from bsp_cli.recruitment.model import NAMES
 from bsp_cli.recruitment.proposal import Proposal, adapted, first_proposal
 from bsp_cli.recruitment.space import Space
 
 _FEWEST_DRAWS, _MOST_DRAWS = 2**15, 2**19
+# Doubles end near 1e308. A posterior with more than a trace beyond this size, or its inverse, goes on past them.
+_EXTREME, _TRACE = 1e250, 1e-4
 
 
 @dataclass(frozen=True)
@@ -25,22 +28,37 @@ class Draws:
     tried: int
     peak: Array
 
-    @property
+    def __add__(self, more: "Draws") -> "Draws":
+        values, log_weights = np.hstack([self.values, more.values]), np.append(self.log_weights, more.log_weights)
+        return Draws(values, log_weights, self.tried + more.tried, self.peak)
+
+    @cached_property
     def spread(self) -> Spread:
         return Spread.of(self.log_weights)
 
-    @property
+    @cached_property
     def weights(self) -> Array:
         return normalised(self.log_weights)
 
     @property
-    def log_evidence(self) -> float:
-        """The log of the integral of prior times likelihood."""
-        return self.spread.log_sum - math.log(self.tried)
-
-    @property
     def pareto_k(self) -> float | None:
         return pareto_k(self.log_weights, len(self.log_weights))
+
+    @property
+    def overflows(self) -> list[str]:
+        """Where part of the posterior cannot be drawn, as under a gamma prior of shape 0.001."""
+        sizes = np.abs(self.values)
+        sides = {"min": ("small", (sizes > 0) & (sizes < 1 / _EXTREME)), "max": ("large", sizes > _EXTREME)}
+        return [
+            f"part of the posterior is lost where {name} is too {size} to compute (give its prior a {bound})"
+            for bound, (size, extreme) in sides.items()
+            for name, chosen in zip(NAMES, extreme, strict=True)
+            if self.weights[chosen].sum() > _TRACE
+        ]
+
+    @property
+    def problems(self) -> list[str]:
+        return [*shortfalls(self.spread), *self.overflows]
 
 
 def draws_from(space: Space, proposal: Proposal, seeds: Array) -> Draws:
@@ -50,18 +68,17 @@ def draws_from(space: Space, proposal: Proposal, seeds: Array) -> Draws:
     return Draws(space.values_and_stretch(points[:, kept])[0], log_weights[kept], len(seeds), proposal.peak)
 
 
-def has_converged(draws: Draws) -> bool:
+def _has_enough(draws: Draws) -> bool:
     return not shortfalls(draws.spread)
 
 
-def posterior_draws(space: Space, near: Array, seed: int, enough: Callable[[Draws], bool] = has_converged) -> Draws:
+def posterior_draws(space: Space, near: Array, seed: int, enough: Callable[[Draws], bool] = _has_enough) -> Draws:
     """`near` is a guess at the values. The draws are doubled until there are `enough`, or too many."""
     if proposal := first_proposal(space, near, seed, thorough=True):
-        proposal, count = adapted(proposal, seed), _FEWEST_DRAWS
-        draws = draws_from(space, proposal, distinct_seeds(seed, 0, count))
-        while not enough(draws) and count < _MOST_DRAWS:
-            count *= 2
-            draws = draws_from(space, proposal, distinct_seeds(seed, 0, count))
+        proposal = adapted(proposal, seed)
+        draws = draws_from(space, proposal, distinct_seeds(seed, 0, _FEWEST_DRAWS))
+        while not enough(draws) and draws.tried < _MOST_DRAWS:
+            draws += draws_from(space, proposal, distinct_seeds(seed, draws.tried, 2 * draws.tried))
         if draws.spread.count:
             return draws
     raise InputError(
