@@ -9,6 +9,7 @@ from bsp_cli.cli.terminal import figure, table, wrote
 from bsp_cli.files.decision_files import indicator_labels, policy_name, quota_sentence
 from bsp_cli.files.run import Run
 from bsp_cli.files.sample_files import unlogged
+from bsp_cli.inference.evidence import log_mean_weight
 from bsp_cli.inference.resample import ROWS
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.stages.sampling import SampleResult
@@ -60,7 +61,7 @@ def _convergence(result: SampleResult | McmcResult) -> str:
 def _original_diagnostics(result: SampleResult) -> str:
     tally, tried = result.drawn.tally, result.drawn.tried
     weights, posterior, importance, top = tally.weights, tally.posterior, tally.importance, tally.heaviest_objective
-    log_mean = weights.log_sum - math.log(weights.count)
+    log_mean, error = log_mean_weight(weights, weights.count)[0], log_mean_weight(weights, tried)[1]
     lines = [
         "At the max weight draw:",
         f"  maxwt= {weights.largest_share:.5g} @{result.drawn.heaviest_draw}",
@@ -70,8 +71,7 @@ def _original_diagnostics(result: SampleResult) -> str:
         "For all saved draws:",
         f"  MaxLLP= {-posterior.least:.2f}  MinLLP= {-posterior.greatest:.2f}",
         f"  MaxLPdf= {-importance.least:.2f}  MinLPdf= {-importance.greatest:.2f}",
-        f"  Ave wt= {unlogged(log_mean)}  ln(avewt)= {log_mean:.5f}  "
-        f"CV(avewt)= {math.sqrt(max(1 / weights.effective_size - 1 / tried, 0)):.4g}",
+        f"  Ave wt= {unlogged(log_mean)}  ln(avewt)= {log_mean:.5f}  CV(avewt)= {error:.4g}",
         f"  CV(wt)= {weights.cv:.3g}  CV(lp)= {posterior.cv:.3g}  CV(pdf)= {importance.cv:.3g}",
     ]
     return "\n".join(lines)

@@ -1,7 +1,6 @@
 """Several fitted models, side by side."""
 
 import itertools
-import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
@@ -17,7 +16,7 @@ from bsp_cli.diagnostics.evidence import (
     meaning_of,
     model_probabilities,
 )
-from bsp_cli.inference.criteria import Dic, LeaveOneOut, dic_of, leave_one_out
+from bsp_cli.inference.criteria import Dic, LeaveOneOut, behind_best, dic_of, leave_one_out
 from bsp_cli.inference.marginals import Marginal, marginal_of
 from bsp_cli.inference.resample import ROWS, resample
 from bsp_cli.inference.weights import LARGEST_PARETO_K
@@ -117,8 +116,7 @@ def _unlike_rows(contenders: Sequence[Contender]) -> list[str]:
 
 def _behind(contenders: Sequence[Contender]) -> list[Estimated]:
     best = min(contenders, key=lambda one: one.left_out.value).by_point
-    gaps = [2 * (best - one.by_point) for one in contenders]
-    return [Estimated(float(gap.sum()), math.sqrt(len(gap) * gap.var())) for gap in gaps]
+    return [Estimated(*behind_best(one.by_point, best)) for one in contenders]
 
 
 def _outcomes(contenders: Sequence[Contender], outlook: Outlook, chances: list[Estimated] | None) -> list[Outcome]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from bsp_cli.inference.evidence import log_mean_weight
 from bsp_cli.inference.weights import Spread
 from bsp_cli.model.assessment import Assessment, Index, Parameter, kind_and_series
 from bsp_cli.model.priors import Family, JointPrior
@@ -47,9 +48,8 @@ def _log_prior_total(assessment: Assessment) -> float:
 
 def log_evidence(assessment: Assessment, sample: Sample, tried: int) -> Estimated:
     """The mean weight of all draws tried. One that crashed the stock has a weight of zero."""
-    weights = Spread.of(sample.log_weight)
-    error = math.sqrt(max(1 / weights.effective_size - 1 / tried, 0))
-    return Estimated(weights.log_sum - math.log(tried) - _log_prior_total(assessment), error)
+    log_mean, error = log_mean_weight(Spread.of(sample.log_weight), tried)
+    return Estimated(log_mean - _log_prior_total(assessment), error)
 
 
 def model_probabilities(evidence: Sequence[Estimated]) -> list[Estimated]:

@@ -64,7 +64,7 @@ def decode(data: bytes, name: str) -> str:
         text = text.rstrip("\x1a\x00\r\n \t")
         if not re.search("[\x00-\x08\x0e-\x1f]", text):
             return re.sub("\r+\n|\r", "\n", unicodedata.normalize("NFC", text).translate(_INVISIBLE))
-    raise InputError(f"{name}: not a text file. Save it as plain text or CSV (catch and CPUE may also be .xlsx).")
+    raise InputError(f"{name}: not a text file. Save it as plain text or CSV (a table of data may also be .xlsx).")
 
 
 def lines_of(data: bytes, name: str, most: int = limits.INPUT_LINES) -> list[tuple[int, str]]:

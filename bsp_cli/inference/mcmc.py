@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,15 @@ import numpy as np
 from bsp_cli.errors import InputError
 from bsp_cli.inference.adapt import FOR_CHAINS, adapt
 from bsp_cli.inference.autocorrelation import Mixing, shortfalls
+from bsp_cli.inference.compiling import meanwhile
 from bsp_cli.inference.importance import in_order
+from bsp_cli.inference.mixture import Mixture
+from bsp_cli.inference.mixture_fit import DF
 from bsp_cli.inference.summary import mixing_of
 from bsp_cli.inference.target import Space
 from bsp_cli.kernels.chain import run_chain
-from bsp_cli.kernels.layout import MOVE, Chain
+from bsp_cli.kernels.jit import cache_lacking
+from bsp_cli.kernels.layout import MOVE, Chain, Parts, Target
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array, Sample
@@ -38,6 +43,24 @@ class Mixed(NamedTuple):
     mixing: dict[str, Mixing]
 
 
+def _moves(assessment: Assessment) -> Array:
+    return np.array(_STATE_SPACE_MOVES if assessment.has_process_error else [_FRESH, _NEARBY], MOVE)
+
+
+def _carried_on(
+    chain: Chain, target: Target, parts: Parts, moves: Array, seed: float, draws: int, thinning: int
+) -> Array:
+    out = np.empty((len(chain.values), draws))
+    run_chain[target.tables.continuous](seed, target, parts, moves, chain, thinning, out)
+    return out
+
+
+def _compile_chain(assessment: Assessment) -> None:
+    """Make no draws, with arguments of the right types."""
+    parts, one = Mixture(np.ones(1), np.ones((1, 1)), np.ones((1, 1, 1)), DF).parts, np.ones(1)
+    _carried_on(Chain.at(one, 0.0, one, 1, 1), Space(assessment).new_target(), parts, _moves(assessment), 1.0, 0, 1)
+
+
 class Chains:
     """Each chain has random numbers of its own, so the number of threads changes nothing."""
 
@@ -45,12 +68,13 @@ class Chains:
         self, assessment: Assessment, seed: float, count: int, threads: int, on_round: Callable[[float], None]
     ) -> None:
         self._space, self._threads = Space(assessment), threads
-        self._mixture = adapt(
-            self._space.log_density, self._space.first_mixture(threads), seed, threads, on_round, FOR_CHAINS
-        )
+        cache = cache_lacking(run_chain[self._space.posterior.tables.continuous]) if threads > 1 else None
+        with meanwhile(partial(_compile_chain, assessment), cache):
+            first = self._space.first_mixture(threads)
+            self._mixture = adapt(self._space.log_density, first, seed, threads, on_round, FOR_CHAINS)
         self._keys = uniforms(seed, count, Purpose.CHAINS)[:, 0]
         self._chains = [(self._space.new_target(), self._started(key)) for key in self._keys]
-        self._moves = np.array(_STATE_SPACE_MOVES if assessment.has_process_error else [_FRESH, _NEARBY], MOVE)
+        self._moves = _moves(assessment)
         self._stretches: list[Array] = []
         self.thinning, self.iterations = 1, 0
         self.extend(WARM_UP)
@@ -76,11 +100,7 @@ class Chains:
     def extend(self, draws: int) -> None:
         def work(number: int) -> Array:
             (target, chain), seed = self._chains[number], self._keys[number] + self.iterations
-            out = np.empty((len(chain.values), draws))
-            run_chain[target.tables.continuous](
-                seed, target, self._mixture.parts, self._moves, chain, self.thinning, out
-            )
-            return out
+            return _carried_on(chain, target, self._mixture.parts, self._moves, seed, draws, self.thinning)
 
         self._stretches.append(np.stack(list(in_order(work, range(len(self._chains)), self._threads)), axis=1))
         self.iterations += draws * self.thinning

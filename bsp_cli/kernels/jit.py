@@ -68,6 +68,12 @@ def by_time(function: Function) -> dict[bool | None, Function]:
     return {None: kernel(function, "discrete"), True: kernel(function, "continuous")}
 
 
+def cache_lacking(compiled: Any) -> Path | None:
+    """The folder where a kernel will be kept, unless it is there already or cannot be kept."""
+    folder = None if numba.config.DISABLE_JIT or compiled.signatures else compiled.stats.cache_path
+    return Path(folder) if folder and not any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc")) else None
+
+
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
     return cast(Function, register_jitable(forceinline=False, **_OPTIONS, **shortcuts.HELPER_OPTIONS)(function))
