@@ -20,3 +20,8 @@ def main() -> None:
         bsp(prog_name="bsp")
     finally:
         gc.freeze()
+
+
+# Python takes memory for its call stack in small pieces, and gives a piece back each time that a call returns across
+# its edge. Loading numba does that thousands of times. One large frame makes a single piece with room for all the rest.
+main.__code__ = main.__code__.replace(co_stacksize=70_000)

@@ -136,7 +136,8 @@ def _move(state: State, target: Target, parts: Parts, chain: Chain, move: Record
     for row in range(len(chain.values)):
         for lane in range(CANDIDATES):
             target.values[row, lane] = chain.values[row]
-    set_density(target, chain.points, log_weights, CANDIDATES)
+    # Were the count a constant, its loops would be unrolled in place of being vectorised.
+    set_density(target, chain.points, log_weights, len(log_weights) - 1)
     set_mixture_density(chain.points, 0, parts, chain.scratch, reference, CANDIDATES)
     for lane in range(CANDIDATES):
         log_weights[lane] = log_weights[lane] - reference[lane] if log_weights[lane] > -np.inf else -np.inf

@@ -5,7 +5,7 @@ import numpy as np
 from bsp_cli.kernels.axes import set_values
 from bsp_cli.kernels.history import copy, run_history, set_up
 from bsp_cli.kernels.jit import by_time, helper
-from bsp_cli.kernels.layout import ABSENT, CANDIDATES, Array, Guide, Tables, Target, Workspace
+from bsp_cli.kernels.layout import ABSENT, Array, Guide, Tables, Target, Workspace
 from bsp_cli.kernels.likelihood import set_misfit
 from bsp_cli.kernels.maths import log
 from bsp_cli.kernels.states import run_guided_history
@@ -67,4 +67,4 @@ def set_density(target: Target, points: Array, out: Array, count: int) -> None:
 def densities(target: Target, blocks: Array, out: Array) -> None:
     """`blocks` is blocks by coordinates by lanes."""
     for block in range(len(blocks)):
-        set_density(target, blocks[block], out[block], min(blocks.shape[2], CANDIDATES))
+        set_density(target, blocks[block], out[block], blocks.shape[2])
