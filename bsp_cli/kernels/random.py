@@ -35,7 +35,7 @@ def uniform(state: State) -> tuple[State, float]:
     return state, (np.int64(_mix(state) >> State(12)) + 0.5) * 2.0**-52
 
 
-@helper
+@inline
 def normal_pair(state: State) -> tuple[State, float, float]:
     """Marsaglia's polar method."""
     while True:

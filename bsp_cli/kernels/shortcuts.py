@@ -30,10 +30,13 @@ class _HelperLibrary(codegen.JITCodeLibrary):
 
 class _KernelLibrary(codegen.JITCodeLibrary):
     def _optimize_final_module(self) -> None:
-        # Once helpers are private, LLVM drops the arguments that they do not use: most of a Workspace, for one.
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr":
+                # LLVM then drops the arguments that a helper does not use: most of a Workspace, for one.
                 function.linkage = "internal"
+                # Many small functions compile in half the time of the one large one that they would become.
+                if "bsp_cli" in function.name[:20] and b"alwaysinline" not in b" ".join(function.attributes):
+                    function.add_function_attribute("noinline")
         super()._optimize_final_module()
 
 
