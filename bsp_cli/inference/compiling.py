@@ -1,6 +1,5 @@
 """Compiling a kernel in a second process. numba uses one core, so this shortens a first run."""
 
-import gc
 import os
 import pickle
 import subprocess
@@ -11,6 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import filelock
+
+from bsp_cli.startup import run_process
 
 
 def _started(work: Callable[[], object], cache: Path) -> subprocess.Popen[bytes] | None:
@@ -50,5 +51,4 @@ def _do_job() -> None:
 
 
 if __name__ == "__main__":
-    gc.disable()  # It would find nothing, slowly.
-    _do_job()
+    run_process(_do_job)

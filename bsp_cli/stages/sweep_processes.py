@@ -9,8 +9,11 @@ import signal
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from multiprocessing.connection import wait
 from typing import Any, NamedTuple
+
+from bsp_cli.startup import run_process
 
 # A job's name, and the arguments of its work.
 Job = tuple[str, tuple[Any, ...]]
@@ -49,7 +52,7 @@ class _Worker:
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")  # The only way on Windows, so the way everywhere.
         self.pipe, theirs = context.Pipe()
-        self._process, self.job = context.Process(target=_serve, args=(theirs,), daemon=True), ""
+        self._process, self.job = context.Process(target=run_process, args=(partial(_serve, theirs),), daemon=True), ""
         with _deaf_to_ctrl_c():
             self._process.start()
         theirs.close()

@@ -3,13 +3,19 @@
 import os
 import subprocess
 import sys
+from functools import partial
 
+import filelock
+import made_up
 import numpy as np
 import pytest
 from scipy import stats
 from support import ROOT
 
+from bsp_cli.inference import mcmc
+from bsp_cli.inference.compiling import meanwhile
 from bsp_cli.kernels import shortcuts
+from bsp_cli.kernels.chain import run_chain
 
 SCRIPT = """
 import sys, numba, numpy as np
@@ -45,3 +51,30 @@ def test_a_cached_kernel_for_a_plain_processor_loads_without_the_compiler(tmp_pa
         pytest.skip("the shortcuts have not been tested on this numba")
     plain = {"version": "numba.version_info.short", "NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_CPU_NAME": "generic"}
     assert [densities(**plain), densities(**plain)] == ["True True", "True False"]
+
+
+def test_a_second_process_does_its_work_and_its_failure_costs_nothing(tmp_path):
+    with meanwhile(partial(os.mkdir, tmp_path / "made"), tmp_path):
+        pass
+    assert (tmp_path / "made").is_dir()
+    with meanwhile(partial(os.mkdir, tmp_path / "no such folder/made"), tmp_path):
+        pass
+    with meanwhile(partial(os.mkdir, tmp_path / "not needed"), None):
+        pass
+    assert [path.name for path in tmp_path.iterdir() if path.is_dir()] == ["made"]
+
+
+def test_ctrl_c_does_not_wait_for_the_second_process(tmp_path):
+    # The lock holds the second process back, so a wait for it would never end.
+    held, work = filelock.FileLock(tmp_path / "compiling.lock"), partial(os.mkdir, tmp_path / "made")
+    with held, pytest.raises(KeyboardInterrupt), meanwhile(work, tmp_path):
+        raise KeyboardInterrupt
+    assert not (tmp_path / "made").exists()
+
+
+def test_the_second_process_compiles_the_chain_that_is_run():
+    """Other types would leave the first process to compile it after all, and make the cache unsafe to share."""
+    model = made_up.assessment()
+    mcmc._compile_chain(model)
+    mcmc.Chains(model, 1, 2, 1, lambda done: None)
+    assert len(run_chain[None].signatures) == 1
