@@ -36,9 +36,9 @@ def _of_chains(draws: dict[str, np.ndarray], time: float) -> Sampled:
     return Sampled(min(float(array_stats.ess(rows, method="bulk")) for rows in draws.values()) / time, means)
 
 
-def _ours(folder: Path, inputs: str, label: str, names: list[str]) -> Sampled:
-    """The command as a user runs it, stopping by itself. The middle one of several seeds is taken."""
-    command, found = ["sir", "--adapt"] if label == "20a" else ["mcmc"], []
+def _ours(folder: Path, inputs: str, label: str, names: list[str], *options: object) -> Sampled:
+    """The command as a user runs it. The middle one of several seeds is taken."""
+    command, found = [*(["sir", "--adapt"] if label == "20a" else ["mcmc"]), *options], []
     bsp(folder, *command, inputs)
     for seed in SEEDS:
         bsp(folder, "genran", "--seed", seed)
@@ -54,7 +54,7 @@ def _ours(folder: Path, inputs: str, label: str, names: list[str]) -> Sampled:
     return sorted(found, key=lambda one: one.rate)[len(found) // 2]
 
 
-def _row(work: str, ours: Sampled, peer: Sampled, target: float) -> Row:
+def _row(work: str, ours: Sampled, peer: Sampled, target: float | None) -> Row:
     for name, (mean, error) in ours.means.items():
         other, other_error = peer.means[name]
         require(abs(mean - other) <= Z * np.hypot(error, other_error), f"{work}: {name} is {mean:g} and {other:g}")
@@ -74,7 +74,13 @@ def rows(folder: Path) -> Iterator[Row]:
         if shutil.which("jags"):
             time = seconds(partial(jags.run, label, problem, folder, CHAINS, JAGS_ITERATIONS[label]))
             peer = _of_chains(jags.draws(folder, CHAINS), time)
-            yield _row(f"{title}, effective draws against JAGS", ours, peer, 100 if label == "20a" else 50)
+            if label == "20a":
+                # Like JAGS's, this run is long enough not to be mostly start-up.
+                long = _ours(folder, inputs, label, list(problem["bounds"]), "--draws", 1_000_000)
+                yield _row(f"{title} with a million draws, effective draws against JAGS", long, peer, 100)
+                yield _row("The same when it stops by itself, after about 25,000", ours, peer, None)
+            else:
+                yield _row(f"{title}, effective draws against JAGS", ours, peer, 50)
         else:
             yield Row(title, f"{ours.rate:,.0f} a second", "JAGS is not installed")
         if label in NUTS_DRAWS and importlib.util.find_spec("numpyro"):

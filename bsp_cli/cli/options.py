@@ -79,5 +79,6 @@ def finish(text: str, verdict: Verdict) -> None:
     for caution in verdict.cautions:
         log.warning(caution)
     if not verdict.converged:
-        log.warning(f"NOT CONVERGED: {'; '.join(verdict.problems)}. Do not use these results. {verdict.advice}")
+        failure = f"NOT CONVERGED: {'; '.join(verdict.problems)}. Do not use these results."
+        log.warning(f"{failure} {verdict.advice}".strip())
         click.get_current_context().exit(NOT_CONVERGED)

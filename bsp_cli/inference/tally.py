@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bsp_cli.inference.overflow import extreme_weights, overflows
 from bsp_cli.inference.weights import Spread, heaviest, pareto_k, tail_length
 from bsp_cli.model.assessment import Assessment, Parameter
 from bsp_cli.model.sample import HEADLINE, STOCK_COLUMNS, Array, Sample
@@ -57,9 +58,10 @@ class Tally:
         self._tail = sample.log_weight
         relative = np.exp(sample.log_weight - self.weights.greatest)
         self._sums = np.array([moment_sums(sample.quantity(name), relative) for name in self.names])
-        self._edges = np.zeros((len(self._parameters), 2, 2))
+        self._edges, self._extremes = np.zeros((len(self._parameters), 2, 2)), np.zeros((len(self._parameters), 2))
         for row, parameter in enumerate(self._parameters):
             values, (lower, upper) = sample.columns[parameter.name], _moved_bounds(parameter)
+            self._extremes[row] = extreme_weights(values, relative)
             for side, cut in enumerate((np.flatnonzero(values < lower), np.flatnonzero(values > upper))):
                 self._edges[row, side] = relative[cut].sum(), np.sum(relative[cut] * values[cut])
 
@@ -81,6 +83,7 @@ class Tally:
         powers = np.repeat([1, 2], 3)
         self._sums = self._sums * mine**powers + other._sums * theirs**powers
         self._edges = self._edges * mine + other._edges * theirs
+        self._extremes = self._extremes * mine + other._extremes * theirs
         self._tail = heaviest(np.concatenate([self._tail, other._tail]), tail_length(most_draws) + 1)
         self.weights += other.weights
         self.posterior += other.posterior
@@ -94,6 +97,10 @@ class Tally:
     @property
     def estimates(self) -> dict[str, Estimate]:
         return {name: estimate_from(sums) for name, sums in zip(self.names, self._sums, strict=True)}
+
+    @property
+    def overflows(self) -> list[str]:
+        return overflows([parameter.name for parameter in self._parameters], self._extremes / self._sums[0, 0])
 
     @property
     def leanings(self) -> list[Leaning]:

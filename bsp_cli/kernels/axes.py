@@ -1,8 +1,13 @@
 """From unbounded coordinates to parameters within their bounds."""
 
+import numpy as np
+
 from bsp_cli.kernels.jit import helper, inline, kernel
 from bsp_cli.kernels.layout import Array
 from bsp_cli.kernels.maths import exp, log
+
+# Past this, about 1e130, a draw is discarded, since the sums of squares that follow would overflow.
+_LARGEST_LOG = 300.0
 
 
 @inline
@@ -21,7 +26,7 @@ def set_values(axes: Array, points: Array, values: Array, log_stretch: Array, co
         for i in range(count):
             below, above = _softplus((low - point[i]) / wall), _softplus((point[i] - high) / wall)
             log_value = point[i] + wall * (below - above)
-            value[i] = min(max(exp(log_value), lower), upper)
+            value[i] = min(max(exp(log_value), lower), upper) if log_value < _LARGEST_LOG else np.inf
             log_stretch[i] += axis.log_slope + log_value - below - above
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bsp_cli.errors import InputError
+from bsp_cli.inference.overflow import extreme_weights, overflows
 from bsp_cli.inference.weights import Spread, pareto_k, shortfalls
 from bsp_cli.model.random import distinct_seeds
 from bsp_cli.model.sample import Array, normalised
@@ -15,8 +16,6 @@ from bsp_cli.recruitment.proposal import Proposal, adapted, first_proposal
 from bsp_cli.recruitment.space import Space
 
 _FEWEST_DRAWS, _MOST_DRAWS = 2**15, 2**19
-# Doubles end near 1e308. A posterior with more than a trace beyond this size, or its inverse, goes on past them.
-_EXTREME, _TRACE = 1e250, 1e-4
 
 
 @dataclass(frozen=True)
@@ -46,15 +45,7 @@ class Draws:
 
     @property
     def overflows(self) -> list[str]:
-        """Where part of the posterior cannot be drawn, as under a gamma prior of shape 0.001."""
-        sizes = np.abs(self.values)
-        sides = {"min": ("small", (sizes > 0) & (sizes < 1 / _EXTREME)), "max": ("large", sizes > _EXTREME)}
-        return [
-            f"part of the posterior is lost where {name} is too {size} to compute (give its prior a {bound})"
-            for bound, (size, extreme) in sides.items()
-            for name, chosen in zip(NAMES, extreme, strict=True)
-            if self.weights[chosen].sum() > _TRACE
-        ]
+        return overflows(NAMES, [extreme_weights(row, self.weights) for row in self.values])
 
     @property
     def problems(self) -> list[str]:

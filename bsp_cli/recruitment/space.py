@@ -16,7 +16,6 @@ from bsp_cli.recruitment.model import Model
 
 _LOOSE = 0.3  # The width of a prior's middle two thirds, in the log of the slope.
 _RIDGE_END = 30  # Beyond this much crowding Ricker's curve is nil, and alpha no longer follows beta.
-_LARGEST = 1e300  # The kernels' exp stops rising soon after this, while the stretch goes on.
 
 
 class _Axis:
@@ -89,4 +88,4 @@ class Space:
     def log_density(self, points: Array) -> Array:
         values, log_stretch = self.values_and_stretch(points)
         total = log_stretch + log_prior(self.parameters, values) + self.model.log_likelihood(values)
-        return np.where(np.isfinite(total) & ~(values > _LARGEST).any(axis=0), total, -np.inf)
+        return np.where(np.isfinite(total), total, -np.inf)

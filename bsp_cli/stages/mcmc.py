@@ -56,7 +56,7 @@ def mcmc(run: Run, watcher: Watcher, threads: int | None, draws: int | None, cha
             results.write(run.outputs(kind), data)
         assert summary.chains
         problems = shortfalls(mixing) + cutoff_problems(run, summary.tally)
-        advice = _advice(run, bool(draws) or stopped()) if problems else ""
+        advice = _advice(run, bool(draws) or stopped()) if shortfalls(mixing) else ""
         verdict = Verdict("mcmc", len(sample), problems, cautions_of(run, summary.tally), advice)
         files = results.finish("mcmc", (*FIT, "cutoff"), {}, verdict=verdict, **seed_details)
     if stopped():

@@ -13,6 +13,7 @@ from bsp_cli.files.seed_file import DEFAULT_COUNT
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.importance import Proposal, student_proposal
 from bsp_cli.inference.mixture import MixtureDraws
+from bsp_cli.inference.weights import shortfalls
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.prior_draws import PriorDraws
 from bsp_cli.model.sample import Array
@@ -121,7 +122,7 @@ def sir(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult:
             drawn.tried,
             problems,
             cautions,
-            _advice(run, drawn, importance, options) if problems else "",
+            _advice(run, drawn, importance, options) if shortfalls(drawn.tally.weights) else "",
         )
         parts = (*FIT, "cutoff") if options.adapt else (*FIT, "cutoff", "sampling")
         files = results.finish(method, parts, upstream, verdict=verdict, **seed_details)
