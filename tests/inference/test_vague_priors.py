@@ -16,9 +16,11 @@ VAGUE = Prior(Family.GAMMA, (0.001, 0.001))
 
 
 def with_vague(name, prior, lower, upper):
+    """The errors are small, so that the fall in the indices rules out a stock too large to have been touched."""
     model = made_up.with_only(made_up.assessment(), "K", "r")
-    changed = (replace(p, prior=prior, lower=lower, upper=upper) if p.name == name else p for p in model.parameters)
-    return replace(model, parameters=tuple(changed))
+    changes = dict.fromkeys(("sigma_1", "sigma_2"), {"value": 0.08})
+    changes[name] = {"prior": prior, "lower": lower, "upper": upper}
+    return replace(model, parameters=tuple(replace(p, **changes.get(p.name, {})) for p in model.parameters))
 
 
 @pytest.mark.parametrize(
