@@ -20,11 +20,11 @@ from bsp_cli.model.prior_draws import PriorDraws
 STOCKS = Path(os.environ.get("BSP_STOCKS", Path(__file__).resolve().parents[2] / "shared" / "stocks"))
 
 
-def _ours(model: Assessment, count: int, batch: int) -> tuple[np.ndarray, Callable[[int], np.ndarray]]:
-    """Draws, and a function of the number of threads that gives their objectives."""
+def _ours(model: Assessment, count: int, batch: int) -> tuple[np.ndarray, Callable[[int], list[np.ndarray]]]:
+    """Draws, and a function of the number of threads that gives their objectives, batch by batch."""
     draws, posterior = adapted_proposal(model, 1, 1)[0].draw(np.arange(float(count)))[0], Posterior(model)
     batches = [np.ascontiguousarray(part) for part in np.split(draws, count // batch, axis=1)]
-    return draws, lambda threads: np.concatenate(list(in_order(posterior.objective, batches, threads)))
+    return draws, lambda threads: list(in_order(posterior.objective, batches, threads))
 
 
 def _rows(name: str, count: int, ours: Callable[[int], object], peer: Callable[[], object], target: float) -> list[Row]:
@@ -36,12 +36,12 @@ def _rows(name: str, count: int, ours: Callable[[int], object], peer: Callable[[
 
 
 def _discrete(folder: Path) -> list[Row]:
-    model, count = load(RUN_20A, folder).assessment, 64 * BATCH
+    model, count = load(RUN_20A, folder).assessment, 128 * BATCH
     (draws, ours), problem = _ours(model, count, BATCH), plain(model)
     peers = [partial(numpy_20a.objective, problem, draws, block) for block in (512, 1024, 2048, 4096, 8192)]
     peer = peers[int(np.argmin(best_of(2, *peers)))]
     orderly = draws[2] < 2.5  # At a higher r the model is chaotic, and magnifies rounding.
-    require(np.allclose(ours(1)[orderly], peer()[orderly], rtol=1e-9, atol=1e-9), "run 20a's objective")
+    require(np.allclose(np.hstack(ours(1))[orderly], peer()[orderly], rtol=1e-9, atol=1e-9), "run 20a's objective")
     return _rows("Run 20a's objective against NumPy at its best block size", count, ours, peer, 6)
 
 
@@ -49,14 +49,18 @@ def _continuous(folder: Path) -> list[Row]:
     real = STOCKS / "swordfish_north"
     run = load("data/input10d.txt", real) if real.is_dir() else load("data/swo/input_simulated_north.txt", folder)
     model, count, (index,) = run.assessment, 2 * BATCH, run.assessment.indices
-    draws, ours = _ours(model, count, 1024)
+    draws, ours = _ours(model, count, 512)
     shares = np.square(index.cvs) / np.square(index.cvs).mean()
     data = np.array(model.catches), np.array(index.years) - model.years.start, np.log(index.values), shares
     peer = partial(numba_loop.misfit, draws, *data)
     # The peer leaves out the priors, which cost next to nothing, and its catches are good to 1e-6.
     with np.errstate(invalid="ignore"):
-        gap = ours(1) - peer() + PriorDraws(model.estimated, model.joint_prior).log_density(draws)
-    likely = ours(1) < ours(1).min() + 20
+        gap = (
+            (objectives := np.hstack(ours(1)))
+            - peer()
+            + PriorDraws(model.estimated, model.joint_prior).log_density(draws)
+        )
+    likely = objectives < objectives.min() + 20
     require(likely.mean() > 0.5 and np.ptp(gap[likely]) < 0.01, "the continuous objective")
     name = f"Continuous Fletcher/Schaefer ({'real' if real.is_dir() else 'simulated'} data) against a plain numba loop"
     return _rows(name, count, ours, peer, 8)

@@ -48,7 +48,7 @@ STOCKS = np.dtype(
     + _lanes("trial_n trial_join trial_room trial_change")
     + [("lane", "i8", WIDTH), ("rough", "i8", WIDTH)]
 )
-SUMS = np.dtype(_lanes("prior misfit inverse_k log_k centre scale total weight product"))
+SUMS = np.dtype(_lanes("prior misfit inverse_k log_k origin centre scale total squares weight product"))
 
 # K to deviations are rows of the matrix of values. The first `unrecorded` years take the catch cat0.
 # A `brief` history leaves no fishing rate behind but the last.
@@ -58,8 +58,9 @@ PRIOR = _record("row family", "lower upper power a b c constant")
 JOINT_PRIOR = _record("", "r n inverse_rr inverse_rn inverse_nn df constant")
 # In an `even` series, all points have one variance.
 SERIES = _record("first stop scaled_by sigma q weighted_q even")
-# Variance is fixed + scaled * (what the series is scaled by). `row` is a row of Workspace.biomass.
-POINT = _record("row", "log_index fixed scaled")
+# Variance is fixed + scaled * (what the series is scaled by). `row` is a row of Workspace.biomass, and
+# `first_alike` the first point with that row, whose logarithm the others share.
+POINT = _record("row first_alike", "log_index fixed scaled")
 # Each time, the two steps and the fading are lessened by a share between the least and 1.
 MOVE = _record("", "point_step noise_step least_share fading")
 AXIS = _record("row", "lower upper log_lower log_upper wall log_slope")
@@ -92,6 +93,7 @@ class Workspace(NamedTuple):
     sums: Array
     biomass: Array  # The start of each year and of the next one, then each year's mean.
     rate: Array
+    log_biomass: Array
     residual: Array
     precision: Array
     log_q: Array
@@ -105,6 +107,7 @@ class Workspace(NamedTuple):
         rows = (
             2 * years + 1,
             years,
+            points,
             points,
             points,
             series,

@@ -11,7 +11,7 @@ from bsp_cli.kernels.layout import (
     Tables,
     Workspace,
 )
-from bsp_cli.kernels.maths import HALF_LOG_2PI, log, log_of_positive
+from bsp_cli.kernels.maths import HALF_LOG_2PI, log, set_logs_of_positive
 
 # Precisions are multiplied this many at a time, to save logarithms with no risk of overflow.
 _RUN = 4
@@ -20,23 +20,25 @@ _RUN = 4
 @helper
 def _plain_fit(series: Record, points: Array, values: Array, work: Workspace, j: int, count: int) -> None:
     """Log ratios of index to biomass; their centre, plain or by the estimated q; their variance about it."""
-    sums, variance = work.sums[0], work.residual_variance[j]
-    share = 1 / (series.stop - series.first)
+    sums, variance, share = work.sums[0], work.residual_variance[j], 1 / (series.stop - series.first)
+    for p in range(series.first, series.stop):
+        ratio, log_biomass, log_index = work.residual[p], work.log_biomass[points[p].first_alike], points[p].log_index
+        if points[p].first_alike == p:  # A crash is noticed elsewhere.
+            set_logs_of_positive(work.biomass[points[p].row], log_biomass, work.scratch[0], count)
+        for i in range(count if p == series.first else 0):
+            sums.origin[i], sums.total[i], sums.squares[i] = log_index - log_biomass[i], 0.0, 0.0
+        for i in range(count):
+            ratio[i] = own = log_index - log_biomass[i]
+            offset = own - sums.origin[i]  # From the first ratio, so that one pass loses no digits.
+            sums.total[i] += offset
+            sums.squares[i] += offset * offset
     for i in range(count):
-        sums.centre[i] = variance[i] = 0.0
-    for p in range(series.first, series.stop):
-        ratio, biomass, log_index = work.residual[p], work.biomass[points[p].row], points[p].log_index
-        for i in range(count):
-            ratio[i] = log_index - log_of_positive(biomass[i])  # A crash is noticed elsewhere.
-            sums.centre[i] += share * ratio[i]
-    if series.q != ABSENT:
-        q = values[series.q]
-        for i in range(count):
-            sums.centre[i] = log(q[i]) + sums.log_k[i]
-    for p in range(series.first, series.stop):
-        ratio = work.residual[p]
-        for i in range(count):
-            variance[i] += share * (ratio[i] - sums.centre[i]) ** 2
+        mean = share * sums.total[i]
+        sums.centre[i], variance[i] = sums.origin[i] + mean, share * sums.squares[i] - mean * mean
+    q = values[series.q]
+    for i in range(count if series.q != ABSENT else 0):
+        centre = log(q[i]) + sums.log_k[i]
+        sums.centre[i], variance[i] = centre, variance[i] + (sums.centre[i] - centre) ** 2
 
 
 @helper

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bsp_cli.kernels.jit import inline
+from bsp_cli.kernels.layout import Array
 
 _LN2 = math.log(2)
 _LN2_HIGH = 0.693147180369123816490
@@ -28,18 +29,32 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 
 @inline
-def log_of_positive(x: float) -> float:
-    """Finite for any x, and right for positive ones. Bits move only in ways that AVX2 has instructions for."""
+def _reduced(x: float) -> tuple[float, float]:
+    """The k and s of 2^k (1 + s)/(1 - s). Bits move only in ways that AVX2 has instructions for."""
     bits = np.float64(x).view(np.uint64) + (_ONE_BITS - _ROOT_HALF_BITS)
     exponent = np.uint64((bits >> np.uint64(52)) | _WHOLE_BITS).view(np.float64) - (2.0**52 + 1023)
     mantissa = np.uint64((bits & _FRACTION_BITS) + _ROOT_HALF_BITS).view(np.float64)
-    s = (mantissa - 1) / (mantissa + 1)
+    return exponent, (mantissa - 1) / (mantissa + 1)
+
+
+@inline
+def _log_of_reduced(exponent: float, s: float) -> float:
     return exponent * _LN2 + s * _polynomial(_ATANH_SERIES, s * s)
 
 
 @inline
+def set_logs_of_positive(x: Array, out: Array, scratch: Array, count: int) -> None:
+    """Finite for any x, and right for positive ones. Two short loops keep the processor busier than one long one."""
+    for i in range(count):
+        out[i], scratch[i] = _reduced(x[i])
+    for i in range(count):
+        out[i] = _log_of_reduced(out[i], scratch[i])
+
+
+@inline
 def log(x: float) -> float:
-    value = log_of_positive(x)
+    exponent, s = _reduced(x)
+    value = _log_of_reduced(exponent, s)
     edge = x if x > 0 else (-np.inf if x == 0 else np.nan)
     return value if (x > 0) & (x < np.inf) else edge
 

@@ -19,10 +19,10 @@ def _add_family(prior: Record, y: Array, log_y: Array, total: Array, count: int)
     if family in (NORMAL, LOGNORMAL):
         normal = y if family == NORMAL else log_y
         for i in range(count):
-            total[i] += 0.5 * ((normal[i] - a) / b) ** 2
+            total[i] += 0.5 * ((normal[i] - a) * (1 / b)) ** 2
     elif family == STUDENT:
         for i in range(count):
-            total[i] += 0.5 * (c + 1) * log(1 + ((y[i] - a) / b) ** 2 / c)
+            total[i] += 0.5 * (c + 1) * log(1 + ((y[i] - a) * (1 / b)) ** 2 * (1 / c))
     elif family == GAMMA:
         for i in range(count):
             total[i] += b * y[i]

@@ -70,7 +70,8 @@ def biomass_rows(years: range, index: Index) -> list[int]:
 def _index_tables(assessment: Assessment) -> tuple[Array, Array]:
     weighting = assessment.weighting
     series = []
-    points: list[tuple[int, float, float, float]] = []
+    points: list[tuple[int, int, float, float, float]] = []
+    first_points: dict[int, int] = {}
     for number, index in enumerate(assessment.indices, 1):
         sigma, q = _row(assessment, weighting.parameter_of(number)), _row(assessment, f"q_{number}")
         span = (len(points), len(points) + len(index.years))
@@ -78,7 +79,8 @@ def _index_tables(assessment: Assessment) -> tuple[Array, Array]:
         # With process error, the sampler needs the precisions of a shortcut series.
         even = len(set(parts)) == 1 and not (assessment.has_process_error and q == ABSENT)
         series.append((*span, _SCALED_BY[weighting.scaled_by], sigma, q, weighting.weighted_q and q == ABSENT, even))
-        points += [(row, math.log(v), *part) for row, v, part in zip(rows, index.values, parts, strict=True)]
+        for row, value, part in zip(rows, index.values, parts, strict=True):
+            points.append((row, first_points.setdefault(row, len(points)), math.log(value), *part))
     return np.array(series, layout.SERIES), np.array(points, layout.POINT)
 
 
