@@ -19,16 +19,26 @@ from bsp_cli.model.prior_draws import PriorDraws
 
 STOCKS = Path(os.environ.get("BSP_STOCKS", Path(__file__).resolve().parents[2] / "shared" / "stocks"))
 
+Batches = Callable[[int], Iterator[np.ndarray]]
 
-def _ours(model: Assessment, count: int, batch: int) -> tuple[np.ndarray, Callable[[int], list[np.ndarray]]]:
+
+def _passed_on(batches: Batches, setting: int) -> None:
+    """Neither side keeps its results, as `sir` does not. Fresh memory is slow, and is not what is being timed."""
+    for _ in batches(setting):
+        pass
+
+
+def _ours(model: Assessment, count: int, batch: int) -> tuple[np.ndarray, Batches]:
     """Draws, and a function of the number of threads that gives their objectives, batch by batch."""
     draws, posterior = adapted_proposal(model, 1, 1)[0].draw(np.arange(float(count)))[0], Posterior(model)
     batches = [np.ascontiguousarray(part) for part in np.split(draws, count // batch, axis=1)]
-    return draws, lambda threads: list(in_order(posterior.objective, batches, threads))
+    return draws, lambda threads: in_order(posterior.objective, batches, threads)
 
 
-def _rows(name: str, count: int, ours: Callable[[int], object], peer: Callable[[], object], target: float) -> list[Row]:
-    one, two, other = (f * 1e9 / count for f in best_of(7, partial(ours, 1), partial(ours, 2), peer))
+def _rows(name: str, count: int, ours: Batches, peer: Callable[[], object], target: float, turns: int) -> list[Row]:
+    one, two, other = (
+        f * 1e9 / count for f in best_of(turns, partial(_passed_on, ours, 1), partial(_passed_on, ours, 2), peer)
+    )
     return [
         Row(f"{name}, one thread", f"{one:,.0f} ns a draw", f"{other:,.0f} ns", other / one, target),
         Row("The same on two threads, against one", f"{two:,.0f} ns a draw", f"{one:,.0f} ns", one / two, 1.8),
@@ -38,11 +48,13 @@ def _rows(name: str, count: int, ours: Callable[[int], object], peer: Callable[[
 def _discrete(folder: Path) -> list[Row]:
     model, count = load(RUN_20A, folder).assessment, 128 * BATCH
     (draws, ours), problem = _ours(model, count, BATCH), plain(model)
-    peers = [partial(numpy_20a.objective, problem, draws, block) for block in (512, 1024, 2048, 4096, 8192)]
+    theirs = partial(numpy_20a.objectives, problem, draws)
+    peers = [partial(_passed_on, theirs, block) for block in (512, 1024, 2048, 4096, 8192)]
     peer = peers[int(np.argmin(best_of(2, *peers)))]
     orderly = draws[2] < 2.5  # At a higher r the model is chaotic, and magnifies rounding.
-    require(np.allclose(np.hstack(ours(1))[orderly], peer()[orderly], rtol=1e-9, atol=1e-9), "run 20a's objective")
-    return _rows("Run 20a's objective against NumPy at its best block size", count, ours, peer, 6)
+    answers = (np.hstack([*batches])[orderly] for batches in (ours(1), theirs(BATCH)))
+    require(np.allclose(*answers, rtol=1e-9, atol=1e-9), "run 20a's objective")
+    return _rows("Run 20a's objective against NumPy at its best block size", count, ours, peer, 6, 25)
 
 
 def _continuous(folder: Path) -> list[Row]:
@@ -56,14 +68,14 @@ def _continuous(folder: Path) -> list[Row]:
     # The peer leaves out the priors, which cost next to nothing, and its catches are good to 1e-6.
     with np.errstate(invalid="ignore"):
         gap = (
-            (objectives := np.hstack(ours(1)))
+            (objectives := np.hstack([*ours(1)]))
             - peer()
             + PriorDraws(model.estimated, model.joint_prior).log_density(draws)
         )
     likely = objectives < objectives.min() + 20
     require(likely.mean() > 0.5 and np.ptp(gap[likely]) < 0.01, "the continuous objective")
     name = f"Continuous Fletcher/Schaefer ({'real' if real.is_dir() else 'simulated'} data) against a plain numba loop"
-    return _rows(name, count, ours, peer, 8)
+    return _rows(name, count, ours, peer, 8, 7)
 
 
 def rows(folder: Path) -> Iterator[Row]:

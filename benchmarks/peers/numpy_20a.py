@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -39,10 +40,10 @@ def block_objective(problem: dict[str, Any], draws: np.ndarray) -> tuple[np.ndar
     return np.where((biomass[-1] > 0) & ((lower <= draws) & (draws <= upper)).all(axis=0), cost, np.inf), biomass
 
 
-@np.errstate(all="ignore")
-def objective(problem: dict[str, Any], draws: np.ndarray, block: int) -> np.ndarray:
-    firsts = range(0, draws.shape[1], block)
-    return np.concatenate([block_objective(problem, draws[:, first : first + block])[0] for first in firsts])
+def objectives(problem: dict[str, Any], draws: np.ndarray, block: int) -> Iterator[np.ndarray]:
+    with np.errstate(all="ignore"):
+        for first in range(0, draws.shape[1], block):
+            yield block_objective(problem, draws[:, first : first + block])[0]
 
 
 @np.errstate(all="ignore")
