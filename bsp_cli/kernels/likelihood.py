@@ -19,17 +19,16 @@ _RUN = 4
 
 @helper
 def _plain_fit(series: Record, points: Array, values: Array, work: Workspace, j: int, count: int) -> None:
-    """Log ratios of index to biomass; their centre, plain or by the estimated q; their variance about it."""
+    """The centre of the log ratios of index to biomass, plain or by the estimated q, and their variance about it."""
     sums, variance, share = work.sums[0], work.residual_variance[j], 1 / (series.stop - series.first)
     for p in range(series.first, series.stop):
-        ratio, log_biomass, log_index = work.residual[p], work.log_biomass[points[p].first_alike], points[p].log_index
+        log_biomass, log_index = work.log_biomass[points[p].first_alike], points[p].log_index
         if points[p].first_alike == p:  # A crash is noticed elsewhere.
             set_logs_of_positive(work.biomass[points[p].row], log_biomass, work.scratch[0], count)
         for i in range(count if p == series.first else 0):
             sums.origin[i], sums.total[i], sums.squares[i] = log_index - log_biomass[i], 0.0, 0.0
         for i in range(count):
-            ratio[i] = own = log_index - log_biomass[i]
-            offset = own - sums.origin[i]  # From the first ratio, so that one pass loses no digits.
+            offset = log_index - log_biomass[i] - sums.origin[i]  # From the first ratio, so one pass loses no digits.
             sums.total[i] += offset
             sums.squares[i] += offset * offset
     for i in range(count):
@@ -60,17 +59,15 @@ def precision_of(fixed: float, scaled: float, scale: float) -> float:
 
 @helper
 def _weigh(series: Record, points: Array, work: Workspace, count: int) -> None:
-    """Each point's precision, and the weighted centre where q is the shortcut's."""
+    """Each point's log ratio and precision, and the weighted centre where q is the shortcut's."""
     sums = work.sums[0]
     for i in range(count):
         sums.total[i] = sums.weight[i] = 0.0
     for p in range(series.first, series.stop):
-        ratio, precision, fixed, scaled = (
-            work.residual[p],
-            work.precision[p],
-            points[p].fixed,
-            points[p].scaled,
-        )
+        ratio, precision, log_biomass = work.residual[p], work.precision[p], work.log_biomass[points[p].first_alike]
+        log_index, fixed, scaled = points[p].log_index, points[p].fixed, points[p].scaled
+        for i in range(count):
+            ratio[i] = log_index - log_biomass[i]
         for i in range(count):
             precision[i] = precision_of(fixed, scaled, sums.scale[i])
             sums.weight[i] += precision[i]

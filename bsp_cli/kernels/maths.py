@@ -13,7 +13,11 @@ _LN2_LOW = 1.90821492927058770002e-10
 _ROOT_HALF_BITS, _ONE_BITS, _WHOLE_BITS = np.array([math.sqrt(0.5), 1.0, 2.0**52]).view(np.uint64)
 _FRACTION_BITS = np.uint64(2**52 - 1)
 _ROUNDER = 1.5 * 2.0**52  # Adding it leaves the nearest integer in the low bits.
-_ATANH_SERIES = tuple(2 / (2 * k + 1) for k in reversed(range(10)))
+# 2 atanh(s)/s in powers of s², by Chebyshev economisation. It is good to 1e-17, two terms before the plain series is.
+_ATANH_SERIES = (
+    *(0.14617093237380016, 0.15331664799319095, 0.1818289100504943, 0.22222211106127096),
+    *(0.2857142862617306, 0.39999999999899016, 0.6666666666666669, 2.0),
+)
 _EXPM1_SERIES = tuple(1 / math.factorial(k + 1) for k in reversed(range(12)))
 
 HALF_LOG_2PI = 0.5 * math.log(2 * math.pi)
