@@ -58,6 +58,7 @@ def main(label: str, file: str, chains: str, draws: str, out: str) -> None:
     numpyro.enable_x64()
     problem = json.loads(Path(file).read_text())
     start = {"log_P": jnp.full(len(problem["catch"]) + 1, -0.7), "log_K": 4.8, "log_r": -2.0, "K": 15.0}
+    # At the default of 0.8 it stays out of G4's funnel, and overstates the process error.
     kernel = NUTS(_model, target_accept_prob=0.9, init_strategy=init_to_value(values=start))
     mcmc = MCMC(kernel, num_warmup=1000, num_samples=int(draws), num_chains=int(chains), progress_bar=False)
     mcmc.run(jax.random.key(1), label, problem)
