@@ -39,6 +39,14 @@ def test_numbers_are_written_to_their_digits(digits):
     np.testing.assert_allclose(written, x, rtol=0.5 * 10.0 ** (1 - digits) + 1e-15)
 
 
+@pytest.mark.parametrize("digits", [4, 8, 9, 15])
+def test_numbers_are_laid_out_as_python_would(digits):
+    """Every place of the point, with every number of zeros at the end."""
+    x = np.array([float(f"{lead}e{k}") for lead in ("1", "-2.7", "3.004", "9.876") for k in (*range(-7, 18), -120, 99)])
+    x = np.hstack([x, x * 1.00000001, x * 1.000000000001])
+    assert formatted([x], [digits]).decode().split() == [f"{value:.{digits}G}" for value in x]
+
+
 def test_seeds_are_written_whole():
     seeds = distinct_seeds(SEED, 0, 1000)
     assert formatted([seeds], [15]).decode().split() == [str(int(seed)) for seed in seeds]
