@@ -10,7 +10,7 @@ from typing import Any
 import numba
 from numba.core import caching, codegen, compiler
 
-APPLY = (0, 61) <= numba.version_info.short <= (0, 68)
+APPLY = numba.version_info.short in [(0, 68)]  # They fail on 0.61.
 
 
 class _HelperLibrary(codegen.JITCodeLibrary):
