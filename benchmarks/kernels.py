@@ -65,13 +65,10 @@ def _continuous(folder: Path) -> list[Row]:
     shares = np.square(index.cvs) / np.square(index.cvs).mean()
     data = np.array(model.catches), np.array(index.years) - model.years.start, np.log(index.values), shares
     peer = partial(numba_loop.misfit, draws, *data)
+    objectives = np.hstack([*ours(1)])
     # The peer leaves out the priors, which cost next to nothing, and its catches are good to 1e-6.
     with np.errstate(invalid="ignore"):
-        gap = (
-            (objectives := np.hstack([*ours(1)]))
-            - peer()
-            + PriorDraws(model.estimated, model.joint_prior).log_density(draws)
-        )
+        gap = objectives - peer() + PriorDraws(model.estimated, model.joint_prior).log_density(draws)
     likely = objectives < objectives.min() + 20
     require(likely.mean() > 0.5 and np.ptp(gap[likely]) < 0.01, "the continuous objective")
     name = f"Continuous Fletcher/Schaefer ({'real' if real.is_dir() else 'simulated'} data) against a plain numba loop"

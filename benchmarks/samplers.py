@@ -78,7 +78,7 @@ def rows(folder: Path) -> Iterator[Row]:
                 # Like JAGS's, this run is long enough not to be mostly start-up.
                 long = _ours(folder, inputs, label, list(problem["bounds"]), "--draws", 1_000_000)
                 yield _row(f"{title} with a million draws, effective draws against JAGS", long, peer, 100)
-                yield _row("The same when it stops by itself, after about 25,000", ours, peer, None)
+                yield _row("The same when it stops by itself", ours, peer, None)
             else:
                 yield _row(f"{title}, effective draws against JAGS", ours, peer, 50)
         else:

@@ -140,9 +140,8 @@ def draw_to_files(
 def cutoff_problems(run: Run, tally: Tally) -> list[str]:
     """Ways in which part of the posterior is missing, however long the run."""
     near = is_cut_off(run.assessment.largest_objective, -tally.posterior.greatest)
-    return [
-        f"{run.term('largest objective')} cuts off part of the posterior, and must be raised"
-    ] * near + tally.overflows
+    cutoff = f"{run.term('largest objective')} cuts off part of the posterior, and must be raised"
+    return [cutoff] * near + tally.overflows
 
 
 def problems_of(run: Run, tally: Tally) -> list[str]:
