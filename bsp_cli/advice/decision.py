@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsp_cli.advice.kobe import LargestQuota, kobe_chances, largest_quota
-from bsp_cli.advice.projection import Future, process_deviations, project, trajectory_bounds
+from bsp_cli.advice.projection import Future, process_deviations, project, share_lost_to_overshoot, trajectory_bounds
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import fit_of
 from bsp_cli.model.sample import Array, Sample
@@ -34,6 +34,7 @@ class Decision:
     performances: list[Performance]
     median_q: Array
     quota: LargestQuota | None
+    lost_to_overshoot: float
 
 
 def _indicators(outlook: Outlook, draws: Sample, reference: Array, future: Future, horizon: int) -> dict[str, Array]:
@@ -82,4 +83,5 @@ def decide(
         performances.append(Performance(policy, expected, future.end[-1].copy(), bounds, kobe_chances(draws, future)))
         on_policy(len(performances))
     quota = largest_quota(assessment, outlook, outlook.target, draws, own_seeds) if outlook.target else None
-    return Decision(draws, counts[shown] / len(draws), performances, np.median(past.q, axis=1), quota)
+    lost = share_lost_to_overshoot(assessment, outlook, draws, deviations)
+    return Decision(draws, counts[shown] / len(draws), performances, np.median(past.q, axis=1), quota, lost)

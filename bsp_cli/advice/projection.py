@@ -1,6 +1,6 @@
 """The stock's past and future under a policy, for equally weighted draws."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,6 +43,8 @@ def project(assessment: Assessment, outlook: Outlook, policy: Policy, draws: Sam
     stocks, known = Stocks(assessment, draws.columns), dict(outlook.known_catches)
     biomass, years = draws.columns["Bcur"], []
     for year, deviation in enumerate(deviations, assessment.years.stop):
+        if outlook.prevent_overshoot:
+            biomass = stocks.without_overshoot(biomass)
         if year in known:
             years.append(stocks.year(biomass, known[year], False, deviation))
         else:
@@ -50,6 +52,14 @@ def project(assessment: Assessment, outlook: Outlook, policy: Policy, draws: Sam
             years.append(stocks.year(biomass, demand, policy.rule is not Rule.QUOTA, deviation))
         biomass = years[-1].end
     return Future(*(np.array(rows) for rows in zip(*years, strict=True)))
+
+
+def share_lost_to_overshoot(assessment: Assessment, outlook: Outlook, draws: Sample, deviations: Array) -> float:
+    """The draws that die out with no catch at all: a year's step from far above K can end below zero."""
+    if assessment.continuous:
+        return 0.0
+    unfished = project(assessment, replace(outlook, known_catches=()), Policy(Rule.QUOTA, 0.0), draws, deviations)
+    return float(np.mean(unfished.end[-1] == 0))
 
 
 def trajectory_bounds(draws: Sample, years: Fit | Future, interval: tuple[float, float]) -> dict[str, Array]:

@@ -27,11 +27,12 @@ def _shown(value: float | None, form: str = ".2f") -> str:
 
 
 def _series(found: Diagnosis) -> str:
-    rows = [["Series", "points", "RMSE", "SDNR", "runs test p", "predictive p", "MASE"]]
+    rows = [["Series", "points", "RMSE", "SDNR", "runs test p", "predictive p", "MASE", "adjusted", "predicted"]]
     for one in found.series:
-        figures = one.rmse, one.sdnr, one.runs.p, one.predictive_p, one.mase
-        rows.append([one.name, str(len(one.years)), *map(_shown, figures)])
-    return table([*rows, ["pooled", *[""] * 5, _shown(found.mase)]])
+        figures = one.rmse, one.sdnr, one.runs.p, one.predictive_p, one.mase, one.adjusted_mase
+        rows.append([one.name, str(len(one.years)), *map(_shown, figures), str(len(one.hindcast))])
+    pooled = _shown(found.mase), _shown(found.adjusted_mase), str(found.hindcast_points)
+    return table([*rows, ["pooled", *[""] * 5, *pooled]])
 
 
 def _refits(found: Diagnosis) -> str:

@@ -29,7 +29,7 @@ def run_all(read: Callable[[], Run], target: Target | None, report: bool, **opti
 
     result = whole_run(run, SirOptions(**options), Terminal(), target, report)
     reported = f"\n\n{of_report(result.report.files)}" if result.report else ""
-    finish(results.of_run(run, result) + reported, result.sample.verdict)
+    finish(results.of_run(run, result) + reported, (result.project or result.sample).verdict)
 
 
 @click.command()

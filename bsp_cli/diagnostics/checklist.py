@@ -12,6 +12,7 @@ _NOISY = 0.3
 _GOOD_RHO, _BAD_RHO = (-0.15, 0.2), (-0.22, 0.3)
 _INFLUENTIAL, _SMALL_RATIO = 0.2, 0.25
 _LITTLE_LEARNT = 0.8
+_FEWEST_PREDICTIONS = 4
 
 
 def _runs(one: SeriesFit) -> Check:
@@ -42,22 +43,9 @@ def _scatter(one: SeriesFit) -> Check:
     return Check(name, "pass", f"It scatters as much as its variance says ({figures}).")
 
 
-def _idle_peels(found: Diagnosis) -> Iterator[Check]:
-    used = [peel.last_year for peel in found.peels if peel.state == "converged" and peel.last_year]
-    last_value = max(one.years[-1] for one in found.series)
-    if idle := sum(year >= last_value for year in used):
-        why = f"The indices end in {last_value}, so {idle} of the {len(used)} peels removed nothing. "
-        if idle < len(used):
-            why += f"By the others, Mohn's rho is about {len(used) / (len(used) - idle):.2f} times as large."
-        else:
-            why += "Mohn's rho is then zero, and shows nothing."
-        yield Check("Retrospective", "warn", why)
-
-
 def _retrospective(found: Diagnosis) -> Iterator[Check]:
     if not found.mohns_rho:
         yield Check("Retrospective", "warn", "No peel could be used, so there is no Mohn's rho.")
-    yield from _idle_peels(found)
     for name, rho in found.mohns_rho.items():
         why = f"With less data it came out {abs(rho):.0%} {'higher' if rho > 0 else 'lower'} (Mohn's rho {rho:+.2f})"
         if _GOOD_RHO[0] <= rho <= _GOOD_RHO[1]:
@@ -67,11 +55,16 @@ def _retrospective(found: Diagnosis) -> Iterator[Check]:
             yield Check(f"Retrospective, {name}", "warn" if _BAD_RHO[0] <= rho <= _BAD_RHO[1] else "fail", why)
 
 
-def _hindcast(name: str, mase: float | None, pooled: bool) -> Check:
-    if mase is None:
+def _hindcast(name: str, scored: SeriesFit | Diagnosis, points: int) -> Check:
+    if (mase := scored.mase) is None:
         return Check(name, "warn", "Too few recent points could be predicted, so there is no MASE.")
+    figures = f"MASE {mase:.2f}, adjusted {scored.adjusted_mase:.2f}, from {points} points"
+    if points < _FEWEST_PREDICTIONS:
+        return Check(name, "warn", f"Too few recent points could be predicted to judge by ({figures}).")
     why = f"A year ahead, the model predicts {'better' if mase < 1 else 'no better'} than the last value does"
-    return Check(name, "pass" if mase < 1 else "fail" if pooled else "warn", f"{why} (MASE {mase:.2f}).")
+    return Check(
+        name, "pass" if mase < 1 else "fail" if isinstance(scored, Diagnosis) else "warn", f"{why} ({figures})."
+    )
 
 
 def _influence(found: Diagnosis, variant: Variant) -> Check:
@@ -115,11 +108,11 @@ def checklist(found: Diagnosis, problems: Sequence[str], cautions: Sequence[str]
         *(_unused(peel) for peel in found.peels if peel.state != "converged"),
         *_retrospective(found),
         *(
-            _hindcast(f"Hindcast, series {s.name}", s.mase, False)
+            _hindcast(f"Hindcast, series {s.name}", s, len(s.hindcast))
             for s in found.series
             if several and s.mase is not None
         ),
-        _hindcast("Hindcast, all series", found.mase, True),
+        _hindcast("Hindcast, all series", found, found.hindcast_points),
         *(_influence(found, one) if one.state == "converged" else _unused(one) for one in found.influence),
         *_learning(found),
     ]

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from bsp_cli.diagnostics.findings import Diagnosis, Prediction, Variant
 from bsp_cli.diagnostics.learning import learning_of
-from bsp_cli.diagnostics.residuals import mase, series_fits
-from bsp_cli.diagnostics.subsets import PEELS, last_data_year
+from bsp_cli.diagnostics.residuals import NAIVE_FLOOR, mase, series_fits
+from bsp_cli.diagnostics.subsets import PEELS, last_index_year
 from bsp_cli.diagnostics.variants import Refitter, mohns_rho, trajectory_of
 from bsp_cli.inference.importance import in_order
 from bsp_cli.model.assessment import Assessment
@@ -19,7 +19,7 @@ def diagnosis_of(
 ) -> Diagnosis:
     """With no checklist yet. `on_refit` takes the share done."""
     given_up, count = threading.Event(), len(assessment.indices)
-    refitter, last = Refitter(assessment, draws, seed, given_up.is_set), last_data_year(assessment)
+    refitter, last = Refitter(assessment, seed, given_up.is_set), last_index_year(assessment)
 
     def work(job: int) -> tuple[Variant, dict[int, Prediction]]:
         return refitter.up_to(last - 1 - job) if job < PEELS else (refitter.without(job - PEELS), {})
@@ -30,6 +30,7 @@ def diagnosis_of(
         on_refit(len(done) / len(jobs))
     variants, fit = [variant for variant, _ in done], fit_of(assessment, draws)
     hindcasts = [[found[place] for _, found in reversed(done) if place in found] for place in range(count)]
+    pooled = [one for hindcast in hindcasts for one in hindcast]
     base, peels = trajectory_of(draws, fit), variants[:PEELS]
     return Diagnosis(
         list(assessment.years),
@@ -37,8 +38,9 @@ def diagnosis_of(
         series_fits(assessment, fit, hindcasts),
         peels,
         mohns_rho(assessment.years, base, peels),
-        mase([one for hindcast in hindcasts for one in hindcast]),
+        mase(pooled),
         variants[PEELS:],
         learning_of(assessment, draws),
         checklist=[],
+        adjusted_mase=mase(pooled, NAIVE_FLOOR),
     )

@@ -40,6 +40,7 @@ class SeriesFit:
     runs: Runs
     hindcast: list[Prediction]
     mase: float | None
+    adjusted_mase: float | None = None
 
 
 @dataclass(frozen=True)
@@ -90,3 +91,8 @@ class Diagnosis:
     influence: list[Variant]
     learning: list[Learning]
     checklist: list[Check]
+    adjusted_mase: float | None = None
+
+    @property
+    def hindcast_points(self) -> int:
+        return sum(len(one.hindcast) for one in self.series)

@@ -12,6 +12,8 @@ from bsp_cli.model.observations import errors_of, series_rows
 from bsp_cli.model.posterior import Fit
 from bsp_cli.model.sample import Array
 
+NAIVE_FLOOR = 0.1  # Or an index that hardly moves would make any prediction look bad.
+
 
 def runs_test(residuals: Array) -> Runs:
     """One-sided, for too few runs, with no continuity correction."""
@@ -24,9 +26,10 @@ def runs_test(residuals: Array) -> Runs:
     return Runs(runs, positive, count - positive, float(special.ndtr((runs - 1 - pairs / count) / math.sqrt(variance))))
 
 
-def mase(predictions: Sequence[Prediction]) -> float | None:
+def mase(predictions: Sequence[Prediction], floor: float = 0.0) -> float | None:
+    """Hyndman and Koehler's (2006). A `floor` under each naive error makes it the adjusted MASE."""
     model = sum(abs(math.log(one.observed / one.predicted)) for one in predictions)
-    naive = sum(abs(math.log(one.observed / one.previous)) for one in predictions)
+    naive = sum(max(abs(math.log(one.observed / one.previous)), floor) for one in predictions)
     return model / naive if len(predictions) >= 2 and naive else None
 
 
@@ -48,6 +51,7 @@ def series_fits(assessment: Assessment, fit: Fit, hindcasts: Sequence[list[Predi
                 runs=runs_test(residuals),
                 hindcast=hindcast,
                 mase=mase(hindcast),
+                adjusted_mase=mase(hindcast, NAIVE_FLOOR),
             )
         )
     return fits

@@ -8,8 +8,8 @@ from bsp_cli.model.assessment import Assessment, Index, kind_and_series
 PEELS = 5
 
 
-def last_data_year(assessment: Assessment) -> int:
-    return max(assessment.years[-1], *(index.years[-1] for index in assessment.indices))
+def last_index_year(assessment: Assessment) -> int:
+    return max(index.years[-1] for index in assessment.indices)
 
 
 def peeled(assessment: Assessment, last_year: int) -> dict[int, Index]:

@@ -10,7 +10,6 @@ from bsp_cli.diagnostics.subsets import peeled, with_indices
 from bsp_cli.errors import InputError
 from bsp_cli.inference.refit import refit
 from bsp_cli.inference.resample import evenly_weighted
-from bsp_cli.inference.weights import is_cut_off
 from bsp_cli.model.assessment import Assessment, Index
 from bsp_cli.model.posterior import Fit, fit_of
 from bsp_cli.model.sample import HEADLINE, Sample
@@ -27,29 +26,23 @@ def trajectory_of(draws: Sample, fit: Fit) -> Trajectory:
 
 
 class Refitter:
-    """`base` are the draws of the fit to all the data."""
-
-    def __init__(self, assessment: Assessment, base: Sample, seed: int, stopped: Callable[[], bool]) -> None:
-        self._assessment, self._base, self._seed, self._stopped = assessment, base, seed, stopped
+    def __init__(self, assessment: Assessment, seed: int, stopped: Callable[[], bool]) -> None:
+        self._assessment, self._seed, self._stopped = assessment, seed, stopped
 
     def _fitted(self, kept: Mapping[int, Index]) -> tuple[Variant, Fit | None]:
-        model, draws = with_indices(self._assessment, kept), self._base
-        problems: list[str] = []
+        model = with_indices(self._assessment, kept)
         if not kept or not model.estimated:
             return Variant("not fitted", "nothing is left to fit", None), None
-        if model.indices != self._assessment.indices:
-            try:
-                sample, problems, _ = refit(model, self._seed, self._stopped)
-            except InputError as error:
-                return Variant("not fitted", str(error), None), None
-            if not len(sample):
-                return Variant("not fitted", problems[0], None), None
-            if is_cut_off(model.largest_objective, sample.objective.min()):
-                problems.append("the limit on the objective cuts off part of the posterior")
-            draws = evenly_weighted(sample)
+        try:
+            sample, convergence, _ = refit(model, self._seed, self._stopped)
+        except InputError as error:
+            return Variant("not fitted", str(error), None), None
+        problems = "; ".join(convergence.problems())
+        if not len(sample):
+            return Variant("not fitted", problems, None), None
+        draws = evenly_weighted(sample)
         fit = fit_of(model, draws)
-        variant = Variant("not converged" if problems else "converged", "; ".join(problems), trajectory_of(draws, fit))
-        return variant, fit
+        return Variant("not converged" if problems else "converged", problems, trajectory_of(draws, fit)), fit
 
     def without(self, place: int) -> Variant:
         indices = self._assessment.indices
@@ -59,6 +52,9 @@ class Refitter:
     def up_to(self, last_year: int) -> tuple[Variant, dict[int, Prediction]]:
         """Also returns its predictions for the next year, by the series' places."""
         whole, kept = self._assessment, peeled(self._assessment, last_year)
+        if not any(last_year + 1 in index.years for index in whole.indices):
+            remark = f"no index has a value in {last_year + 1}, so it removes nothing more than the peel before"
+            return Variant("not fitted", remark, None, last_year), {}
         (variant, fit), predictions = self._fitted(kept), {}
         if fit and variant.state == "converged":
             for row, (place, shorter) in enumerate(kept.items()):
@@ -68,7 +64,6 @@ class Refitter:
                     predictions[place] = Prediction(last_year + 1, index.values[point], predicted, shorter.values[-1])
         dropped = [index.name for place, index in enumerate(whole.indices) if kept and place not in kept]
         remarks = [variant.remark, f"too little is left of series {', '.join(dropped)}" if dropped else ""]
-        remarks += ["no index has a later value"] * (tuple(kept.values()) == whole.indices)
         return replace(variant, last_year=last_year, remark="; ".join(filter(None, remarks))), predictions
 
 

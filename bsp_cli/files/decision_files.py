@@ -194,10 +194,11 @@ def _quota_rows(found: LargestQuota) -> Rows:
 
 def decision_files(run: Run, decision: Decision, verdict: Verdict) -> dict[tuple[str, object], bytes]:
     """By kind of file and policy."""
-    mark = [standing_of(verdict)] if standing_of(verdict) else []  # The original's dec1 and dec2 have no place for it.
+    mark = [standing_of(verdict)] if standing_of(verdict) else []
+    warning = [] if verdict.converged else mark  # The original's dec1 and dec2 get a line more only when they must.
     tables: dict[tuple[str, object], Rows] = {
-        ("dec1", ""): _dec1_rows(run.outlook, decision),
-        ("dec2", ""): _dec2_rows(run, decision),
+        ("dec1", ""): [*_dec1_rows(run.outlook, decision), *warning],
+        ("dec2", ""): [*_dec2_rows(run, decision), *warning],
         ("proj", ""): _proj_rows(run, decision, verdict),
         ("kobe", ""): [*_kobe_rows(run, decision), *mark],
     }

@@ -60,6 +60,7 @@ def fingerprints(run: Run) -> dict[str, str]:
             *(outlook.horizons, outlook.reference_year, outlook.interval, outlook.bin_by, outlook.bin_edges),
             *(outlook.depletion_threshold, outlook.known_catches),
             *([astuple(outlook.target)] if outlook.target else []),
+            *(["prevent_overshoot"] if outlook.prevent_overshoot else []),
         ],
     }
     return {name: hashlib.sha256(json.dumps(_rounded(part)).encode()).hexdigest()[:24] for name, part in parts.items()}

@@ -9,7 +9,7 @@ from bsp_cli.model.settings import Condition, Outlook, Policy, Rule, Target
 
 _KEYS = (
     *("quotas", "policies", "known_catches", "horizons", "reference_year", "interval"),
-    *("depletion_threshold", "bin_by", "bin_edges", "suffix", "target"),
+    *("depletion_threshold", "bin_by", "bin_edges", "suffix", "target", "prevent_overshoot"),
 )
 _POLICY_EXAMPLE = "a list of policies, such as [{ quota = 1000 }, { F = 0.1 }]"
 
@@ -112,4 +112,5 @@ def read_outlook(section: Section, years: range, catches: Sequence[float]) -> Ou
         threshold,
         tuple(known.items()),
         _target(section, target_years(years, known)),
+        section.flag("prevent_overshoot", False),
     )

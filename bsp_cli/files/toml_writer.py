@@ -96,6 +96,7 @@ def _projections(outlook: Outlook, first_year: int, suffix: str) -> dict[str, An
         "bin_by": outlook.bin_by,
         "bin_edges": outlook.bin_edges,
         "target": outlook.target and asdict(outlook.target),
+        "prevent_overshoot": outlook.prevent_overshoot or None,
         "suffix": suffix,
     }
 

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.coordinates import Unbounded
+from bsp_cli.inference.coordinates import Coordinates, Unbounded
 from bsp_cli.inference.derivatives import differences, steps_for
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.mixture import Mixture, MixtureDraws
 from bsp_cli.inference.mixture_fit import DF, fit_mixture
-from bsp_cli.inference.mode import candidates, find_mode
+from bsp_cli.inference.mode import find_mode
 from bsp_cli.inference.newton import minimise
 from bsp_cli.inference.resample import stratified
+from bsp_cli.inference.starts import candidates
 from bsp_cli.inference.weights import Spread
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
@@ -83,7 +84,7 @@ def mixture_at_modes(posterior: Posterior, coordinates: Unbounded, log_density: 
     """The first mixture of a model with no process error, and its mode."""
     optima = find_mode(posterior.assessment).optima[:4]
     starts = coordinates.from_values(np.array([optimum.free for optimum in optima]).T)
-    return first_mixture(log_density, starts, coordinates.from_values(candidates(posterior))), optima[0].free
+    return first_mixture(log_density, starts, coordinates.from_values(candidates(posterior.assessment))), optima[0].free
 
 
 def _tempered(log_weights: Array, fewest: float) -> Array:
@@ -164,15 +165,19 @@ def adapt(
     return mixture
 
 
-def adapted_proposal(
-    assessment: Assessment, seed: float, threads: int, on_round: Callable[[float], None] = lambda done: None
-) -> tuple[MixtureDraws, Array]:
-    """Also returns the mode, which it finds for itself."""
-    posterior, coordinates = Posterior(assessment), Unbounded(assessment.estimated)
-
+def log_density_in(posterior: Posterior, coordinates: Coordinates) -> LogDensity:
     def log_density(points: Array) -> Array:
         free, log_stretch = coordinates.values_and_stretch(points)
         return log_stretch - posterior.objective(free)
 
+    return log_density
+
+
+def adapted_proposal(
+    assessment: Assessment, seed: float, threads: int, on_round: Callable[[float], None] = lambda done: None
+) -> tuple[MixtureDraws, Array]:
+    """From the modes, the best of which it also returns. It can miss a peak: see `covering_proposal`."""
+    posterior, coordinates = Posterior(assessment), Unbounded(assessment.estimated)
+    log_density = log_density_in(posterior, coordinates)
     mixture, mode = mixture_at_modes(posterior, coordinates, log_density)
     return MixtureDraws(adapt(log_density, mixture, seed, threads, on_round), coordinates), mode

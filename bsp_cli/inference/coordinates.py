@@ -16,10 +16,8 @@ _WALL, _WALLS_IN_SPAN = 0.05, 8
 class Coordinates(Protocol):
     def from_values(self, free: Array) -> Array: ...
 
-    def to_values(self, points: Array) -> Array: ...
-
-    def log_stretch(self, points: Array) -> Array:
-        """The log Jacobian of `to_values`."""
+    def values_and_stretch(self, points: Array) -> tuple[Array, Array]:
+        """The values, and the log Jacobian."""
         ...
 
 
@@ -45,8 +43,8 @@ class Logs:
             free[self.chosen] = np.exp(free[self.chosen])
         return free
 
-    def log_stretch(self, points: Array) -> Array:
-        return points[self.chosen].sum(axis=0)
+    def values_and_stretch(self, points: Array) -> tuple[Array, Array]:
+        return self.to_values(points), points[self.chosen].sum(axis=0)
 
 
 class Unbounded:
@@ -77,9 +75,6 @@ class Unbounded:
 
     def to_values(self, points: Array) -> Array:
         return self.values_and_stretch(points)[0]
-
-    def log_stretch(self, points: Array) -> Array:
-        return self.values_and_stretch(points)[1]
 
 
 def chosen_logs(parameters: Sequence[Parameter]) -> Logs:

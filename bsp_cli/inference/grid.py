@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bsp_cli.inference.coordinates import Logs, bounds_of
+from bsp_cli.inference.coordinates import Coordinates, Logs, bounds_of
+from bsp_cli.inference.crash import GapCoordinates
 from bsp_cli.inference.weights import FEWEST_EFFECTIVE
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import Array, Sample
 
 MOST_PARAMETERS = 4
 MOST_CELLS = 30_000_000
-LARGEST_EDGE_SHARE = 1e-4
 _FEWEST_STEPS = {1: 40, 2: 40, 3: 40, 4: 24}  # Walters and Ludwig advise 40 even ones.
 _TAIL, _MARGIN, _EDGE = 1e-6, 0.1, 0.025
 _CORE = 1.5  # Cells are twice as wide this many sds from the mean as at it.
@@ -32,7 +32,7 @@ class Grid:
     `steps` values, and its quantiles and histogram would show the steps.
     """
 
-    coordinates: Logs
+    coordinates: Coordinates
     low: Array
     high: Array
     centre: Array
@@ -61,13 +61,20 @@ class Grid:
         return np.vstack([points[0] + sign * along, points[1:]])
 
     def draw(self, seeds: Array) -> tuple[Array, Array]:
-        free = self.coordinates.to_values(self._sheared(self._points(seeds), 1))
-        return free, self.log_density(free)
+        points = self._points(seeds)
+        free, log_stretch = self.coordinates.values_and_stretch(self._sheared(points, 1))
+        return free, self._log_density(points) - log_stretch
 
     def log_density(self, free: Array) -> Array:
-        points, (first, last) = self.coordinates.from_values(free), self._angles
-        widths = (last - first) * self.scale * (1 + ((self._sheared(points, -1) - self.centre) / self.scale) ** 2)
-        return -np.log(widths.prod(axis=0)) - self.coordinates.log_stretch(points)
+        """Minus infinity off the grid."""
+        sheared = self.coordinates.from_values(free)
+        points, log_stretch = self._sheared(sheared, -1), self.coordinates.values_and_stretch(sheared)[1]
+        inside = ((self.low <= points) & (points <= self.high)).all(axis=0)
+        return np.where(inside, self._log_density(points) - log_stretch, -np.inf)
+
+    def _log_density(self, points: Array) -> Array:
+        first, last = self._angles
+        return -np.log(((last - first) * self.scale * (1 + ((points - self.centre) / self.scale) ** 2)).prod(axis=0))
 
     def on_open_edge(self, seeds: Array) -> Array:
         across = (self._points(seeds) - self.low) / (self.high - self.low)
@@ -84,13 +91,23 @@ def _moments(points: Array, weights: Array) -> tuple[Array, Array]:
     return mean, np.sqrt(np.sum((points - mean) ** 2 * weights, axis=1, keepdims=True))
 
 
-def grid_for(assessment: Assessment, pilot: Sample, tried: int, steps: int | None = None) -> Grid:
-    parameters, weights = assessment.estimated, pilot.weights
-    free, bounds = pilot.matrix([parameter.name for parameter in parameters]), bounds_of(parameters)
-    # In logs, unless the posterior reaches down towards zero.
+def _coordinates(
+    assessment: Assessment, free: Array, weights: Array, pilots: Coordinates
+) -> tuple[Coordinates, Array, Array]:
+    """Also returns the bounds in them. They are logs, unless the posterior reaches towards zero or the crash edge."""
+    if isinstance(pilots, GapCoordinates):
+        return pilots, np.full((len(free), 1), -np.inf), np.full((len(free), 1), np.inf)
+    lower, upper = bounds_of(assessment.estimated)
     heaped = np.quantile(free, 0.01, axis=1, weights=weights, method="inverted_cdf") < 0.05 * np.sum(free * weights, 1)
-    coordinates = Logs(list((bounds[0][:, 0] > 0) | ~heaped))
-    points, (lower, upper) = coordinates.from_values(free), map(coordinates.from_values, bounds)
+    logs = Logs(list((lower[:, 0] > 0) | ~heaped))
+    return logs, logs.from_values(lower), logs.from_values(upper)
+
+
+def grid_for(assessment: Assessment, pilot: Sample, tried: int, pilots: Coordinates, steps: int | None = None) -> Grid:
+    """`pilots` are the coordinates in which the pilot sample was drawn."""
+    free, weights = pilot.matrix(assessment.estimated_names), pilot.weights
+    coordinates, lower, upper = _coordinates(assessment, free, weights, pilots)
+    points = coordinates.from_values(free)
     low, high = _span(points, weights)
     open_ends, low, high = np.array([low > lower, high < upper]), np.maximum(low, lower), np.minimum(high, upper)
     terms, root = _ridge_terms(points, low, high), np.sqrt(weights)
@@ -105,7 +122,8 @@ def grid_for(assessment: Assessment, pilot: Sample, tried: int, steps: int | Non
     if not steps:
         # A grid's effective size is its cells over the posterior mean of posterior density over cell density.
         log_total = np.logaddexp.reduce(pilot.log_weight) - np.log(tried)
-        waste = np.sum(weights * np.exp(-pilot.objective - log_total - grid.log_density(free)))
+        ratios = np.exp(-pilot.objective - log_total - grid.log_density(free))
+        waste = np.sum(weights * np.where(ratios < np.inf, ratios, 0))
         cells = min(3 * FEWEST_EFFECTIVE * waste, MOST_CELLS)
-        steps = max(int(cells ** (1 / len(parameters))), _FEWEST_STEPS[len(parameters)])
+        steps = max(int(cells ** (1 / len(free))), _FEWEST_STEPS[len(free)])
     return replace(grid, steps=steps)

@@ -68,10 +68,9 @@ class MixtureDraws:
 
     def draw(self, seeds: Array) -> tuple[Array, Array]:
         points = self.mixture.draw(seeds, normal=self.as_original)
-        return self.coordinates.to_values(points), self._log_density(points)
+        free, log_stretch = self.coordinates.values_and_stretch(points)
+        return free, self.mixture.log_density(points) - log_stretch
 
     def log_density(self, free: Array) -> Array:
-        return self._log_density(self.coordinates.from_values(free))
-
-    def _log_density(self, points: Array) -> Array:
-        return self.mixture.log_density(points) - self.coordinates.log_stretch(points)
+        points = self.coordinates.from_values(free)
+        return self.mixture.log_density(points) - self.coordinates.values_and_stretch(points)[1]

@@ -1,23 +1,19 @@
 """The posterior mode, searched for from several starts."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from bsp_cli.errors import InputError
 from bsp_cli.inference.coordinates import bounds_of
 from bsp_cli.inference.newton import Minimum, minimise, polish
-from bsp_cli.model.assessment import Assessment, Parameter, kind_and_series
+from bsp_cli.inference.starts import candidates
+from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
-from bsp_cli.model.priors import Family, Prior
-from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
-from bsp_cli.model.truncated import Truncated
 
 OTHER_STARTS = 10
-_CANDIDATES = 1024
 _SAME_PLACE = 0.02  # in logs
 TOO_PESSIMISTIC = (
     "The parameters are too pessimistic: the catches crash the stock from every start within the bounds. Raise the "
@@ -42,44 +38,8 @@ class Search:
     start_crashed: bool
 
 
-def _spread_out(parameter: Parameter, assessment: Assessment) -> Parameter:
-    """Even in logs between the bounds, with a plausible range in place of an open end."""
-    typical = max(assessment.catches) * 10 if parameter.name in ("K", "cat0") else 0.3
-    upper = parameter.upper if parameter.upper < math.inf else 100 * max(typical, parameter.lower)
-    lower = parameter.lower or min(typical, upper) / 1000
-    return replace(parameter, prior=Prior(Family.LOG_UNIFORM), lower=lower, upper=upper)
-
-
-def candidates(posterior: Posterior) -> Array:
-    """Half from the priors, and half spread over the bounds in case the priors crash the stock."""
-    assessment = posterior.assessment
-    shares = uniforms(np.arange(_CANDIDATES), len(assessment.estimated), Purpose.ADAPTATION)
-    free = np.empty(shares.shape)
-    for row, parameter in enumerate(assessment.estimated):
-        free[row] = Truncated(_spread_out(parameter, assessment)).quantile(shares[row])
-        prior = Truncated(replace(parameter, prior=assessment.marginal_prior(parameter.name)))
-        if 0 < prior.mass < math.inf:
-            free[row, ::2] = np.clip(prior.quantile(shares[row, ::2]), 1e-100, 1e100)
-    return with_fitted_q(assessment, free)
-
-
-def with_fitted_q(assessment: Assessment, free: Array) -> Array:
-    """Move each estimated q to where the biomass puts it, which a draw from its prior would miss by far."""
-    is_q = np.array([parameter.name.startswith("q_") for parameter in assessment.estimated])
-    if not is_q.any():
-        return free
-    others = tuple(p for p in assessment.parameters if not p.name.startswith("q_"))
-    shortcut = Posterior(replace(assessment, parameters=others))
-    fitted, free = shortcut.fit(shortcut.values(free[~is_q])).q, free.copy()
-    for row in np.flatnonzero(is_q):
-        parameter = assessment.estimated[row]
-        q = fitted[kind_and_series(parameter.name)[1]]
-        free[row] = np.where(np.isfinite(q) & (q > 0), np.clip(q, parameter.lower, parameter.upper), free[row])
-    return free
-
-
 def _starts(posterior: Posterior) -> tuple[list[Array], bool]:
-    free = candidates(posterior)
+    free = candidates(posterior.assessment)
     heights = posterior.objective(free)
     alive = np.flatnonzero(np.isfinite(heights))
     ranked = alive[np.argsort(heights[alive], kind="stable")]

@@ -8,28 +8,34 @@ from bsp_cli.errors import InputError
 from bsp_cli.inference.adapt import first_mixture, mixture_at_modes
 from bsp_cli.inference.coordinates import Unbounded
 from bsp_cli.inference.mixture import Mixture
-from bsp_cli.inference.mode import TOO_PESSIMISTIC, candidates
+from bsp_cli.inference.mode import TOO_PESSIMISTIC
+from bsp_cli.inference.starts import candidates
 from bsp_cli.kernels.layout import CANDIDATES, WIDTH, Guide, Target, Workspace
 from bsp_cli.kernels.target import densities
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import Posterior
-from bsp_cli.model.sample import Array
+from bsp_cli.model.posterior import Posterior, fit_of
+from bsp_cli.model.sample import Array, Sample
 
+FEWEST_PASSES = 3
 _USUAL_DEPLETION = 0.6
 _STRATA = 4
 
 
 def _in_blocks(points: Array) -> Array:
     """Blocks by coordinates by lanes, with the last point repeated to fill the last block."""
-    filled = np.pad(points, ((0, 0), (0, -points.shape[1] % CANDIDATES)), "edge")
-    return np.ascontiguousarray(filled.reshape(len(points), -1, CANDIDATES).transpose(1, 0, 2), float)
+    filled = np.hstack([points, points[:, -1:].repeat(-points.shape[1] % CANDIDATES, axis=1)])
+    shape = len(points), filled.shape[1] // CANDIDATES, CANDIDATES
+    return np.ascontiguousarray(filled.reshape(shape).transpose(1, 0, 2), float)
 
 
 class Space:
-    """Points hold the estimated parameters, then ln(qK) for each shortcut series of a state-space model."""
+    """Points hold the estimated parameters, then ln(qK) for each shortcut series of a state-space model.
 
-    def __init__(self, assessment: Assessment) -> None:
-        self.assessment, self.posterior = assessment, Posterior(assessment)
+    The guide takes `passes` Gauss-Newton steps towards the likeliest path. A deep collapse needs many.
+    """
+
+    def __init__(self, assessment: Assessment, passes: int = FEWEST_PASSES) -> None:
+        self.assessment, self.posterior, self.passes = assessment, Posterior(assessment), passes
         self._coordinates = Unbounded(assessment.estimated)
         self._axes = self._coordinates.axes.copy()
         self._axes["row"] = self.posterior.tables.priors["row"]
@@ -39,6 +45,7 @@ class Space:
         tables, cutoff = self.posterior.tables, float(self.assessment.largest_objective)
         values = self.posterior.values(np.ones((len(self._axes), WIDTH)))
         guide = Guide.for_tables(tables)
+        guide.path["passes"] = self.passes
         return Target(tables, self._axes, cutoff, values, Workspace.for_tables(tables), guide)
 
     @property
@@ -48,25 +55,47 @@ class Space:
             self._of_thread.target = self.new_target()
         return self._of_thread.target
 
-    def log_density(self, points: Array) -> Array:
-        """With no noise, which is Laplace's approximation to the parameters' own posterior."""
-        blocks = _in_blocks(points)
-        out = np.empty((len(blocks), blocks.shape[2]))
-        densities[self.posterior.tables.continuous](self.target, blocks, out)
-        return out.ravel()[: points.shape[1]]
+    def _evaluated(self, points: Array, noise: Array | None, rows: int) -> tuple[Array, Array]:
+        blocks, count = _in_blocks(points), points.shape[1]
+        out, values = np.empty((len(blocks), CANDIDATES)), np.empty((len(blocks), rows, CANDIDATES))
+        noise = np.empty((len(blocks), 0, CANDIDATES)) if noise is None else _in_blocks(noise)
+        densities[self.posterior.tables.continuous](self.target, blocks, noise, out, values)
+        return out.ravel()[:count], values.transpose(1, 0, 2).reshape(rows, out.size)[:, :count]
 
-    def _candidates(self) -> Array:
-        """Their q's put a stock of usual depletion through each series, since many crash without process error."""
-        model, free = self.assessment, candidates(self.posterior)
+    def log_density(self, points: Array, noise: Array | None = None) -> Array:
+        """With no noise, it is Laplace's approximation to the parameters' own posterior."""
+        return self._evaluated(points, noise, 0)[0]
+
+    def values(self, points: Array, noise: Array | None = None) -> Array:
+        return self._evaluated(points, noise, len(self.target.values))[1]
+
+    def points_at(self, free: Array, depletions: Array) -> Array:
+        """With each q set to put a stock of the given depletion through its series."""
+        model, free = self.assessment, free.copy()
         capacity = self.posterior.values(free)[0]
-        names, levels = [parameter.name for parameter in model.estimated], []
-        for number, index in enumerate(model.indices, 1):
-            level = np.full(len(capacity), np.log(index.values).mean() - np.log(_USUAL_DEPLETION))
+        names, levels = model.estimated_names, []
+        for number, (index, depletion) in enumerate(zip(model.indices, depletions, strict=True), 1):
+            level = np.log(index.values).mean() - np.log(depletion)
             if (q := model.parameter(f"q_{number}")) is None:
                 levels.append(level)
             elif q.prior:
-                free[names.index(q.name), ::2] = np.clip(np.exp(level) / capacity, q.lower, q.upper)[::2]
+                free[names.index(q.name)] = np.clip(np.exp(level) / capacity, q.lower, q.upper)
         return np.vstack([self._coordinates.from_values(free), *levels])
+
+    def points_of(self, sample: Sample) -> Array:
+        model = self.assessment
+        points = self._coordinates.from_values(sample.matrix(model.estimated_names))
+        if not model.has_process_error:
+            return points
+        shortcuts = [not model.parameter(f"q_{number}") for number in range(1, len(model.indices) + 1)]
+        return np.vstack([points, np.log(fit_of(model, sample).q[shortcuts] * sample.columns["K"])])
+
+    def _candidates(self) -> Array:
+        """Their q's put a stock of usual depletion through each series, since many crash without process error."""
+        free = candidates(self.assessment)
+        points = self.points_at(free, np.full((len(self.assessment.indices), free.shape[1]), _USUAL_DEPLETION))
+        points[: len(free), 1::2] = self._coordinates.from_values(free[:, 1::2])
+        return points
 
     def first_mixture(self, threads: int) -> Mixture:
         if not self.assessment.has_process_error:

@@ -65,11 +65,13 @@ POINT = _record("row first_alike", "log_index fixed scaled")
 MOVE = _record("", "point_step noise_step least_share fading")
 AXIS = _record("row", "lower upper log_lower log_upper wall log_slope")
 PATH = np.dtype(
-    _lanes("first expected log_biomass standard cost", CANDIDATES) + [("fading", "f8"), ("finds_noise", "i8")]
+    _lanes("first expected log_biomass standard cost", CANDIDATES)
+    + [("fading", "f8"), ("finds_noise", "i8"), ("passes", "i8")]
 )
 # The start of a year. Its mid-year indices are those of the year before.
 GUIDED_YEAR = np.dtype(
-    _lanes("noise sd weight pull mid_weight mid_pull trial intercept slope bend lean kept", CANDIDATES)
+    _lanes("noise sd weight pull mid_weight mid_pull mid_share mid_offset", CANDIDATES)
+    + _lanes("trial trial_expected intercept slope bend lean kept", CANDIDATES)
 )
 
 

@@ -11,12 +11,11 @@ import math
 
 from bsp_cli.kernels.dynamics import disturb
 from bsp_cli.kernels.history import begin_year, copy, fish, process_sd
-from bsp_cli.kernels.jit import helper
+from bsp_cli.kernels.jit import helper, inline
 from bsp_cli.kernels.layout import Array, Guide, Record, Tables, Workspace
 from bsp_cli.kernels.likelihood import precision_of, set_scale
 from bsp_cli.kernels.maths import exp, log
 
-_PASSES = 3
 _FIRST_SD = 0.1  # The first trial path is a random walk, with steps of at least this size.
 _LEAST_SURVIVAL = 0.1  # A trial year keeps this share of its biomass, so that it can be linearised.
 _LARGEST_SHIFT = 1.0  # Of a trial log biomass in one pass.
@@ -46,7 +45,11 @@ def _observe(tables: Tables, values: Array, work: Workspace, guide: Guide, count
 
 @helper
 def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, count: int) -> None:
-    """Each year's expected log biomass as a line in the year's before, about the trial path."""
+    """Each year's expected log biomass as a line in the year's before, about the trial path.
+
+    What is linearised is ln(end + catch) = ln(start + surplus), each side about its own trial value. That holds up
+    where the trial start could not give the catch, as in a collapse, and ln(end) itself does not exist.
+    """
     stocks = work.stocks[0]
     for year in range(len(years) - 1):
         before, now = years[year], years[year + 1]
@@ -54,18 +57,29 @@ def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, cou
             stocks.start[i] = exp(before.trial[i])
         fish(tables, values, work, year, count)
         for i in range(count):
-            start = stocks.start[i]
-            end = max(stocks.end[i], _LEAST_SURVIVAL * start)
-            now.slope[i] = start * (1 + stocks.surplus_slope[i]) / end
-            now.intercept[i] = log(end) - now.slope[i] * before.trial[i]
+            start, end = stocks.start[i], exp(now.trial_expected[i])
+            grown, needed = max(start + stocks.surplus[i], _LEAST_SURVIVAL * start), end + stocks.demand[i]
+            now.slope[i] = needed / end * start * (1 + stocks.surplus_slope[i]) / grown
+            expected = now.trial_expected[i] + needed / end * log(grown / needed)
+            now.intercept[i] = expected - now.slope[i] * before.trial[i]
+        for i in range(count if now.mid_weight[0] else 0):
+            rise = now.trial[i] - before.trial[i]
+            ratio = exp(rise)
+            now.mid_share[i] = ratio / (1 + ratio)
+            now.mid_offset[i] = log((1 + ratio) / 2) - now.mid_share[i] * rise
+
+
+@inline
+def _coupling(now: Record, i: int) -> float:
+    """A mid-year index sees mid_offset + mid_share x + (1 - mid_share) x', which ties x to last year's x'."""
+    return now.mid_weight[i] * now.mid_share[i] * (1 - now.mid_share[i])
 
 
 @helper
 def _look_ahead(years: Array, fading: float, count: int) -> None:
     """What the data from each year on say of its log biomass: -bend x^2/2 + lean x.
 
-    A mid-year index is taken to see the mean of two logs, which couples them by a quarter of its weight. With
-    `fading`, later data count for less with each year of process error between.
+    With `fading`, later data count for less with each year of process error between.
     """
     last = years[len(years) - 1]
     for i in range(count):
@@ -73,27 +87,29 @@ def _look_ahead(years: Array, fading: float, count: int) -> None:
     for year in range(len(years) - 1, -1, -1):
         now, before = years[year], years[max(year - 1, 0)]
         for i in range(count):
-            now.bend[i] += now.weight[i] + now.mid_weight[i] / 4
-            now.lean[i] += now.pull[i] + now.mid_pull[i] / 2
+            share = now.mid_share[i]
+            now.bend[i] += now.weight[i] + now.mid_weight[i] * share * share
+            now.lean[i] += now.pull[i] + (now.mid_pull[i] - now.mid_weight[i] * now.mid_offset[i]) * share
             now.kept[i] = 1 / (1 + now.sd[i] ** 2 * now.bend[i])
         for i in range(count if year else 0):
-            coupling, a, b, variance = now.mid_weight[i] / 4, now.intercept[i], now.slope[i], now.sd[i] ** 2
-            bend, lean, mid_pull = now.bend[i], now.lean[i], now.mid_pull[i]
+            coupling, a, b, variance = _coupling(now, i), now.intercept[i], now.slope[i], now.sd[i] ** 2
+            rest, mid_weight, bend, lean = 1 - now.mid_share[i], now.mid_weight[i], now.bend[i], now.lean[i]
+            mid_bend, mid_lean = mid_weight * rest * rest, (now.mid_pull[i] - mid_weight * now.mid_offset[i]) * rest
             kept = now.kept[i] / (1 + fading * variance)
-            before.bend[i] = coupling + kept * (bend * b * b + coupling * (2 * b - variance * coupling))
-            before.lean[i] = mid_pull / 2 + kept * (b * (lean - bend * a) - coupling * (a + variance * lean))
+            before.bend[i] = mid_bend + kept * (bend * b * b + coupling * (2 * b - variance * coupling))
+            before.lean[i] = mid_lean + kept * (b * (lean - bend * a) - coupling * (a + variance * lean))
 
 
 @helper
 def _draw_towards(now: Record, path: Record, count: int) -> None:
     """The likeliest deviation, in its own sds, from the expected log biomass and last year's."""
     for i in range(count):
-        towards = now.lean[i] - now.mid_weight[i] / 4 * path.log_biomass[i] - now.bend[i] * path.expected[i]
+        towards = now.lean[i] - _coupling(now, i) * path.log_biomass[i] - now.bend[i] * path.expected[i]
         path.standard[i] = now.sd[i] * now.kept[i] * towards
 
 
 @helper
-def _improve_trial(years: Array, path: Record, largest_shift: float, count: int) -> None:
+def _improve_trial(years: Array, path: Record, largest_shift: float, largest_deviation: float, count: int) -> None:
     """A Gauss-Newton step: to the likeliest path under the linearised dynamics."""
     for year in range(len(years)):
         now = years[year]
@@ -101,8 +117,10 @@ def _improve_trial(years: Array, path: Record, largest_shift: float, count: int)
             path.expected[i] = now.intercept[i] + now.slope[i] * path.log_biomass[i]
         _draw_towards(now, path, count)
         for i in range(count):
-            path.log_biomass[i] = path.expected[i] + now.sd[i] * path.standard[i]
+            deviation = now.sd[i] * path.standard[i]
+            path.log_biomass[i] = path.expected[i] + deviation
             now.trial[i] += min(max(path.log_biomass[i] - now.trial[i], -largest_shift), largest_shift)
+            now.trial_expected[i] = now.trial[i] - min(max(deviation, -largest_deviation), largest_deviation)
 
 
 @helper
@@ -121,9 +139,10 @@ def _fit_guide(tables: Tables, values: Array, work: Workspace, guide: Guide, cou
         now = years[year]
         for i in range(count):
             now.intercept[i], now.slope[i], now.trial[i] = 0.0, 1.0, 0.0
+            now.mid_share[i], now.mid_offset[i] = 0.5, 0.0
     for i in range(count):
         years[0].intercept[i], years[0].slope[i] = log(first[i]), 0.0
-    for done in range(_PASSES + 1):
+    for done in range(path.passes + 1):
         if done <= 1:
             _set_sds(tables, values, years, 0.0 if done else _FIRST_SD, count)
         if done:
@@ -131,8 +150,8 @@ def _fit_guide(tables: Tables, values: Array, work: Workspace, guide: Guide, cou
         _look_ahead(years, path.fading, count)
         for i in range(count):
             path.log_biomass[i] = 0.0
-        if done < _PASSES:
-            _improve_trial(years, path, _LARGEST_SHIFT if done else 10.0, count)
+        if done < path.passes:
+            _improve_trial(years, path, _LARGEST_SHIFT if done else 10.0, _LARGEST_SHIFT if done else 0.0, count)
 
 
 @helper

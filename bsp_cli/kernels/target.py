@@ -7,7 +7,7 @@ from bsp_cli.kernels.history import copy, run_history, set_up
 from bsp_cli.kernels.jit import by_time, helper
 from bsp_cli.kernels.layout import ABSENT, Array, Guide, Tables, Target, Workspace
 from bsp_cli.kernels.likelihood import set_misfit
-from bsp_cli.kernels.maths import log
+from bsp_cli.kernels.maths import HALF_LOG_2PI, log
 from bsp_cli.kernels.states import run_guided_history
 
 
@@ -37,7 +37,7 @@ def _add_level_costs(tables: Tables, work: Workspace, guide: Guide, count: int) 
                     sums.weight[i] += work.precision[p, i]
             for i in range(count):
                 miss = guide.level[j, i] - work.log_q[j, i] - sums.log_k[i]
-                path.cost[i] += 0.5 * (sums.weight[i] * miss * miss - log(sums.weight[i]))
+                path.cost[i] += 0.5 * (sums.weight[i] * miss * miss - log(sums.weight[i])) + HALF_LOG_2PI
 
 
 @helper
@@ -64,7 +64,13 @@ def set_density(target: Target, points: Array, out: Array, count: int) -> None:
 
 
 @by_time
-def densities(target: Target, blocks: Array, out: Array) -> None:
-    """`blocks` is blocks by coordinates by lanes."""
-    for block in range(len(blocks)):
-        set_density(target, blocks[block], out[block], blocks.shape[2])
+def densities(target: Target, points: Array, noise: Array, out: Array, values: Array) -> None:
+    """Arrays are blocks by rows by lanes. `noise` and `values` may have no rows: no noise, and nothing kept."""
+    count = points.shape[2]
+    for block in range(len(points)):
+        for year in range(len(target.guide.years)):
+            for i in range(count):
+                target.guide.years[year].noise[i] = noise[block, year, i] if noise.shape[1] else 0.0
+        set_density(target, points[block], out[block], count)
+        for row in range(values.shape[1]):
+            copy(target.values[row], values[block, row], count)

@@ -88,6 +88,10 @@ class Assessment:
         return [parameter for parameter in self.parameters if parameter.prior]
 
     @property
+    def estimated_names(self) -> list[str]:
+        return [parameter.name for parameter in self.estimated]
+
+    @property
     def has_process_error(self) -> bool:
         return "sigma_process" in self.names
 

@@ -43,6 +43,7 @@ class Posterior:
         self.tables = tables_of(assessment)
         if not bounded:
             self.tables.priors["lower"], self.tables.priors["upper"] = -np.inf, np.inf
+        self._dynamics = self.tables._replace(priors=self.tables.priors[:0], series=self.tables.series[:0])
         fixed = [np.nan if p.prior else p.value for p in assessment.parameters]
         self._fixed = np.array(fixed + [0.0] * len(assessment.deviations), float)
         self._is_fixed = ~np.isnan(self._fixed)
@@ -70,6 +71,13 @@ class Posterior:
     def objective(self, free: Array) -> Array:
         """Infinite outside the bounds, and where the stock crashes."""
         return self._results(self.tables, self._values_to_read(free), 1)[layout.OBJECTIVE]
+
+    def objective_of(self, values: Array) -> Array:
+        return self._results(self.tables, values, 1)[layout.OBJECTIVE]
+
+    def survives(self, values: Array) -> Array:
+        """Whether the stock can give every catch, whatever the priors and the indices say."""
+        return self._results(self._dynamics, values, 1)[layout.OBJECTIVE] < np.inf
 
     def sample(self, seeds: Array, free: Array, log_importance: Array) -> Sample:
         """The draws that are not discarded, with their weights."""

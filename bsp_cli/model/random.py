@@ -1,5 +1,7 @@
 """Random numbers from seeds. They are the same on every computer and with every version of NumPy."""
 
+import itertools
+import math
 from enum import IntEnum
 
 import numpy as np
@@ -22,6 +24,7 @@ class Purpose(IntEnum):
     PROJECTION = 6
     PREDICTION = 7
     SHORTCUTS = 8
+    SEARCH = 9
 
 
 def _numbers(seeds: Array | float, count: int, purpose: Purpose, normal: bool) -> Array:
@@ -47,3 +50,16 @@ def distinct_seeds(seed: int, first: int, stop: int) -> Array:
         numbers = ((numbers + key) * np.uint32(0x2C1B3C6D)) & mask
         numbers ^= numbers >> np.uint32(15)
     return numbers + 1.0
+
+
+class Stream:
+    """Arrays of random numbers one after another, for work whose length is not known in advance."""
+
+    def __init__(self, seed: float, purpose: Purpose) -> None:
+        self._keys, self._purpose = itertools.count(uniforms(seed, 1, purpose).item()), purpose
+
+    def uniform(self, *shape: int) -> Array:
+        return uniforms(next(self._keys), math.prod(shape), self._purpose).reshape(shape)
+
+    def normal(self, *shape: int) -> Array:
+        return normals(next(self._keys), math.prod(shape), self._purpose).reshape(shape)

@@ -67,6 +67,7 @@ class Outlook:
     depletion_threshold: float = 0.2
     known_catches: tuple[tuple[int, float], ...] = ()
     target: Target | None = None
+    prevent_overshoot: bool = False
 
     @property
     def asks_anything(self) -> bool:

@@ -34,6 +34,10 @@ class Stocks:
     def _get(self, field: str) -> Array:
         return self._blocks[field].flatten()[: len(self._k)]
 
+    def without_overshoot(self, start: Array) -> Array:
+        """A stock so far above K that its own curve would take it below K within the year is cut back to K."""
+        return np.where((start > self._k) & (self.year(start, 0.0).end < self._k), self._k, start)
+
     def year(self, start: Array, demand: Array | float, by_rate: bool = False, deviation: Array | float = 0.0) -> Year:
         """Fish for a year with a quota, or at a rate. A quota on a collapsed stock counts as the highest rate."""
         demand = np.broadcast_to(demand, start.shape)

@@ -52,7 +52,7 @@ def _refit(space: Space, near: Array, seed: int) -> Draws:
         draws = draws_from(space, proposal, distinct_seeds(seed, 0, _QUICK_DRAWS))
         if _is_sound(draws):
             return draws
-    return posterior_draws(space, near, seed, _is_even)
+    return posterior_draws(space, near, seed, _is_even, search=False)
 
 
 def leave_one_out(space: Space, draws: Draws, seed: int, may_refit: bool) -> LeftOut:

@@ -9,16 +9,19 @@ from bsp_cli.inference.adapt import LogDensity, adapt, first_mixture
 from bsp_cli.inference.coordinates import bounds_of
 from bsp_cli.inference.derivatives import Function, steps_for
 from bsp_cli.inference.mixture import Mixture
+from bsp_cli.inference.mixture_fit import fit_mixture
 from bsp_cli.inference.newton import minimise
+from bsp_cli.inference.tempering import Terrain, tempered
 from bsp_cli.model.assessment import Parameter
-from bsp_cli.model.random import Purpose, uniforms
+from bsp_cli.model.random import Purpose, Stream, uniforms
 from bsp_cli.model.sample import Array
 from bsp_cli.model.truncated import Truncated
 from bsp_cli.recruitment.plateaus import plateau_mixture
 from bsp_cli.recruitment.priors import default_priors
 from bsp_cli.recruitment.space import Space
 
-_PRIOR_DRAWS = 512
+_PRIOR_DRAWS, _PARTICLES = 512, 256
+_FARTHEST = 1e100  # Of a point whose square is to be taken.
 _DEEPEST = 200  # Below the peak, in log density. No prior is wide enough to make up for more.
 _LARGEST_COST = 1e4
 _KEPT_SHARE, _PLATEAU_SHARE = 0.05, 0.3
@@ -108,3 +111,19 @@ def adapted(proposal: Proposal, seed: float) -> Proposal:
     """A little of the first mixture is kept, so that a peak which the fit lost shows in the weights."""
     fitted = adapt(proposal.log_density, proposal.mixture, seed, 1, lambda done: None)
     return proposal._replace(mixture=fitted.blended(proposal.mixture, _KEPT_SHARE))
+
+
+def searched(space: Space, random: Stream) -> tuple[Array, Array]:
+    """Points and their log weights, by tempering from the priors. It owes nothing to the proposal."""
+    starts = space.points_of(_quantiles(space.parameters, random.uniform(3, _PRIOR_DRAWS)))
+    starts = starts[:, np.abs(starts).max(axis=0) < _FARTHEST]
+    if starts.shape[1] < _PRIOR_DRAWS / 10:
+        return starts[:, :0], np.empty(0)
+    terrain = Terrain(lambda points, noise: space.log_density(points), 0, min(1, len(starts) - 1))
+    particles, log_weights = tempered(terrain, fit_mixture(starts, np.ones(starts.shape[1]), 4), _PARTICLES, random)
+    return particles.points, log_weights
+
+
+def taking_in(proposal: Proposal, found: Array, seed: float) -> Proposal:
+    both = proposal.mixture.blended(fit_mixture(found, np.ones(found.shape[1]), 6), 0.5)
+    return adapted(proposal._replace(mixture=both), seed)

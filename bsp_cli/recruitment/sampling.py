@@ -1,18 +1,20 @@
 """A weighted posterior sample, under the same stopping rule as `sir`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from bsp_cli.errors import InputError
+from bsp_cli.inference.coverage import Reach
 from bsp_cli.inference.overflow import extreme_weights, overflows
+from bsp_cli.inference.verdict import LARGEST_MISSED, Convergence
 from bsp_cli.inference.weights import Spread, pareto_k, shortfalls
-from bsp_cli.model.random import distinct_seeds
+from bsp_cli.model.random import Purpose, Stream, distinct_seeds
 from bsp_cli.model.sample import Array, normalised
 from bsp_cli.recruitment.model import NAMES
-from bsp_cli.recruitment.proposal import Proposal, adapted, first_proposal
+from bsp_cli.recruitment.proposal import Proposal, adapted, first_proposal, searched, taking_in
 from bsp_cli.recruitment.space import Space
 
 _FEWEST_DRAWS, _MOST_DRAWS = 2**15, 2**19
@@ -20,12 +22,13 @@ _FEWEST_DRAWS, _MOST_DRAWS = 2**15, 2**19
 
 @dataclass(frozen=True)
 class Draws:
-    """Those that are possible, of the number `tried`."""
+    """Those that are possible, of the number `tried`. `missed` is the share that only an independent search found."""
 
     values: Array
     log_weights: Array
     tried: int
     peak: Array
+    missed: float = 0.0
 
     def __add__(self, more: "Draws") -> "Draws":
         values, log_weights = np.hstack([self.values, more.values]), np.append(self.log_weights, more.log_weights)
@@ -49,7 +52,7 @@ class Draws:
 
     @property
     def problems(self) -> list[str]:
-        return [*shortfalls(self.spread), *self.overflows]
+        return Convergence(shortfalls(self.spread), self.overflows, self.missed).problems()
 
 
 def draws_from(space: Space, proposal: Proposal, seeds: Array) -> Draws:
@@ -63,13 +66,35 @@ def _has_enough(draws: Draws) -> bool:
     return not shortfalls(draws.spread)
 
 
-def posterior_draws(space: Space, near: Array, seed: int, enough: Callable[[Draws], bool] = _has_enough) -> Draws:
-    """`near` is a guess at the values. The draws are doubled until there are `enough`, or too many."""
+def _drawn_until(enough: Callable[[Draws], bool], space: Space, proposal: Proposal, seed: int) -> Draws:
+    draws = draws_from(space, proposal, distinct_seeds(seed, 0, _FEWEST_DRAWS))
+    while not enough(draws) and draws.tried < _MOST_DRAWS:
+        draws += draws_from(space, proposal, distinct_seeds(seed, draws.tried, 2 * draws.tried))
+    return draws
+
+
+def _checked(draws: Draws, space: Space, proposal: Proposal, random: Stream) -> tuple[Draws, Array]:
+    """Also returns the points that the search found."""
+    points, log_weights = searched(space, random)
+    reach = Reach(log_weights, space.log_density(points) - proposal.mixture.log_density(points))
+    return replace(draws, missed=reach.missed(draws.spread.log_sum, draws.tried)), points
+
+
+def posterior_draws(
+    space: Space, near: Array, seed: int, enough: Callable[[Draws], bool] = _has_enough, search: bool = True
+) -> Draws:
+    """`near` is a guess at the values. The draws are doubled until there are `enough`, or too many.
+
+    What an independent `search` finds and they missed is taken in, once.
+    """
     if proposal := first_proposal(space, near, seed, thorough=True):
-        proposal = adapted(proposal, seed)
-        draws = draws_from(space, proposal, distinct_seeds(seed, 0, _FEWEST_DRAWS))
-        while not enough(draws) and draws.tried < _MOST_DRAWS:
-            draws += draws_from(space, proposal, distinct_seeds(seed, draws.tried, 2 * draws.tried))
+        proposal, random = adapted(proposal, seed), Stream(seed, Purpose.SEARCH)
+        draws = _drawn_until(enough, space, proposal, seed)
+        if search and draws.spread.count:
+            draws, found = _checked(draws, space, proposal, random)
+            if draws.missed > LARGEST_MISSED:
+                proposal = taking_in(proposal, found, seed)
+                draws = _checked(_drawn_until(enough, space, proposal, seed), space, proposal, random)[0]
         if draws.spread.count:
             return draws
     raise InputError(

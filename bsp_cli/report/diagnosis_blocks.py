@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from bsp_cli.diagnostics.findings import Diagnosis, Variant
+from bsp_cli.diagnostics.residuals import NAIVE_FLOOR
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.report.diagnosis_charts import hindcast_charts, influence_charts, retrospective_charts, variant_name
 from bsp_cli.report.evidence import Evidence
@@ -26,15 +27,19 @@ def diagnosis_warnings(evidence: Evidence) -> list[str]:
 def _residual_tests(found: Diagnosis) -> Table:
     rows = [
         [one.name, str(len(one.years)), _figure(one.rmse), _figure(one.sdnr), str(one.runs.runs)]
-        + [_figure(one.runs.p, 3), _figure(one.predictive_p, 3), _figure(one.mase)]
+        + [_figure(one.runs.p, 3), _figure(one.predictive_p, 3)]
+        + [_figure(one.mase), _figure(one.adjusted_mase), str(len(one.hindcast))]
         for one in found.series
     ]
-    head = ["Series", "Points", "RMSE", "SDNR", "Runs", "Runs test p", "Predictive p", "MASE"]
+    head = ["Series", "Points", "RMSE", "SDNR", "Runs", "Runs test p", "Predictive p"]
+    head += ["MASE", "Adjusted MASE", "Points predicted"]
+    pooled = _figure(found.mase), _figure(found.adjusted_mase), str(found.hindcast_points)
     note = (
         "RMSE is of the log residuals, and SDNR is the standard deviation of the standardised ones. A small runs test "
-        "p means too few changes of sign. A predictive p near 0 means more scatter than the model allows."
+        "p means too few changes of sign. A predictive p near 0 means more scatter than the model allows. The "
+        f"adjusted MASE counts no error of repeating the last value as less than {NAIVE_FLOOR}."
     )
-    return Table("Residual tests", head, [*rows, ["All series", *[""] * 6, _figure(found.mase)]], note=note)
+    return Table("Residual tests", head, [*rows, ["All series", *[""] * 6, *pooled]], note=note)
 
 
 def _refits(caption: str, found: Diagnosis, variants: Sequence[Variant], note: str = "") -> Table:

@@ -10,11 +10,13 @@ from bsp_cli.files.records import Results, Verdict, exclusive
 from bsp_cli.files.run import Run
 from bsp_cli.files.sample_files import read_draws
 from bsp_cli.files.seed_file import DEFAULT_SEED
+from bsp_cli.inference.answers import shape_of
 from bsp_cli.inference.refit import refit
 from bsp_cli.inference.resample import evenly_weighted
 from bsp_cli.inference.tally import Tally
+from bsp_cli.stages.cautions import cautions_of
 from bsp_cli.stages.progress import Watcher
-from bsp_cli.stages.sampling import cautions_of, cutoff_problems, thread_count
+from bsp_cli.stages.sampling import thread_count, verdict_of
 from bsp_cli.stages.subsample import own_record
 
 _TRUE_BASE = "The sample is as the original's, and too narrow. These checks are of the true posterior, sampled afresh."
@@ -36,10 +38,9 @@ def diagnose(run: Run, threads: int | None, watcher: Watcher) -> DiagnoseResult:
         verdict, seed = record.verdict, DEFAULT_SEED if record.seed is None else record.seed
         assert verdict
         if verdict.is_narrow:
-            sample, problems, _ = refit(run.assessment, seed)
-            tally = Tally(run.assessment, sample)
-            problems, cautions = problems + cutoff_problems(run, tally), [_TRUE_BASE, *cautions_of(run, tally)]
-            verdict = replace(verdict, problems=problems, cautions=cautions)
+            sample, convergence, _ = refit(run.assessment, seed)
+            cautions = cautions_of(run, Tally(run.assessment, sample), shape_of(run.assessment, sample))
+            verdict = verdict_of(run, verdict.method, verdict.tried, convergence, [_TRUE_BASE, *cautions])
         else:
             sample = read_draws(run.outputs("draws"))
         with watcher.bar("Refitting", 1) as advance:

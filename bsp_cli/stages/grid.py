@@ -6,45 +6,58 @@ import numpy as np
 
 from bsp_cli.errors import InputError
 from bsp_cli.files.fingerprints import FIT
-from bsp_cli.files.records import Results, Verdict, exclusive
+from bsp_cli.files.records import Results, exclusive
 from bsp_cli.files.run import Run
-from bsp_cli.inference.adapt import adapted_proposal
-from bsp_cli.inference.grid import LARGEST_EDGE_SHARE, MOST_CELLS, MOST_PARAMETERS, Grid, grid_for
+from bsp_cli.inference.covering import Coverage, covering_proposal
+from bsp_cli.inference.crash import GapCoordinates
+from bsp_cli.inference.grid import MOST_CELLS, MOST_PARAMETERS, Grid, grid_for
 from bsp_cli.inference.importance import batches, in_order, weighted_draws
+from bsp_cli.inference.search import IndependentSearch
+from bsp_cli.inference.verdict import Convergence
 from bsp_cli.inference.weights import Spread
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Sample, joined
+from bsp_cli.stages.cautions import cautions_of
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.sampling import (
     SampleResult,
-    cautions_of,
     draw_to_files,
-    problems_of,
     refuse_process_error,
     thread_count,
+    verdict_of,
 )
 
 log = logging.getLogger(__name__)
 
 _PILOT_DRAWS = 50_000
-_NEGLIGIBLE = 18  # Cells this far above the usual objectives are not kept.
+_NEGLIGIBLE = 13  # Cells this far above nearly all objectives are not kept.
 
 
-def _chosen_grid(run: Run, steps: int | None, threads: int, watcher: Watcher) -> tuple[Grid, float]:
+def _ranges(run: Run, grid: Grid) -> str:
+    names = [run.display_name(name) for name in run.assessment.estimated_names]
+    low, high = grid.coordinates.values_and_stretch(np.hstack([grid.low, grid.high]))[0].T
+    ranges = [f"{name} {start:.4g} to {stop:.4g}" for name, start, stop in zip(names, low, high, strict=True)]
+    if grid.ridge.any():
+        ranges[0] = f"{names[0]} across the posterior's ridge"
+    if isinstance(grid.coordinates, GapCoordinates):
+        ranges[grid.coordinates.row] = f"{names[grid.coordinates.row]} upwards from the least that can give the catches"
+    return "; ".join(ranges)
+
+
+def _chosen_grid(
+    run: Run, steps: int | None, search: IndependentSearch, threads: int, watcher: Watcher
+) -> tuple[Grid, float]:
     """Also returns an objective that nearly all of the posterior is below."""
+    model, posterior = run.assessment, Posterior(run.assessment)
     with watcher.bar("Choosing the ranges", 1) as advance:
-        proposal, posterior = adapted_proposal(run.assessment, 0, threads, advance)[0], Posterior(run.assessment)
+        proposal = covering_proposal(model, 0, threads, search, advance).proposal
         seeds = batches(np.arange(1.0, _PILOT_DRAWS + 1))
         pilot = joined(list(in_order(lambda some: weighted_draws(posterior, proposal, some), seeds, threads)))
     if not len(pilot):
         raise InputError(f"Every draw had an objective above {run.term('largest objective')}. Raise it.")
-    grid = grid_for(run.assessment, pilot, _PILOT_DRAWS, steps)
-    ends = zip(run.assessment.estimated, *map(grid.coordinates.to_values, (grid.low, grid.high)), strict=True)
-    ranges = [f"{run.display_name(p.name)} {low[0]:.4g} to {high[0]:.4g}" for p, low, high in ends]
-    if grid.ridge.any():
-        ranges[0] = f"{run.assessment.estimated[0].name} across the posterior's ridge"
-    log.info(f"The grid has {grid.steps:,} steps in each of: {'; '.join(ranges)}.")
-    return grid, float(np.quantile(pilot.objective, 0.99, weights=pilot.weights, method="inverted_cdf"))
+    grid = grid_for(model, pilot, _PILOT_DRAWS, proposal.coordinates, steps)
+    log.info(f"The grid has {grid.steps:,} steps in each of: {_ranges(run, grid)}.")
+    return grid, float(np.quantile(pilot.objective, 0.9999, weights=pilot.weights, method="inverted_cdf"))
 
 
 def grid(run: Run, steps: int | None, threads: int | None, watcher: Watcher) -> SampleResult:
@@ -58,7 +71,8 @@ def grid(run: Run, steps: int | None, threads: int | None, watcher: Watcher) -> 
     if steps and steps ** len(names) > MOST_CELLS:
         raise InputError(f"--steps {steps}: makes more than the limit of {MOST_CELLS:,} cells. Ask for fewer.")
     with exclusive(run), Results(run, "sample") as results:
-        chosen, usual = _chosen_grid(run, steps, thread_count(threads), watcher)
+        search = IndependentSearch(run.assessment, 0, thread_count(threads))
+        chosen, usual = _chosen_grid(run, steps, search, thread_count(threads), watcher)
         cutoff, edges = min(run.assessment.largest_objective, usual + _NEGLIGIBLE), []
 
         def watch_edges(sample: Sample) -> None:
@@ -73,13 +87,14 @@ def grid(run: Run, steps: int | None, threads: int | None, watcher: Watcher) -> 
             seeds,
             watcher,
             threads=threads,
-            stop_early=False,
+            until=None,
             stoppable=False,
             on_batch=watch_edges,
         )
-        problems = problems_of(run, drawn.tally)
-        if (share := math.exp(sum(edges, Spread()).log_sum - drawn.tally.weights.log_sum)) > LARGEST_EDGE_SHARE:
-            problems.append(f"{share:.2%} of the posterior is on the grid's edge")
-        advice = f"To converge: {'raise or leave out --steps, or ' if steps else ''}use {adapt}." if problems else ""
-        verdict = Verdict("grid", drawn.tried, problems, cautions_of(run, drawn.tally), advice)
+        tally, coverage = drawn.tally, Coverage(run.assessment, chosen, lambda: search)
+        on_edge = math.exp(sum(edges, Spread()).log_sum - tally.weights.log_sum)
+        convergence = Convergence.of(run.assessment, tally, coverage.missed(tally.weights, drawn.tried))
+        advice = f"To converge: {'raise or leave out --steps, or ' if steps else ''}use {adapt}."
+        cautions = cautions_of(run, tally, drawn.shape)
+        verdict = verdict_of(run, "grid", drawn.tried, replace(convergence, on_edge=on_edge), cautions, advice)
         return SampleResult(drawn, verdict, results.finish("grid", (*FIT, "cutoff"), {}, verdict=verdict))

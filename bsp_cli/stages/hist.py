@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bsp_cli.files.chain import Chain
@@ -10,9 +10,10 @@ from bsp_cli.files.run import Run
 from bsp_cli.files.sample_files import read_draws
 from bsp_cli.files.writing import strict_json
 from bsp_cli.inference.summary import summarise
-from bsp_cli.inference.weights import shortfalls
+from bsp_cli.inference.verdict import Convergence
 from bsp_cli.model.settings import Importance
-from bsp_cli.stages.sampling import cautions_of
+from bsp_cli.stages.cautions import cautions_of
+from bsp_cli.stages.sampling import verdict_of
 from bsp_cli.stages.subsample import own_record
 
 
@@ -35,12 +36,13 @@ def hist(run: Run) -> HistResult:
             verdict = record.verdict
         else:
             doubt = f"{run.outputs('sim.bio').name} has no record: it is taken for the original program's, and "
-            doubt += "cannot be checked against the CPUE or the priors."
+            doubt += "cannot be checked against the CPUE or the priors, or for a peak that it missed."
             by_t = run.sampling.importance is Importance.STUDENT
             doubt += " The original's t importance function gives too narrow a posterior." * by_t
-            cautions, again = [doubt, *cautions_of(run, summary.tally)], f"Run {run.command('run')}."
+            cautions, again = [doubt, *cautions_of(run, summary.tally, None)], f"Run {run.command('run')}."
             method = "original" if by_t else "unrecorded"
-            verdict = Verdict(method, len(sample), shortfalls(summary.tally.weights), cautions, again)
+            convergence = Convergence.of(run.assessment, summary.tally, missed=0.0)
+            verdict = replace(verdict_of(run, method, len(sample), convergence, cautions), advice=again)
         seed = record.seed if record else None
         content = summary_content(run, summary, verdict, seed)
         results.write(run.outputs("hist"), hist_file(run, summary, verdict))

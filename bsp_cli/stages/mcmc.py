@@ -8,11 +8,13 @@ from bsp_cli.files.mcmc_files import chain_files
 from bsp_cli.files.records import Results, Verdict, exclusive
 from bsp_cli.files.run import Run
 from bsp_cli.files.sample_files import SampleWriter, encoded
-from bsp_cli.inference.autocorrelation import shortfalls
+from bsp_cli.inference.answers import shape_of
 from bsp_cli.inference.mcmc import CHAINS, Chains
 from bsp_cli.inference.summary import ChainChecks, Summary, summarise
+from bsp_cli.inference.verdict import Convergence
+from bsp_cli.stages.cautions import cautions_of
 from bsp_cli.stages.progress import Watcher
-from bsp_cli.stages.sampling import cautions_of, cutoff_problems, seeds_for, thread_count
+from bsp_cli.stages.sampling import seeds_for, thread_count, verdict_of
 
 log = logging.getLogger(__name__)
 
@@ -31,9 +33,9 @@ def _advice(run: Run, cut_short: bool) -> str:
     if cut_short:
         return "To converge: let it run until it stops by itself (leave out --draws)."
     ways = [
-        f"look in {run.outputs('chains').name} for two separate answers, and rule one out by its priors",
         "narrow a very vague prior, above all of K, q or an error",
         "fix a parameter that the data say little about",
+        "run longer chains (--draws)",
         *([] if run.assessment.has_process_error else [f"use {run.command('sir --adapt')}"]),
     ]
     return f"To converge: {'; or '.join(ways)}."
@@ -48,16 +50,16 @@ def mcmc(run: Run, watcher: Watcher, threads: int | None, draws: int | None, cha
         with watcher.bar("Warming up", 1) as advance:
             sampler = Chains(run.assessment, seeds[0], chains, thread_count(threads), advance)
         with watcher.stop_button() as stopped, watcher.bar("Sampling", 1) as advance:
-            sample, mixing = sampler.run(draws, advance, stopped)
+            sample, mixing, missed = sampler.run(draws, advance, stopped)
         summary = summarise(run.assessment, sample, mixing)
         with SampleWriter(run, results, 0.0) as writer:
             writer.add(sample.seeds, sample, encoded(sample))
         for kind, data in chain_files(run, sample, summary).items():
             results.write(run.outputs(kind), data)
         assert summary.chains
-        problems = shortfalls(mixing) + cutoff_problems(run, summary.tally)
-        advice = _advice(run, bool(draws) or stopped()) if shortfalls(mixing) else ""
-        verdict = Verdict("mcmc", len(sample), problems, cautions_of(run, summary.tally), advice)
+        convergence = Convergence.of(run.assessment, summary.tally, missed.share, mixing)
+        cautions = cautions_of(run, summary.tally, shape_of(run.assessment, sample))
+        verdict = verdict_of(run, "mcmc", len(sample), convergence, cautions, _advice(run, bool(draws) or stopped()))
         files = results.finish("mcmc", (*FIT, "cutoff"), {}, verdict=verdict, **seed_details)
     if stopped():
         log.warning(f"Stopped by Ctrl-C. The {len(sample):,} draws so far are kept.")

@@ -12,6 +12,7 @@ from bsp_cli.files.subsample_file import read_subsample
 from bsp_cli.files.toml_outlook import target_years
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Target
+from bsp_cli.stages.cautions import with_overshoot
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.subsample import own_record
 
@@ -66,4 +67,4 @@ def project(run: Run, watcher: Watcher, target: Target | None = None) -> Project
         for (kind, part), data in decision_files(run, decision, read.verdict).items():
             results.write(run.outputs(kind, part), data)
         files = results.finish("project", (*FIT, "outlook"), read.upstream, seed=read.record.seed)
-        return ProjectResult(decision, read.verdict, files)
+        return ProjectResult(decision, with_overshoot(run, decision, read.verdict), files)

@@ -12,6 +12,7 @@ from bsp_cli.files.run import Run
 from bsp_cli.inference.summary import summarise
 from bsp_cli.model.posterior import fit_of
 from bsp_cli.report.evidence import Evidence
+from bsp_cli.stages.cautions import with_overshoot
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.project import read_resampled
 
@@ -64,7 +65,7 @@ def report(run: Run, watcher: Watcher) -> ReportResult:
         evidence = Evidence(
             run=run,
             record=read.record,
-            verdict=read.verdict,
+            verdict=with_overshoot(run, decision, read.verdict),
             sample=read.sample,
             summary=summarise(model, read.sample),
             draws=read.draws,
@@ -88,4 +89,4 @@ def report(run: Run, watcher: Watcher) -> ReportResult:
         written = results.finish("report", (*FIT, "outlook"), upstream, seed=read.record.seed)
     for remark in remarks:
         log.warning(remark)
-    return ReportResult(status_sentences(evidence), read.verdict, written)
+    return ReportResult(status_sentences(evidence), evidence.verdict, written)

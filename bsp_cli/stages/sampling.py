@@ -19,29 +19,24 @@ from bsp_cli.files.seed_file import (
     seeds_locked,
     write_seeds,
 )
+from bsp_cli.inference.answers import Shape, shape_of, thinned
 from bsp_cli.inference.importance import Proposal, batches, in_order, weighted_draws
 from bsp_cli.inference.tally import Tally
-from bsp_cli.inference.weights import (
-    FEWEST_EFFECTIVE,
-    FEWEST_SAVED,
-    LARGEST_PARETO_K,
-    LARGEST_SHARE,
-    Spread,
-    is_cut_off,
-    shortfalls,
-)
+from bsp_cli.inference.verdict import Convergence
+from bsp_cli.inference.weights import FEWEST_EFFECTIVE, FEWEST_SAVED, LARGEST_SHARE, Spread
 from bsp_cli.model.posterior import Posterior
-from bsp_cli.model.sample import HEADLINE, Array, Sample
+from bsp_cli.model.sample import Array, Sample, joined
 from bsp_cli.stages.progress import Watcher
 
 log = logging.getLogger(__name__)
 
-_LONG_TAIL = 2  # As a CV.
+_KEPT_OF_BATCH, _KEPT_BATCHES = 2048, 16  # For the shape of the posterior.
 
 
 @dataclass(frozen=True)
 class Drawn:
     tally: Tally
+    shape: Shape
     tried: int
     heaviest_draw: int
     interrupted: bool
@@ -101,30 +96,32 @@ def draw_to_files(
     watcher: Watcher,
     *,
     threads: int | None,
-    stop_early: bool,
+    until: Callable[[Spread, int], bool] | None,
     stoppable: bool = True,
     df: float = 0.0,
     on_batch: Callable[[Sample], None] = lambda sample: None,
 ) -> Drawn:
+    """`until` takes the weights so far and the number tried. Without it, every seed is used."""
     assessment, posterior = run.assessment, Posterior(run.assessment)
 
-    def work(some: Array) -> tuple[Array, Sample, Tally, Encoded]:
+    def work(some: Array) -> tuple[Array, Sample, Tally, Sample, Encoded]:
         sample = weighted_draws(posterior, proposal, some)
-        return some, sample, Tally(assessment, sample), encoded(sample)
+        return some, sample, Tally(assessment, sample), thinned(sample, _KEPT_OF_BATCH), encoded(sample)
 
-    total = Tally.empty(assessment)
+    total, kept = Tally.empty(assessment), list[Sample]()
     work(seeds[:1])  # Compiles, while Ctrl-C still means "give up".
     with (
         SampleWriter(run, results, df) as writer,
         (watcher if stoppable else Watcher()).stop_button() as stopped,
         watcher.bar("Sampling", len(seeds)) as advance,
     ):
-        for some, sample, tally, text in in_order(work, batches(seeds), thread_count(threads)):
+        for some, sample, tally, few, text in in_order(work, batches(seeds), thread_count(threads)):
             writer.add(some, sample, text)
             total.absorb(tally, len(seeds))
+            kept = [*kept, few] if len(kept) < _KEPT_BATCHES else [thinned(joined(kept), 4 * _KEPT_OF_BATCH), few]
             on_batch(sample)
-            advance(max(writer.tried, stop_early * len(seeds) * share_done(total.weights)))
-            if stopped() or (stop_early and not shortfalls(total.weights)):
+            advance(max(writer.tried, bool(until) * len(seeds) * share_done(total.weights)))
+            if stopped() or (until and until(total.weights, writer.tried)):
                 break
     if not total.weights.count:
         if stopped():
@@ -134,32 +131,13 @@ def draw_to_files(
             f"objective above {run.term('largest objective')}. Check those settings, or try "
             f"{run.command('sir --adapt')}."
         )
-    return Drawn(total, writer.tried, writer.heaviest_draw, stopped() and writer.tried < len(seeds))
+    shape = shape_of(assessment, joined(kept))
+    return Drawn(total, shape, writer.tried, writer.heaviest_draw, stopped() and writer.tried < len(seeds))
 
 
-def cutoff_problems(run: Run, tally: Tally) -> list[str]:
-    """Ways in which part of the posterior is missing, however long the run."""
-    near = is_cut_off(run.assessment.largest_objective, -tally.posterior.greatest)
-    cutoff = f"{run.term('largest objective')} cuts off part of the posterior, and must be raised"
-    return [cutoff] * near + tally.overflows
-
-
-def problems_of(run: Run, tally: Tally) -> list[str]:
-    return shortfalls(tally.weights) + cutoff_problems(run, tally)
-
-
-def cautions_of(run: Run, tally: Tally) -> list[str]:
-    cautions = [
-        f"The posterior leans on the {lean.side} bound of {run.display_name(lean.name)} "
-        f"({run.term(f'{lean.side} {lean.name}')}): with {lean.moved_bound:.6g} in place of {lean.bound:.6g}, "
-        f"its mean would change by {lean.change:+.1%}."
-        for lean in tally.leanings
-    ]
-    if tailed := [name for name, one in tally.estimates.items() if name in HEADLINE and one.sd > _LONG_TAIL * one.mean]:
-        cautions.append(f"The mean of {' and of '.join(tailed)} rests on a few draws in a long tail. Use the median.")
-    if (k := tally.pareto_k) and k > LARGEST_PARETO_K:
-        cautions.append(
-            f"Pareto k is {k:.2f}, above {LARGEST_PARETO_K}: the importance function may miss a tail, and the "
-            "Monte Carlo errors may be too small. Check against a longer run (--draws) of `sir --adapt`."
-        )
-    return cautions
+def verdict_of(
+    run: Run, method: str, tried: int, convergence: Convergence, cautions: list[str], advice: str = ""
+) -> Verdict:
+    """In the words of the user's own file. `advice` is kept only where sampling otherwise would help."""
+    problems = convergence.problems(run.term("largest objective"))
+    return Verdict(method, tried, problems, cautions, advice if convergence.is_the_samplers_fault else "")

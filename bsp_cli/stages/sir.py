@@ -1,35 +1,39 @@
 import logging
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 from bsp_cli.errors import InputError
 from bsp_cli.files import limits
 from bsp_cli.files.chain import Chain, State
 from bsp_cli.files.fingerprints import FIT
 from bsp_cli.files.hessian_files import read_covariance
-from bsp_cli.files.records import Results, Verdict, exclusive
+from bsp_cli.files.records import Results, exclusive
 from bsp_cli.files.run import Run
 from bsp_cli.files.seed_file import DEFAULT_COUNT
-from bsp_cli.inference.adapt import adapted_proposal
-from bsp_cli.inference.importance import Proposal, student_proposal
+from bsp_cli.inference.covering import Coverage, covering_proposal
+from bsp_cli.inference.importance import BATCH, Proposal, student_proposal
 from bsp_cli.inference.mixture import MixtureDraws
-from bsp_cli.inference.weights import shortfalls
+from bsp_cli.inference.search import IndependentSearch
+from bsp_cli.inference.verdict import Convergence
+from bsp_cli.inference.weights import FEWEST_SAVED, Spread, shortfalls
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.prior_draws import PriorDraws
 from bsp_cli.model.sample import Array
 from bsp_cli.model.settings import Importance
+from bsp_cli.stages.cautions import cautions_of
 from bsp_cli.stages.mode import read_mode
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.sampling import (
     Drawn,
     SampleResult,
-    cautions_of,
     draw_to_files,
-    problems_of,
     refuse_process_error,
     seeds_for,
     share_done,
     thread_count,
+    verdict_of,
 )
 
 log = logging.getLogger(__name__)
@@ -38,6 +42,8 @@ AS_ORIGINAL = (
     "As the original: draws are normal but are weighted by the t's density. This is not the true posterior, "
     "and is too narrow. Use it only to reproduce an old assessment."
 )
+_FIRST_LOOK = 4 * BATCH
+_HOPEFUL = 1.5  # A run may do this much better than it has so far.
 
 
 @dataclass(frozen=True)
@@ -76,13 +82,50 @@ def _advice(run: Run, drawn: Drawn, importance: Importance, options: SirOptions)
         ways.append(f"change {run.term('expansion')}, or keep the correlations ({run.term('correlations')})")
     if importance is Importance.PRIORS:
         ways.append(f"narrow the bounds of flat priors, or use the t ({run.term('t importance')})")
-    if DEFAULT_COUNT < needed <= limits.SEEDS or (needed <= DEFAULT_COUNT and not (drawn.interrupted or options.draws)):
+    ran_out = needed <= DEFAULT_COUNT and not (drawn.interrupted or options.draws)
+    if shortfalls(drawn.tally.weights) and (ran_out or DEFAULT_COUNT < needed <= limits.SEEDS):
         ways.append(f"make more seeds with `bsp genran --count {needed}`")
     return "To converge: " + "; or ".join(ways or ["fix a parameter that the data say little about"]) + "."
 
 
-def sir(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult:
-    refuse_process_error(run, "sir")
+class _Failing(Exception):
+    """The file's importance function will not converge on the seeds that there are. It says why."""
+
+
+def _giving_up(coverage: Coverage, seeds: int) -> Callable[[Spread, int], bool]:
+    """The stopping rule, for a run that has a better way to turn to."""
+
+    def until(weights: Spread, tried: int) -> bool:
+        if coverage.is_enough(weights, tried):
+            return True
+        if missed := coverage.missed(weights, tried):
+            raise _Failing(f"it misses {missed:.1%} of the posterior")
+        if tried == seeds or (tried >= _FIRST_LOOK and _HOPEFUL * share_done(weights) < tried / seeds):
+            effective = int(weights.effective_size) if weights.count else 0
+            raise _Failing(f"{tried:,} draws gave an effective sample size of {effective:,}")
+        return False
+
+    return until
+
+
+def _proposal(
+    run: Run, options: SirOptions, chain: Chain, seed: float, watcher: Watcher
+) -> tuple[Proposal, Array, Coverage]:
+    """Also returns the mode, and the judge of the sample."""
+    assessment, importance, threads = run.assessment, options.importance(run), thread_count(options.threads)
+    search = cache(partial(IndependentSearch, assessment, seed, threads))
+    proposal: Proposal
+    if importance is Importance.ADAPTIVE:
+        with watcher.bar("Adapting", 1) as advance:
+            proposal, mode = covering_proposal(assessment, seed, threads, search(), advance)
+    elif importance is Importance.STUDENT:
+        proposal = _student(run, chain, mode := read_mode(run, chain), options.as_original)
+    else:
+        mode, proposal = read_mode(run, chain), PriorDraws(assessment.estimated, assessment.joint_prior)
+    return proposal, mode, Coverage(assessment, proposal, search)
+
+
+def _sampled(run: Run, options: SirOptions, watcher: Watcher, may_give_up: bool) -> SampleResult:
     assessment, importance = run.assessment, options.importance(run)
     as_original = options.as_original and importance is Importance.STUDENT
     if options.as_original and not as_original:
@@ -91,42 +134,30 @@ def sir(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult:
         chain = Chain(run)
         upstream = {} if importance is Importance.ADAPTIVE else chain.require(*chain.needs("sample"))
         seeds, seed_details = seeds_for(run, options.draws)
-        proposal: Proposal
-        if importance is Importance.ADAPTIVE:
-            with watcher.bar("Adapting", 1) as advance:
-                proposal, mode = adapted_proposal(assessment, seeds[0], thread_count(options.threads), advance)
-        else:
-            mode = read_mode(run, chain)
-            student = importance is Importance.STUDENT
-            proposal = (
-                _student(run, chain, mode, as_original)
-                if student
-                else PriorDraws(assessment.estimated, assessment.joint_prior)
-            )
+        proposal, mode, coverage = _proposal(run, options, chain, seeds[0], watcher)
+        rule = _giving_up(coverage, len(seeds)) if may_give_up and len(seeds) > FEWEST_SAVED else coverage.is_enough
         df = proposal.mixture.df if isinstance(proposal, MixtureDraws) else 0.0
-        drawn = draw_to_files(
-            run,
-            results,
-            proposal,
-            seeds,
-            watcher,
-            threads=options.threads,
-            stop_early=not options.draws,
-            df=df,
-        )
+        until = None if options.draws else rule
+        drawn = draw_to_files(run, results, proposal, seeds, watcher, threads=options.threads, until=until, df=df)
         method = "sir --as-original" if as_original else "sir --adapt" if importance is Importance.ADAPTIVE else "sir"
-        cautions = [AS_ORIGINAL] * as_original + cautions_of(run, drawn.tally)
-        problems = problems_of(run, drawn.tally)
-        verdict = Verdict(
-            method,
-            drawn.tried,
-            problems,
-            cautions,
-            _advice(run, drawn, importance, options) if shortfalls(drawn.tally.weights) else "",
-        )
+        cautions = [AS_ORIGINAL] * as_original + cautions_of(run, drawn.tally, drawn.shape)
+        convergence = Convergence.of(assessment, drawn.tally, coverage.missed(drawn.tally.weights, drawn.tried))
+        advice = _advice(run, drawn, importance, options)
+        verdict = verdict_of(run, method, drawn.tried, convergence, cautions, advice)
         parts = (*FIT, "cutoff") if options.adapt else (*FIT, "cutoff", "sampling")
         files = results.finish(method, parts, upstream, verdict=verdict, **seed_details)
     if drawn.interrupted:
         log.warning(f"Stopped by Ctrl-C. The {drawn.tried:,} draws so far are kept.")
     at_mode = Posterior(assessment).objective(mode[:, None])[0], -proposal.log_density(mode[:, None])[0]
     return SampleResult(drawn, verdict, files, at_mode)
+
+
+def sir(run: Run, options: SirOptions, watcher: Watcher, may_adapt: bool = False) -> SampleResult:
+    """With `may_adapt`, a failing importance function gives way to an adaptive one, unless the options rule it out."""
+    refuse_process_error(run, "sir")
+    as_told = options.draws or options.as_original or options.importance(run) is Importance.ADAPTIVE
+    try:
+        return _sampled(run, options, watcher, may_adapt and not as_told)
+    except _Failing as why:
+        log.warning(f"The importance function of {run.sources[0].name} is failing ({why}), so `sir --adapt` is used.")
+    return _sampled(run, replace(options, adapt=True), watcher, False)

@@ -9,25 +9,28 @@ from bsp_cli.errors import InputError
 from bsp_cli.files.run import Run
 from bsp_cli.files.sweep_files import CHANCES, OTHER_QUANTITIES, column
 from bsp_cli.files.sweep_store import Outcome, State
+from bsp_cli.inference.answers import Shape, shape_of
 from bsp_cli.inference.mode import Search, find_mode
 from bsp_cli.inference.refit import refit
 from bsp_cli.inference.summary import summarise
 from bsp_cli.inference.tally import Tally
+from bsp_cli.inference.verdict import Convergence
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import HEADLINE
+from bsp_cli.stages.cautions import cautions_of
 from bsp_cli.stages.mode import cautions_of_mode
-from bsp_cli.stages.sampling import cautions_of, cutoff_problems
+from bsp_cli.stages.sampling import verdict_of
 
 
 @dataclass
 class Fitted:
-    """As far as it got. With no `tally` there is no posterior, and `problems` say why."""
+    """As far as it got. With no `sampled` there is no posterior, and `failure` says why."""
 
     numbers: dict[str, float] = field(default_factory=dict)
     search: Search | None = None
-    tally: Tally | None = None
-    problems: list[str] = field(default_factory=list)
+    sampled: tuple[Convergence, Tally, Shape] | None = None
+    failure: str = ""
 
 
 def _names(assessment: Assessment) -> list[str]:
@@ -45,7 +48,7 @@ def _add_mode(fitted: Fitted, assessment: Assessment) -> None:
 
 
 def _add_posterior(fitted: Fitted, assessment: Assessment, seed: int) -> None:
-    sample, fitted.problems, mixing = refit(assessment, seed)
+    sample, convergence, mixing = refit(assessment, seed)
     if not len(sample):
         raise InputError("every draw crashed the stock, or had an objective above the largest allowed")
     summary = summarise(assessment, sample, mixing)
@@ -54,7 +57,7 @@ def _add_posterior(fitted: Fitted, assessment: Assessment, seed: int) -> None:
         statistics = {"mean": marginal.mean, "sd": marginal.sd, "mc_error": marginal.error} | marginal.quantiles
         fitted.numbers |= {column(name, statistic): float(value) for statistic, value in statistics.items()}
     fitted.numbers |= {name: summary.status[name] for name in CHANCES}
-    fitted.tally = summary.tally
+    fitted.sampled = convergence, summary.tally, shape_of(assessment, sample)
 
 
 def fit(assessment: Assessment, seed: int) -> Fitted:
@@ -64,17 +67,18 @@ def fit(assessment: Assessment, seed: int) -> Fitted:
             _add_mode(fitted, assessment)
         _add_posterior(fitted, assessment, seed)
     except InputError as error:
-        fitted.problems = [str(error)]
+        fitted.failure = str(error)
     except Exception as error:  # Whatever went wrong here, the other runs go on.
-        fitted.problems = [f"{type(error).__name__}: {error}"]
+        fitted.failure = f"{type(error).__name__}: {error}"
     return fitted
 
 
 def outcome_of(run: Run, fitted: Fitted) -> Outcome:
     """In the words of the user's own file."""
     warnings = list(cautions_of_mode(run, fitted.search)) if fitted.search else []
-    problems, state = fitted.problems, State.FAILED
-    if fitted.tally:
-        warnings, problems = warnings + cautions_of(run, fitted.tally), problems + cutoff_problems(run, fitted.tally)
-        state = State.NOT_CONVERGED if problems else State.CONVERGED
-    return Outcome(state, "; ".join(problems), warnings, fitted.numbers)
+    if not fitted.sampled:
+        return Outcome(State.FAILED, fitted.failure, warnings, fitted.numbers)
+    convergence, tally, shape = fitted.sampled
+    verdict = verdict_of(run, "sweep", tally.weights.count, convergence, cautions_of(run, tally, shape))
+    state = State.CONVERGED if verdict.converged else State.NOT_CONVERGED
+    return Outcome(state, "; ".join(verdict.problems), warnings + verdict.cautions, fitted.numbers)

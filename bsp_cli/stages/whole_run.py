@@ -38,7 +38,7 @@ def _sample(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult | M
     importance = options.importance(run)  # Refuses options that clash, before any work.
     mode(run, watcher)
     hessian(run, quiet=importance is Importance.ADAPTIVE)
-    return sir(run, options, watcher)
+    return sir(run, options, watcher, may_adapt=True)
 
 
 def whole_run(

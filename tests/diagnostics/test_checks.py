@@ -17,7 +17,7 @@ from bsp_cli.diagnostics.diagnosis import diagnosis_of
 from bsp_cli.diagnostics.findings import Prediction, Trajectory, Variant
 from bsp_cli.diagnostics.learning import learning_of
 from bsp_cli.diagnostics.residuals import mase, runs_test
-from bsp_cli.diagnostics.subsets import last_data_year, peeled, with_indices
+from bsp_cli.diagnostics.subsets import last_index_year, peeled, with_indices
 from bsp_cli.diagnostics.variants import mohns_rho
 from bsp_cli.inference.refit import Refit, refit
 from bsp_cli.inference.resample import ROWS, evenly_weighted
@@ -60,7 +60,7 @@ def test_mohns_rho_takes_each_peels_own_year_and_leaves_out_the_unconverged():
 def test_peels_go_by_calendar_year_and_keep_the_catches():
     model = made_up.assessment(estimate_q=True)
     model = replace(model, years=range(1990, 2002), catches=(*model.catches, 50.0, 50.0))
-    assert last_data_year(model) == 2001
+    assert last_index_year(model) == 2001
     held = {year: [index.years[-1] for index in peeled(model, year).values()] for year in range(1993, 2001)}
     assert held == {2000: [1999, 1999], 1999: [1999, 1999], 1998: [1997, 1998], 1997: [1997, 1995]} | {
         1996: [1996, 1995],

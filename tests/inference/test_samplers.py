@@ -10,6 +10,7 @@ from arviz_stats.base import array_stats
 from support import SEED, Z
 
 from bsp_cli.inference.adapt import adapted_proposal
+from bsp_cli.inference.coordinates import Unbounded
 from bsp_cli.inference.grid import grid_for
 from bsp_cli.inference.hessian import curvature_at
 from bsp_cli.inference.importance import student_proposal, weighted_draws
@@ -70,7 +71,7 @@ def test_the_originals_weights_fail_that_test(two_parameters):
 
 def test_the_grid_finds_the_true_means(two_parameters):
     model, truth = two_parameters
-    grid = grid_for(model, drawn(model, PriorDraws(model.estimated)), len(SEEDS))
+    grid = grid_for(model, drawn(model, PriorDraws(model.estimated)), len(SEEDS), Unbounded(model.estimated))
     assert np.abs(errors_from(truth, drawn(model, grid, np.arange(1.0, grid.cells + 1)))).max() < 1
 
 

@@ -33,10 +33,10 @@ def with_vague(name, prior, lower, upper):
 )
 def test_means_agree_with_quadrature(name, prior, bounds, all_that_matters):
     truth = made_up.by_quadrature(with_vague(name, prior, *all_that_matters), (60, 60))
-    sample, problems, _ = refit(model := with_vague(name, prior, *bounds), SEED)
+    sample, convergence, _ = refit(with_vague(name, prior, *bounds), SEED)
     found = marginal_of(sample.columns["r"], sample.weights)
     assert abs(found.mean - truth["r"]) < Z * found.error
-    assert not problems and not Tally(model, sample).overflows
+    assert not convergence.problems()
 
 
 def test_a_posterior_too_near_zero_is_noticed():

@@ -1,0 +1,64 @@
+"""What a table of quantiles hides: separate answers, and a fit that needs K on a knife-edge."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bsp_cli.inference.coverage import landmarks
+from bsp_cli.inference.crash import share_within_gap
+from bsp_cli.inference.resample import stratified
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.sample import Array, Sample
+
+KNIFE_EDGE = 1e-4  # As a gap.
+_DRAWS = 4000
+_WINDOW = 80  # Draws over which a density is taken, and so the least that can make an answer.
+_DEEP = 6.0  # A valley's density is under this share of both peaks'.
+
+
+class Answer(NamedTuple):
+    probability: float
+    medians: dict[str, float]
+    below_bmsy: float
+
+
+class Shape(NamedTuple):
+    """`answers` is empty where there is only one. `knife_edge` is a share of the posterior."""
+
+    answers: list[Answer]
+    knife_edge: float
+
+
+def thinned(sample: Sample, count: int) -> Sample:
+    """Equally weighted draws, evenly spread through K, with the same weight in all."""
+    if not len(sample):
+        return sample
+    order = np.argsort(sample.columns["K"], kind="stable")
+    picks = sample.take(order[stratified(sample.weights[order], np.full(count, 0.5))])
+    return replace(picks, log_weight=np.full(count, np.logaddexp.reduce(sample.log_weight) - np.log(count)))
+
+
+def _valley(values: Array) -> tuple[float, float]:
+    """The place of the deepest, and its depth: the density of the lower peak beside it, over its own."""
+    ordered = np.sort(values)
+    widths = ordered[_WINDOW:] - ordered[:-_WINDOW]
+    peaks = np.maximum(np.minimum.accumulate(widths), np.minimum.accumulate(widths[::-1])[::-1])
+    depths = widths / (peaks + 1e-3 * np.ptp(ordered) + 1e-9)
+    window = ordered[depths.argmax() :][: _WINDOW + 1]
+    return float(window[np.diff(window).argmax()]), float(depths.max())
+
+
+def _answer(draws: Sample, probability: float) -> Answer:
+    medians = {name: float(np.median(draws.quantity(name))) for name in ("K", "MSY", "Bcur/Bmsy", "Fcur/Fmsy")}
+    return Answer(probability, medians, float(np.mean(draws.quantity("Bcur/Bmsy") < 1)))
+
+
+def shape_of(assessment: Assessment, sample: Sample) -> Shape:
+    draws, answers = thinned(sample, _DRAWS), []
+    rows = [row for row in landmarks(assessment, draws) if np.isfinite(row).all()]
+    row, (place, depth) = max(((row, _valley(row)) for row in rows), key=lambda pair: pair[1][1])
+    if depth > _DEEP:
+        sides = sorted([row <= place, row > place], key=np.mean, reverse=True)
+        answers = [_answer(draws.take(side), float(side.mean())) for side in sides]
+    return Shape(answers, 0.0 if assessment.has_process_error else share_within_gap(assessment, draws, KNIFE_EDGE))

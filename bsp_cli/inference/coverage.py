@@ -1,0 +1,69 @@
+"""How much of what an independent search found lies where a sampler does not go."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bsp_cli.inference.importance import Proposal
+from bsp_cli.inference.weights import LARGEST_SHARE
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.posterior import fit_of
+from bsp_cli.model.sample import Array, Sample
+
+# Shares of a chain's draws beyond a point, each with the share of the finds that is excused there. The search is rough.
+_TAILS = ((0.0, 0.005), (0.002, 0.02))
+
+
+class Missed(NamedTuple):
+    """A share of the whole posterior, and the finds that hold it."""
+
+    share: float = 0.0
+    finds: Sample | None = None
+
+
+def _share(missed: Array, log_evidence: float) -> float:
+    """Of finds with these log weights. `log_evidence` is of the posterior's integral where the sampler does go."""
+    log_missed = np.logaddexp.reduce(missed)
+    return float(np.exp(log_missed - np.logaddexp(log_missed, log_evidence))) if len(missed) else 0.0
+
+
+class Reach(NamedTuple):
+    """The finds' log weights in the search, and those that they would have if an importance function drew them."""
+
+    as_found: Array
+    if_drawn: Array
+
+    @staticmethod
+    def of(assessment: Assessment, proposal: Proposal, finds: Sample) -> "Reach":
+        return Reach(
+            finds.log_weight, -finds.objective - proposal.log_density(finds.matrix(assessment.estimated_names))
+        )
+
+    def is_beyond(self, log_sum: float) -> Array:
+        """Whether each, as a single draw, would break the stopping rule of a sample whose weights have this sum."""
+        return self.if_drawn > log_sum + np.log(LARGEST_SHARE)
+
+    def missed(self, log_sum: float, tried: int) -> float:
+        return _share(self.as_found[self.is_beyond(log_sum)], log_sum - np.log(tried))
+
+
+def landmarks(assessment: Assessment, sample: Sample) -> Array:
+    """Logs in which separate peaks lie apart: of K, of r, and of the lowest and the last depletion."""
+    lowest = fit_of(assessment, sample).biomass.min(axis=0) / sample.columns["K"]
+    with np.errstate(divide="ignore"):
+        return np.log([sample.columns["K"], sample.columns["r"], lowest, sample.quantity("Bcur/K")])
+
+
+def missed_by_chains(assessment: Assessment, sample: Sample, log_evidence: float, finds: Sequence[Sample]) -> Missed:
+    """The most that any route found beyond the ends of the chains' draws, in any landmark."""
+    visited, worst = landmarks(assessment, sample), Missed()
+    for found in filter(len, finds):
+        places = landmarks(assessment, found)
+        for tail, excused in _TAILS:
+            low, high = np.quantile(visited, (tail, 1 - tail), axis=1, keepdims=True, method="nearest")
+            for beyond in (*(places < low - 1e-9), *(places > high + 1e-9)):
+                within = max(log_evidence, np.logaddexp.reduce(found.log_weight[~beyond]))
+                if (share := _share(found.log_weight[beyond], within)) > max(excused, worst.share):
+                    worst = Missed(share, found.take(beyond))
+    return worst

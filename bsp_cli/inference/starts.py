@@ -1,0 +1,65 @@
+"""Parameter values spread far and wide, for searches to start from."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from bsp_cli.model.assessment import Assessment, Parameter, kind_and_series
+from bsp_cli.model.posterior import Posterior
+from bsp_cli.model.priors import Family, Prior
+from bsp_cli.model.random import Purpose, uniforms
+from bsp_cli.model.sample import Array
+from bsp_cli.model.truncated import Truncated
+
+_CANDIDATES = 1024
+
+
+def _spread_out(parameter: Parameter, assessment: Assessment) -> Parameter:
+    """Even in logs between the bounds, with a plausible range in place of an open end."""
+    typical = max(assessment.catches) * 10 if parameter.name in ("K", "cat0") else 0.3
+    upper = parameter.upper if parameter.upper < math.inf else 100 * max(typical, parameter.lower)
+    lower = parameter.lower or min(typical, upper) / 1000
+    return replace(parameter, prior=Prior(Family.LOG_UNIFORM), lower=lower, upper=upper)
+
+
+def spread_draws(assessment: Assessment, seeds: Array, purpose: Purpose) -> Array:
+    """Half from the priors, and half spread over the bounds in case the priors crash the stock."""
+    shares = uniforms(seeds, len(assessment.estimated), purpose)
+    free = np.empty(shares.shape)
+    for row, parameter in enumerate(assessment.estimated):
+        free[row] = Truncated(_spread_out(parameter, assessment)).quantile(shares[row])
+        prior = Truncated(replace(parameter, prior=assessment.marginal_prior(parameter.name)))
+        if 0 < prior.mass < math.inf:
+            free[row, ::2] = np.clip(prior.quantile(shares[row, ::2]), 1e-100, 1e100)
+    return free
+
+
+class FittedQ:
+    """Where the biomass puts each estimated q, which a draw from its prior would miss by far.
+
+    `rows` are the q's places among the estimated parameters.
+    """
+
+    def __init__(self, assessment: Assessment) -> None:
+        kinds = [kind_and_series(parameter.name) for parameter in assessment.estimated]
+        self.rows = [row for row, (kind, _) in enumerate(kinds) if kind == "q"]
+        self._series = np.array([kinds[row][1] for row in self.rows], int)
+        self._others = [row for row, name in enumerate(assessment.value_names) if not name.startswith("q_")]
+        others = tuple(p for p in assessment.parameters if not p.name.startswith("q_"))
+        self._shortcut = Posterior(replace(assessment, parameters=others))
+
+    def of(self, values: Array) -> Array:
+        return self._shortcut.fit(values[self._others]).q[self._series]
+
+
+def with_fitted_q(assessment: Assessment, free: Array) -> Array:
+    fitted, free = FittedQ(assessment), free.copy()
+    for row, q in zip(fitted.rows, fitted.of(Posterior(assessment).values(free)) if fitted.rows else (), strict=True):
+        parameter = assessment.estimated[row]
+        free[row] = np.where(np.isfinite(q) & (q > 0), np.clip(q, parameter.lower, parameter.upper), free[row])
+    return free
+
+
+def candidates(assessment: Assessment) -> Array:
+    return with_fitted_q(assessment, spread_draws(assessment, np.arange(_CANDIDATES), Purpose.ADAPTATION))

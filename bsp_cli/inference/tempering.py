@@ -1,0 +1,131 @@
+"""Sequential Monte Carlo: particles led from a broad start to the posterior (Del Moral, Doucet and Jasra 2006).
+
+Particles are shared out among strata far more evenly than the posterior is, and weighted to match (Chopin, Lelièvre
+and Stoltz 2012). So a peak that looks poor on the way keeps its particles.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from bsp_cli.inference.mixture import Mixture
+from bsp_cli.inference.resample import stratified
+from bsp_cli.inference.weights import Spread
+from bsp_cli.model.random import Stream
+from bsp_cli.model.sample import Array
+
+_STRATA = 10
+_EVENNESS = 0.25  # A stratum's share of the particles is its share of the weight, to this power.
+_KEPT = 0.5  # The share of the effective size that a step of the temperature leaves.
+_MOST_STEPS = 60
+_FEWEST_MOVES, _MOST_MOVES = 4, 8  # In each step.
+_NOISE_ACCEPTANCE = 0.3
+
+
+class Terrain(NamedTuple):
+    """A log density of points and of `years` rows of standard normal noise, less the noise's own.
+
+    The strata are slabs of the points' `row`.
+    """
+
+    log_density: Callable[[Array, Array], Array]
+    years: int
+    row: int
+
+
+class Particles(NamedTuple):
+    """One in each column. `log_ratio` is of the terrain's density to the start's."""
+
+    points: Array
+    noise: Array
+    log_start: Array
+    log_ratio: Array
+
+    def take(self, columns: Array) -> "Particles":
+        return Particles._make(array[..., columns] for array in self)
+
+
+def _log_tilts(log_weights: Array, strata: Array) -> Array:
+    """The factor by which each stratum is favoured."""
+    sums = np.full(_STRATA, -np.inf)
+    np.logaddexp.at(sums, strata, log_weights)
+    return np.where(sums > -np.inf, (1 - _EVENNESS) * (sums.max() - sums), 0.0)
+
+
+def _next_step(log_weights: Array, log_ratio: Array, strata: Array, step: float) -> float:
+    """`step` is cut until the weights stay even enough."""
+    while True:
+        trial = log_weights + step * log_ratio
+        if Spread.of(trial + _log_tilts(trial, strata)[strata]).effective_size > _KEPT * len(trial) or not step:
+            return step
+        step *= 0.6
+
+
+class _Mover:
+    """Metropolis moves: differential evolution (ter Braak 2006) for points, and Crank-Nicolson steps for noise."""
+
+    def __init__(self, terrain: Terrain, start: Mixture, random: Stream, count: int) -> None:
+        self._terrain, self._start, self._random, self._noise_step = terrain, start, random, 1.0
+        first = self._at(start.draw(random.uniform(count)), random.normal(terrain.years, count))
+        self.first = first.take(np.isfinite(first.log_ratio))
+        self._edges = np.sort(self.first.points[terrain.row])[:: len(self.first.log_ratio) // _STRATA + 1][1:]
+
+    def _at(self, points: Array, noise: Array) -> Particles:
+        log_start = self._start.log_density(points)
+        return Particles(points, noise, log_start, self._terrain.log_density(points, noise) - log_start)
+
+    def strata(self, particles: Particles) -> Array:
+        return np.searchsorted(self._edges, particles.points[self._terrain.row])
+
+    def _jumps(self, points: Array, first: Array, stop: Array) -> Array:
+        """Along the line between two particles from `first` to `stop`, in some of the coordinates."""
+        u = self._random.uniform(len(points) + 4, len(first))
+        one, other = (first + u[:2] * (stop - first)).astype(int)
+        chosen = u[4:] <= np.maximum(1.5 * u[2], u[4:].min(axis=0))
+        return chosen * (points[:, one] - points[:, other]) * (2 / np.sqrt(chosen.sum(axis=0)) * 0.1 ** u[3])
+
+    def moved(self, now: Particles, power: float, log_tilts: Array) -> Particles:
+        """The particles come in the order of their strata."""
+
+        def height(particles: Particles) -> Array:
+            return particles.log_start + power * particles.log_ratio + log_tilts[self.strata(particles)]
+
+        strata = self.strata(now)
+        first, stop = np.searchsorted(strata, strata), np.searchsorted(strata, strata, "right")
+        for move in range(min(_FEWEST_MOVES + len(now.points) // 2, _MOST_MOVES)):
+            if of_noise := self._terrain.years and move % 2:
+                fresh = self._noise_step * self._random.normal(*now.noise.shape)
+                new = self._at(now.points, math.sqrt(1 - self._noise_step**2) * now.noise + fresh)
+            else:
+                new = self._at(now.points + self._jumps(now.points, first, stop), now.noise)
+            accepted = np.log(self._random.uniform(len(strata))) < height(new) - height(now)
+            now = Particles._make(np.where(accepted, *pair) for pair in zip(new, now, strict=True))
+            if of_noise:
+                self._noise_step = min(self._noise_step * math.exp(2 * (accepted.mean() - _NOISE_ACCEPTANCE)), 1.0)
+        return now
+
+
+@np.errstate(all="ignore")  # Particles roam where the model overflows, and are turned back.
+def tempered(terrain: Terrain, start: Mixture, count: int, random: Stream) -> tuple[Particles, Array]:
+    """Also returns the logs of weights whose sum estimates the density's integral.
+
+    Where the steps run out, the weights make up the rest of the way.
+    """
+    mover = _Mover(terrain, start, random, 2 * count)
+    particles, power = mover.first, 0.0
+    log_weights = np.full(len(particles.log_ratio), -math.log(2 * count))
+    for _ in range(_MOST_STEPS if len(log_weights) else 0):
+        strata = mover.strata(particles)
+        step = _next_step(log_weights, particles.log_ratio, strata, 1 - power)
+        power, log_weights = 1.0 if step == 1 - power else power + step, log_weights + step * particles.log_ratio
+        log_tilts, order = _log_tilts(log_weights, strata), np.argsort(strata, kind="stable")
+        tilted = (log_weights + log_tilts[strata])[order]
+        log_total = Spread.of(tilted).log_sum
+        picks = order[stratified(np.exp(tilted - log_total), random.uniform(count))]
+        particles = mover.moved(particles.take(picks), power, log_tilts)
+        log_weights = log_total - math.log(count) - log_tilts[mover.strata(particles)]
+        if power == 1:
+            break
+    return particles, log_weights + (1 - power) * particles.log_ratio
