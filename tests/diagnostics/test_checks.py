@@ -11,18 +11,16 @@ import pytest
 from scipy import stats
 from support import SEED, Z
 
-from bsp_cli.diagnostics import variants
 from bsp_cli.diagnostics.checklist import checklist
 from bsp_cli.diagnostics.diagnosis import diagnosis_of
 from bsp_cli.diagnostics.findings import Prediction, Trajectory, Variant
 from bsp_cli.diagnostics.learning import learning_of
-from bsp_cli.diagnostics.residuals import mase, runs_test
+from bsp_cli.diagnostics.residuals import NAIVE_FLOOR, mase, runs_test
 from bsp_cli.diagnostics.subsets import last_index_year, peeled, with_indices
 from bsp_cli.diagnostics.variants import mohns_rho
-from bsp_cli.inference.refit import Refit, refit
+from bsp_cli.inference.refit import refit
 from bsp_cli.inference.resample import ROWS, evenly_weighted
 from bsp_cli.model.assessment import Parameter
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.sample import Sample
 
@@ -44,6 +42,11 @@ def test_mase():
     assert (mase(points), mase(points[:1])) == (pytest.approx(3 / 4), None)
 
 
+def test_the_adjusted_mase_floors_each_naive_error():
+    points = [Prediction(1, math.e, 1, math.e**1.01), Prediction(2, 1, math.e**2, math.e**-2)]
+    assert mase(points, NAIVE_FLOOR) == pytest.approx(3 / (0.1 + 2))
+
+
 def test_mohns_rho_takes_each_peels_own_year_and_leaves_out_the_unconverged():
     def path(*values):
         return Trajectory(dict.fromkeys(("B", "F", "B/Bmsy", "F/Fmsy"), list(values)), {"MSY": values[0]})
@@ -60,7 +63,7 @@ def test_mohns_rho_takes_each_peels_own_year_and_leaves_out_the_unconverged():
 def test_peels_go_by_calendar_year_and_keep_the_catches():
     model = made_up.assessment(estimate_q=True)
     model = replace(model, years=range(1990, 2002), catches=(*model.catches, 50.0, 50.0))
-    assert last_index_year(model) == 2001
+    assert last_index_year(model) == 1999
     held = {year: [index.years[-1] for index in peeled(model, year).values()] for year in range(1993, 2001)}
     assert held == {2000: [1999, 1999], 1999: [1999, 1999], 1998: [1997, 1998], 1997: [1997, 1995]} | {
         1996: [1996, 1995],
@@ -73,16 +76,25 @@ def test_peels_go_by_calendar_year_and_keep_the_catches():
     assert second.parameter("q_1").upper == model.parameter("q_2").upper
 
 
-@pytest.mark.parametrize(("later_years", "said"), [(0, None), (2, "1.67 times"), (5, "5 of the 5")])
-def test_peels_that_remove_nothing_do_not_pass_in_silence(monkeypatch, later_years, said):
+def test_peels_start_from_the_last_index_and_idle_ones_are_left_out():
     model = made_up.with_only(made_up.assessment(), "K")
-    model = replace(model, years=range(1990, 2000 + later_years), catches=model.catches + (50.0,) * later_years)
-    draws = Posterior(model).sample(np.ones(2), np.array([[1200.0, 1500.0]]), np.zeros(2))
-    monkeypatch.setattr(variants, "refit", lambda *_: Refit(draws, []))
-    monkeypatch.setattr(variants, "evenly_weighted", lambda sample: sample)
-    checks = checklist(diagnosis_of(model, draws, SEED, 1, lambda done: None), [], [])
-    warnings = [check.why for check in checks if (check.name, check.result) == ("Retrospective", "warn")]
-    assert [said in why for why in warnings] == [True] if said else not warnings
+    gapped = replace(model.indices[0], years=(1990, 1991, 1992, 1993, 1994, 1995, 1996, 1999))
+    gapped = replace(gapped, values=(1.9, 1.8, 1.6, 1.7, 1.4, 1.3, 1.1, 1.0), cvs=(0.2,) * 8)
+    model = replace(model, years=range(1990, 2003), catches=model.catches + (50.0,) * 3)
+    found = diagnosed(with_indices(model, {0: gapped}))
+    assert [(peel.last_year, peel.state) for peel in found.peels] == [
+        (1998, "converged"),
+        (1997, "not fitted"),
+        (1996, "not fitted"),
+        (1995, "converged"),
+        (1994, "converged"),
+    ]
+    used = [peel for peel in found.peels if peel.trajectory]
+    changes = [peel.trajectory.estimates["MSY"] / found.base.estimates["MSY"] - 1 for peel in used]
+    assert found.mohns_rho["MSY"] == pytest.approx(sum(changes) / 3)
+    checks = {check.name: check for check in checklist(found, [], [])}
+    assert "removes nothing" in checks["Peel to 1997"].why
+    assert checks["Hindcast, all series"].result == "warn" and "from 3 points" in checks["Hindcast, all series"].why
 
 
 def slow_medians(model, quantity, points=1500):

@@ -35,7 +35,7 @@ def test_diagnose_leaves_the_run_alone_and_goes_stale_with_it(finished, tmp_path
     assert finished.results().items() < results.items()
     assert all(line[2:6] in ("PASS", "WARN", "FAIL", "    ") for line in printed.split("Checklist")[1].splitlines()[1:])
     found = bsp.json("output/diagnostics20a.json")
-    assert [peel["last_year"] for peel in found["peels"]] == [1998, 1997, 1996, 1995, 1994]
+    assert [peel["last_year"] for peel in found["peels"]] == [1997, 1996, 1995, 1994, 1993]
     assert [one["left_out"] for one in found["influence"]] == ["1", "2"]
     bsp("diagnose", RUN_20A, "--threads", 3)
     assert bsp.results() == results

@@ -82,6 +82,7 @@ def test_the_diagnosis_is_shown_only_while_it_is_up_to_date(bsp):
         f"{late['rmse']:.2f}",
         str(late["runs"]["runs"]),
         f"{late['predictive_p']:.3f}",
+        f"{late['adjusted_mase']:.2f}",
     ]
     assert [row["predicted"] for row in numbers(bsp, "h", "hindcast", series="late")] == pytest.approx(
         [one["predicted"] for one in late["hindcast"]], 1e-8

@@ -131,9 +131,14 @@ def test_adapt_converges_with_13_series(bsp):
 
 
 @pytest.mark.parametrize("folder", ["shark_mako", "shark_sandbar", "bluefin_west"])
-def test_where_plain_sampling_fails_it_says_so(stock, folder):
+def test_where_plain_sampling_fails_run_adapts_and_sir_does_as_it_is_told(stock, folder):
     bsp = stock(folder)
-    assert "sir --adapt" in bsp("run", next((bsp / "data").glob("input*.txt")), status=3).stderr
+    inputs = next((bsp / "data").glob("input*.txt"))
+    assert bsp("run", inputs).stderr.count("is failing") == 1
+    assert "Nothing needs to be run" in bsp("status", inputs).stdout
+    for told in (("run", "--draws", 50_000), ("sir",)):
+        said = bsp(*told, inputs, status=3).stderr
+        assert "sir --adapt" in said and "is failing" not in said
 
 
 def test_init_refuses_to_overwrite(bsp):

@@ -32,7 +32,9 @@ def test_stored_draws_are_up_to_date_and_give_the_same_advice(stored, inputs):
     stored("project", inputs, status=3)
     for name, entry in posterior.items():
         assert stored.summary(label)["posterior"][name]["mean"] == pytest.approx(entry["mean"])
-    for before, after in zip(table, stored.rows(f"decis/dec1{label}.csv"), strict=True):
+    *rows, standing = stored.rows(f"decis/dec1{label}.csv")
+    assert "NOT CONVERGED" in standing[0]
+    for before, after in zip(table, rows, strict=True):
         assert after == pytest.approx(before)
 
 
