@@ -88,3 +88,14 @@ def with_process_error(model, **changes):
 
 def with_deviations(model, p, rng):
     return p | {f"deviation_{year}": rng.normal(0, sd) for year, sd in naive.process_sds(model, p).items()}
+
+
+def simulated_stock(model, rng):
+    """By the slow twin. A stock that its catches would crash has no data, here as in the posterior."""
+    while True:
+        truth = named(model, [naive.prior_draw(parameter, rng) for parameter in model.estimated])
+        truth = with_deviations(model, truth, rng)
+        try:
+            return with_simulated_indices(model, truth, *naive.history(model, truth)[:2], rng), truth
+        except naive.Crashed:
+            continue

@@ -99,9 +99,13 @@ def new_directory(root):
     return Directory(root)
 
 
-def copy_of_stock(name, root):
+def copy_of_folder(folder, root):
     """Writable, even where the original is not."""
     directory = Directory(root)
-    for source in filter(Path.is_file, (STOCKS / name).rglob("*")):
-        directory.write(source.relative_to(STOCKS / name), source.read_bytes())
+    for source in filter(Path.is_file, folder.rglob("*")):
+        directory.write(source.relative_to(folder), source.read_bytes())
     return directory
+
+
+def copy_of_stock(name, root):
+    return copy_of_folder(STOCKS / name, root)

@@ -1,16 +1,20 @@
-"""Writes docs/validation.md. Run by `make validation`."""
+"""Writes docs/validation.md. Run by `make validation`, or with some sections' titles to redo only those."""
 
+import os
 import sys
 import tempfile
 from pathlib import Path
 
-from support import ROOT, STOCKS, Z, copy_of_stock, new_directory
-from validation import CASES
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from support import ROOT, STOCKS, Z, copy_of_stock, new_directory  # noqa: E402
+from validation import CASES, STUDIES  # noqa: E402
+
+PAGE = ROOT / "docs/validation.md"
 HEAD = f"""# Validation
 
 Each published or independently computed number, beside ours. `make validation` writes this page, and the tests
-check every row that has a tolerance.
+check every row that has a tolerance, but for the last {len(STUDIES)} sections: of those they try a few stocks each.
 
 A tolerance for a sampled figure is {Z} Monte Carlo errors, ours and the reference's together, plus the reference's
 rounding, unless it is a round share or amount. The real stocks are read from the folder that `BSP_STOCKS` names.
@@ -33,20 +37,29 @@ def section(case, figures):
     return f"## {case.title}\n\n{case.text}\n\n{table}\n"
 
 
-def main():
-    if absent := sorted({case.stock for case in CASES if case.stock and not (STOCKS / case.stock).is_dir()}):
+def sections_on_page():
+    parts = PAGE.read_text(encoding="utf-8").split("\n## ")[1:]
+    return {part.partition("\n")[0]: f"## {part}" for part in parts}
+
+
+def main(titles):
+    order = [case.title for case in CASES + STUDIES]
+    if unknown := set(titles) - set(order):
+        sys.exit(f"No section is titled {', '.join(unknown)}.")
+    chosen, missed = [case for case in CASES + STUDIES if case.title in (titles or order)], 0
+    if absent := sorted({case.stock for case in chosen if case.stock and not (STOCKS / case.stock).is_dir()}):
         sys.exit(f"{STOCKS} lacks {', '.join(absent)}. Set BSP_STOCKS to the folder of the real stocks.")
-    sections, missed = [HEAD], 0
-    for case in CASES:
+    for case in chosen:
         with tempfile.TemporaryDirectory() as scratch:
             place = Path(scratch, "bsp")
             figures = list(case.figures(copy_of_stock(case.stock, place) if case.stock else new_directory(place)))
-        sections.append(section(case, figures))
+        sections = sections_on_page() | {case.title: section(case, figures)}
+        page = "\n".join([HEAD, *(sections[title] for title in order if title in sections)])
+        PAGE.write_text(page, encoding="utf-8", newline="\n")
         missed += sum(not figure.agrees for figure in figures)
         print(f"{case.title}: {sum(figure.agrees for figure in figures)} of {len(figures)} agree", flush=True)
-    (ROOT / "docs/validation.md").write_text("\n".join(sections), encoding="utf-8", newline="\n")
     sys.exit(f"{missed} figures were missed." if missed else 0)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])
