@@ -29,21 +29,29 @@ _SAME_PEAK = 0.05
 # The fit closes in slowly from a broad start. From the peaks alone it can miss a whole arm of the posterior.
 _BROAD_SHARE, _EXPLORING_SHARE = 0.8, 0.5
 _FEWEST_COUNTED = 80  # Effective draws for each coordinate.
+_EASING = 0.025
 
 
 class Plan(NamedTuple):
-    """`wide_share` of the result is fitted to a flattened posterior. It covers the far ends of a ridge."""
+    """To stop early, a `good` share of the draws must count, for `good_rounds` running. It eases with each round.
+
+    `wide_share` of the result is fitted to a flattened posterior. It covers the far ends of a ridge.
+    """
 
     fewest_rounds: int
     most_rounds: int
+    good: float
+    good_rounds: int
     wide_share: float
 
+    def is_done(self, efficiencies: list[float], done: int) -> bool:
+        is_good = min(efficiencies[-self.good_rounds :]) > self.good - _EASING * done
+        return done == self.most_rounds or (done >= self.fewest_rounds and is_good)
 
-FOR_WEIGHTS = Plan(3, 16, 0.2)
+
+FOR_WEIGHTS = Plan(3, 16, 0.5, 1, 0.2)
 # A chain picks among several candidates, so wasted ones cost it little, and a thin tail makes it stick.
-FOR_CHAINS = Plan(8, 8, 0.5)
-# To stop, this share of the draws must count, less a little for each round done.
-_GOOD, _EASING = 0.5, 0.025
+FOR_CHAINS = Plan(5, 8, 0.27, 2, 0.5)
 
 LogDensity = Callable[[Array], Array]
 
@@ -142,6 +150,7 @@ def adapt(
     """Draw, weigh and refit, with more parts each time, until the weights are even."""
     size = mixture.centres.shape[1]
     pool, flattened, draws = _Pool(size), 1 - min(0.45, 1.4 / np.sqrt(size)), _DRAWS * max(1, size // 6)
+    efficiencies: list[float] = []
     for done, key in enumerate(uniforms(seed, plan.most_rounds, Purpose.ADAPTATION)[:, 0], 1):
 
         def work(seeds: Array, mixture: Mixture = mixture) -> tuple[Array, Array]:
@@ -155,11 +164,11 @@ def adapt(
         if len(heights) <= 2 * size:
             mixture = Mixture(mixture.shares, mixture.centres, mixture.scales / 9, DF)
             continue
-        efficiency = pool.add(mixture, points, heights) / draws
+        efficiencies.append(pool.add(mixture, points, heights) / draws)
         fits = (1.0, min(2 + done, 8)), (flattened, min(2 + 2 * done, 12))
         bulk, wide = in_order(lambda fit: pool.fitted(*fit), fits, threads)
         on_round(min(done / (plan.fewest_rounds + 1), 1))
-        if done == plan.most_rounds or (done >= plan.fewest_rounds and efficiency > _GOOD - _EASING * done):
+        if plan.is_done(efficiencies, done):
             return bulk.blended(wide, plan.wide_share)
         mixture = bulk.blended(wide, _EXPLORING_SHARE)
     return mixture
