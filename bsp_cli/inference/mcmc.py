@@ -34,6 +34,10 @@ class Mixed(NamedTuple):
     mixing: dict[str, Mixing]
     missed: Missed
 
+    @property
+    def fewest_effective(self) -> float:
+        return min(one.fewest for one in self.mixing.values())
+
 
 class Chains:
     """Each chain has random numbers of its own, so the number of threads changes nothing."""
@@ -91,7 +95,7 @@ class Chains:
 
     def _restarted(self, mixed: Mixed) -> bool:
         """Start afresh from all that has been seen, if the chains have missed something or are stuck."""
-        stuck = not self.restarts and self.thinning == 1 and min(m.fewest for m in mixed.mixing.values()) < _STUCK
+        stuck = not self.restarts and self.thinning == 1 and mixed.fewest_effective < _STUCK
         missed = mixed.missed.finds if mixed.missed.share > LARGEST_MISSED else None
         if not (stuck or missed) or self.restarts == MOST_RESTARTS or not isinstance(self._movers, GuidedChains):
             return False
@@ -100,6 +104,11 @@ class Chains:
         self._search.again()
         self._warm_up()
         return True
+
+    def _is_spent(self, mixed: Mixed) -> bool:
+        """Whether the longest run would fall short. At best, one bad spell counts for less by the length's square."""
+        at_best = mixed.fewest_effective * (MOST_THINNING / self.thinning) ** 2
+        return self.thinning == MOST_THINNING or at_best < FEWEST_EFFECTIVE
 
     def run(self, draws: int | None, on_stretch: Callable[[float], None], stopped: Callable[[], bool]) -> Mixed:
         """To `draws` in each chain, or else until they have mixed. Each look that fails doubles the run's length.
@@ -116,6 +125,6 @@ class Chains:
             slow = bool(shortfalls(mixed.mixing))
             if not (draws and slow) and self._restarted(mixed):
                 continue
-            if draws or self.thinning == MOST_THINNING or not slow:
+            if draws or not slow or self._is_spent(mixed):
                 return mixed
             self.thin()
