@@ -22,6 +22,7 @@ _KEPT = 0.5  # The share of the effective size that a step of the temperature le
 _MOST_STEPS = 60
 _FEWEST_MOVES, _MOST_MOVES = 4, 8  # In each step.
 _NOISE_ACCEPTANCE = 0.3
+_DONORS = (0.2, 0.6, 0.2)  # The chances that a jump is copied from the stratum below, a particle's own, and that above.
 
 
 class Terrain(NamedTuple):
@@ -63,6 +64,10 @@ def _next_step(log_weights: Array, log_ratio: Array, strata: Array, step: float)
         step *= 0.6
 
 
+def _log_chance_of_donor(offsets: Array) -> Array:
+    return np.log(np.take((0, *_DONORS, 0), offsets + len(_DONORS) // 2 + 1, mode="clip"))
+
+
 class _Mover:
     """Metropolis moves: differential evolution (ter Braak 2006) for points, and Crank-Nicolson steps for noise."""
 
@@ -82,9 +87,18 @@ class _Mover:
     def _jumps(self, points: Array, first: Array, stop: Array) -> Array:
         """Along the line between two particles from `first` to `stop`, in some of the coordinates."""
         u = self._random.uniform(len(points) + 4, len(first))
-        one, other = (first + u[:2] * (stop - first)).astype(int)
+        one, other = np.minimum(first + u[:2] * (stop - first), len(first) - 1).astype(int)
         chosen = u[4:] <= np.maximum(1.5 * u[2], u[4:].min(axis=0))
         return chosen * (points[:, one] - points[:, other]) * (2 / np.sqrt(chosen.sum(axis=0)) * 0.1 ** u[3])
+
+    def _jumped(self, now: Particles, first_strata: Array) -> tuple[Particles, Array]:
+        """By a jump that suits its stratum, or a neighbour. Also returns the log of the odds of the jump back."""
+        strata = self.strata(now)
+        donors = strata + np.searchsorted(np.cumsum(_DONORS), self._random.uniform(len(strata))) - len(_DONORS) // 2
+        ends = (np.searchsorted(first_strata, donors, side) for side in ("left", "right"))
+        new = self._at(now.points + self._jumps(now.points, *ends), now.noise)
+        back, forth = (_log_chance_of_donor(donors - start) for start in (self.strata(new), strata))
+        return new, back - forth
 
     def moved(self, now: Particles, power: float, log_tilts: Array) -> Particles:
         """The particles come in the order of their strata."""
@@ -93,14 +107,13 @@ class _Mover:
             return particles.log_start + power * particles.log_ratio + log_tilts[self.strata(particles)]
 
         strata = self.strata(now)
-        first, stop = np.searchsorted(strata, strata), np.searchsorted(strata, strata, "right")
         for move in range(min(_FEWEST_MOVES + len(now.points) // 2, _MOST_MOVES)):
             if of_noise := self._terrain.years and move % 2:
                 fresh = self._noise_step * self._random.normal(*now.noise.shape)
-                new = self._at(now.points, math.sqrt(1 - self._noise_step**2) * now.noise + fresh)
+                new, log_odds = self._at(now.points, math.sqrt(1 - self._noise_step**2) * now.noise + fresh), 0.0
             else:
-                new = self._at(now.points + self._jumps(now.points, first, stop), now.noise)
-            accepted = np.log(self._random.uniform(len(strata))) < height(new) - height(now)
+                new, log_odds = self._jumped(now, strata)
+            accepted = np.log(self._random.uniform(len(strata))) < height(new) - height(now) + log_odds
             now = Particles._make(np.where(accepted, *pair) for pair in zip(new, now, strict=True))
             if of_noise:
                 self._noise_step = min(self._noise_step * math.exp(2 * (accepted.mean() - _NOISE_ACCEPTANCE)), 1.0)
