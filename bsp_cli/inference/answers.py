@@ -49,6 +49,12 @@ def _valley(values: Array) -> tuple[float, float]:
     return float(window[np.diff(window).argmax()]), float(depths.max())
 
 
+def _is_smooth(draws: Sample) -> bool:
+    """Or else a heavy draw, or one on which a chain stuck, would pass for a peak."""
+    copies = np.unique(draws.objective, return_counts=True)[1]
+    return bool(copies.max() < _WINDOW / 2 and len(copies) > _DRAWS / 4)
+
+
 def _answer(draws: Sample, probability: float) -> Answer:
     medians = {name: float(np.median(draws.quantity(name))) for name in ("K", "MSY", "Bcur/Bmsy", "Fcur/Fmsy")}
     return Answer(probability, medians, float(np.mean(draws.quantity("Bcur/Bmsy") < 1)))
@@ -58,7 +64,7 @@ def shape_of(assessment: Assessment, sample: Sample) -> Shape:
     draws, answers = thinned(sample, _DRAWS), []
     rows = [row for row in landmarks(assessment, draws) if np.isfinite(row).all()]
     row, (place, depth) = max(((row, _valley(row)) for row in rows), key=lambda pair: pair[1][1])
-    if depth > _DEEP:
+    if depth > _DEEP and _is_smooth(draws):
         sides = sorted([row <= place, row > place], key=np.mean, reverse=True)
         answers = [_answer(draws.take(side), float(side.mean())) for side in sides]
     return Shape(answers, 0.0 if assessment.has_process_error else share_within_gap(assessment, draws, KNIFE_EDGE))

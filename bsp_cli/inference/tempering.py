@@ -110,7 +110,8 @@ class _Mover:
         for move in range(min(_FEWEST_MOVES + len(now.points) // 2, _MOST_MOVES)):
             if of_noise := self._terrain.years and move % 2:
                 fresh = self._noise_step * self._random.normal(*now.noise.shape)
-                new, log_odds = self._at(now.points, math.sqrt(1 - self._noise_step**2) * now.noise + fresh), 0.0
+                new = self._at(now.points, math.sqrt(1 - self._noise_step**2) * now.noise + fresh)
+                log_odds = np.zeros(len(strata))
             else:
                 new, log_odds = self._jumped(now, strata)
             accepted = np.log(self._random.uniform(len(strata))) < height(new) - height(now) + log_odds

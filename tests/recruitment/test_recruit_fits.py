@@ -10,6 +10,7 @@ from recruitment.quadrature import Grid, curve_of, density_of
 from scipy import optimize, special, stats
 from support import SEED, Z
 
+from bsp_cli.inference.mixture import Mixture
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.recruitment import leave_one_out, sampling
@@ -20,9 +21,11 @@ from bsp_cli.recruitment.fit import fit
 from bsp_cli.recruitment.maximum import maximum_of
 from bsp_cli.recruitment.model import Model, Pairs
 from bsp_cli.recruitment.priors import PriorSet
+from bsp_cli.recruitment.proposal import adapted
 from bsp_cli.recruitment.ranking import ranked
 from bsp_cli.recruitment.residuals import autocorrelation, chance_autocorrelation
 from bsp_cli.recruitment.scatter import Error
+from bsp_cli.recruitment.space import Space
 
 # The last year lies far out, so that the others predict it badly.
 STOCK = np.array([310.0, 520, 140, 880, 1210, 660, 95, 1020, 430, 760, 240, 2600])
@@ -70,6 +73,28 @@ def test_posterior_and_scores_match_quadrature(curve, error):
     assert_means_agree(one, grid)
     assert one.dic.value == pytest.approx(grid.dic, abs=Z * one.dic_error)
     assert one.left_out.looic == pytest.approx(grid.looic, abs=Z * one.left_out.error)
+
+
+def test_a_proposal_that_misses_much_of_the_posterior_is_caught_and_mended(monkeypatch):
+    """It is too narrow, and its draws are taken to be enough."""
+
+    def narrowed(proposal, seed):
+        mixture = adapted(proposal, seed).mixture
+        return proposal._replace(mixture=Mixture(np.ones(1), mixture.centres[:1], mixture.scales[:1] / 1e4, 30))
+
+    def draws_of():
+        return sampling.posterior_draws(space, near, SEED, lambda draws: True)
+
+    model, grid = model_of(Curve.RICKER, Error.LOGNORMAL), Grid("ricker", "lognormal", STOCK, RECRUITS)
+    space, near = Space(model, PriorSet().of(model)), likeliest(Curve.RICKER, Error.LOGNORMAL).values
+    monkeypatch.setattr(sampling, "adapted", narrowed)
+    mended = draws_of()
+    error = mended.values[0].std() / math.sqrt(mended.spread.effective_size)
+    assert not mended.missed and mended.values[0] @ mended.weights == pytest.approx(
+        grid.mean(grid.alpha), abs=Z * error
+    )
+    monkeypatch.setattr(sampling, "taking_in", lambda proposal, *_: proposal)
+    assert draws_of().missed > 0.9
 
 
 def test_large_counts_match_quadrature():

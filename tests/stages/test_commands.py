@@ -72,6 +72,7 @@ def test_the_end_of_the_seeds_exits_3_and_marks_every_result(bsp):
         assert words in result.stderr
     assert bsp.summary()["converged"] is False
     assert "NOT CONVERGED" in bsp.rows("output/hist20a.csv")[0]
+    assert [path.read_text().splitlines()[-1] for path in (bsp / "decis").glob("dec[12]*")] == ["NOT CONVERGED"] * 2
     bsp("project", RUN_20A, status=3)
 
 
