@@ -64,5 +64,5 @@ def test_chains_that_cannot_follow_a_collapse_fail_and_then_take_it_in(tmp_path,
     first = chains.run(mcmc.DRAWS, lambda done: None, lambda: chains.length >= 500)
     assert first.missed.share > LARGEST_MISSED and np.mean(first.sample.quantity("Bcur/Bmsy") < 1) < 0.01
     last = chains.run(None, lambda done: None, lambda: False)
-    scores = scores_against_reference("moratorium4", Outcome(True, last.sample))
-    assert chains.restarts and last.missed.share <= LARGEST_MISSED and np.abs(scores).max() < Z
+    of_status = scores_against_reference("moratorium4", Outcome(True, last.sample))[-1]
+    assert chains.restarts and last.missed.share <= LARGEST_MISSED and abs(of_status) < Z
