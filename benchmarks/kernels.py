@@ -64,7 +64,7 @@ def _continuous(folder: Path) -> list[Row]:
     draws, ours = _ours(model, count, 512)
     shares = np.square(index.cvs) / np.square(index.cvs).mean()
     data = np.array(model.catches), np.array(index.years) - model.years.start, np.log(index.values), shares
-    peer = partial(numba_loop.misfit, draws, *data)
+    peer = partial(numba_loop.neg_log_likelihood, draws, *data)
     objectives = np.hstack([*ours(1)])
     # The peer leaves out the priors, which cost next to nothing, and its catches are good to 1e-6.
     with np.errstate(invalid="ignore"):

@@ -43,7 +43,7 @@ def _in_memory(folder: Path) -> Iterator[Row]:
         times = best_of(20, *(partial(Posterior(one).objective, free) for one in (model, larger)))
         yield _row(f"{what}, in the objective of {BATCH:,} draws", *times)
     draws = evenly_weighted(refit(model, 1).sample)
-    outlooks = run.outlook, replace(run.outlook, policies=run.outlook.policies * 10)
+    outlooks = run.projections, replace(run.projections, policies=run.projections.policies * 10)
     yield _row(
         "policies, in the projections",
         *best_of(3, *(partial(decide, model, one, draws, draws.seeds) for one in outlooks)),

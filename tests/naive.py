@@ -125,7 +125,7 @@ def residuals(model, p, starts, means):
         yield ratio - log_q, v, math.exp(log_q)
 
 
-def misfit(model, p, starts, means):
+def neg_log_likelihood(model, p, starts, means):
     return -sum(stats.norm.logpdf(e, 0, np.sqrt(v)).sum() for e, v, _ in residuals(model, p, starts, means))
 
 
@@ -170,7 +170,7 @@ def process_sds(model, p):
 
 def objective(model, p):
     try:
-        return prior_cost(model, p) + misfit(model, p, *history(model, p)[:2])
+        return prior_cost(model, p) + neg_log_likelihood(model, p, *history(model, p)[:2])
     except Crashed:
         return math.inf
 

@@ -41,7 +41,7 @@ def _history(k: float, alpha: float, r: float, n: float, catches: np.ndarray, me
 
 
 @numba.njit
-def misfit(
+def neg_log_likelihood(
     draws: np.ndarray, catches: np.ndarray, at: np.ndarray, log_index: np.ndarray, shares: np.ndarray
 ) -> np.ndarray:
     """Rows of `draws` are K, alpha, r and n. Weighting method 3: `shares` are the squared CVs over their mean."""

@@ -8,7 +8,7 @@ import numpy as np
 from bsp_cli.advice.projection import Future, process_deviations, project
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import Array, Sample
-from bsp_cli.model.settings import Condition, Outlook, Policy, Rule, Target
+from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, QuotaTarget, Rule
 
 _DIGITS = 4
 _LEAST_SHARE_OF_K = 1e-9
@@ -18,7 +18,7 @@ _LEAST_SHARE_OF_K = 1e-9
 class LargestQuota:
     """`quota` is None where even no catch at all falls short. `probability` is then that of no catch."""
 
-    target: Target
+    target: QuotaTarget
     quota: float | None
     probability: float
 
@@ -35,13 +35,13 @@ def percentages(chances: Array) -> list[int]:
 
 
 def largest_quota(
-    assessment: Assessment, outlook: Outlook, target: Target, draws: Sample, own_seeds: Array
+    assessment: Assessment, projections: ProjectionSettings, target: QuotaTarget, draws: Sample, own_seeds: Array
 ) -> LargestQuota:
     """By bisection among the numbers of four digits, so that the quota as printed meets the target."""
     deviations = process_deviations(assessment, draws, own_seeds, target.year - assessment.years[-1])
 
     def chance(quota: float) -> float:
-        future = project(assessment, outlook, Policy(Rule.QUOTA, quota), draws, deviations)
+        future = project(assessment, projections, Policy(Rule.QUOTA, quota), draws, deviations)
         return float(kobe_chances(draws, future)[target.condition][-1])
 
     if (unfished := chance(0.0)) < target.probability:

@@ -6,10 +6,10 @@ import numpy as np
 
 from bsp_cli.kernels.history import process_sd
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import Fit
+from bsp_cli.model.posterior import History
 from bsp_cli.model.random import Purpose, normals
 from bsp_cli.model.sample import Array, Sample
-from bsp_cli.model.settings import Outlook, Policy, Rule
+from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 from bsp_cli.model.stocks import Stocks
 
 
@@ -38,12 +38,14 @@ def process_deviations(assessment: Assessment, draws: Sample, own_seeds: Array, 
     return process_sd(draws.columns["sigma_process"], extra) * normals(own_seeds, years, Purpose.PROJECTION)
 
 
-def project(assessment: Assessment, outlook: Outlook, policy: Policy, draws: Sample, deviations: Array) -> Future:
+def project(
+    assessment: Assessment, projections: ProjectionSettings, policy: Policy, draws: Sample, deviations: Array
+) -> Future:
     """For as many years as `deviations` has rows."""
-    stocks, known = Stocks(assessment, draws.columns), dict(outlook.known_catches)
+    stocks, known = Stocks(assessment, draws.columns), dict(projections.known_catches)
     biomass, years = draws.columns["Bcur"], []
     for year, deviation in enumerate(deviations, assessment.years.stop):
-        if outlook.prevent_overshoot:
+        if projections.prevent_overshoot:
             biomass = stocks.without_overshoot(biomass)
         if year in known:
             years.append(stocks.year(biomass, known[year], False, deviation))
@@ -54,15 +56,17 @@ def project(assessment: Assessment, outlook: Outlook, policy: Policy, draws: Sam
     return Future(*(np.array(rows) for rows in zip(*years, strict=True)))
 
 
-def share_lost_to_overshoot(assessment: Assessment, outlook: Outlook, draws: Sample, deviations: Array) -> float:
+def share_lost_to_overshoot(
+    assessment: Assessment, projections: ProjectionSettings, draws: Sample, deviations: Array
+) -> float:
     """The draws that die out with no catch at all: a year's step from far above K can end below zero."""
     if assessment.continuous:
         return 0.0
-    unfished = project(assessment, replace(outlook, known_catches=()), Policy(Rule.QUOTA, 0.0), draws, deviations)
+    unfished = project(assessment, replace(projections, known_catches=()), Policy(Rule.QUOTA, 0.0), draws, deviations)
     return float(np.mean(unfished.end[-1] == 0))
 
 
-def trajectory_bounds(draws: Sample, years: Fit | Future, interval: tuple[float, float]) -> dict[str, Array]:
+def trajectory_bounds(draws: Sample, years: History | Future, interval: tuple[float, float]) -> dict[str, Array]:
     """Lower bound, median and upper bound by year. Biomass is the year's mean, which CPUE is fitted to."""
     biomass = years.mean if isinstance(years, Future) else years.mean_biomass
     paths = {

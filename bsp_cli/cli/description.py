@@ -1,7 +1,7 @@
 """A run, and where it stands, in plain words."""
 
 from bsp_cli.cli.terminal import table
-from bsp_cli.files.chain import Standing, State
+from bsp_cli.files.chain import Freshness, StageStatus
 from bsp_cli.files.run import Run
 from bsp_cli.model.settings import Importance
 from bsp_cli.report import wording
@@ -15,7 +15,7 @@ _IMPORTANCE = {
 
 
 def description(run: Run) -> str:
-    model, outlook = run.assessment, run.outlook
+    model, projections = run.assessment, run.projections
     lines = [
         f"{run.title} (run {run.outputs.label})".strip(),
         *wording.model_sentences(run),
@@ -27,28 +27,28 @@ def description(run: Run) -> str:
         *wording.parameter_notes(model),
         f"The posterior comes from {'MCMC' if model.has_process_error else _IMPORTANCE[run.sampling.importance]}.",
     ]
-    if outlook.policies:
-        lines.append(f"Policies, judged after {', '.join(map(str, outlook.horizons))} years:")
-        lines += [f"  {wording.policy_words(policy)}" for policy in outlook.policies]
-        lines += [f"  all with a known catch of {catch:,.12g} in {year}" for year, catch in outlook.known_catches]
+    if projections.policies:
+        lines.append(f"Policies, judged after {', '.join(map(str, projections.horizons))} years:")
+        lines += [f"  {wording.policy_words(policy)}" for policy in projections.policies]
+        lines += [f"  all with a known catch of {catch:,.12g} in {year}" for year, catch in projections.known_catches]
     else:
         lines.append("There are no policies to project.")
     return "\n".join([*lines, "No mistakes were found."])
 
 
-def _detail(standing: Standing) -> str:
-    record = standing.record
-    if standing.state is State.UNRECORDED:
+def _detail(status: StageStatus) -> str:
+    record = status.record
+    if status.state is Freshness.UNRECORDED:
         return "files are there, perhaps the original program's"
-    if standing.state is not State.CURRENT or not record:
-        return standing.reason
+    if status.state is not Freshness.CURRENT or not record:
+        return status.reason
     seed = "" if record.seed is None else f", seed {record.seed}"
     verdict = ("converged; " if record.verdict.converged else "NOT CONVERGED; ") if record.verdict else ""
     return f"{verdict}bsp {record.version}{seed}"
 
 
-def standing_table(run: Run, result: StatusResult) -> str:
-    rows = [[command, standing.state, _detail(standing)] for command, standing in result.standings.items()]
+def status_table(run: Run, result: StatusResult) -> str:
+    rows = [[command, status.state, _detail(status)] for command, status in result.statuses.items()]
     after = f"Next: {run.command(result.next_command)}" if result.next_command else "Nothing needs to be run."
     busy = ["Another command is working on this run now."] if result.busy else []
     return "\n".join([f"{run.title} (run {run.outputs.label})".strip(), table(rows, left=3), *busy, after])

@@ -82,7 +82,7 @@ def _estimates(found: Comparison) -> str:
 
 
 def _across_models(found: Comparison) -> str:
-    labels = [one.label for one in found.contenders] + ["all models"] * bool(found.probabilities)
+    labels = [one.label for one in found.contenders] + (["all models"] if found.probabilities else [])
     rows = [["Year", "Policy", *labels]]
     for one in found.outcomes:
         if one.indicator == "above Bmsy":
@@ -94,4 +94,4 @@ def _across_models(found: Comparison) -> str:
 def of_comparison(result: CompareResult) -> str:
     found = result.comparison
     tables = [_estimates(found), *([_across_models(found)] if found.outcomes else [])]
-    return "\n\n".join([*tables, "\n".join([*found.remarks, wrote(result.files)])])
+    return "\n\n".join([*tables, "\n".join([*found.notes, wrote(result.files)])])

@@ -11,7 +11,7 @@ from bsp_cli.files import limits
 from bsp_cli.files.folder import DEFAULT_INPUTS
 from bsp_cli.files.records import Verdict
 from bsp_cli.files.run import Run
-from bsp_cli.model.settings import Condition, Target
+from bsp_cli.model.settings import Condition, QuotaTarget
 
 log = logging.getLogger(__name__)
 
@@ -69,16 +69,16 @@ def target_options(command: Command) -> Command:
             return command(target=None, **others)
         if probability is None or by is None or not 0 < probability < 1:
             raise click.UsageError("Give a share between 0 and 1, and a year, as in --probability 0.6 --by 2030.")
-        return command(target=Target(probability, by, Condition(condition or Condition.GREEN)), **others)
+        return command(target=QuotaTarget(probability, by, Condition(condition or Condition.GREEN)), **others)
 
     return with_target
 
 
 def finish(text: str, verdict: Verdict) -> None:
     click.echo(text)
-    for caution in verdict.cautions:
-        log.warning(caution)
+    for warning in verdict.warnings:
+        log.warning(warning)
     if not verdict.converged:
-        failure = f"NOT CONVERGED: {'; '.join(verdict.problems)}. Do not use these results."
+        failure = f"NOT CONVERGED: {'; '.join(verdict.failed_checks)}. Do not use these results."
         log.warning(f"{failure} {verdict.advice}".strip())
         click.get_current_context().exit(NOT_CONVERGED)

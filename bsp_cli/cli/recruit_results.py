@@ -7,7 +7,7 @@ from bsp_cli.files.catch_file import year_list
 from bsp_cli.files.recruit_data import RecruitData
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.recruitment.curves import Curve
-from bsp_cli.recruitment.fit import Fit
+from bsp_cli.recruitment.fit import CurveFit
 from bsp_cli.recruitment.model import NAMES
 from bsp_cli.recruitment.ranking import Ranked
 from bsp_cli.recruitment.residuals import chance_autocorrelation
@@ -29,8 +29,8 @@ def _score(value: float) -> str:
     return "" if math.isnan(value) else f"{value:,.1f}"
 
 
-def _name(fit: Fit, name: str) -> str:
-    return name + " (NOT CONVERGED)" * bool(fit.problems)
+def _name(fit: CurveFit, name: str) -> str:
+    return f"{name} (NOT CONVERGED)" if fit.failed_checks else name
 
 
 def _data(data: RecruitData) -> str:
@@ -89,7 +89,7 @@ def _with_spread(value: float | None, spread: float | None) -> str:
     return _shown(value) + (f" ({_shown(spread, 3)})" if _shown(spread) else "")
 
 
-def _sensitivity(fits: list[Fit]) -> str:
+def _sensitivity(fits: list[CurveFit]) -> str:
     rows = [["", "priors", *NAMES, "peak or asymptote", "DIC"]]
     for label in dict.fromkeys(fit.model.label for fit in fits):
         own = [fit for fit in fits if fit.model.label == label]

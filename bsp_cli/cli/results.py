@@ -50,7 +50,7 @@ def _convergence(result: SampleResult | McmcResult) -> str:
             f"{checks.largest_rhat:.3f}, fewest effective draws {int(checks.fewest_effective):,}.\n"
             f"DIC {checks.dic.value:.1f}, with {checks.dic.parameters:.1f} effective parameters."
         )
-    weights, k = result.drawn.tally.weights, result.drawn.tally.pareto_k
+    weights, k = result.drawn.moments.weights, result.drawn.moments.pareto_k
     return (
         f"{start}{weights.count:,} of {result.drawn.tried:,} draws saved, effective sample size "
         f"{int(weights.effective_size):,},\nlargest weight {weights.largest_share:.3%}, "
@@ -59,8 +59,13 @@ def _convergence(result: SampleResult | McmcResult) -> str:
 
 
 def _original_diagnostics(result: SampleResult) -> str:
-    tally, tried = result.drawn.tally, result.drawn.tried
-    weights, posterior, importance, top = tally.weights, tally.posterior, tally.importance, tally.heaviest_objective
+    moments, tried = result.drawn.moments, result.drawn.tried
+    weights, posterior, importance, top = (
+        moments.weights,
+        moments.posterior,
+        moments.importance,
+        moments.heaviest_objective,
+    )
     log_mean, error = log_mean_weight(weights, weights.count)[0], log_mean_weight(weights, tried)[1]
     lines = [
         "At the max weight draw:",
@@ -78,7 +83,7 @@ def _original_diagnostics(result: SampleResult) -> str:
 
 
 def of_sample(run: Run, result: SampleResult) -> str:
-    estimates = result.drawn.tally.estimates.items()
+    estimates = result.drawn.moments.estimates.items()
     rows = [
         ["", "mean", "sd", "Monte Carlo error"],
         *([run.display_name(name), figure(e.mean), figure(e.sd), figure(e.error, 2)] for name, e in estimates),
@@ -88,7 +93,7 @@ def of_sample(run: Run, result: SampleResult) -> str:
 
 def of_mcmc(run: Run, result: McmcResult) -> str:
     rows = [["", "mean", "sd", "Monte Carlo error", "R-hat", "bulk ESS", "tail ESS", "largest Geweke"]]
-    for name in filter(result.checks.mixing.__contains__, result.summary.tally.names):
+    for name in filter(result.checks.mixing.__contains__, result.summary.moments.names):
         one, mixing = result.summary.marginals[name], result.checks.mixing[name]
         spread = figure(one.mean), figure(one.sd), figure(one.error, 2)
         sizes = f"{mixing.rhat:.3f}", f"{int(mixing.bulk):,}", f"{int(mixing.tail):,}"
@@ -119,11 +124,11 @@ def of_subsample(result: SubsampleResult) -> str:
 
 
 def _decision_table(run: Run, result: ProjectResult) -> str:
-    labels = indicator_labels(run.outlook)
+    labels = indicator_labels(run.projections)
     heads = [label.partition("(") for label in labels.values()]
     rows = [["", "", *({"E": "mean", "P": "chance"}[kind] for kind, _, _ in heads)]]
     rows.append(["Year", "Policy", *(rest.rstrip(")").replace("fin", "") for _, _, rest in heads)])
-    for horizon in run.outlook.horizons:
+    for horizon in run.projections.horizons:
         for k, one in enumerate(result.decision.performances):
             year = "" if k else f"{run.assessment.years[-1] + horizon} (+{horizon})"
             rows.append(
@@ -133,14 +138,16 @@ def _decision_table(run: Run, result: ProjectResult) -> str:
                     *(f"{one.expected[horizon][name][-1]:.2f}" for name in labels),
                 ]
             )
-    return f"Decision table (B at the year's end; Bref is that of {run.outlook.reference_year})\n{table(rows, left=2)}"
+    return (
+        f"Decision table (B at the year's end; Bref is that of {run.projections.reference_year})\n{table(rows, left=2)}"
+    )
 
 
 def _advice(run: Run, result: ProjectResult) -> str:
     parts = [_decision_table(run, result)] if result.decision.performances else []
     if result.decision.quota:
         parts.append(quota_sentence(result.decision.quota, run.units))
-    if known := ", ".join(f"{catch:,.12g} in {year}" for year, catch in run.outlook.known_catches):
+    if known := ", ".join(f"{catch:,.12g} in {year}" for year, catch in run.projections.known_catches):
         parts.append(f"Every policy starts after the known catches: {known}.")
     return "\n".join(parts)
 
@@ -158,7 +165,7 @@ def of_run(run: Run, result: RunResult) -> str:
     places.append(["Chains" if by_chains else "Fit at the mode", ", ".join(run.outputs(kind).name for kind in kinds)])
     parts = [
         f"{run.title} (run {run.outputs.label})".strip(),
-        _status(run, result.hist.summary, [*HEADLINE, *["sigma_process"] * by_chains]),
+        _status(run, result.hist.summary, [*HEADLINE, "sigma_process"] if by_chains else [*HEADLINE]),
         _convergence(result.sample),
         _advice(run, result.project) if result.project else "There are no policies, so nothing was projected.",
         f"Files, in {run.outputs.folder.root}\n{table(places, left=2)}",

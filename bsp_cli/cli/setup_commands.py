@@ -36,11 +36,11 @@ def check(read: Callable[[], Run]) -> None:
 @inputs_argument
 def status(read: Callable[[], Run]) -> None:
     """Show which stages are up to date."""
-    from bsp_cli.cli.description import standing_table
+    from bsp_cli.cli.description import status_table
     from bsp_cli.stages.status import status
 
     run = read()
-    click.echo(standing_table(run, status(run)))
+    click.echo(status_table(run, status(run)))
 
 
 @click.command()

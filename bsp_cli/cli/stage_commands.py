@@ -12,7 +12,7 @@ from bsp_cli.files import limits
 from bsp_cli.files.folder import folder_at
 from bsp_cli.files.run import Run
 from bsp_cli.files.seed_file import DEFAULT_COUNT, DEFAULT_SEED
-from bsp_cli.model.settings import Target
+from bsp_cli.model.settings import QuotaTarget
 
 
 @click.command("run")
@@ -20,7 +20,7 @@ from bsp_cli.model.settings import Target
 @sampler_options
 @target_options
 @click.option("--report", is_flag=True, help="End by writing the report and its figures.")
-def run_all(read: Callable[[], Run], target: Target | None, report: bool, **options: Any) -> None:
+def run_all(read: Callable[[], Run], target: QuotaTarget | None, report: bool, **options: Any) -> None:
     """Run every stage in order, and sum up."""
     run = read()
     from bsp_cli.cli import results
@@ -141,7 +141,7 @@ def subsample(read: Callable[[], Run]) -> None:
 @click.command()
 @inputs_argument
 @target_options
-def project(read: Callable[[], Run], target: Target | None) -> None:
+def project(read: Callable[[], Run], target: QuotaTarget | None) -> None:
     """Project each policy, and write the decision tables and Kobe II matrices."""
     run = read()
     from bsp_cli.cli import results

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from bsp_cli.cli.terminal import figure, table
 from bsp_cli.files.sweep_files import Row, last_years
 from bsp_cli.files.sweep_options import described
-from bsp_cli.files.sweep_store import State
+from bsp_cli.files.sweep_store import FitStatus
 from bsp_cli.stages.sweep import SweepResult
 from bsp_cli.stages.sweep_plan import warn_of_each
 
@@ -45,9 +45,9 @@ def of_sweep(result: SweepResult) -> str:
     if len(years := last_years(result.rows)) > 1:
         parts.append(f"Bcur and Fcur are of each run's own last year, from {years[0]} to {years[-1]}.")
     counts = Counter(row.outcome.state for row in result.rows)
-    tally = ", ".join(f"{counts[state]:,} {state}" for state in State if counts[state])
+    counted = ", ".join(f"{counts[state]:,} {state}" for state in FitStatus if counts[state])
     cut = f" The first {len(rows)} are shown." if len(rows) < len(result.rows) else ""
-    return "\n\n".join([*parts, f"Runs: {tally}.{cut}\nWrote {', '.join(result.files)}."])
+    return "\n\n".join([*parts, f"Runs: {counted}.{cut}\nWrote {', '.join(result.files)}."])
 
 
 def all_converged(result: SweepResult) -> bool:
@@ -57,9 +57,9 @@ def all_converged(result: SweepResult) -> bool:
     lines = [
         f"Run {row.number} ({described(row.settings)}) {row.outcome.state.upper()}: {row.outcome.why}"
         for row in result.rows
-        if row.outcome.state is not State.CONVERGED
+        if row.outcome.state is not FitStatus.CONVERGED
     ]
     warn_of_each(lines, "runs failed or did not converge")
-    if any(row.outcome.state is State.NOT_CONVERGED for row in result.rows):
+    if any(row.outcome.state is FitStatus.NOT_CONVERGED for row in result.rows):
         log.warning("Do not use the posterior of a run that did not converge.")
     return not lines

@@ -87,7 +87,7 @@ def _unused(variant: Variant) -> Check:
     return Check(name, "warn", f"It is {variant.state}, and is left out: {variant.remark.rstrip('.')}.")
 
 
-def _learning(found: Diagnosis) -> Iterator[Check]:
+def _prior_posterior(found: Diagnosis) -> Iterator[Check]:
     for one in found.learning:
         if one.name in ("K", "r") and (ratio := one.squared_cv_ratio) is not None:
             little = ratio > _LITTLE_LEARNT
@@ -96,13 +96,13 @@ def _learning(found: Diagnosis) -> Iterator[Check]:
             yield Check(f"Prior of {one.name}", "warn" if little else "pass", why)
 
 
-def checklist(found: Diagnosis, problems: Sequence[str], cautions: Sequence[str]) -> list[Check]:
-    """`problems` and `cautions` are the sampler's."""
-    failed = Check("Convergence", "fail", f"Not converged: {'; '.join(problems)}. Nothing below can be trusted.")
+def checklist(found: Diagnosis, failed_checks: Sequence[str], warnings: Sequence[str]) -> list[Check]:
+    """`failed_checks` and `warnings` are the sampler's."""
+    failed = Check("Convergence", "fail", f"Not converged: {'; '.join(failed_checks)}. Nothing below can be trusted.")
     several = len(found.series) > 1
     return [
-        failed if problems else Check("Convergence", "pass", "The sample met its stopping rule."),
-        *(Check("Sample", "warn", caution) for caution in cautions),
+        failed if failed_checks else Check("Convergence", "pass", "The sample met its stopping rule."),
+        *(Check("Sample", "warn", warning) for warning in warnings),
         *map(_runs, found.series),
         *map(_scatter, found.series),
         *(_unused(peel) for peel in found.peels if peel.state != "converged"),
@@ -114,5 +114,5 @@ def checklist(found: Diagnosis, problems: Sequence[str], cautions: Sequence[str]
         ),
         _hindcast("Hindcast, all series", found, found.hindcast_points),
         *(_influence(found, one) if one.state == "converged" else _unused(one) for one in found.influence),
-        *_learning(found),
+        *_prior_posterior(found),
     ]

@@ -12,7 +12,7 @@ from bsp_cli.diagnostics.evidence import (
     data_difference,
     data_of,
     improper_priors,
-    log_evidence,
+    log_marginal_likelihood,
     meaning_of,
     model_probabilities,
 )
@@ -22,21 +22,21 @@ from bsp_cli.inference.resample import ROWS, resample
 from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import errors_of, series_rows
-from bsp_cli.model.posterior import fit_of
+from bsp_cli.model.posterior import history_of
 from bsp_cli.model.sample import HEADLINE, Array, Sample
-from bsp_cli.model.settings import Outlook, Policy, Rule
+from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 
 
 @dataclass(frozen=True)
 class Contender:
-    """`evidence` is None where the sampler gives no marginal likelihood."""
+    """`marginal_likelihood` is None where the sampler gives no marginal likelihood."""
 
     label: str
     assessment: Assessment
     estimates: dict[str, Marginal]
     draws: Sample
     own_seeds: Array
-    evidence: Estimated | None
+    marginal_likelihood: Estimated | None
     dic: Dic
     left_out: LeaveOneOut
 
@@ -46,10 +46,10 @@ class Contender:
         draws, weights = sample.take(rows), sample.weights
         names = dict.fromkeys([*HEADLINE, *(parameter.name for parameter in assessment.estimated)])
         estimates = {name: marginal_of(sample.quantity(name), weights) for name in names}
-        evidence = None if sample.chains else log_evidence(assessment, sample, tried)
-        errors = errors_of(assessment, fit_of(assessment, draws))
+        marginal_likelihood = None if sample.chains else log_marginal_likelihood(assessment, sample, tried)
+        errors = errors_of(assessment, history_of(assessment, draws))
         return Contender(
-            label, assessment, estimates, draws, own_seeds, evidence, dic_of(errors), leave_one_out(errors)
+            label, assessment, estimates, draws, own_seeds, marginal_likelihood, dic_of(errors), leave_one_out(errors)
         )
 
     @property
@@ -60,7 +60,7 @@ class Contender:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ExpectedValue:
     """An indicator's expected value under each model, and over them all if they have probabilities."""
 
     year: int
@@ -77,9 +77,9 @@ class Comparison:
     contenders: list[Contender]
     probabilities: list[Estimated] | None
     behind: list[Estimated] | None
-    outlook: Outlook
-    outcomes: list[Outcome]
-    remarks: list[str]
+    projections: ProjectionSettings
+    outcomes: list[ExpectedValue]
+    notes: list[str]
 
 
 def _other_data(contenders: Sequence[Contender]) -> str:
@@ -91,7 +91,7 @@ def _other_data(contenders: Sequence[Contender]) -> str:
 
 
 def _no_probability(contenders: Sequence[Contender]) -> str:
-    if by_chains := [one.label for one in contenders if one.evidence is None]:
+    if by_chains := [one.label for one in contenders if one.marginal_likelihood is None]:
         return f"MCMC gives no marginal likelihood ({', '.join(by_chains)})"
     for one, other in itertools.permutations(contenders, 2):
         theirs = improper_priors(other.assessment)
@@ -108,10 +108,10 @@ def _unlike_rows(contenders: Sequence[Contender]) -> list[str]:
         for name in one.estimates:
             meanings.setdefault(name, set()).add(meaning_of(one.assessment, name))
     unlike = [name for name, found in meanings.items() if len(found) > 1]
-    remarks = ["alpha is a share of K in some runs, and of Bmsy in others."] * ("alpha" in unlike)
+    notes = ["alpha is a share of K in some runs, and of Bmsy in others."] if "alpha" in unlike else []
     if of_series := ", ".join(name for name in unlike if name != "alpha"):
-        remarks.append(f"Each run numbers its own series, and these are of other CPUE in another run: {of_series}.")
-    return remarks
+        notes.append(f"Each run numbers its own series, and these are of other CPUE in another run: {of_series}.")
+    return notes
 
 
 def _behind(contenders: Sequence[Contender]) -> list[Estimated]:
@@ -119,48 +119,50 @@ def _behind(contenders: Sequence[Contender]) -> list[Estimated]:
     return [Estimated(*behind_best(one.by_point, best)) for one in contenders]
 
 
-def _outcomes(contenders: Sequence[Contender], outlook: Outlook, chances: list[Estimated] | None) -> list[Outcome]:
-    latest = max(outlook.reference_year, *(one.assessment.years.start for one in contenders))
-    plain = replace(outlook, reference_year=latest, interval=None, bin_by=None, bin_edges=(), target=None)
+def _outcomes(
+    contenders: Sequence[Contender], projections: ProjectionSettings, chances: list[Estimated] | None
+) -> list[ExpectedValue]:
+    latest = max(projections.reference_year, *(one.assessment.years.start for one in contenders))
+    plain = replace(projections, reference_year=latest, interval=None, bin_by=None, bin_edges=(), target=None)
     decisions = [decide(one.assessment, plain, one.draws, one.own_seeds) for one in contenders]
     outcomes, last_year = [], contenders[0].assessment.years[-1]
-    for horizon, (place, policy) in itertools.product(outlook.horizons, enumerate(outlook.policies)):
+    for horizon, (place, policy) in itertools.product(projections.horizons, enumerate(projections.policies)):
         expected = [decision.performances[place].expected[horizon] for decision in decisions]
-        for name in (name for name in expected[0] if name != "above Bref" or latest == outlook.reference_year):
+        for name in (name for name in expected[0] if name != "above Bref" or latest == projections.reference_year):
             values = [float(one[name][-1]) for one in expected]
             overall = float(np.dot(values, [chance.value for chance in chances])) if chances else None
-            outcomes.append(Outcome(last_year + horizon, policy, name, values, overall))
+            outcomes.append(ExpectedValue(last_year + horizon, policy, name, values, overall))
     return outcomes
 
 
-def comparison_of(contenders: list[Contender], outlook: Outlook) -> Comparison:
+def comparison_of(contenders: list[Contender], projections: ProjectionSettings) -> Comparison:
     """Every model is projected under the one outlook."""
-    remarks, chances, behind, outcomes = [], None, None, []
+    notes, chances, behind, outcomes = [], None, None, []
     if why := _other_data(contenders):
-        remarks.append(f"No probability can be given, and no ranking, since {why}.")
+        notes.append(f"No probability can be given, and no ranking, since {why}.")
     else:
         behind = _behind(contenders)
         if why := _no_probability(contenders):
-            remarks.append(f"No probability can be given: {why}. Use DIC and leave-one-out instead; lower is better.")
+            notes.append(f"No probability can be given: {why}. Use DIC and leave-one-out instead; lower is better.")
         else:
-            chances = model_probabilities([one.evidence for one in contenders if one.evidence])
-        remarks += [
+            chances = model_probabilities([one.marginal_likelihood for one in contenders if one.marginal_likelihood])
+        notes += [
             f"Leave-one-out is unreliable at {one.left_out.unreliable} of {one.label}'s points "
             f"(Pareto k above {LARGEST_PARETO_K})."
             for one in contenders
             if one.left_out.unreliable
         ]
-    remarks += _unlike_rows(contenders)
+    notes += _unlike_rows(contenders)
     if len({one.assessment.years.stop for one in contenders}) > 1:
         ends = ", ".join(f"{one.label} in {one.assessment.years[-1]}" for one in contenders)
-        remarks.append(
+        notes.append(
             f"The runs' catches end in different years ({ends}). So Bcur and Fcur are of different years too, and "
             "there is no decision table."
         )
-    elif not outlook.policies:
-        remarks.append(f"There is no decision table, since the first run, {contenders[0].label}, has no policies.")
+    elif not projections.policies:
+        notes.append(f"There is no decision table, since the first run, {contenders[0].label}, has no policies.")
     else:
-        outcomes = _outcomes(contenders, outlook, chances)
-        if any(policy.rule is Rule.SHARE_OF_MEDIAN_FMSY for policy in outlook.policies):
-            remarks.append("A share of the median Fmsy is of each model's own median, so it is another F in each.")
-    return Comparison(contenders, chances, behind, outlook, outcomes, remarks)
+        outcomes = _outcomes(contenders, projections, chances)
+        if any(policy.rule is Rule.SHARE_OF_MEDIAN_FMSY for policy in projections.policies):
+            notes.append("A share of the median Fmsy is of each model's own median, so it is another F in each.")
+    return Comparison(contenders, chances, behind, projections, outcomes, notes)

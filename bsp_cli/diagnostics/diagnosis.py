@@ -4,13 +4,13 @@ import threading
 from collections.abc import Callable
 
 from bsp_cli.diagnostics.findings import Diagnosis, Prediction, Variant
-from bsp_cli.diagnostics.learning import learning_of
+from bsp_cli.diagnostics.learning import prior_posterior_of
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR, mase, series_fits
 from bsp_cli.diagnostics.subsets import PEELS, last_index_year
 from bsp_cli.diagnostics.variants import Refitter, mohns_rho, trajectory_of
 from bsp_cli.inference.importance import in_order
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import fit_of
+from bsp_cli.model.posterior import history_of
 from bsp_cli.model.sample import Sample
 
 
@@ -28,19 +28,19 @@ def diagnosis_of(
     for result in in_order(work, jobs, threads, given_up.set):
         done.append(result)
         on_refit(len(done) / len(jobs))
-    variants, fit = [variant for variant, _ in done], fit_of(assessment, draws)
+    variants, history = [variant for variant, _ in done], history_of(assessment, draws)
     hindcasts = [[found[place] for _, found in reversed(done) if place in found] for place in range(count)]
     pooled = [one for hindcast in hindcasts for one in hindcast]
-    base, peels = trajectory_of(draws, fit), variants[:PEELS]
+    base, peels = trajectory_of(draws, history), variants[:PEELS]
     return Diagnosis(
         list(assessment.years),
         base,
-        series_fits(assessment, fit, hindcasts),
+        series_fits(assessment, history, hindcasts),
         peels,
         mohns_rho(assessment.years, base, peels),
         mase(pooled),
         variants[PEELS:],
-        learning_of(assessment, draws),
+        prior_posterior_of(assessment, draws),
         checklist=[],
         adjusted_mase=mase(pooled, NAIVE_FLOOR),
     )

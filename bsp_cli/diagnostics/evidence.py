@@ -46,15 +46,15 @@ def _log_prior_total(assessment: Assessment) -> float:
     return sum(math.log(mass) for mass in masses if mass < math.inf) - lognormals * LOGNORMAL_SURPLUS
 
 
-def log_evidence(assessment: Assessment, sample: Sample, tried: int) -> Estimated:
+def log_marginal_likelihood(assessment: Assessment, sample: Sample, tried: int) -> Estimated:
     """The mean weight of all draws tried. One that crashed the stock has a weight of zero."""
     log_mean, error = log_mean_weight(Spread.of(sample.log_weight), tried)
     return Estimated(log_mean - _log_prior_total(assessment), error)
 
 
-def model_probabilities(evidence: Sequence[Estimated]) -> list[Estimated]:
+def model_probabilities(estimates: Sequence[Estimated]) -> list[Estimated]:
     """With the models equally likely beforehand. Errors are by the delta method."""
-    logs, errors = np.array(evidence).T
+    logs, errors = np.array(estimates).T
     shares = special.softmax(logs)
     spread = shares * np.sqrt((np.eye(len(shares)) - shares) ** 2 @ errors**2)
     return list(map(Estimated, shares.tolist(), spread.tolist()))
@@ -87,7 +87,7 @@ def improper_priors(assessment: Assessment) -> dict[Hashable, str]:
     found: dict[Hashable, str] = {}
     for number, index in enumerate(assessment.indices, 1):
         if not assessment.parameter(f"q_{number}"):
-            plain = " by its unweighted mean" * (not weighting.weighted_q)
+            plain = "" if weighting.weighted_q else " by its unweighted mean"
             found["q", plain, data_of(index)] = f"the shortcut for q{plain} in series {index.name}"
     if weighting.scaled_by == "residuals":
         found[weighting.name] = f"the shortcut for the variance ({weighting.description})"

@@ -63,7 +63,7 @@ class Variant:
 
 
 @dataclass(frozen=True)
-class Learning:
+class PriorPosterior:
     """Posterior over prior. None where the prior has no such moment."""
 
     name: str
@@ -89,7 +89,7 @@ class Diagnosis:
     mohns_rho: dict[str, float]
     mase: float | None
     influence: list[Variant]
-    learning: list[Learning]
+    learning: list[PriorPosterior]
     checklist: list[Check]
     adjusted_mase: float | None = None
 

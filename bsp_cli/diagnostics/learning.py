@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bsp_cli.diagnostics.findings import Learning
+from bsp_cli.diagnostics.findings import PriorPosterior
 from bsp_cli.model.assessment import Assessment, Parameter
 from bsp_cli.model.prior_draws import jointly_drawn
 from bsp_cli.model.sample import Array, Sample
@@ -36,9 +36,11 @@ def _shares(count: int) -> Array:
     return (np.arange(count) + 0.5) / count
 
 
-def learning_of(assessment: Assessment, draws: Sample) -> list[Learning]:
+def prior_posterior_of(assessment: Assessment, draws: Sample) -> list[PriorPosterior]:
     found = []
     for parameter in assessment.estimated:
         ratios = _moments(draws.columns[parameter.name]) / _prior_moments(assessment, parameter)
-        found.append(Learning(parameter.name, *(ratio if math.isfinite(ratio) else None for ratio in ratios.tolist())))
+        found.append(
+            PriorPosterior(parameter.name, *(ratio if math.isfinite(ratio) else None for ratio in ratios.tolist()))
+        )
     return found

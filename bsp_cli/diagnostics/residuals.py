@@ -9,7 +9,7 @@ from scipy import special
 from bsp_cli.diagnostics.findings import Prediction, Runs, SeriesFit
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import errors_of, series_rows
-from bsp_cli.model.posterior import Fit
+from bsp_cli.model.posterior import History
 from bsp_cli.model.sample import Array
 
 NAIVE_FLOOR = 0.1  # Or an index that hardly moves would make any prediction look bad.
@@ -33,11 +33,11 @@ def mase(predictions: Sequence[Prediction], floor: float = 0.0) -> float | None:
     return model / naive if len(predictions) >= 2 and naive else None
 
 
-def series_fits(assessment: Assessment, fit: Fit, hindcasts: Sequence[list[Prediction]]) -> list[SeriesFit]:
-    errors, fits = errors_of(assessment, fit), []
+def series_fits(assessment: Assessment, history: History, hindcasts: Sequence[list[Prediction]]) -> list[SeriesFit]:
+    errors, fits = errors_of(assessment, history), []
     for index, rows, hindcast in zip(assessment.indices, series_rows(assessment), hindcasts, strict=True):
-        residuals, count = np.median(fit.residual[rows], axis=1), len(index.years)
-        standardised = np.median(fit.residual[rows] / np.sqrt(fit.variance[rows]), axis=1)
+        residuals, count = np.median(history.residual[rows], axis=1), len(index.years)
+        standardised = np.median(history.residual[rows] / np.sqrt(history.variance[rows]), axis=1)
         # A replicate's discrepancy is chi-squared whatever the draw, so none need be simulated.
         discrepancy = np.sum(errors.residual[rows] ** 2 / errors.variance[rows], axis=0)
         fits.append(

@@ -11,14 +11,14 @@ from bsp_cli.errors import InputError
 from bsp_cli.inference.refit import refit
 from bsp_cli.inference.resample import evenly_weighted
 from bsp_cli.model.assessment import Assessment, Index
-from bsp_cli.model.posterior import Fit, fit_of
+from bsp_cli.model.posterior import History, history_of
 from bsp_cli.model.sample import HEADLINE, Sample
 from bsp_cli.model.tables import biomass_rows
 
 
-def trajectory_of(draws: Sample, fit: Fit) -> Trajectory:
-    biomass = fit.biomass[:-1]
-    paths = biomass, fit.rate, biomass / draws.columns["Bmsy"], fit.rate / draws.columns["Fmsy"]
+def trajectory_of(draws: Sample, history: History) -> Trajectory:
+    biomass = history.biomass[:-1]
+    paths = biomass, history.rate, biomass / draws.columns["Bmsy"], history.rate / draws.columns["Fmsy"]
     return Trajectory(
         {name: np.median(rows, axis=1).tolist() for name, rows in zip(PATHS, paths, strict=True)},
         {name: float(np.median(draws.quantity(name))) for name in HEADLINE},
@@ -29,7 +29,7 @@ class Refitter:
     def __init__(self, assessment: Assessment, seed: int, stopped: Callable[[], bool]) -> None:
         self._assessment, self._seed, self._stopped = assessment, seed, stopped
 
-    def _fitted(self, kept: Mapping[int, Index]) -> tuple[Variant, Fit | None]:
+    def _fitted(self, kept: Mapping[int, Index]) -> tuple[Variant, History | None]:
         model = with_indices(self._assessment, kept)
         if not kept or not model.estimated:
             return Variant("not fitted", "nothing is left to fit", None), None
@@ -37,12 +37,14 @@ class Refitter:
             sample, convergence, _ = refit(model, self._seed, self._stopped)
         except InputError as error:
             return Variant("not fitted", str(error), None), None
-        problems = "; ".join(convergence.problems())
+        failed_checks = "; ".join(convergence.failed_checks())
         if not len(sample):
-            return Variant("not fitted", problems, None), None
+            return Variant("not fitted", failed_checks, None), None
         draws = evenly_weighted(sample)
-        fit = fit_of(model, draws)
-        return Variant("not converged" if problems else "converged", problems, trajectory_of(draws, fit)), fit
+        history = history_of(model, draws)
+        return Variant(
+            "not converged" if failed_checks else "converged", failed_checks, trajectory_of(draws, history)
+        ), history
 
     def without(self, place: int) -> Variant:
         indices = self._assessment.indices
@@ -55,16 +57,18 @@ class Refitter:
         if not any(last_year + 1 in index.years for index in whole.indices):
             remark = f"no index has a value in {last_year + 1}, so it removes nothing more than the peel before"
             return Variant("not fitted", remark, None, last_year), {}
-        (variant, fit), predictions = self._fitted(kept), {}
-        if fit and variant.state == "converged":
+        (variant, history), predictions = self._fitted(kept), {}
+        if history and variant.state == "converged":
             for row, (place, shorter) in enumerate(kept.items()):
                 index, point = whole.indices[place], len(shorter.years)
                 if last_year + 1 in index.years:
-                    predicted = float(np.median(fit.q[row] * fit.levels[biomass_rows(whole.years, index)[point]]))
+                    predicted = float(
+                        np.median(history.q[row] * history.levels[biomass_rows(whole.years, index)[point]])
+                    )
                     predictions[place] = Prediction(last_year + 1, index.values[point], predicted, shorter.values[-1])
         dropped = [index.name for place, index in enumerate(whole.indices) if kept and place not in kept]
-        remarks = [variant.remark, f"too little is left of series {', '.join(dropped)}" if dropped else ""]
-        return replace(variant, last_year=last_year, remark="; ".join(filter(None, remarks))), predictions
+        notes = [variant.remark, f"too little is left of series {', '.join(dropped)}" if dropped else ""]
+        return replace(variant, last_year=last_year, remark="; ".join(filter(None, notes))), predictions
 
 
 def mohns_rho(years: range, base: Trajectory, peels: Sequence[Variant]) -> dict[str, float]:

@@ -8,7 +8,7 @@ from enum import StrEnum
 from bsp_cli.errors import InputError
 from bsp_cli.files.fingerprints import CHANGES, fingerprints
 from bsp_cli.files.folder import SEEDS, folded
-from bsp_cli.files.records import Record, UnreadableRecord, read_record, record_file
+from bsp_cli.files.records import StageRecord, UnreadableRecord, read_record, record_file
 from bsp_cli.files.run import Run
 from bsp_cli.files.seed_file import seed_fingerprint
 from bsp_cli.files.transaction import digest_of
@@ -34,7 +34,7 @@ _SHOWN_CHANGES = {
 }
 
 
-class State(StrEnum):
+class Freshness(StrEnum):
     CURRENT = "up to date"
     MISSING = "not run"
     STALE = "stale"
@@ -42,22 +42,22 @@ class State(StrEnum):
 
 
 @dataclass(frozen=True)
-class Standing:
+class StageStatus:
     """`rerun` is the earliest stage at fault. `files` holds the key files' digests, by kind."""
 
-    state: State
+    state: Freshness
     rerun: str
     files: dict[str, str]
-    record: Record | None = None
+    record: StageRecord | None = None
     reason: str = ""
 
 
-class Chain:
+class Staleness:
     """A look at a run's files at one moment."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._now = run, fingerprints(run)
-        self._standings: dict[str, Standing] = {}
+        self._statuses: dict[str, StageStatus] = {}
 
     def command(self, stage: str) -> str:
         if stage != "sample":
@@ -73,27 +73,27 @@ class Chain:
             return by_importance.get(self._run.sampling.importance, ())
         return {"mode": (), "hessian": ("mode",), "project": ("sample", "subsample")}.get(stage, ("sample",))
 
-    def __getitem__(self, stage: str) -> Standing:
-        if stage not in self._standings:
-            self._standings[stage] = self._look(stage)
-        return self._standings[stage]
+    def __getitem__(self, stage: str) -> StageStatus:
+        if stage not in self._statuses:
+            self._statuses[stage] = self._look(stage)
+        return self._statuses[stage]
 
-    def _look(self, stage: str) -> Standing:
+    def _look(self, stage: str) -> StageStatus:
         found = {kind: digest_of(self._run.outputs(kind)) for kind in KEY_FILES[stage]}
         files = {kind: digest for kind, digest in found.items() if digest}
         try:
             record = read_record(record_file(self._run, stage))
         except UnreadableRecord as error:
-            return Standing(State.STALE, stage, files, None, str(error))
+            return StageStatus(Freshness.STALE, stage, files, None, str(error))
         if record is None:
-            return Standing(State.UNRECORDED if files else State.MISSING, stage, files)
+            return StageStatus(Freshness.UNRECORDED if files else Freshness.MISSING, stage, files)
         for earlier in record.upstream:
-            if earlier in KEY_FILES and earlier != stage and self[earlier].state is State.STALE:
-                return Standing(State.STALE, self[earlier].rerun, files, record, self[earlier].reason)
+            if earlier in KEY_FILES and earlier != stage and self[earlier].state is Freshness.STALE:
+                return StageStatus(Freshness.STALE, self[earlier].rerun, files, record, self[earlier].reason)
         reason = self._changed_input(record) or self._changed_file(stage, record, files)
-        return Standing(State.STALE if reason else State.CURRENT, stage, files, record, reason)
+        return StageStatus(Freshness.STALE if reason else Freshness.CURRENT, stage, files, record, reason)
 
-    def _changed_input(self, record: Record) -> str:
+    def _changed_input(self, record: StageRecord) -> str:
         for part, digest in record.inputs.items():
             if self._now.get(part) != digest:
                 return CHANGES.get(part, "the inputs have changed")
@@ -113,10 +113,10 @@ class Chain:
         names = json.dumps([run.title, run.units, [index.name for index in run.assessment.indices]])
         shown = {"names": hashlib.sha256(names.encode()).hexdigest()[:24]}
         for part, stage, kind in (("quota", "project", "quota"), ("diagnosis", "diagnose", "diagnostics")):
-            shown[part] = (self[stage].state is State.CURRENT and digest_of(run.outputs(kind))) or ""
+            shown[part] = (self[stage].state is Freshness.CURRENT and digest_of(run.outputs(kind))) or ""
         return shown
 
-    def _changed_file(self, stage: str, record: Record, files: dict[str, str]) -> str:
+    def _changed_file(self, stage: str, record: StageRecord, files: dict[str, str]) -> str:
         written = {folded(name): digest for name, digest in record.files.items()}
         for kind in KEY_FILES[stage]:
             name = self._run.outputs(kind).name
@@ -129,15 +129,15 @@ class Chain:
     def require(self, *stages: str) -> dict[str, dict[str, str]]:
         """The digests of these stages' key files, for the record of the stage that reads them."""
         for stage in stages:
-            standing, run = self[stage], self._run
-            again = run.command(self.command(standing.rerun))
-            if standing.state is State.MISSING:
+            status, run = self[stage], self._run
+            again = run.command(self.command(status.rerun))
+            if status.state is Freshness.MISSING:
                 first = run.outputs(KEY_FILES[stage][0]).name
                 raise InputError(f"{first}: not there yet. Run {again} first, or {run.command('run')} for every stage.")
-            if standing.state is State.STALE:
-                onward = "" if standing.rerun == stage else f", and the stages after it up to {self.command(stage)}"
+            if status.state is Freshness.STALE:
+                onward = "" if status.rerun == stage else f", and the stages after it up to {self.command(stage)}"
                 raise InputError(
-                    f"The results of {self.command(stage)} for run {run.outputs.label} are stale: {standing.reason}. "
+                    f"The results of {self.command(stage)} for run {run.outputs.label} are stale: {status.reason}. "
                     f"Run {again} again{onward}, or {run.command('run')} for every stage."
                 )
         return {stage: self[stage].files for stage in stages}

@@ -33,7 +33,7 @@ def scores(found: Comparison, place: int) -> dict[str, float | None]:
     one, fair = found.contenders[place], found.behind is not None
     values = (
         *(found.probabilities[place] if found.probabilities else _NOTHING),
-        *(one.evidence if one.evidence and found.probabilities else _NOTHING),
+        *(one.marginal_likelihood if one.marginal_likelihood and found.probabilities else _NOTHING),
         *((one.dic.value, one.dic.parameters) if fair else _NOTHING),
         one.left_out.value if fair else None,
         *(found.behind[place] if found.behind else _NOTHING),
@@ -42,7 +42,7 @@ def scores(found: Comparison, place: int) -> dict[str, float | None]:
 
 
 def outcome_labels(found: Comparison) -> dict[str, str]:
-    return {"catch": "E(cat/yr)"} | indicator_labels(found.outlook)
+    return {"catch": "E(cat/yr)"} | indicator_labels(found.projections)
 
 
 def _models(found: Comparison, runs: Sequence[Run], verdicts: Sequence[Verdict]) -> list[dict[str, Any]]:
@@ -54,7 +54,7 @@ def _models(found: Comparison, runs: Sequence[Run], verdicts: Sequence[Verdict])
     ]
 
 
-def _side_by_side(models: list[dict[str, Any]], remarks: list[str]) -> Rows:
+def _side_by_side(models: list[dict[str, Any]], notes: list[str]) -> Rows:
     yield ["quantity", "statistic", *(model["label"] for model in models)]
     yield ["converged", "", *("yes" if model["converged"] else "NOT CONVERGED" for model in models)]
     for key in (key for key in _SCORES if models[0][key] is not None):
@@ -62,25 +62,32 @@ def _side_by_side(models: list[dict[str, Any]], remarks: list[str]) -> Rows:
     for name in dict.fromkeys(name for model in models for name in model["posterior"]):
         for key in ("mean", "sd", "median", "q2.5", "q97.5"):
             yield [name, key, *(model["posterior"].get(name, {}).get(key, "") for model in models)]
-    yield from (["remark", remark] for remark in remarks)
+    yield from (["remark", note] for note in notes)
 
 
 def _decision_rows(found: Comparison, converged: bool) -> Rows:
     labels, chances = outcome_labels(found), found.probabilities
-    yield ["year", "policy", "indicator", *(one.label for one in found.contenders), *["all models"] * bool(chances)]
+    yield [
+        "year",
+        "policy",
+        "indicator",
+        *(one.label for one in found.contenders),
+        *(["all models"] if chances else []),
+    ]
     if chances:
         yield ["", "", "probability", *(chance.value for chance in chances), 1]
     for one in filter(lambda one: one.indicator in labels, found.outcomes):
         overall = [] if one.overall is None else [one.overall]
         yield [one.year, policy_name(one.policy), labels[one.indicator], *one.by_model, *overall]
-    yield from [["NOT CONVERGED"]] * (not converged)
+    if not converged:
+        yield ["NOT CONVERGED"]
 
 
 def comparison_files(found: Comparison, runs: Sequence[Run], verdicts: Sequence[Verdict]) -> dict[str, bytes]:
     models, converged = _models(found, runs, verdicts), all(verdict.converged for verdict in verdicts)
     head = {"format": FORMAT, "version": __version__, "converged": converged}
     files = {
-        "compare": strict_json(head | {"remarks": found.remarks, "models": models}),
-        "compare table": comma_separated(_side_by_side(models, found.remarks)),
+        "compare": strict_json(head | {"remarks": found.notes, "models": models}),
+        "compare table": comma_separated(_side_by_side(models, found.notes)),
     }
     return files | ({"compare decisions": comma_separated(_decision_rows(found, converged))} if found.outcomes else {})

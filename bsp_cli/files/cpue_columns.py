@@ -48,7 +48,7 @@ def _series_column(table: Table, year: int, others: list[int]) -> int | None:
     return None
 
 
-def doubt_mixed_series(table: Table, value: int) -> None:
+def warn_of_mixed_series(table: Table, value: int) -> None:
     """Read by its name, a long table's column joins series that follow one another, and gives them one q."""
     year = table.year_column()
     label = _series_column(table, year, [k for k in range(len(table.names)) if k not in (year, value)])
@@ -56,7 +56,7 @@ def doubt_mixed_series(table: Table, value: int) -> None:
     if table.header and 1 < len(set(labels)) < len(labels):
         names = ", ".join(map(shown, list(dict.fromkeys(labels))[:5]))
         fix = "To fit them apart, leave `column` out, or give it one series' name."
-        table.doubts.add(table.header.line, shown(table.names[value]), f"{names} are read as one series. {fix}")
+        table.warnings.add(table.header.line, shown(table.names[value]), f"{names} are read as one series. {fix}")
 
 
 def _refuse_other_order(table: Table, above: Row) -> None:
@@ -128,7 +128,7 @@ def wide_columns(table: Table) -> list[tuple[int, int | None]]:
             fix = "Remove it, name it 'cv' if it is the CV of the series before it, or rename it if it is a series."
             table.mistakes.add(line, shown(name), f"this column would be read as a CPUE series. {fix}")
         elif _SELDOM_AN_INDEX.fullmatch(name):
-            table.doubts.add(line, shown(name), "this column is read as a CPUE series. Remove it if it is not one.")
+            table.warnings.add(line, shown(name), "this column is read as a CPUE series. Remove it if it is not one.")
         series.append(k)
     if not 0 < len(series) <= limits.SERIES:
         table.refuse_header(f"{len(series)} series. Give from 1 to the limit of {limits.SERIES}.")

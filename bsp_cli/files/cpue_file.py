@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bsp_cli.errors import Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.catch_file import year_list
-from bsp_cli.files.cpue_columns import LongColumns, cv_owners, doubt_mixed_series, long_columns, wide_columns
+from bsp_cli.files.cpue_columns import LongColumns, cv_owners, long_columns, warn_of_mixed_series, wide_columns
 from bsp_cli.files.numbers import is_missing, is_number
 from bsp_cli.files.rows import Row
 from bsp_cli.files.table import Table
@@ -80,7 +80,7 @@ class Cpue:
         values = tuple(point.value or 0.0 for point in points.values())
         return Index(series.name, tuple(points), values, tuple(point.cv for point in points.values()), timing)
 
-    def remarks(self, indices: list[Index], used: list[Series], weighting: Weighting) -> list[str]:
+    def notes(self, indices: list[Index], used: list[Series], weighting: Weighting) -> list[str]:
         notes = []
         for index, series in zip(indices, used, strict=True):
             place = f"{self.mistakes.file}: series {series.name}"
@@ -111,7 +111,7 @@ def _add_point(table: Table, series: Series, row: Row, year: int | None, value: 
         read = (
             f"{texts[0]} is negative, so it is left out. If the series is in logs or anomalies, give the CPUE itself."
         )
-        table.doubts.add(row.line, f"CPUE of series {series.name}", read)
+        table.warnings.add(row.line, f"CPUE of series {series.name}", read)
     if year in series.points:
         again = f"series {series.name} has {year} on line {series.points[year].line} too. Keep one row a year."
         table.mistakes.add(row.line, "year", again)
@@ -188,7 +188,7 @@ def read_one_series(table: Table, column: str, cv_column: str | None = None) -> 
             raise table.mistakes.error()
         return Cpue(chosen, table.mistakes)
     value = table.named(column)
-    doubt_mixed_series(table, value)
+    warn_of_mixed_series(table, value)
     own_cv = next((k for k, owner in cv_owners(table).items() if owner == value), None)
     return Cpue(_read_columns(table, [(value, table.named(cv_column) if cv_column else own_cv)]), table.mistakes)
 

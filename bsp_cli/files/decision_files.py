@@ -6,14 +6,14 @@ import numpy as np
 
 from bsp_cli.advice.decision import Decision, Performance
 from bsp_cli.advice.kobe import LargestQuota, percentages
-from bsp_cli.files.hist_files import standing_of
+from bsp_cli.files.hist_files import marks_of
 from bsp_cli.files.records import Verdict
 from bsp_cli.files.run import Run
 from bsp_cli.files.writing import Rows, comma_separated, number, short_year
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.priors import Family
 from bsp_cli.model.sample import Array
-from bsp_cli.model.settings import Condition, Outlook, Policy, Rule
+from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, Rule
 
 _POLICY_NAMES = {
     Rule.QUOTA: "TAC= {}",
@@ -34,12 +34,12 @@ def policy_name(policy: Policy) -> str:
     return name + "".join(f" then {number(value, 12)} from {year}" for year, value in policy.changes)
 
 
-def indicator_labels(outlook: Outlook) -> dict[str, str]:
+def indicator_labels(projections: ProjectionSettings) -> dict[str, str]:
     """Of the main decision table's columns."""
     return {
         "Bfin/K": "E(Bfin/K)",
         "Bfin/Bmsy": "E(Bfin/Bmsy)",
-        "depleted": f"P(Bfin<{outlook.depletion_threshold:g}K)",
+        "depleted": f"P(Bfin<{projections.depletion_threshold:g}K)",
         "above Bmsy": "P(Bfin>Bmsy)",
         "above Bcur": "P(Bfin>Bcur)",
         "below Fcur": "P(Ffin<Fcur)",
@@ -57,10 +57,10 @@ def quota_sentence(found: LargestQuota, units: str) -> str:
     )
 
 
-def _dec1_rows(outlook: Outlook, decision: Decision) -> Rows:
-    labels = indicator_labels(outlook) | {"above Bref": "P(Bcur>Bref)"}  # The original's misnomer.
+def _dec1_rows(projections: ProjectionSettings, decision: Decision) -> Rows:
+    labels = indicator_labels(projections) | {"above Bref": "P(Bcur>Bref)"}  # The original's misnomer.
     yield ["Horizon", "Policy", *labels.values()]
-    for horizon in outlook.horizons:
+    for horizon in projections.horizons:
         for k, performance in enumerate(decision.performances):
             values = (round(performance.expected[horizon][name][-1], 4) for name in labels)
             yield ["" if k else f"{horizon} -year", policy_name(performance.policy), *values]
@@ -70,8 +70,8 @@ def _open_edge(edge: float) -> str:
     return f"{edge:.4f}" if float(f"{edge:.4f}") == edge else number(edge, 12)
 
 
-def _bin_rows(outlook: Outlook, decision: Decision, marked: bool) -> Rows:
-    edges = outlook.bin_edges
+def _bin_rows(projections: ProjectionSettings, decision: Decision, marked: bool) -> Rows:
+    edges = projections.bin_edges
     names: list[str | float] = [*edges[:1], *edges]
     if edges and marked:
         names[0], names[-1] = f"<{_open_edge(edges[0])}", f"{_open_edge(edges[-1])}+"
@@ -86,24 +86,24 @@ def _binned_labels(run: Run, horizon: int) -> dict[str, str]:
         "Bfin": f"E[B {year} in kt]",
         "Bfin/K": f"E[B {year} / K]",
         "Bfin/Bmsy": f"E[B {year} / Bmsy]",
-        "depleted": f"P[Bfin<{run.outlook.depletion_threshold:g}K]",
+        "depleted": f"P[Bfin<{run.projections.depletion_threshold:g}K]",
         "above Bmsy": "P[Bfin>MSYL]",
         "above Bcur": "P[Bfin>Bcur]",
         "below Fcur": "P[Ffin<Fcur]",
-        "above Bref": f"P(Bfin>B{run.outlook.reference_year})=",
+        "above Bref": f"P(Bfin>B{run.projections.reference_year})=",
     }
 
 
 def _dec2_rows(run: Run, decision: Decision) -> Rows:
-    outlook = run.outlook
+    projections = run.projections
     labels = {"catch": "E[cat/yr]"} | {
-        name: label.replace("(", "[").replace(")", "]") for name, label in indicator_labels(outlook).items()
+        name: label.replace("(", "[").replace(")", "]") for name, label in indicator_labels(projections).items()
     }
     for name, label in labels.items():
-        for horizon in outlook.horizons:
+        for horizon in projections.horizons:
             yield [f"{label} {horizon} -year"]
-            yield ["", "", "", f"value for {outlook.bin_by}"] if outlook.bin_by else []
-            yield from _bin_rows(outlook, decision, marked=True)
+            yield ["", "", "", f"value for {projections.bin_by}"] if projections.bin_by else []
+            yield from _bin_rows(projections, decision, marked=True)
             for performance in decision.performances:
                 policy = performance.policy
                 plain = policy.rule is Rule.QUOTA and not policy.changes
@@ -123,7 +123,7 @@ def _prior_figures(assessment: Assessment, name: str) -> tuple[float, float]:
 
 
 def _heading(run: Run, verdict: Verdict) -> Rows:
-    yield [run.title, *standing_of(verdict)]
+    yield [run.title, *marks_of(verdict)]
     yield [f"Prior CV on B0/K = {math.sqrt(_prior_figures(run.assessment, 'alpha')[1]):.6g}"]
 
 
@@ -136,8 +136,8 @@ def _cv(values: Array) -> str:
 
 
 def _proj_rows(run: Run, decision: Decision, verdict: Verdict) -> Rows:
-    columns, outlook = decision.draws.columns, run.outlook
-    lower, upper = outlook.interval or (0.1, 0.9)
+    columns, projections = decision.draws.columns, run.projections
+    lower, upper = projections.interval or (0.1, 0.9)
     yield from _heading(run, verdict)
     yield ["Prior mean r = {:.6g} Prior var on r = {:.6g}".format(*_prior_figures(run.assessment, "r"))]
     yield [f"Number of simulations = {len(decision.draws)}"]
@@ -153,14 +153,14 @@ def _proj_rows(run: Run, decision: Decision, verdict: Verdict) -> Rows:
             words = ("median", f"{100 * (upper - lower):.6g} % lower", f"{100 * (upper - lower):.6g} % upper")
             for word, value in zip(words, np.quantile(final / columns[base], (0.5, lower, upper)), strict=True):
                 yield [f"{word} Bfin/{base} = {value:.4f}"]
-        yield from _bin_rows(outlook, decision, marked=False)
+        yield from _bin_rows(projections, decision, marked=False)
         for horizon, expected in performance.expected.items():
             yield [f"{horizon}-year time horizon"]
             yield from ([label, *expected[name]] for name, label in _binned_labels(run, horizon).items())
 
 
 def _ci_rows(run: Run, decision: Decision, verdict: Verdict, place: int, performance: Performance) -> Rows:
-    assessment, (lower, upper) = run.assessment, run.outlook.interval or (0, 0)
+    assessment, (lower, upper) = run.assessment, run.projections.interval or (0, 0)
     medians = f"Medians and {100 * (upper - lower):.6g} %CIs"
     yield from _heading(run, verdict)
     yield from ([f"Prior CV on {name} = {_prior_figures(assessment, name)[1]:.6g}"] for name in ("r", "n"))
@@ -180,7 +180,7 @@ def _ci_rows(run: Run, decision: Decision, verdict: Verdict, place: int, perform
 def _kobe_rows(run: Run, decision: Decision) -> Rows:
     first = run.assessment.years.stop
     for condition, label in KOBE_LABELS.items():
-        yield [label, *range(first, first + run.outlook.horizons[-1])]
+        yield [label, *range(first, first + run.projections.horizons[-1])]
         yield from ([policy_name(one.policy), *percentages(one.kobe[condition])] for one in decision.performances)
         yield []
 
@@ -194,16 +194,16 @@ def _quota_rows(found: LargestQuota) -> Rows:
 
 def decision_files(run: Run, decision: Decision, verdict: Verdict) -> dict[tuple[str, object], bytes]:
     """By kind of file and policy."""
-    mark = [standing_of(verdict)] if standing_of(verdict) else []
+    mark = [marks_of(verdict)] if marks_of(verdict) else []
     warning = [] if verdict.converged else mark  # The original's dec1 and dec2 get a line more only when they must.
     tables: dict[tuple[str, object], Rows] = {
-        ("dec1", ""): [*_dec1_rows(run.outlook, decision), *warning],
+        ("dec1", ""): [*_dec1_rows(run.projections, decision), *warning],
         ("dec2", ""): [*_dec2_rows(run, decision), *warning],
         ("proj", ""): _proj_rows(run, decision, verdict),
         ("kobe", ""): [*_kobe_rows(run, decision), *mark],
     }
     if decision.quota:
         tables["quota", ""] = [*_quota_rows(decision.quota), *mark]
-    for place, performance in enumerate(decision.performances if run.outlook.interval else [], 1):
+    for place, performance in enumerate(decision.performances if run.projections.interval else [], 1):
         tables["ci", place] = _ci_rows(run, decision, verdict, place, performance)
     return {key: comma_separated(rows) for key, rows in tables.items()}

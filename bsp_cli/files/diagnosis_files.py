@@ -7,7 +7,7 @@ import msgspec
 from bsp_cli import __version__
 from bsp_cli.diagnostics.findings import Diagnosis
 from bsp_cli.errors import InputError
-from bsp_cli.files.chain import Chain, State
+from bsp_cli.files.chain import Freshness, Staleness
 from bsp_cli.files.run import Run
 from bsp_cli.files.text import read_bytes
 from bsp_cli.files.writing import comma_separated, strict_json
@@ -23,9 +23,9 @@ def diagnosis_files(run: Run, found: Diagnosis) -> dict[str, bytes]:
     }
 
 
-def read_diagnosis(run: Run, chain: Chain) -> Diagnosis | None:
+def read_diagnosis(run: Run, staleness: Staleness) -> Diagnosis | None:
     """None unless it is up to date. Its record then vouches for the file."""
-    if chain["diagnose"].state is not State.CURRENT:
+    if staleness["diagnose"].state is not Freshness.CURRENT:
         return None
     source = run.outputs("diagnostics")
     content = msgspec.json.decode(read_bytes(source, 10**9))

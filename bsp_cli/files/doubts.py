@@ -9,7 +9,7 @@ _RECENT_YEARS = 5
 _FAR = 100  # Well short of the thousand that a separator or a unit costs.
 
 
-class Doubts(Mistakes):
+class InputWarnings(Mistakes):
     """Placed as mistakes are, but they only warn. A field's first is enough to make the user look."""
 
     def __init__(self, file: str) -> None:
@@ -21,11 +21,11 @@ class Doubts(Mistakes):
             self._fields.add(field)
             super().add(line, field, problem_and_fix)
 
-    def warnings(self) -> list[str]:
+    def lines(self) -> list[str]:
         return str(self.error()).splitlines()
 
 
-def doubt_of_quota(quota: float, catches: Sequence[float]) -> str | None:
+def quota_warning(quota: float, catches: Sequence[float]) -> str | None:
     """Whether a future catch is out of all scale with the past ones."""
     taken = [catch for catch in catches if catch > 0]
     recent = statistics.median(taken[-_RECENT_YEARS:])

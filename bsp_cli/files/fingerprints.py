@@ -41,7 +41,7 @@ def _parameter(parameter: Parameter) -> list[Any]:
 
 
 def fingerprints(run: Run) -> dict[str, str]:
-    model, sampling, outlook, joint = run.assessment, run.sampling, run.outlook, run.assessment.joint_prior
+    model, sampling, projections, joint = run.assessment, run.sampling, run.projections, run.assessment.joint_prior
     in_use = filter(None, [model.alpha_of_bmsy, model.extra_process_sds])
     parts = {
         "catches": [model.years.start, model.years.stop, model.catches],
@@ -56,11 +56,17 @@ def fingerprints(run: Run) -> dict[str, str]:
         "cutoff": model.largest_objective,
         "sampling": [sampling.importance, sampling.correlations, sampling.expansion, sampling.df],
         "outlook": [
-            [[policy.rule, policy.value, policy.changes] for policy in outlook.policies],
-            *(outlook.horizons, outlook.reference_year, outlook.interval, outlook.bin_by, outlook.bin_edges),
-            *(outlook.depletion_threshold, outlook.known_catches),
-            *([astuple(outlook.target)] if outlook.target else []),
-            *(["prevent_overshoot"] if outlook.prevent_overshoot else []),
+            [[policy.rule, policy.value, policy.changes] for policy in projections.policies],
+            *(
+                projections.horizons,
+                projections.reference_year,
+                projections.interval,
+                projections.bin_by,
+                projections.bin_edges,
+            ),
+            *(projections.depletion_threshold, projections.known_catches),
+            *([astuple(projections.target)] if projections.target else []),
+            *(["prevent_overshoot"] if projections.prevent_overshoot else []),
         ],
     }
     return {name: hashlib.sha256(json.dumps(_rounded(part)).encode()).hexdigest()[:24] for name, part in parts.items()}

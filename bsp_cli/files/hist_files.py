@@ -29,16 +29,21 @@ _SUMMARY_ROWS = {
 }
 
 
-def standing_of(verdict: Verdict) -> list[str]:
+def marks_of(verdict: Verdict) -> list[str]:
     """Cells that mark a file whose sample is not to be taken at face value."""
     narrow = ["as the original, not the true posterior"] if verdict.is_narrow else []
     return narrow + ([] if verdict.converged else ["NOT CONVERGED"])
 
 
 def _hist_rows(run: Run, summary: Summary, verdict: Verdict) -> Rows:
-    tally = summary.tally
-    weights, posterior, importance, at_top = tally.weights, tally.posterior, tally.importance, tally.heaviest_objective
-    yield ["Posterior histograms", f"for run{run.outputs.label}", run.title, *standing_of(verdict)]
+    moments = summary.moments
+    weights, posterior, importance, at_top = (
+        moments.weights,
+        moments.posterior,
+        moments.importance,
+        moments.heaviest_objective,
+    )
+    yield ["Posterior histograms", f"for run{run.outputs.label}", run.title, *marks_of(verdict)]
     yield ["draws", weights.count, "cv(wt)", weights.cv, "cv(like*prior)", posterior.cv]
     yield ["Lwt@maxWt", weights.greatest, "LL@maxWt", at_top, "Lpdf@maxWt", weights.greatest + at_top]
     yield ["minLwt", weights.least, "maxLwt", weights.greatest]
@@ -64,11 +69,11 @@ def hist_file(run: Run, summary: Summary, verdict: Verdict) -> bytes:
 
 
 def _sampler(summary: Summary, verdict: Verdict) -> dict[str, Any]:
-    weights, checks = summary.tally.weights, summary.chains
+    weights, checks = summary.moments.weights, summary.chains
     common = {"method": verdict.method, "draws": verdict.tried, "saved": weights.count}
     if not checks:
         spread = {"ess": weights.effective_size, "largest_weight": weights.largest_share}
-        return common | spread | {"pareto_k": summary.tally.pareto_k}
+        return common | spread | {"pareto_k": summary.moments.pareto_k}
     return common | {
         "ess": checks.fewest_effective,
         "rhat": checks.largest_rhat,
@@ -93,8 +98,8 @@ def summary_content(run: Run, summary: Summary, verdict: Verdict, seed: int | No
     content = {
         "format": SUMMARY_FORMAT,
         "converged": verdict.converged,
-        "problems": verdict.problems,
-        "warnings": verdict.cautions,
+        "problems": verdict.failed_checks,
+        "warnings": verdict.warnings,
         "label": run.outputs.label,
         "title": run.title,
         "version": __version__,

@@ -9,7 +9,7 @@ from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files import limits
 from bsp_cli.files.catch_file import read_catches
 from bsp_cli.files.cpue_file import check_shared_variance, read_cpue
-from bsp_cli.files.doubts import Doubts, doubt_of_quota
+from bsp_cli.files.doubts import InputWarnings, quota_warning
 from bsp_cli.files.folder import SEEDS, SEEDS_RECORD, TECH_INPUTS, Folder, Outputs, folded, label_problem
 from bsp_cli.files.inputs_layout import read_layout
 from bsp_cli.files.inputs_parameters import SLOTS, kind_of, parameters_of
@@ -22,7 +22,7 @@ from bsp_cli.files.text import Source, shown
 from bsp_cli.files.transaction import locked
 from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter, Timing
 from bsp_cli.model.priors import Family
-from bsp_cli.model.settings import Importance, Outlook, Policy, Rule, Sampling
+from bsp_cli.model.settings import Importance, Policy, ProjectionSettings, Rule, Sampling
 from bsp_cli.model.weighting import WEIGHTINGS, Weighting
 
 _TERMS = {
@@ -81,32 +81,32 @@ def _policies(values: Values) -> tuple[Policy, ...]:
     return tuple(policies)
 
 
-def _doubts_of_quotas(values: Values, policies: Sequence[Policy], catches: Sequence[float]) -> Doubts:
-    doubts = Doubts(values.mistakes.file)
+def _quota_warnings(values: Values, policies: Sequence[Policy], catches: Sequence[float]) -> InputWarnings:
+    warnings = InputWarnings(values.mistakes.file)
     for slot, policy in zip(values.policies, policies, strict=True):
-        if policy.rule is Rule.QUOTA and (doubt := doubt_of_quota(policy.value, catches)):
-            doubts.add(values.lines[slot].number, slot, doubt)
-    return doubts
+        if policy.rule is Rule.QUOTA and (warning := quota_warning(policy.value, catches)):
+            warnings.add(values.lines[slot].number, slot, warning)
+    return warnings
 
 
-def _outlook(values: Values) -> Outlook:
+def _projection_settings(values: Values) -> ProjectionSettings:
     horizons = tuple(_whole(values.whole(slot, 1, limits.HORIZON)) for slot in ("tyr1", "tyr2", "ihz"))
     values.in_order("tyr1", "tyr2")
     values.in_order("tyr2", "ihz")
     first, last, reference = values["ifyr"], values["icur"], values.year("refyear")
     if first <= last and (reference < first or reference > last):
         values.refuse("refyear", f"{reference:g} is outside the run. Write a year from {first:g} to {last:g}.")
-    outlook = Outlook(_policies(values), horizons, _whole(reference), interval=None)
+    projections = ProjectionSettings(_policies(values), horizons, _whole(reference), interval=None)
     if values.flag("iDoCIy"):
         lower = values.checked("lci", lambda share: 0 <= share <= 0.5, "a share from 0 to 0.5, such as 0.1")
         upper = values.checked("uci", lambda share: 0.5 <= share <= 1, "a share from 0.5 to 1, such as 0.9")
         values.in_order("lci", "uci")
-        outlook = replace(outlook, interval=(lower, upper))
+        projections = replace(projections, interval=(lower, upper))
     if values.whole("binvar", 0, 2) > 0 and values.whole("ibins", 1, limits.BINS) > 1:
         width = values.positive("binwidth") if values["ibins"] > 2 else 0.0
         edges = tuple(float(f"{values['lowbin'] + k * width:.14g}") for k in range(int(values["ibins"]) - 1))
-        outlook = replace(outlook, bin_by="r" if values["binvar"] == 1 else "MSY", bin_edges=edges)
-    return outlook
+        projections = replace(projections, bin_by="r" if values["binvar"] == 1 else "MSY", bin_edges=edges)
+    return projections
 
 
 def _path(values: Values, folder: Folder, slot: str, must_exist: bool) -> Source | None:
@@ -180,7 +180,7 @@ def _indices(
     if indices:
         check_shared_variance(cpue.mistakes, indices, weighting)
     cpue.mistakes.stop_if_any()
-    notes += cpue.remarks(indices, cpue.series, weighting)
+    notes += cpue.notes(indices, cpue.series, weighting)
     return tuple(indices)
 
 
@@ -212,7 +212,7 @@ def read_inputs(
     parameters, joint = parameters_of(values, weighting, _whole(values.whole("nind", 1, limits.SERIES)))
     _check_proper(values, parameters)
     (years, recorded), window = _years(values), _span(values, "ifyrdata", "iendyrdata")
-    continuous, sampling, outlook = values.flag("F_iterate"), _sampling(values), _outlook(values)
+    continuous, sampling, projections = values.flag("F_iterate"), _sampling(values), _projection_settings(values)
     _undo_cut_commit(values, folder)
     catch_file, cpue_file, start_file = (_path(values, folder, slot, True) for slot in ("catf$", "cpue1f", "filparin$"))
     tech_file = folder.locate(TECH_INPUTS)
@@ -242,12 +242,12 @@ def read_inputs(
     terms = _TERMS | {
         f"{side} {p.name}": SLOTS[kind_of(p.name)][k] for p in valued for k, side in ((2, "lower"), (3, "upper"))
     }
-    doubts = catch_table.doubts, cpue_table.doubts, _doubts_of_quotas(values, outlook.policies, catches)
+    warnings = catch_table.warnings, cpue_table.warnings, _quota_warnings(values, projections.policies, catches)
     return Run(
         layout.title,
         assessment,
         sampling,
-        outlook,
+        projections,
         outputs,
         tuple(sources),
         tuple(notes),
@@ -257,5 +257,5 @@ def read_inputs(
         lowest_rate=tech["Fmin"] if continuous else 0.0,
         data_years=window,
         data=(catch_file, cpue_file),
-        warnings=tuple(warning for of_file in doubts for warning in of_file.warnings()),
+        warnings=tuple(warning for of_file in warnings for warning in of_file.lines()),
     )

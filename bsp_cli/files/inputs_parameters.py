@@ -74,7 +74,7 @@ def _estimated(values: Values, kind: str) -> Parameter:
 
 def parameters_of(values: Values, weighting: Weighting, series: int) -> tuple[list[Parameter], JointPrior | None]:
     """Without their values, which are in the parameter file. A smallest K of -1 is left as it is."""
-    names = ["K", "alpha", "r"] + ["cat0"] * values.flag("estcat0") + ["n"] * values.flag("fletcher")
+    names = ["K", "alpha", "r", *(name for name, slot in (("cat0", "estcat0"), ("n", "fletcher")) if values.flag(slot))]
     names += weighting.parameter_names(series) + [f"q_{j + 1}" for j in range(series) if values.flag("estq")]
     kinds = {
         kind: _estimated(values, kind) if kind == "sigma" or values.flag(SLOTS[kind][0]) else Parameter(kind)

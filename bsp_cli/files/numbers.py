@@ -33,14 +33,14 @@ def is_missing(text: str) -> bool:
     return text.strip().lower() in _MISSING
 
 
-def has_doubtful_point(text: str) -> bool:
+def has_ambiguous_point(text: str) -> bool:
     """Such as 13.450, which is 13450 where a point marks thousands."""
     return bool(re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text))
 
 
 def may_hide_thousands(column: list[str]) -> bool:
     """Whether it runs like 459, 1.016, 769: as a spreadsheet that marks thousands with a point would save it."""
-    dotted = [float(cell) for cell in column if has_doubtful_point(cell)]
+    dotted = [float(cell) for cell in column if has_ambiguous_point(cell)]
     wholes = [float(cell) for cell in column if re.fullmatch("[0-9]{1,20}", cell)] if dotted else []
     return bool(wholes) and 10 * min(dotted) < max(wholes) < 1000
 
@@ -63,7 +63,7 @@ class Numbers:
         if self.point_is_assumed:
             self._marks = {"."}
 
-    def _doubt(self, text: str) -> str | None:
+    def _mistake_in(self, text: str) -> str | None:
         if not is_number(text):
             return "is not a number. Write a number here." if text else "is empty. Write a number here."
         if not is_plain(text):
@@ -80,14 +80,14 @@ class Numbers:
     def real(self, text: str, line: int, field: str) -> float | None:
         """None, with the mistake noted, if it cannot be read."""
         text = _tidy(text)
-        doubt = self._doubt(text)
-        if not doubt:
+        mistake = self._mistake_in(text)
+        if not mistake:
             value = float(text.lower().rstrip("#!&@").replace("d", "e").replace(",", "."))
             is_zero = not re.match("[^ed]*[1-9]", text, re.I)  # Not 1e-999, which reads as zero.
             if is_zero or self._smallest <= abs(value) <= self._largest:
                 return value + 0.0
-            doubt = f"is outside the sizes that are allowed, {self._smallest:g} to {self._largest:g}."
-        self._mistakes.add(line, field, f"{shown(text)} {doubt}")
+            mistake = f"is outside the sizes that are allowed, {self._smallest:g} to {self._largest:g}."
+        self._mistakes.add(line, field, f"{shown(text)} {mistake}")
         return None
 
     def whole(self, text: str, line: int, field: str) -> int | None:

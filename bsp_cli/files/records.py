@@ -16,6 +16,7 @@ from bsp_cli.files.transaction import Transaction, digest_of, locked
 from bsp_cli.files.writing import strict_json
 
 FORMAT = 1
+_STORED_NAMES = {"failed_checks": "problems", "warnings": "cautions"}
 
 
 @dataclass(frozen=True)
@@ -24,13 +25,13 @@ class Verdict:
 
     method: str
     tried: int
-    problems: list[str]
-    cautions: list[str] = field(default_factory=list)
+    failed_checks: list[str]
+    warnings: list[str] = field(default_factory=list)
     advice: str = ""
 
     @property
     def converged(self) -> bool:
-        return not self.problems
+        return not self.failed_checks
 
     @property
     def is_narrow(self) -> bool:
@@ -39,7 +40,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Record:
+class StageRecord:
     """`inputs`, `upstream` and `files` hold digests: of the run's parts, of files read, and of files written."""
 
     format: int
@@ -62,14 +63,14 @@ def record_file(run: Run, stage: str) -> Source:
     return run.outputs("record", stage + run.outputs.suffix if stage == "project" else stage)
 
 
-def read_record(source: Source) -> Record | None:
+def read_record(source: Source) -> StageRecord | None:
     if not source.path.exists():
         return None
     try:
         content = json.loads(read_bytes(source))
         if content["format"] > FORMAT:
             raise InputError(f"{source.name}: written by a newer bsp ({content['version']}). Upgrade bsp.")
-        record = Record(**content | {"verdict": content["verdict"] and Verdict(**content["verdict"])})
+        record = StageRecord(**content | {"verdict": content["verdict"] and _verdict_from(content["verdict"])})
         if all(isinstance(part, dict) for part in (record.inputs, record.files, *record.upstream.values())):
             return record
     except (ValueError, TypeError, KeyError, AttributeError):
@@ -88,7 +89,7 @@ def _is_input(run: Run, target: Source) -> bool:
     return target.path.exists() and any(one.path.exists() and one.path.samefile(target.path) for one in inputs)
 
 
-def _records_of_other_runs(run: Run) -> Iterator[Record]:
+def _records_of_other_runs(run: Run) -> Iterator[StageRecord]:
     folder = run.outputs.folder
     for path in sorted(run.outputs("lock").path.parent.glob(RECORDS)):
         with suppress(InputError):
@@ -146,7 +147,17 @@ class Results(Transaction):
         """Commit the files with their record, and return their names."""
         current, files = fingerprints(self._run), {file.target.name: str(file.digest) for file in self.files}
         inputs = {part: current[part] for part in parts}
-        record = Record(FORMAT, __version__, command, self._run.outputs.label, inputs, upstream, files, **details)
-        self.write(self._record_file, strict_json(asdict(record)))
+        record = StageRecord(FORMAT, __version__, command, self._run.outputs.label, inputs, upstream, files, **details)
+        self.write(self._record_file, strict_json(_as_stored(record)))
         self.commit(self._obsolete(files))
         return list(files)
+
+
+def _as_stored(record: StageRecord) -> dict[str, Any]:
+    verdict = record.verdict and {_STORED_NAMES.get(key, key): value for key, value in asdict(record.verdict).items()}
+    return asdict(record) | {"verdict": verdict}
+
+
+def _verdict_from(stored: dict[str, Any]) -> Verdict:
+    names = {key: name for name, key in _STORED_NAMES.items()}
+    return Verdict(**{names.get(key, key): value for key, value in stored.items()})

@@ -103,8 +103,8 @@ def columns_of(table: Table) -> list[int]:
     if len(spare) == len(unnamed) and not any(_is_derived(table.names[k]) or _roles(table.names[k]) for k in spare):
         for role, column in zip(unnamed, spare, strict=True):
             found[role] = [column]
-            doubt = f"column {shown(table.names[column])} is taken for the {role}. If it is, name it '{role}'."
-            table.doubts.add(table.header.line, role, doubt)
+            warning = f"column {shown(table.names[column])} is taken for the {role}. If it is, name it '{role}'."
+            table.warnings.add(table.header.line, role, warning)
     for role, columns in found.items():
         if len(columns) != 1:
             have = ", ".join(map(shown, table.names))
@@ -117,11 +117,13 @@ def columns_of(table: Table) -> list[int]:
     return [columns[0] for columns in found.values()]
 
 
-def doubt_of_lag(year: str, recruits: str, lag: int) -> str | None:
+def lag_warning(year: str, recruits: str, lag: int) -> str | None:
     """Where these two columns' names suggest that the lag pairs each stock with another year's offspring."""
     if _BIRTH_WORDS.intersection(_words(year)):
-        doubt = f"{shown(year)} suggests that each row holds its own stock's recruits already. If so, leave out --lag."
-        return doubt if lag else None
+        warning = (
+            f"{shown(year)} suggests that each row holds its own stock's recruits already. If so, leave out --lag."
+        )
+        return warning if lag else None
     age = re.search(r"(?<![a-z])age[\s_.=-]*(\d+)", re.sub(r"(?<=[a-z])Age", " age", recruits).lower())
     if not age or int(age[1]) == lag:
         return None

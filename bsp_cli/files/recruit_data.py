@@ -8,7 +8,7 @@ import numpy as np
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files.catch_file import year_list
 from bsp_cli.files.numbers import is_missing
-from bsp_cli.files.recruit_columns import columns_of, doubt_of_lag, table_of
+from bsp_cli.files.recruit_columns import columns_of, lag_warning, table_of
 from bsp_cli.files.rows import Row
 from bsp_cli.files.table import Table
 from bsp_cli.files.text import Source
@@ -19,7 +19,7 @@ FEWEST_YEARS = 5
 FEWEST_DISTINCT = 3
 
 
-class _Record(NamedTuple):
+class _Observation(NamedTuple):
     """A value is None where it is missing, or has a mistake."""
 
     year: int
@@ -65,8 +65,8 @@ def _rows(table: Table) -> list[Row]:
     return rows
 
 
-def _records(table: Table, columns: list[int]) -> dict[int, _Record]:
-    records: dict[int, _Record] = {}
+def _records(table: Table, columns: list[int]) -> dict[int, _Observation]:
+    records: dict[int, _Observation] = {}
     for row in _rows(table):
         # In "1990,410", a comma may have been lost with either value. Editors trim a line's last tabs.
         if row.separator in ",;" and 1 < row.written <= max(columns):
@@ -76,11 +76,11 @@ def _records(table: Table, columns: list[int]) -> dict[int, _Record]:
         if year in records:
             table.mistakes.add(row.line, "year", f"{year} is also on line {records[year].line}. Keep one row a year.")
         elif year is not None:
-            records[year] = _Record(year, row.line, *amounts)
+            records[year] = _Observation(year, row.line, *amounts)
     return dict(sorted(records.items()))
 
 
-def _paired(records: dict[int, _Record], lag: int, mistakes: Mistakes) -> list[tuple[_Record, _Record]]:
+def _paired(records: dict[int, _Observation], lag: int, mistakes: Mistakes) -> list[tuple[_Observation, _Observation]]:
     """Parents and offspring, matched by year and not by row, so that a gap shifts nothing."""
     pairs = [(parents, records[year + lag]) for year, parents in records.items() if year + lag in records]
     for parents, offspring in pairs:
@@ -93,7 +93,7 @@ def _paired(records: dict[int, _Record], lag: int, mistakes: Mistakes) -> list[t
     return [(parents, offspring) for parents, offspring in pairs if parents.stock and offspring.recruits is not None]
 
 
-def _refuse(error: Error, unfit: list[_Record], mistakes: Mistakes) -> None:
+def _refuse(error: Error, unfit: list[_Observation], mistakes: Mistakes) -> None:
     if error is Error.LOGNORMAL:
         for record in unfit:
             mistakes.add(
@@ -128,8 +128,8 @@ def read_recruit_data(source: Source, lag: int, asked: list[Error]) -> RecruitDa
     """An error that was `asked` for must suit the data. If none was, those that do not are left out."""
     table = table_of(source)
     columns = columns_of(table)
-    if table.header and (doubt := doubt_of_lag(table.names[columns[0]], table.names[columns[2]], lag)):
-        table.doubts.add(table.header.line, "header", doubt)
+    if table.header and (warning := lag_warning(table.names[columns[0]], table.names[columns[2]], lag)):
+        table.warnings.add(table.header.line, "header", warning)
     records = _records(table, columns)
     used = _paired(records, lag, table.mistakes)
     unfit = {error: [one for _, one in used if not error.allows(one.recruits or 0.0)] for error in Error}
@@ -143,7 +143,7 @@ def read_recruit_data(source: Source, lag: int, asked: list[Error]) -> RecruitDa
     )
     _check_enough(pairs, lag, source.name)
 
-    notes, warnings = [], table.doubts.warnings()
+    notes, warnings = [], table.warnings.lines()
     empty = {year for year, record in records.items() if record.stock == 0}
     if empty:
         notes.append(f"{source.name}: left out {year_list(empty)}, since a stock of zero says nothing of the curve.")

@@ -97,7 +97,9 @@ def read_prior_sets(sources: list[Source], fitted: list[Owner]) -> tuple[list[Pr
             if not sections and not document.mistakes:
                 document.refuse("priors", "there are none. Start each set with a line [[priors]].")
             for number, section in enumerate(sections, 1):
-                name = section.text("name").strip() or source.path.stem + f" {number}" * (len(sections) > 1)
+                name = section.text("name").strip() or (
+                    f"{source.path.stem} {number}" if len(sections) > 1 else source.path.stem
+                )
                 if name in sets:
                     section.refuse("name", f"another set is named {shown(name)}. Give each its own name.")
                 sets[name] = PriorSet(name, _given(section, fitted))

@@ -14,8 +14,8 @@ from bsp_cli.files.writing import Rows, comma_separated, strict_json
 from bsp_cli.inference.marginals import QUANTILES
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.recruitment.bands import Bands
-from bsp_cli.recruitment.cautions import cautions_of
-from bsp_cli.recruitment.fit import Fit
+from bsp_cli.recruitment.cautions import warnings_of
+from bsp_cli.recruitment.fit import CurveFit
 from bsp_cli.recruitment.ranking import Ranked
 from bsp_cli.recruitment.residuals import chance_autocorrelation
 
@@ -36,9 +36,9 @@ def _fit_entry(one: Ranked) -> dict[str, Any]:
         "curve": fit.model.curve,
         "error": fit.model.error,
         "priors": fit.priors,
-        "converged": not fit.problems,
-        "problems": fit.problems,
-        "warnings": cautions_of(fit),
+        "converged": not fit.failed_checks,
+        "problems": fit.failed_checks,
+        "warnings": warnings_of(fit),
         "prior": {parameter.name: _prior_entry(parameter) for parameter in fit.parameters},
         "ml": {**best.estimates, "se": best.errors, "log_likelihood": best.log_likelihood, "boundary": best.boundary},
         "posterior": fit.posterior,
@@ -74,7 +74,7 @@ def _summary(data: RecruitData, results: list[Ranked], seed: int) -> dict[str, A
         "seed": seed,
         "file": data.source.name,
         "lag": data.lag,
-        "converged": not any(one.fit.problems for one in results),
+        "converged": not any(one.fit.failed_checks for one in results),
         "warnings": data.warnings,
         "autocorrelation_limit": chance_autocorrelation(data.pairs),
         "fits": [_fit_entry(one) for one in results],
@@ -86,8 +86,8 @@ def _cell(value: float | None) -> float | str:
     return "" if value is None or math.isnan(value) else value
 
 
-def _fit_cells(fit: Fit) -> list[Any]:
-    return [FORMAT, fit.model.curve, fit.model.error, fit.priors, "FALSE" if fit.problems else "TRUE"]
+def _fit_cells(fit: CurveFit) -> list[Any]:
+    return [FORMAT, fit.model.curve, fit.model.error, fit.priors, "FALSE" if fit.failed_checks else "TRUE"]
 
 
 def _estimate_rows(results: list[Ranked]) -> Rows:

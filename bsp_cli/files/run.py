@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from bsp_cli.files.folder import Outputs
 from bsp_cli.files.text import Source
 from bsp_cli.model.assessment import Assessment, kind_and_series
-from bsp_cli.model.settings import Outlook, Sampling
+from bsp_cli.model.settings import ProjectionSettings, Sampling
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Run:
     title: str
     assessment: Assessment
     sampling: Sampling
-    outlook: Outlook
+    projections: ProjectionSettings
     outputs: Outputs
     sources: tuple[Source, ...]
     notes: tuple[str, ...] = ()

@@ -19,7 +19,7 @@ FORMAT = 1
 _MOST_KEPT = 2 * MOST_RUNS
 
 
-class State(StrEnum):
+class FitStatus(StrEnum):
     CONVERGED = "converged"
     NOT_CONVERGED = "not converged"
     FAILED = "failed"
@@ -29,7 +29,7 @@ class State(StrEnum):
 class Outcome:
     """`numbers` are by their columns in the table, and `why` gives the reason for any state but converged."""
 
-    state: State
+    state: FitStatus
     why: str = ""
     warnings: list[str] = field(default_factory=list)
     numbers: dict[str, float] = field(default_factory=dict)
@@ -86,7 +86,7 @@ class Store:
             entry = json.loads(line)
             if entry["format"] > FORMAT:
                 raise InputError(f"{self._source.name}: written by a newer bsp. Upgrade bsp, or delete the file.")
-            outcome = Outcome(**entry["outcome"] | {"state": State(entry["outcome"]["state"])})
+            outcome = Outcome(**entry["outcome"] | {"state": FitStatus(entry["outcome"]["state"])})
             return (entry["key"], outcome) if _line(entry["key"], outcome).rstrip() == line else None
         except (ValueError, TypeError, KeyError):
             return None
@@ -94,6 +94,6 @@ class Store:
     def add(self, key: str, outcome: Outcome) -> None:
         """A failure is not kept for next time, since its cause may pass."""
         self.found[key] = outcome
-        if outcome.state is not State.FAILED:
+        if outcome.state is not FitStatus.FAILED:
             with writing(self._source.name), self._source.path.open("ab") as file:
                 file.write(_line(key, outcome))

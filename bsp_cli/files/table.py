@@ -9,9 +9,9 @@ from typing import NoReturn
 
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files import limits
-from bsp_cli.files.doubts import Doubts
+from bsp_cli.files.doubts import InputWarnings
 from bsp_cli.files.fields import number_cells, separator_of
-from bsp_cli.files.numbers import Numbers, has_doubtful_point, is_missing, may_hide_thousands
+from bsp_cli.files.numbers import Numbers, has_ambiguous_point, is_missing, may_hide_thousands
 from bsp_cli.files.rows import YEAR_NAMES, Row, header_and_body, is_year, names_year
 from bsp_cli.files.text import Source, lines_of, read_bytes, shown
 from bsp_cli.files.workbook import workbook_rows
@@ -30,7 +30,7 @@ class Table:
     rows: list[Row]
     mistakes: Mistakes
     numbers: Numbers
-    doubts: Doubts
+    warnings: InputWarnings
     above: Row | None
 
     @property
@@ -86,16 +86,16 @@ class Table:
                 self.mistakes.add(row.line, "fields", f"{count} fields, but a row holds {layout}. {advice}")
             else:
                 kept.append(row)
-        self._doubt_commas([row for row in kept if row.separator == "," and row.written > usual_width])
+        self._warn_of_commas([row for row in kept if row.separator == "," and row.written > usual_width])
         return kept
 
-    def _doubt_commas(self, long_rows: list[Row]) -> None:
+    def _warn_of_commas(self, long_rows: list[Row]) -> None:
         """A decimal comma typed into a CSV file fills a column that most rows leave out."""
         for row in long_rows:
             values = row.cells[next((k + 1 for k, cell in enumerate(row.cells) if is_year(cell)), 0) :]
             if pair := next((pair for pair in pairwise(values) if all(map(str.isdigit, pair))), None):
                 read = f"more than most rows have, so {shown(','.join(pair))} may be one number. It is read as two"
-                self.doubts.add(row.line, "fields", f"{read}. If it is one, write it without a comma.")
+                self.warnings.add(row.line, "fields", f"{read}. If it is one, write it without a comma.")
 
     def of_header_width(self) -> list[Row]:
         rows = self.of_width(len(self.names), f"the header's {len(self.names)}")
@@ -132,12 +132,12 @@ def _starts_with_decimals(lines: list[str]) -> bool:
     )
 
 
-def _doubt_points(table: Table) -> None:
+def _warn_of_points(table: Table) -> None:
     """A spreadsheet that parts fields with commas has a decimal point, so those files are not in doubt."""
     for row in table.rows:
-        if row.separator != "," and (cell := next(filter(has_doubtful_point, row.cells), None)):
+        if row.separator != "," and (cell := next(filter(has_ambiguous_point, row.cells), None)):
             read = f"{shown(cell)} and those like it are read as decimals, but the point may mark thousands"
-            table.doubts.add(row.line, "", f"{read}. Write {cell.replace('.', '')}, or {cell}0 for the decimal.")
+            table.warnings.add(row.line, "", f"{read}. Write {cell.replace('.', '')}, or {cell}0 for the decimal.")
 
 
 def _text_rows(data: bytes, name: str) -> Iterator[Row]:
@@ -165,7 +165,7 @@ def read_table(source: Source, sheet: str | None = None) -> Table:
     european = any(row.separator == ";" for row in body) or any(map(may_hide_thousands, columns))
     numbers = Numbers(mistakes, (cell for row in body for cell in row.cells), european)
     above = next((row for row in reversed(rows) if row.line < body[0].line and any(row.cells)), None)
-    table = Table(header, body, mistakes, numbers, Doubts(source.name), above)
+    table = Table(header, body, mistakes, numbers, InputWarnings(source.name), above)
     if numbers.point_is_assumed:
-        _doubt_points(table)
+        _warn_of_points(table)
     return table

@@ -35,7 +35,7 @@ class DataFiles:
 
     @property
     def warnings(self) -> list[str]:
-        return [warning for table in self._tables.values() for warning in table.doubts.warnings()]
+        return [warning for table in self._tables.values() for warning in table.warnings.lines()]
 
     def table(self, section: Section, key: str = "file", sheet: str = "") -> Table:
         """Paths are from the run file's own folder, or else from the BSP directory."""
@@ -93,5 +93,5 @@ class DataFiles:
             cpue.index(one, section.years("years") or _ALL_YEARS, years, timing, weighting, known) for one in used
         ]
         cpue.mistakes.stop_if_any()
-        self.notes += cpue.remarks(indices, used, weighting)
+        self.notes += cpue.notes(indices, used, weighting)
         return [replace(index, name=section.text("name", index.name)) for index in indices]

@@ -12,7 +12,7 @@ from bsp_cli.files.folder import Folder, Outputs, label_problem
 from bsp_cli.files.run import Run
 from bsp_cli.files.text import Source, shown
 from bsp_cli.files.toml_data import CATCH_KEYS, INDEX_KEYS, DataFiles
-from bsp_cli.files.toml_outlook import read_outlook
+from bsp_cli.files.toml_outlook import read_projections
 from bsp_cli.files.toml_priors import ON_ERROR, ON_Q, read_joint_prior, read_prior
 from bsp_cli.files.toml_process import read_process_error
 from bsp_cli.files.toml_section import Path, Section, read_document
@@ -181,7 +181,7 @@ def read_toml(folder: Folder, source: Source, changes: Mapping[Path, Any] | None
     years = _years(model, recorded)
     indices, owners = _indices(document, data, years, weighting)
     parameters = _stock_parameters(priors, curve, years != recorded, max(catches))
-    joint, outlook = _joint(priors, parameters), read_outlook(document.section("projections"), years, catches)
+    joint, projections = _joint(priors, parameters), read_projections(document.section("projections"), years, catches)
     parameters += _series_parameters(priors, owners, weighting)
     process, extra_sds = read_process_error(document, weighting, continuous, years)
     parameters += process
@@ -214,12 +214,12 @@ def read_toml(folder: Folder, source: Source, changes: Mapping[Path, Any] | None
         title,
         assessment,
         sampling,
-        outlook,
+        projections,
         outputs,
         (source, *data.sources),
         tuple(data.notes),
         units,
         terms=terms,
         data_years=windows.pop() if len(windows) == 1 else None,
-        warnings=(*data.warnings, *document.doubts.warnings()),
+        warnings=(*data.warnings, *document.warnings.lines()),
     )

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence, Sized
 
 from bsp_cli.files import limits
-from bsp_cli.files.doubts import doubt_of_quota
+from bsp_cli.files.doubts import quota_warning
 from bsp_cli.files.toml_section import Section, is_real
-from bsp_cli.model.settings import Condition, Outlook, Policy, Rule, Target
+from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, QuotaTarget, Rule
 
 _KEYS = (
     *("quotas", "policies", "known_catches", "horizons", "reference_year", "interval"),
@@ -14,10 +14,10 @@ _KEYS = (
 _POLICY_EXAMPLE = "a list of policies, such as [{ quota = 1000 }, { F = 0.1 }]"
 
 
-def _doubt_scale(section: Section, key: str, quotas: Iterable[float], catches: Sequence[float]) -> None:
+def _warn_of_scale(section: Section, key: str, quotas: Iterable[float], catches: Sequence[float]) -> None:
     for quota in quotas:
-        if doubt := doubt_of_quota(quota, catches):
-            section.doubt(key, doubt)
+        if warning := quota_warning(quota, catches):
+            section.warn(key, warning)
 
 
 def _policy(section: Section, projected: range, first_free: int) -> Policy:
@@ -54,20 +54,20 @@ def target_years(years: range, known_catches: Sized) -> range:
     return range(years.stop + len(known_catches), years.stop + limits.HORIZON)
 
 
-def _target(parent: Section, allowed: range) -> Target | None:
+def _target(parent: Section, allowed: range) -> QuotaTarget | None:
     if "target" not in parent:
         return None
     section = parent.section("target", "{ probability = 0.6, year = 2030 }").only(["probability", "year", "condition"])
     section.need("probability", "0.6")
     section.need("year", str(allowed.start + 9))
-    return Target(
+    return QuotaTarget(
         section.get("probability", lambda v: is_real(v) and 0 < v < 1, "a share between 0 and 1, such as 0.6", 0.5),
         section.get("year", lambda v: type(v) is int and v in allowed, f"a year from {allowed[0]} to {allowed[-1]}", 0),
         Condition(section.choice("condition", list(Condition), Condition.GREEN)),
     )
 
 
-def read_outlook(section: Section, years: range, catches: Sequence[float]) -> Outlook:
+def read_projections(section: Section, years: range, catches: Sequence[float]) -> ProjectionSettings:
     section.only(_KEYS)
     wanted = f"numbers of years from 1 to {limits.HORIZON}"
     horizons = section.rising("horizons", lambda v: type(v) is int and 1 <= v <= limits.HORIZON, wanted, [5, 10, 15])
@@ -83,12 +83,12 @@ def read_outlook(section: Section, years: range, catches: Sequence[float]) -> Ou
         [],
     )
     policies = [Policy(Rule.QUOTA, float(quota)) for quota in quotas]
-    _doubt_scale(section, "quotas", quotas, catches)
-    _doubt_scale(section, "known_catches", known.values(), catches)
+    _warn_of_scale(section, "quotas", quotas, catches)
+    _warn_of_scale(section, "known_catches", known.values(), catches)
     for one in section.sections("policies", _POLICY_EXAMPLE):
         policies.append(policy := _policy(one, projected, first_free))
         if policy.rule is Rule.QUOTA:
-            _doubt_scale(one, policy.rule, [policy.value, *dict(policy.changes).values()], catches)
+            _warn_of_scale(one, policy.rule, [policy.value, *dict(policy.changes).values()], catches)
     reference = section.year("reference_year", years[0])
     if reference not in years:
         section.refuse(
@@ -102,7 +102,7 @@ def read_outlook(section: Section, years: range, catches: Sequence[float]) -> Ou
         section.refuse(None, f"over the limits of {limits.POLICIES} policies and {limits.BINS} bins. Remove some.")
     threshold = section.get("depletion_threshold", lambda v: is_real(v) and 0 < v < 1, "a share of K, such as 0.2", 0.2)
     bin_by = section.choice("bin_by", ["r", "MSY", "K"]) or None
-    return Outlook(
+    return ProjectionSettings(
         tuple(policies),
         horizons,
         reference,

@@ -10,7 +10,7 @@ from typing import Any
 
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.files import limits
-from bsp_cli.files.doubts import Doubts
+from bsp_cli.files.doubts import InputWarnings
 from bsp_cli.files.text import Source, decode, read_bytes, shown
 
 Path = tuple[str | int, ...]
@@ -83,15 +83,15 @@ class Section:
     """A value with a mistake reads as if it were absent."""
 
     def __init__(
-        self, content: dict[str, Any], path: Path, lines: dict[Path, int], mistakes: Mistakes, doubts: Doubts
+        self, content: dict[str, Any], path: Path, lines: dict[Path, int], mistakes: Mistakes, warnings: InputWarnings
     ) -> None:
-        self.content, self._path, self._lines, self.mistakes, self.doubts = content, path, lines, mistakes, doubts
+        self.content, self._path, self._lines, self.mistakes, self.warnings = content, path, lines, mistakes, warnings
 
     def __contains__(self, key: str) -> bool:
         return key in self.content
 
     def _at(self, path: Path, content: dict[str, Any]) -> "Section":
-        return Section(content, path, self._lines, self.mistakes, self.doubts)
+        return Section(content, path, self._lines, self.mistakes, self.warnings)
 
     def _place(self, key: str | None) -> tuple[int, str]:
         path = self._path if key is None else (*self._path, key)
@@ -101,8 +101,8 @@ class Section:
     def refuse(self, key: str | None, problem_and_fix: str) -> None:
         self.mistakes.add(*self._place(key), problem_and_fix)
 
-    def doubt(self, key: str, problem_and_fix: str) -> None:
-        self.doubts.add(*self._place(key), problem_and_fix)
+    def warn(self, key: str, problem_and_fix: str) -> None:
+        self.warnings.add(*self._place(key), problem_and_fix)
 
     def changed(self, changes: Mapping[Path, Any]) -> "Section":
         """Put values in, as if the file held them. A table goes in before any change to one of its keys."""
@@ -208,7 +208,7 @@ def _check_lists(text: str, document: Section) -> None:
         if re.search(r"\d,\s+\d", found[2]):  # Its other commas have a space, so this one is no separator.
             document.mistakes.add(*place, f"{shown(split[0])} is ambiguous: it may be two numbers or one. {fix}")
         else:
-            document.doubts.add(*place, f"{shown(split[0])} is read as two numbers, but may be one. {fix}")
+            document.warnings.add(*place, f"{shown(split[0])} is read as two numbers, but may be one. {fix}")
 
 
 def read_document(source: Source, newest_format: int) -> Section:
@@ -227,7 +227,7 @@ def read_document(source: Source, newest_format: int) -> Section:
         raise InputError(
             f"{source.name}, line {line}: {shown(written.strip())} is not TOML ({problem}). {hint}"
         ) from None
-    document = Section(content, (), _key_lines(text), Mistakes(source.name), Doubts(source.name))
+    document = Section(content, (), _key_lines(text), Mistakes(source.name), InputWarnings(source.name))
     document.get("format", lambda v: type(v) is int and 1 <= v <= newest_format, f"{newest_format}, or upgrade bsp")
     document.mistakes.stop_if_any()
     _check_lists(text, document)

@@ -14,7 +14,7 @@ from bsp_cli.files.toml_file import FORMAT
 from bsp_cli.files.toml_priors import JOINT_KEYS, ON_ERROR, ON_Q, WAYS
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.priors import Family, Prior
-from bsp_cli.model.settings import Importance, Outlook, Policy
+from bsp_cli.model.settings import Importance, Policy, ProjectionSettings
 
 
 def _value(value: Any) -> str:
@@ -85,18 +85,18 @@ def _policy(policy: Policy, first_year: int) -> dict[str, Any]:
     return {policy.rule: dict([(first_year, policy.value), *policy.changes]) if policy.changes else policy.value}
 
 
-def _projections(outlook: Outlook, first_year: int, suffix: str) -> dict[str, Any]:
+def _projections(projections: ProjectionSettings, first_year: int, suffix: str) -> dict[str, Any]:
     return {
-        "policies": [_policy(policy, first_year) for policy in outlook.policies],
-        "known_catches": dict(outlook.known_catches),
-        "horizons": outlook.horizons,
-        "reference_year": outlook.reference_year,
-        "interval": outlook.interval or False,
-        "depletion_threshold": outlook.depletion_threshold,
-        "bin_by": outlook.bin_by,
-        "bin_edges": outlook.bin_edges,
-        "target": outlook.target and asdict(outlook.target),
-        "prevent_overshoot": outlook.prevent_overshoot or None,
+        "policies": [_policy(policy, first_year) for policy in projections.policies],
+        "known_catches": dict(projections.known_catches),
+        "horizons": projections.horizons,
+        "reference_year": projections.reference_year,
+        "interval": projections.interval or False,
+        "depletion_threshold": projections.depletion_threshold,
+        "bin_by": projections.bin_by,
+        "bin_edges": projections.bin_edges,
+        "target": projections.target and asdict(projections.target),
+        "prevent_overshoot": projections.prevent_overshoot or None,
         "suffix": suffix,
     }
 
@@ -136,5 +136,5 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
     cutoff = model.largest_objective if model.largest_objective < math.inf else None
     if not model.has_process_error:
         parts.append(_table("[sampler]", sampler | {"largest_objective": cutoff}))
-    parts.append(_table("[projections]", _projections(run.outlook, model.years.stop, run.outputs.suffix)))
+    parts.append(_table("[projections]", _projections(run.projections, model.years.stop, run.outputs.suffix)))
     return ("\n\n".join(parts) + "\n").encode()

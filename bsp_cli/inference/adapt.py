@@ -65,13 +65,13 @@ def _peak(log_density: LogDensity, start: Array) -> tuple[Array, Array]:
     size, reach = len(start), np.full(len(start), np.inf)
     point = minimise(cost, start, -reach, reach).point
     steps = steps_for(cost, point, np.eye(size), 1e-2)
-    bend = differences(cost, point, steps)[1] / np.outer(np.diag(steps), np.diag(steps))
-    sizes, axes = np.linalg.eigh(bend if np.isfinite(bend).all() else 100 * np.eye(size))
+    hessian = differences(cost, point, steps)[1] / np.outer(np.diag(steps), np.diag(steps))
+    sizes, axes = np.linalg.eigh(hessian if np.isfinite(hessian).all() else 100 * np.eye(size))
     return point, (axes / np.clip(np.abs(sizes), _WIDEST_SD**-2, 1e12)) @ axes.T
 
 
 def first_mixture(log_density: LogDensity, starts: Array, spread_out: Array, threads: int = 1) -> Mixture:
-    """A part at each peak, a wider one around it, and one over all the `spread_out` points that are possible."""
+    """A component at each peak, a wider one around it, and one over all the `spread_out` points that are possible."""
     centres: list[Array] = []
     scales: list[Array] = []
     for centre, scale in in_order(partial(_peak, log_density), starts.T, threads):
@@ -128,7 +128,7 @@ class _Pool:
         )
         return Spread.of(log_densities - new[-1]).effective_size
 
-    def fitted(self, power: float, most_parts: int) -> Mixture:
+    def fitted(self, power: float, most_components: int) -> Mixture:
         """To the posterior raised to a power."""
         size, top = len(self._points), self._by_round.max(axis=0)
         log_weights = power * self._log_densities - top - np.log(np.exp(self._by_round - top).sum(axis=0))
@@ -136,7 +136,7 @@ class _Pool:
             _tempered(log_weights, _FEWEST_COUNTED * size), np.full(_FITTED_POINTS * max(1, size // 5), 0.5)
         )
         rows, counts = np.unique(picks, return_counts=True)
-        return fit_mixture(self._points[:, rows], counts.astype(float), most_parts)
+        return fit_mixture(self._points[:, rows], counts.astype(float), most_components)
 
 
 def adapt(
@@ -147,7 +147,7 @@ def adapt(
     on_round: Callable[[float], None],
     plan: Plan = FOR_WEIGHTS,
 ) -> Mixture:
-    """Draw, weigh and refit, with more parts each time, until the weights are even."""
+    """Draw, weigh and refit, with more components each time, until the weights are even."""
     size = mixture.centres.shape[1]
     pool, flattened, draws = _Pool(size), 1 - min(0.45, 1.4 / np.sqrt(size)), _DRAWS * max(1, size // 6)
     efficiencies: list[float] = []
@@ -155,16 +155,16 @@ def adapt(
 
         def work(seeds: Array, mixture: Mixture = mixture) -> tuple[Array, Array]:
             points = mixture.draw(seeds)
-            heights = log_density(points)
-            return points[:, np.isfinite(heights)], heights[np.isfinite(heights)]
+            log_densities = log_density(points)
+            return points[:, np.isfinite(log_densities)], log_densities[np.isfinite(log_densities)]
 
         # Negative, so that none is a seed of the final sample.
         seeds = -uniforms(key, draws, Purpose.ADAPTATION)[:, 0]
-        points, heights = map(np.hstack, zip(*in_order(work, np.split(seeds, _PIECES), threads), strict=True))
-        if len(heights) <= 2 * size:
+        points, log_densities = map(np.hstack, zip(*in_order(work, np.split(seeds, _PIECES), threads), strict=True))
+        if len(log_densities) <= 2 * size:
             mixture = Mixture(mixture.shares, mixture.centres, mixture.scales / 9, DF)
             continue
-        efficiencies.append(pool.add(mixture, points, heights) / draws)
+        efficiencies.append(pool.add(mixture, points, log_densities) / draws)
         fits = (1.0, min(2 + done, 8)), (flattened, min(2 + 2 * done, 12))
         bulk, wide = in_order(lambda fit: pool.fitted(*fit), fits, threads)
         on_round(min(done / (plan.fewest_rounds + 1), 1))
@@ -176,8 +176,8 @@ def adapt(
 
 def log_density_in(posterior: Posterior, coordinates: Coordinates) -> LogDensity:
     def log_density(points: Array) -> Array:
-        free, log_stretch = coordinates.values_and_stretch(points)
-        return log_stretch - posterior.objective(free)
+        free, log_jacobian = coordinates.values_and_log_jacobian(points)
+        return log_jacobian - posterior.objective(free)
 
     return log_density
 

@@ -91,7 +91,7 @@ class Mixing:
         return min(self.bulk, self.tail)
 
 
-def shortfalls(mixing: dict[str, Mixing]) -> list[str]:
+def failed_checks(mixing: dict[str, Mixing]) -> list[str]:
     """The stopping rule's checks that fail."""
     apart, slow = max(mixing, key=lambda name: mixing[name].rhat), min(mixing, key=lambda name: mixing[name].fewest)
     checks = [

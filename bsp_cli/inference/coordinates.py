@@ -16,7 +16,7 @@ _WALL, _WALLS_IN_SPAN = 0.05, 8
 class Coordinates(Protocol):
     def from_values(self, free: Array) -> Array: ...
 
-    def values_and_stretch(self, points: Array) -> tuple[Array, Array]:
+    def values_and_log_jacobian(self, points: Array) -> tuple[Array, Array]:
         """The values, and the log Jacobian."""
         ...
 
@@ -43,7 +43,7 @@ class Logs:
             free[self.chosen] = np.exp(free[self.chosen])
         return free
 
-    def values_and_stretch(self, points: Array) -> tuple[Array, Array]:
+    def values_and_log_jacobian(self, points: Array) -> tuple[Array, Array]:
         return self.to_values(points), points[self.chosen].sum(axis=0)
 
 
@@ -68,13 +68,13 @@ class Unbounded:
         below, above = np.log(-np.expm1(-rooms))
         return logs + self._wall * (below - above)
 
-    def values_and_stretch(self, points: Array) -> tuple[Array, Array]:
-        free, log_stretch = np.empty(points.shape), np.empty(points.shape[1])
-        values_of(self.axes, np.ascontiguousarray(points, float), free, log_stretch)
-        return free, log_stretch
+    def values_and_log_jacobian(self, points: Array) -> tuple[Array, Array]:
+        free, log_jacobian = np.empty(points.shape), np.empty(points.shape[1])
+        values_of(self.axes, np.ascontiguousarray(points, float), free, log_jacobian)
+        return free, log_jacobian
 
     def to_values(self, points: Array) -> Array:
-        return self.values_and_stretch(points)[0]
+        return self.values_and_log_jacobian(points)[0]
 
 
 def chosen_logs(parameters: Sequence[Parameter]) -> Logs:

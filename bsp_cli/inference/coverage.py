@@ -8,7 +8,7 @@ import numpy as np
 from bsp_cli.inference.importance import Proposal
 from bsp_cli.inference.weights import LARGEST_SHARE
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import fit_of
+from bsp_cli.model.posterior import history_of
 from bsp_cli.model.sample import Array, Sample
 
 # Shares of a chain's draws beyond a point, each with the share of the finds that is excused there. The search is rough.
@@ -22,10 +22,10 @@ class Missed(NamedTuple):
     finds: Sample | None = None
 
 
-def _share(missed: Array, log_evidence: float) -> float:
-    """Of finds with these log weights. `log_evidence` is of the posterior's integral where the sampler does go."""
+def _share(missed: Array, log_marginal_likelihood: float) -> float:
+    """Of finds with these log weights. The marginal likelihood is that of where the sampler does go."""
     log_missed = np.logaddexp.reduce(missed)
-    return float(np.exp(log_missed - np.logaddexp(log_missed, log_evidence))) if len(missed) else 0.0
+    return float(np.exp(log_missed - np.logaddexp(log_missed, log_marginal_likelihood))) if len(missed) else 0.0
 
 
 class Reach(NamedTuple):
@@ -50,12 +50,14 @@ class Reach(NamedTuple):
 
 def landmarks(assessment: Assessment, sample: Sample) -> Array:
     """Logs in which separate peaks lie apart: of K, of r, and of the lowest and the last depletion."""
-    lowest = fit_of(assessment, sample).biomass.min(axis=0) / sample.columns["K"]
+    lowest = history_of(assessment, sample).biomass.min(axis=0) / sample.columns["K"]
     with np.errstate(divide="ignore"):
         return np.log([sample.columns["K"], sample.columns["r"], lowest, sample.quantity("Bcur/K")])
 
 
-def missed_by_chains(assessment: Assessment, sample: Sample, log_evidence: float, finds: Sequence[Sample]) -> Missed:
+def missed_by_chains(
+    assessment: Assessment, sample: Sample, log_marginal_likelihood: float, finds: Sequence[Sample]
+) -> Missed:
     """The most that any route found beyond the ends of the chains' draws, in any landmark."""
     visited, worst = landmarks(assessment, sample), Missed()
     for found in filter(len, finds):
@@ -63,7 +65,7 @@ def missed_by_chains(assessment: Assessment, sample: Sample, log_evidence: float
         for tail, excused in _TAILS:
             low, high = np.quantile(visited, (tail, 1 - tail), axis=1, keepdims=True, method="nearest")
             for beyond in (*(places < low - 1e-9), *(places > high + 1e-9)):
-                within = max(log_evidence, np.logaddexp.reduce(found.log_weight[~beyond]))
+                within = max(log_marginal_likelihood, np.logaddexp.reduce(found.log_weight[~beyond]))
                 if (share := _share(found.log_weight[beyond], within)) > max(excused, worst.share):
                     worst = Missed(share, found.take(beyond))
     return worst

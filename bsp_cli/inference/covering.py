@@ -15,7 +15,7 @@ from bsp_cli.inference.mixture import Mixture, MixtureDraws
 from bsp_cli.inference.mixture_fit import fit_mixture
 from bsp_cli.inference.search import IndependentSearch
 from bsp_cli.inference.verdict import LARGEST_MISSED
-from bsp_cli.inference.weights import FEWEST_SAVED, Spread, shortfalls
+from bsp_cli.inference.weights import FEWEST_SAVED, Spread, failed_checks
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.random import Purpose, uniforms
@@ -26,7 +26,7 @@ _MISSED_IN_PILOT = LARGEST_MISSED / 5
 _POOR_EFFICIENCY = 0.1
 _NEAR_EDGE, _SOME = 0.01, 0.002  # A gap that plain coordinates follow badly, and a share of the posterior that counts.
 _FLOOR_MARGIN = 4.0  # In logs, below nearly every gap that was found.
-_PARTS, _FOUND_SHARE = 6, 0.15
+_COMPONENTS, _FOUND_SHARE = 6, 0.15
 
 
 class Covering(NamedTuple):
@@ -44,10 +44,10 @@ class Coverage:
 
     def missed(self, weights: Spread, tried: int) -> float:
         """The share of the posterior that lies where a single draw would break the stopping rule."""
-        return 0.0 if shortfalls(weights) else self._reach().missed(weights.log_sum, tried)
+        return 0.0 if failed_checks(weights) else self._reach().missed(weights.log_sum, tried)
 
     def is_enough(self, weights: Spread, tried: int) -> bool:
-        return not shortfalls(weights) and self.missed(weights, tried) <= LARGEST_MISSED
+        return not failed_checks(weights) and self.missed(weights, tried) <= LARGEST_MISSED
 
 
 def is_near_edge(assessment: Assessment, search: IndependentSearch) -> bool:
@@ -80,8 +80,10 @@ def _coordinates_for(posterior: Posterior, finds: Sample) -> Coordinates:
 
 
 def _mixture_over(assessment: Assessment, coordinates: Coordinates, finds: Sample) -> Mixture:
-    """Evenly over them, whatever their weights, so that minor peaks get their parts."""
-    return fit_mixture(coordinates.from_values(finds.matrix(assessment.estimated_names)), np.ones(len(finds)), _PARTS)
+    """Evenly over them, whatever their weights, so that minor peaks get their components."""
+    return fit_mixture(
+        coordinates.from_values(finds.matrix(assessment.estimated_names)), np.ones(len(finds)), _COMPONENTS
+    )
 
 
 def covering_proposal(

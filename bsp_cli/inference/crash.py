@@ -74,14 +74,14 @@ class GapCoordinates:
         """The values and the log Jacobian, given each point's edge."""
         plain = points.copy()
         plain[self.row] = edge + np.logaddexp(0, points[self.row]) - np.logaddexp(0, self._mirrored(points))
-        free, log_stretch = self._plain.values_and_stretch(plain)
+        free, log_jacobian = self._plain.values_and_log_jacobian(plain)
         slopes = -np.logaddexp(0, -points[self.row]), -np.logaddexp(0, -self._mirrored(points))
-        return free, log_stretch + np.logaddexp(*slopes)
+        return free, log_jacobian + np.logaddexp(*slopes)
 
     def _mirrored(self, points: Array) -> Array:
         return 2 * self._floor - points[self.row]
 
-    def values_and_stretch(self, points: Array) -> tuple[Array, Array]:
+    def values_and_log_jacobian(self, points: Array) -> tuple[Array, Array]:
         values = self._posterior.values(self._plain.to_values(points))
         return self.beyond(self.edge(values, self._floor), points)
 

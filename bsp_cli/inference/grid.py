@@ -62,15 +62,15 @@ class Grid:
 
     def draw(self, seeds: Array) -> tuple[Array, Array]:
         points = self._points(seeds)
-        free, log_stretch = self.coordinates.values_and_stretch(self._sheared(points, 1))
-        return free, self._log_density(points) - log_stretch
+        free, log_jacobian = self.coordinates.values_and_log_jacobian(self._sheared(points, 1))
+        return free, self._log_density(points) - log_jacobian
 
     def log_density(self, free: Array) -> Array:
         """Minus infinity off the grid."""
         sheared = self.coordinates.from_values(free)
-        points, log_stretch = self._sheared(sheared, -1), self.coordinates.values_and_stretch(sheared)[1]
+        points, log_jacobian = self._sheared(sheared, -1), self.coordinates.values_and_log_jacobian(sheared)[1]
         inside = ((self.low <= points) & (points <= self.high)).all(axis=0)
-        return np.where(inside, self._log_density(points) - log_stretch, -np.inf)
+        return np.where(inside, self._log_density(points) - log_jacobian, -np.inf)
 
     def _log_density(self, points: Array) -> Array:
         first, last = self._angles

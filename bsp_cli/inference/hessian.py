@@ -10,7 +10,7 @@ from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Array
 
-_BEND = 1e-3
+_SECOND_DIFFERENCE = 1e-3
 _FLAT = 1e-10
 
 
@@ -38,11 +38,11 @@ class Curvature:
 
 def _derivatives(function: Function, point: Array) -> tuple[Array, Array]:
     """Richardson's extrapolation, along the posterior's own axes so that a narrow ridge loses nothing."""
-    steps = steps_for(function, point, np.eye(len(point)), _BEND)
+    steps = steps_for(function, point, np.eye(len(point)), _SECOND_DIFFERENCE)
     rough = differences(function, point, steps)[1]
     if np.isfinite(rough).all():
         axes = steps @ np.linalg.eigh(rough)[1]
-        steps = steps_for(function, point, axes / np.abs(axes).max(axis=0), _BEND)
+        steps = steps_for(function, point, axes / np.abs(axes).max(axis=0), _SECOND_DIFFERENCE)
     coarse, fine = differences(function, point, steps), differences(function, point, steps / 2)
     back = np.linalg.inv(steps)
     with np.errstate(invalid="ignore"):
@@ -59,12 +59,12 @@ def curvature_at(assessment: Assessment, mode: Array) -> Curvature:
     def objective(points: Array) -> Array:
         return smooth.objective(coordinates.to_values(points * unit[:, None]))
 
-    gradient, bend = _derivatives(objective, centre / unit)
-    smooth_here = bool(np.isfinite(bend).all())
-    gradient, bend = (np.nan_to_num(d, posinf=0, neginf=0) for d in (gradient, (bend + bend.T) / 2))
-    sizes, axes = np.linalg.eigh(bend)
+    gradient, hessian = _derivatives(objective, centre / unit)
+    smooth_here = bool(np.isfinite(hessian).all())
+    gradient, hessian = (np.nan_to_num(d, posinf=0, neginf=0) for d in (gradient, (hessian + hessian.T) / 2))
+    sizes, axes = np.linalg.eigh(hessian)
     definite = smooth_here and bool(sizes[0] > _FLAT * max(sizes[-1], 1e2))
-    precision = bend
+    precision = hessian
     if not definite:
         # No wider than the bounds, nor than a few times the mode's own size.
         span = (coordinates.from_values(upper) - coordinates.from_values(lower)) / unit
@@ -72,7 +72,7 @@ def curvature_at(assessment: Assessment, mode: Array) -> Curvature:
     inside = (mode > lower) & (mode < upper)
     gain = gradient[inside] @ np.linalg.solve(precision[inside][:, inside], gradient[inside]) / 2
     units = np.outer(unit, unit)
-    return Curvature(-bend / units, np.linalg.inv(precision) * units, definite, float(gain))
+    return Curvature(-hessian / units, np.linalg.inv(precision) * units, definite, float(gain))
 
 
 def centre_of(assessment: Assessment, mode: Array) -> Array:

@@ -20,7 +20,7 @@ class IndependenceChains:
         # A chain takes its first possible candidate, well within its warm-up.
         self._places = [(np.full(len(posterior.assessment.estimated), np.nan), -np.inf)] * count
 
-    def log_evidence(self, seed: float) -> float:
+    def log_marginal_likelihood(self, seed: float) -> float:
         pilot = weighted_draws(self._posterior, self._proposal, Stream(seed, Purpose.CHAINS).uniform(BATCH))
         return float(Spread.of(pilot.log_weight).log_sum - np.log(BATCH))
 

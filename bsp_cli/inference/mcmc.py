@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.autocorrelation import FEWEST_EFFECTIVE, Mixing, shortfalls
+from bsp_cli.inference.autocorrelation import FEWEST_EFFECTIVE, Mixing, failed_checks
 from bsp_cli.inference.coverage import Missed, missed_by_chains
 from bsp_cli.inference.covering import covering_proposal, is_near_edge
-from bsp_cli.inference.guided_chains import GuidedChains, passes_for
+from bsp_cli.inference.guided_chains import CompiledChains, passes_for
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.independence_chains import IndependenceChains
 from bsp_cli.inference.search import IndependentSearch
@@ -52,13 +52,13 @@ class Chains:
         )
         self._stretches: list[Array] = []
         self.thinning, self.iterations, self.restarts = 1, 0, 0
-        self._movers: GuidedChains | IndependenceChains
+        self._movers: CompiledChains | IndependenceChains
         if not assessment.has_process_error and is_near_edge(assessment, self._search):
             proposal = covering_proposal(assessment, seed, threads, self._search, on_round).proposal
             self._movers = IndependenceChains(self._posterior, proposal, count)
         else:
             space = Space(assessment, passes_for(assessment, self._search.finds[1:]))
-            self._movers = GuidedChains.adapted(space, seed, self._keys, threads, on_round)
+            self._movers = CompiledChains.adapted(space, seed, self._keys, threads, on_round)
         self._warm_up()
 
     def _warm_up(self) -> None:
@@ -90,14 +90,16 @@ class Chains:
 
     def _mixed(self) -> Mixed:
         model, sample = self._posterior.assessment, self.sample()
-        missed = missed_by_chains(model, sample, self._movers.log_evidence(-self._keys[0]), self._search.finds)
+        missed = missed_by_chains(
+            model, sample, self._movers.log_marginal_likelihood(-self._keys[0]), self._search.finds
+        )
         return Mixed(sample, mixing_of(model, sample, self._threads), missed)
 
     def _restarted(self, mixed: Mixed) -> bool:
         """Start afresh from all that has been seen, if the chains have missed something or are stuck."""
         stuck = not self.restarts and self.thinning == 1 and mixed.fewest_effective < _STUCK
         missed = mixed.missed.finds if mixed.missed.share > LARGEST_MISSED else None
-        if not (stuck or missed) or self.restarts == MOST_RESTARTS or not isinstance(self._movers, GuidedChains):
+        if not (stuck or missed) or self.restarts == MOST_RESTARTS or not isinstance(self._movers, CompiledChains):
             return False
         samples = [mixed.sample, missed, self._search.all_finds]
         self._movers, self.restarts = self._movers.taking_in(list(filter(None, samples))), self.restarts + 1
@@ -122,7 +124,7 @@ class Chains:
                 if stopped():
                     return self._mixed()
             mixed = self._mixed()
-            slow = bool(shortfalls(mixed.mixing))
+            slow = bool(failed_checks(mixed.mixing))
             if not (draws and slow) and self._restarted(mixed):
                 continue
             if draws or not slow or self._is_spent(mixed):

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bsp_cli.inference.coordinates import Coordinates
-from bsp_cli.kernels.layout import WIDTH, Parts
+from bsp_cli.kernels.layout import WIDTH, Components
 from bsp_cli.kernels.random import draw_mixture, mixture_density
 from bsp_cli.model.priors import student_log_normaliser
 from bsp_cli.model.sample import Array
@@ -23,13 +23,13 @@ class Mixture:
     df: float
 
     @cached_property
-    def parts(self) -> Parts:
+    def components(self) -> Components:
         factors = np.linalg.cholesky(self.scales)
         half_log_determinants = np.log(np.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)
         constants = np.log(self.shares) - half_log_determinants - student_log_normaliser(self.df, self.centres.shape[1])
         arrays = self.shares, self.centres, factors, np.linalg.inv(factors), constants
         shares, centres, factors, whiteners, constants = (np.ascontiguousarray(array, float) for array in arrays)
-        return Parts(shares, centres, factors, whiteners, constants, float(self.df))
+        return Components(shares, centres, factors, whiteners, constants, float(self.df))
 
     def blended(self, other: "Mixture", share: float) -> "Mixture":
         shares = np.append((1 - share) * self.shares, share * other.shares)
@@ -39,22 +39,27 @@ class Mixture:
 
     def draw(self, seeds: Array, normal: bool = False) -> Array:
         points = np.empty((len(seeds), self.centres.shape[1]))
-        draw_mixture(np.ascontiguousarray(seeds, float), self.parts, math.inf if normal else float(self.df), points)
+        draw_mixture(
+            np.ascontiguousarray(seeds, float), self.components, math.inf if normal else float(self.df), points
+        )
         return np.ascontiguousarray(points.T)
 
     def log_density(self, points: Array) -> Array:
-        return _log_density(self.parts, points)
+        return _log_density(self.components, points)
 
     def by_part(self, points: Array) -> tuple[Array, Array]:
-        """For each part, the log of its share of the density, and each point's squared distance from it."""
-        each = (Parts._make([*(a[k : k + 1] for a in self.parts[:-1]), self.parts.df]) for k in range(len(self.shares)))
-        logs = np.array([_log_density(part, points) for part in each])
-        return logs, self.df * np.expm1((self.parts.constants[:, None] - logs) * 2 / (self.df + len(points)))
+        """For each component, the log of its share of the density, and each point's squared distance from it."""
+        each = (
+            Components._make([*(a[k : k + 1] for a in self.components[:-1]), self.components.df])
+            for k in range(len(self.shares))
+        )
+        logs = np.array([_log_density(component, points) for component in each])
+        return logs, self.df * np.expm1((self.components.constants[:, None] - logs) * 2 / (self.df + len(points)))
 
 
-def _log_density(parts: Parts, points: Array) -> Array:
+def _log_density(components: Components, points: Array) -> Array:
     out = np.empty(points.shape[1])
-    mixture_density(np.ascontiguousarray(points, float), parts, np.empty((3, WIDTH)), out)
+    mixture_density(np.ascontiguousarray(points, float), components, np.empty((3, WIDTH)), out)
     return out
 
 
@@ -68,9 +73,9 @@ class MixtureDraws:
 
     def draw(self, seeds: Array) -> tuple[Array, Array]:
         points = self.mixture.draw(seeds, normal=self.as_original)
-        free, log_stretch = self.coordinates.values_and_stretch(points)
-        return free, self.mixture.log_density(points) - log_stretch
+        free, log_jacobian = self.coordinates.values_and_log_jacobian(points)
+        return free, self.mixture.log_density(points) - log_jacobian
 
     def log_density(self, free: Array) -> Array:
         points = self.coordinates.from_values(free)
-        return self.mixture.log_density(points) - self.coordinates.values_and_stretch(points)[1]
+        return self.mixture.log_density(points) - self.coordinates.values_and_log_jacobian(points)[1]

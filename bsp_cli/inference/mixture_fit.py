@@ -16,7 +16,7 @@ def _moments(points: Array, weights: Array) -> tuple[Array, Array]:
     return centre, (offsets * weights) @ offsets.T / weights.sum()
 
 
-def _first_split(points: Array, weights: Array, parts: int) -> Array:
+def _first_split(points: Array, weights: Array, components: int) -> Array:
     """Halve the widest group along its longest axis, again and again. Returns each group's membership."""
     points = points / np.sqrt(np.diag(_moments(points, weights)[1]) + 1e-300)[:, None]
 
@@ -28,7 +28,7 @@ def _first_split(points: Array, weights: Array, parts: int) -> Array:
         return usable * sizes[-1] * weights[members].sum(), members, ahead
 
     groups = [cut(np.ones(len(weights), bool))]
-    while len(groups) < parts:
+    while len(groups) < components:
         groups.sort(key=lambda group: group[0])
         if groups[-1][0] <= 0:
             break
@@ -41,19 +41,19 @@ def _positive(scale: Array) -> Array:
     return scale + np.diag(1e-9 * np.diag(scale) + 1e-18)
 
 
-def fit_mixture(points: Array, weights: Array, most_parts: int) -> Mixture:
+def fit_mixture(points: Array, weights: Array, most_components: int) -> Mixture:
     """The last part is broad, so that no weight can grow large where the others fall short."""
     size, weights = len(points), weights / weights.sum()
     effective = 1 / np.sum(weights**2)
     centre, spread = _moments(points, weights)
-    belonging = _first_split(points, weights, int(np.clip(effective / (size * (size + 4)), 1, most_parts)))
+    belonging = _first_split(points, weights, int(np.clip(effective / (size * (size + 4)), 1, most_components)))
     pull = np.ones(belonging.shape)
     for _ in range(_ITERATIONS):
         alive = belonging @ weights > 1e-4
         belonging, pull = belonging[alive], pull[alive]
         shares = belonging @ weights
         centres, scales = map(np.array, zip(*(_moments(points, w) for w in belonging * pull * weights), strict=True))
-        # A part with few points borrows from the others, and cannot shrink onto them.
+        # A component with few points borrows from the others, and cannot shrink onto them.
         trust = (shares * effective / (shares * effective + size + 2))[:, None, None]
         scales = trust * scales + (1 - trust) * np.tensordot(shares, scales, 1)
         mixture = Mixture(shares / shares.sum(), centres, np.array([_positive(scale) for scale in scales]), DF)

@@ -30,7 +30,7 @@ class Optimum:
 
 
 @dataclass(frozen=True)
-class Search:
+class ModeSearch:
     """`optima` are distinct, and the best comes first."""
 
     optima: list[Optimum]
@@ -40,9 +40,9 @@ class Search:
 
 def _starts(posterior: Posterior) -> tuple[list[Array], bool]:
     free = candidates(posterior.assessment)
-    heights = posterior.objective(free)
-    alive = np.flatnonzero(np.isfinite(heights))
-    ranked = alive[np.argsort(heights[alive], kind="stable")]
+    objectives = posterior.objective(free)
+    alive = np.flatnonzero(np.isfinite(objectives))
+    ranked = alive[np.argsort(objectives[alive], kind="stable")]
     # The best few, then others from further down the ranking, which may lie in other valleys.
     places = np.unique(np.geomspace(1, max(len(ranked) / 2, 1), OTHER_STARTS).astype(int) - 1)
     starts = [free[:, ranked[place]] for place in places if len(ranked)]
@@ -56,9 +56,9 @@ def _starts(posterior: Posterior) -> tuple[list[Array], bool]:
 
 def _distinct(found: list[Minimum]) -> list[tuple[Minimum, int]]:
     """Among equally good results the earliest start wins, so a search from a mode stays there."""
-    best = min(minimum.height for minimum in found)
+    best = min(minimum.value for minimum in found)
     groups: list[list[Minimum]] = []
-    for minimum in sorted(found, key=lambda m: max(m.height, best + 1e-9)):
+    for minimum in sorted(found, key=lambda m: max(m.value, best + 1e-9)):
         for group in groups:
             apart = np.abs(minimum.point - group[0].point)[np.maximum(minimum.point, group[0].point) > -np.inf]
             if apart.max(initial=0) < _SAME_PLACE:
@@ -79,12 +79,12 @@ def _at_bounds(posterior: Posterior, minimum: Minimum) -> Array:
         free = np.where(np.isclose(free, bound, rtol=1e-12, atol=0), bound, free)
     for row, parameter in enumerate(parameters):
         trial = np.where(np.arange(len(free)) == row, 0.0, free)
-        if parameter.lower == 0 and posterior.objective(trial[:, None])[0] <= minimum.height + 1e-9:
+        if parameter.lower == 0 and posterior.objective(trial[:, None])[0] <= minimum.value + 1e-9:
             free = trial
     return free
 
 
-def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: None) -> Search:
+def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: None) -> ModeSearch:
     """The search is in logs whatever the parameters' own flags, since the mode is the same either way."""
     posterior, smooth = Posterior(assessment), Posterior(assessment, bounded=False)
     with np.errstate(divide="ignore"):
@@ -100,8 +100,8 @@ def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: Non
     for start in starts:
         found.append(minimise(objective, np.log(start), lower, upper))
         on_start()
-    best = int(np.argmin([minimum.height for minimum in found]))
+    best = int(np.argmin([minimum.value for minimum in found]))
     if not found[best].stationary:
         found[best] = polish(objective, found[best], lower, upper)
-    optima = [Optimum(_at_bounds(posterior, m), m.height, m.stationary, n) for m, n in _distinct(found)]
-    return Search(optima, len(starts), crashed)
+    optima = [Optimum(_at_bounds(posterior, m), m.value, m.stationary, n) for m, n in _distinct(found)]
+    return ModeSearch(optima, len(starts), crashed)

@@ -21,19 +21,19 @@ _LENGTHS = np.array([2, 1, 0.4, 0.1])
 
 class Minimum(NamedTuple):
     point: Array
-    height: float
+    value: float
     stationary: bool
 
 
 def minimise(function: Function, start: Array, lower: Array, upper: Array) -> Minimum:
     """Coordinates should be of order one. `function` must carry on a little way past the bounds."""
-    point, height = start, float(function(start[:, None])[0])
+    point, value = start, float(function(start[:, None])[0])
     for _ in range(_MOST_ITERATIONS):
         steps = steps_for(function, point, np.eye(len(point)), _BEND)
         gradient, hessian = differences(function, point, steps)
         held = ((point <= lower) & (gradient > 0)) | ((point >= upper) & (gradient < 0)) | ~np.isfinite(gradient)
         if held.all():
-            return Minimum(point, height, bool(np.isfinite(gradient).all()))
+            return Minimum(point, value, bool(np.isfinite(gradient).all()))
         curvatures, axes = np.linalg.eigh(np.nan_to_num(hessian[~held][:, ~held], posinf=0, neginf=0))
         slopes, curvatures = axes.T @ gradient[~held], np.abs(curvatures) + 1e-9 * _BEND
         stationary = bool(np.sum(slopes**2 / curvatures) < _STATIONARY and np.isfinite(gradient).all())
@@ -41,11 +41,11 @@ def minimise(function: Function, start: Array, lower: Array, upper: Array) -> Mi
         moves /= np.maximum(np.abs(moves).max(axis=0) / 2, 1)
         trials = point[:, None] + (moves[:, :, None] * _LENGTHS).reshape(len(point), -1)
         trials = np.clip(trials, lower[:, None], upper[:, None])
-        heights = function(trials)
-        if not heights.min() < height - _SMALLEST_GAIN:
-            return Minimum(point, height, stationary)
-        point, height = trials[:, heights.argmin()], float(heights.min())
-    return Minimum(point, height, False)
+        values = function(trials)
+        if not values.min() < value - _SMALLEST_GAIN:
+            return Minimum(point, value, stationary)
+        point, value = trials[:, values.argmin()], float(values.min())
+    return Minimum(point, value, False)
 
 
 def polish(function: Function, found: Minimum, lower: Array, upper: Array) -> Minimum:
@@ -67,7 +67,7 @@ def polish(function: Function, found: Minimum, lower: Array, upper: Array) -> Mi
                 "maxfev": 1500,
             },
         )
-        if not result.fun < found.height - 1e-7:
+        if not result.fun < found.value - 1e-7:
             break
         found = minimise(function, result.x, lower, upper)
     return found

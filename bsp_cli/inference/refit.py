@@ -8,7 +8,7 @@ from bsp_cli.inference.covering import Coverage, covering_proposal
 from bsp_cli.inference.importance import BATCH, weighted_draws
 from bsp_cli.inference.mcmc import CHAINS, Chains
 from bsp_cli.inference.search import IndependentSearch
-from bsp_cli.inference.tally import Tally
+from bsp_cli.inference.tally import RunningMoments
 from bsp_cli.inference.verdict import Convergence
 from bsp_cli.inference.weights import Spread
 from bsp_cli.model.assessment import Assessment
@@ -30,7 +30,7 @@ class Refit(NamedTuple):
 def _by_chains(assessment: Assessment, seed: int, stopped: Callable[[], bool]) -> Refit:
     chains = Chains(assessment, seed, CHAINS, 1, lambda done: None)
     sample, mixing, missed = chains.run(None, lambda done: None, stopped)
-    return Refit(sample, Convergence.of(assessment, Tally(assessment, sample), missed.share, mixing), mixing)
+    return Refit(sample, Convergence.of(assessment, RunningMoments(assessment, sample), missed.share, mixing), mixing)
 
 
 def _by_weights(assessment: Assessment, seed: int, stopped: Callable[[], bool]) -> Refit:
@@ -43,7 +43,7 @@ def _by_weights(assessment: Assessment, seed: int, stopped: Callable[[], bool]) 
         if stopped() or coverage.is_enough(spread, tried):
             break
     sample = joined(parts)
-    return Refit(sample, Convergence.of(assessment, Tally(assessment, sample), coverage.missed(spread, tried)))
+    return Refit(sample, Convergence.of(assessment, RunningMoments(assessment, sample), coverage.missed(spread, tried)))
 
 
 def refit(assessment: Assessment, seed: int, stopped: Callable[[], bool] = lambda: False) -> Refit:

@@ -27,7 +27,7 @@ _PARTICLES, _COSTLY_PARTICLES = 512, 192  # A year of Euler steps takes fifty ti
 _NEAR_EDGE = 0.4  # The share of the starts that is put there.
 _EDGE_PRECISION = -3.0  # In logs, as a share of the gap.
 _Q_SD = 0.5  # Of the starts' log q, about the fitted one.
-_GUIDE_PASSES = 8
+_KALMAN_PASSES = 8
 
 
 class _Route(Protocol):
@@ -63,7 +63,7 @@ class _FromTheEdge:
 
     def _values_and_log_jacobian(self, points: Array, noise: Array) -> tuple[Array, Array]:
         model, tables = self._posterior.assessment, self._posterior.tables
-        free, log_jacobian = self._plain.values_and_stretch(points)
+        free, log_jacobian = self._plain.values_and_log_jacobian(points)
         values, rows = self._posterior.values(free), tables.priors["row"]
         of_noise = np.zeros(points.shape[1])
         if len(noise):
@@ -76,7 +76,7 @@ class _FromTheEdge:
         if q_rows := self._fitted_q.rows:
             free[q_rows] = self._fitted_q.of(values)
             points[q_rows] += self._plain.from_values(free)[q_rows]
-            placed = self._gap.beyond(edge, points) if self._gap else self._plain.values_and_stretch(points)
+            placed = self._gap.beyond(edge, points) if self._gap else self._plain.values_and_log_jacobian(points)
             values[rows], log_jacobian = placed
         return values, log_jacobian + of_noise
 
@@ -92,7 +92,7 @@ class _ByDepletion:
     """Starts the stock at every depletion, and steers it by the indices. Precise ones would defeat the other route."""
 
     def __init__(self, assessment: Assessment) -> None:
-        self._space = Space(assessment, _GUIDE_PASSES)
+        self._space = Space(assessment, _KALMAN_PASSES)
         self.values = self._space.values
         level = len(assessment.estimated) if assessment.indices and not assessment.parameter("q_1") else 0
         self.terrain = Terrain(self._space.log_density, len(assessment.deviations), level)

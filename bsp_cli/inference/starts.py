@@ -50,7 +50,7 @@ class FittedQ:
         self._shortcut = Posterior(replace(assessment, parameters=others))
 
     def of(self, values: Array) -> Array:
-        return self._shortcut.fit(values[self._others]).q[self._series]
+        return self._shortcut.history(values[self._others]).q[self._series]
 
 
 def with_fitted_q(assessment: Assessment, free: Array) -> Array:

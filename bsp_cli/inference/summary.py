@@ -10,10 +10,10 @@ from bsp_cli.inference.autocorrelation import Mixing, geweke_scores
 from bsp_cli.inference.criteria import Dic, dic_of
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.marginals import Marginal, bin_of, marginal_of
-from bsp_cli.inference.tally import Tally
+from bsp_cli.inference.tally import RunningMoments
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import errors_of
-from bsp_cli.model.posterior import fit_of
+from bsp_cli.model.posterior import history_of
 from bsp_cli.model.sample import HEADLINE, Array, Sample
 
 _HISTOGRAMS = (
@@ -52,7 +52,7 @@ class ChainChecks:
 class Summary:
     """Histograms hold their bins' lower edges, and each bin's share of the posterior."""
 
-    tally: Tally
+    moments: RunningMoments
     marginals: dict[str, Marginal]
     histograms: dict[str, tuple[Array, Array]]
     joint: Joint
@@ -91,7 +91,7 @@ def _chain_checks(assessment: Assessment, sample: Sample, mixing: dict[str, Mixi
         sample.chains,
         mixing,
         {name: geweke_scores(draws) for name, draws in chains.items()},
-        dic_of(errors_of(assessment, fit_of(assessment, sample))),
+        dic_of(errors_of(assessment, history_of(assessment, sample))),
     )
 
 
@@ -115,4 +115,6 @@ def summarise(assessment: Assessment, sample: Sample, known: dict[str, Mixing] |
     }
     # The original lists these two for every model, as zeros where it has none.
     ordered = {name: histograms.get(name, (np.zeros(1), np.ones(1))) for name in _HISTOGRAMS}
-    return Summary(Tally(assessment, sample), marginals, ordered, Joint(k_edges, r_edges, shares), status, checks)
+    return Summary(
+        RunningMoments(assessment, sample), marginals, ordered, Joint(k_edges, r_edges, shares), status, checks
+    )

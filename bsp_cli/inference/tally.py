@@ -12,7 +12,7 @@ from bsp_cli.model.sample import HEADLINE, STOCK_COLUMNS, Array, Sample
 
 # A posterior leans on a bound if bringing it in by this share moves the mean by this many sds.
 _BOUND_MOVE = 0.1
-_LEANING = 0.02
+_SENSITIVE = 0.02
 
 
 class Estimate(NamedTuple):
@@ -21,7 +21,7 @@ class Estimate(NamedTuple):
     error: float  # The Monte Carlo error of the mean.
 
 
-class Leaning(NamedTuple):
+class BoundSensitivity(NamedTuple):
     name: str
     side: str
     bound: float
@@ -48,7 +48,7 @@ def _moved_bounds(parameter: Parameter) -> tuple[float, float]:
     return lower + _BOUND_MOVE * min(lower, upper - lower), inner_upper
 
 
-class Tally:
+class RunningMoments:
     def __init__(self, assessment: Assessment, sample: Sample) -> None:
         self._parameters = [parameter for parameter in assessment.estimated if parameter.name in sample.columns]
         self.names = list(dict.fromkeys([*HEADLINE, *(parameter.name for parameter in self._parameters)]))
@@ -66,14 +66,14 @@ class Tally:
                 self._edges[row, side] = relative[cut].sum(), np.sum(relative[cut] * values[cut])
 
     @staticmethod
-    def empty(assessment: Assessment) -> "Tally":
+    def empty(assessment: Assessment) -> "RunningMoments":
         nothing = np.zeros(0)
-        return Tally(
+        return RunningMoments(
             assessment,
             Sample(nothing, nothing, nothing, dict.fromkeys([*assessment.names, *STOCK_COLUMNS], nothing)),
         )
 
-    def absorb(self, other: "Tally", most_draws: int) -> None:
+    def absorb(self, other: "RunningMoments", most_draws: int) -> None:
         if not other.weights.count:
             return
         if other.weights.greatest > self.weights.greatest:
@@ -103,7 +103,7 @@ class Tally:
         return overflows([parameter.name for parameter in self._parameters], self._extremes / self._sums[0, 0])
 
     @property
-    def leanings(self) -> list[Leaning]:
+    def bound_sensitivities(self) -> list[BoundSensitivity]:
         found, total, estimates = [], self._sums[0, 0], self.estimates
         for parameter, edges in zip(self._parameters, self._edges, strict=True):
             mean, sd, _ = estimates[parameter.name]
@@ -111,6 +111,6 @@ class Tally:
             for side, bound, moved, (weight, moment) in zip(("lower", "upper"), *bounds, edges, strict=True):
                 # With nothing left inside, the mean would be at the moved bound.
                 inside = (mean * total - moment) / (total - weight) if weight < 0.999 * total else moved
-                if weight and abs(inside - mean) > _LEANING * sd:
-                    found.append(Leaning(parameter.name, side, bound, moved, inside / mean - 1))
+                if weight and abs(inside - mean) > _SENSITIVE * sd:
+                    found.append(BoundSensitivity(parameter.name, side, bound, moved, inside / mean - 1))
         return found

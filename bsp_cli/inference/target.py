@@ -10,10 +10,10 @@ from bsp_cli.inference.coordinates import Unbounded
 from bsp_cli.inference.mixture import Mixture
 from bsp_cli.inference.mode import TOO_PESSIMISTIC
 from bsp_cli.inference.starts import candidates
-from bsp_cli.kernels.layout import CANDIDATES, WIDTH, Guide, Target, Workspace
+from bsp_cli.kernels.layout import CANDIDATES, WIDTH, KalmanProposal, Target, Workspace
 from bsp_cli.kernels.target import densities
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import Posterior, fit_of
+from bsp_cli.model.posterior import Posterior, history_of
 from bsp_cli.model.sample import Array, Sample
 
 FEWEST_PASSES = 3
@@ -31,7 +31,7 @@ def _in_blocks(points: Array) -> Array:
 class Space:
     """Points hold the estimated parameters, then ln(qK) for each shortcut series of a state-space model.
 
-    The guide takes `passes` Gauss-Newton steps towards the likeliest path. A deep collapse needs many.
+    The Kalman proposal takes `passes` Gauss-Newton steps towards the likeliest path. A deep collapse needs many.
     """
 
     def __init__(self, assessment: Assessment, passes: int = FEWEST_PASSES) -> None:
@@ -44,9 +44,9 @@ class Space:
     def new_target(self) -> Target:
         tables, cutoff = self.posterior.tables, float(self.assessment.largest_objective)
         values = self.posterior.values(np.ones((len(self._axes), WIDTH)))
-        guide = Guide.for_tables(tables)
-        guide.path["passes"] = self.passes
-        return Target(tables, self._axes, cutoff, values, Workspace.for_tables(tables), guide)
+        kalman = KalmanProposal.for_tables(tables)
+        kalman.path["passes"] = self.passes
+        return Target(tables, self._axes, cutoff, values, Workspace.for_tables(tables), kalman)
 
     @property
     def target(self) -> Target:
@@ -88,7 +88,7 @@ class Space:
         if not model.has_process_error:
             return points
         shortcuts = [not model.parameter(f"q_{number}") for number in range(1, len(model.indices) + 1)]
-        return np.vstack([points, np.log(fit_of(model, sample).q[shortcuts] * sample.columns["K"])])
+        return np.vstack([points, np.log(history_of(model, sample).q[shortcuts] * sample.columns["K"])])
 
     def _candidates(self) -> Array:
         """Their q's put a stock of usual depletion through each series, since many crash without process error."""
@@ -101,15 +101,18 @@ class Space:
         if not self.assessment.has_process_error:
             return mixture_at_modes(self.posterior, self._coordinates, self.log_density)[0]
         spread_out = self._candidates()
-        heights = self.log_density(spread_out)
-        if not np.isfinite(heights).any():
+        log_densities = self.log_density(spread_out)
+        if not np.isfinite(log_densities).any():
             raise InputError(TOO_PESSIMISTIC)
         # A stock can be small and depleted, or large and barely touched, with little in between.
         best = {
-            int(stratum[heights[stratum].argmax()])
+            int(stratum[log_densities[stratum].argmax()])
             for row in spread_out[:3]
             for stratum in np.array_split(np.argsort(row, kind="stable"), _STRATA)
         }
         return first_mixture(
-            self.log_density, spread_out[:, [k for k in sorted(best) if heights[k] > -np.inf]], spread_out, threads
+            self.log_density,
+            spread_out[:, [k for k in sorted(best) if log_densities[k] > -np.inf]],
+            spread_out,
+            threads,
         )

@@ -103,7 +103,7 @@ class _Mover:
     def moved(self, now: Particles, power: float, log_tilts: Array) -> Particles:
         """The particles come in the order of their strata."""
 
-        def height(particles: Particles) -> Array:
+        def log_density(particles: Particles) -> Array:
             return particles.log_start + power * particles.log_ratio + log_tilts[self.strata(particles)]
 
         strata = self.strata(now)
@@ -114,7 +114,7 @@ class _Mover:
                 log_odds = np.zeros(len(strata))
             else:
                 new, log_odds = self._jumped(now, strata)
-            accepted = np.log(self._random.uniform(len(strata))) < height(new) - height(now) + log_odds
+            accepted = np.log(self._random.uniform(len(strata))) < log_density(new) - log_density(now) + log_odds
             now = Particles._make(np.where(accepted, *pair) for pair in zip(new, now, strict=True))
             if of_noise:
                 self._noise_step = min(self._noise_step * math.exp(2 * (accepted.mean() - _NOISE_ACCEPTANCE)), 1.0)

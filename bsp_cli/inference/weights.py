@@ -74,7 +74,7 @@ class Spread:
         return math.sqrt(max(self.count / self.effective_size - 1, 0))
 
 
-def shortfalls(weights: Spread) -> list[str]:
+def failed_checks(weights: Spread) -> list[str]:
     """The stopping rule's checks that fail."""
     if not weights.count:
         return ["no draw was saved"]

@@ -16,10 +16,10 @@ def _softplus(x: float) -> float:
 
 
 @helper
-def set_values(axes: Array, points: Array, values: Array, log_stretch: Array, count: int) -> None:
+def set_values(axes: Array, points: Array, values: Array, log_jacobian: Array, count: int) -> None:
     """A coordinate is the parameter's log, until within a few `wall`s of a bound, which it only ever approaches."""
     for i in range(count):
-        log_stretch[i] = 0.0
+        log_jacobian[i] = 0.0
     for k in range(len(axes)):
         axis, point, value = axes[k], points[k], values[axes[k].row]
         lower, upper, low, high, wall = axis.lower, axis.upper, axis.log_lower, axis.log_upper, axis.wall
@@ -27,9 +27,9 @@ def set_values(axes: Array, points: Array, values: Array, log_stretch: Array, co
             below, above = _softplus((low - point[i]) / wall), _softplus((point[i] - high) / wall)
             log_value = point[i] + wall * (below - above)
             value[i] = min(max(exp(log_value), lower), upper) if log_value < _LARGEST_LOG else np.inf
-            log_stretch[i] += axis.log_slope + log_value - below - above
+            log_jacobian[i] += axis.log_slope + log_value - below - above
 
 
 @kernel
-def values_of(axes: Array, points: Array, values: Array, log_stretch: Array) -> None:
-    set_values(axes, points, values, log_stretch, len(log_stretch))
+def values_of(axes: Array, points: Array, values: Array, log_jacobian: Array) -> None:
+    set_values(axes, points, values, log_jacobian, len(log_jacobian))

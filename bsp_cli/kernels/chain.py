@@ -11,16 +11,16 @@ import numpy as np
 
 from bsp_cli.kernels.history import copy
 from bsp_cli.kernels.jit import by_time, helper
-from bsp_cli.kernels.layout import CANDIDATES, Array, Chain, Parts, Record, Target
+from bsp_cli.kernels.layout import CANDIDATES, Array, ChainState, Components, Struct, Target
 from bsp_cli.kernels.maths import exp, log
 from bsp_cli.kernels.random import (
-    State,
+    RandomState,
     chi_square,
     draw_one,
     fill_normal,
     pick,
+    set_component_density,
     set_mixture_density,
-    set_part_density,
     stream,
     uniform,
 )
@@ -32,16 +32,16 @@ STAY, FRESH = 0.0, 1.0
 
 
 @helper
-def _own_part(state: State, parts: Parts, chain: Chain) -> tuple[State, int, float]:
-    """A part, and a stretch that makes it a normal, as likely as they are to have made the current point."""
-    chances, size = chain.chances[: len(parts.shares)], len(chain.point)
-    for part in range(len(chances)):
-        set_part_density(chain.point, 0, parts, part, chain.scratch, chain.scratch[2], 1)
-        chances[part] = chain.scratch[2, 0]
-    state, part = pick(state, chances, _unlog(chances))
-    set_part_density(chain.point, 0, parts, part, chain.scratch, chain.scratch[2], 1)
-    state, chi = chi_square(state, parts.df + size)
-    return state, part, math.sqrt((parts.df + chain.scratch[1, 0]) / chi)
+def _own_component(state: RandomState, components: Components, chain: ChainState) -> tuple[RandomState, int, float]:
+    """A component, and a stretch that makes it a normal, as likely as they are to have made the current point."""
+    chances, size = chain.chances[: len(components.shares)], len(chain.point)
+    for component in range(len(chances)):
+        set_component_density(chain.point, 0, components, component, chain.scratch, chain.scratch[2], 1)
+        chances[component] = chain.scratch[2, 0]
+    state, component = pick(state, chances, _unlog(chances))
+    set_component_density(chain.point, 0, components, component, chain.scratch, chain.scratch[2], 1)
+    state, chi = chi_square(state, components.df + size)
+    return state, component, math.sqrt((components.df + chain.scratch[1, 0]) / chi)
 
 
 @helper
@@ -57,9 +57,13 @@ def _unlog(logs: Array) -> float:
 
 
 @helper
-def _nearby_points(state: State, parts: Parts, chain: Chain, step: float) -> State:
-    state, part, stretch = _own_part(state, parts, chain)
-    middle, factor, kept = parts.centres[part], parts.factors[part], math.sqrt(1 - step * step)
+def _nearby_points(state: RandomState, components: Components, chain: ChainState, step: float) -> RandomState:
+    state, component, stretch = _own_component(state, components, chain)
+    middle, factor, persistence = (
+        components.centres[component],
+        components.factors[component],
+        math.sqrt(1 - step * step),
+    )
     for lane in range(CANDIDATES + 1):  # The first is the centre.
         state = fill_normal(state, chain.spare[: len(middle)])
         for row in range(len(middle)):
@@ -67,38 +71,40 @@ def _nearby_points(state: State, parts: Parts, chain: Chain, step: float) -> Sta
             for column in range(row + 1):
                 jump += factor[row, column] * chain.spare[column]
             origin = chain.points[row, CANDIDATES] if lane else chain.point[row, 0]
-            chain.points[row, CANDIDATES - lane] = middle[row] + kept * (origin - middle[row]) + step * stretch * jump
+            chain.points[row, CANDIDATES - lane] = (
+                middle[row] + persistence * (origin - middle[row]) + step * stretch * jump
+            )
     return state
 
 
 @helper
-def _propose_points(state: State, parts: Parts, chain: Chain, step: float) -> State:
+def _propose_points(state: RandomState, components: Components, chain: ChainState, step: float) -> RandomState:
     if STAY < step < FRESH:
-        return _nearby_points(state, parts, chain, step)
+        return _nearby_points(state, components, chain, step)
     fresh = chain.spare[: len(chain.point)]
     for lane in range(CANDIDATES):
         if step == FRESH:
-            state = draw_one(state, parts, parts.df, fresh)
+            state = draw_one(state, components, components.df, fresh)
         for row in range(len(fresh)):
             chain.points[row, lane] = fresh[row] if step == FRESH else chain.point[row, 0]
     return state
 
 
 @helper
-def _propose_noise(state: State, chain: Chain, years: Array, step: float) -> State:
-    kept, jumps = math.sqrt(1 - step * step), chain.scratch[0, : CANDIDATES + 1]
+def _propose_noise(state: RandomState, chain: ChainState, years: Array, step: float) -> RandomState:
+    persistence, jumps = math.sqrt(1 - step * step), chain.scratch[0, : CANDIDATES + 1]
     for year in range(len(years)):
         if step > STAY:
             state = fill_normal(state, jumps)
-        centre = kept * chain.noise[year] + (step * jumps[CANDIDATES] if step > STAY else 0.0)
+        centre = persistence * chain.noise[year] + (step * jumps[CANDIDATES] if step > STAY else 0.0)
         noise = years[year].noise
         for lane in range(CANDIDATES):
-            noise[lane] = kept * centre + (step * jumps[lane] if step > STAY else 0.0)
+            noise[lane] = persistence * centre + (step * jumps[lane] if step > STAY else 0.0)
     return state
 
 
 @helper
-def _choose(state: State, chain: Chain) -> tuple[State, int]:
+def _choose(state: RandomState, chain: ChainState) -> tuple[RandomState, int]:
     """Liu's (1996) Metropolised choice, which stays put less often than one in proportion to weight."""
     chances = chain.chances[: CANDIDATES + 1]  # The last is the current point's.
     copy(chain.log_weights, chances, len(chances))
@@ -113,7 +119,7 @@ def _choose(state: State, chain: Chain) -> tuple[State, int]:
 
 
 @helper
-def _go_to(lane: int, chain: Chain, years: Array, values: Array) -> None:
+def _go_to(lane: int, chain: ChainState, years: Array, values: Array) -> None:
     chain.log_weights[CANDIDATES] = chain.log_weights[lane]
     for row in range(len(chain.point)):
         chain.point[row, 0] = chain.points[row, lane]
@@ -124,37 +130,39 @@ def _go_to(lane: int, chain: Chain, years: Array, values: Array) -> None:
 
 
 @helper
-def _move(state: State, target: Target, parts: Parts, chain: Chain, move: Record) -> State:
-    """A move with no step changes the guide, and finds the noise that keeps the biomass as it is."""
-    path, log_weights, reference = target.guide.path[0], chain.log_weights, chain.scratch[3]
+def _move(state: RandomState, target: Target, components: Components, chain: ChainState, move: Struct) -> RandomState:
+    """A move with no step changes the Kalman proposal, and finds the noise that keeps the biomass as it is."""
+    path, log_weights, reference = target.kalman.path[0], chain.log_weights, chain.scratch[3]
     state, u = uniform(state)
     share = exp(log(move.least_share) * u)
     path.finds_noise, fading = move.point_step == move.noise_step == STAY, path.fading
     path.fading = share * move.fading if path.finds_noise else fading
-    state = _propose_points(state, parts, chain, share * move.point_step)
-    state = _propose_noise(state, chain, target.guide.years, share * move.noise_step)
+    state = _propose_points(state, components, chain, share * move.point_step)
+    state = _propose_noise(state, chain, target.kalman.years, share * move.noise_step)
     for row in range(len(chain.values)):
         for lane in range(CANDIDATES):
             target.values[row, lane] = chain.values[row]
     # Were the count a constant, its loops would be unrolled in place of being vectorised.
     set_density(target, chain.points, log_weights, len(log_weights) - 1)
-    set_mixture_density(chain.points, 0, parts, chain.scratch, reference, CANDIDATES)
+    set_mixture_density(chain.points, 0, components, chain.scratch, reference, CANDIDATES)
     for lane in range(CANDIDATES):
         log_weights[lane] = log_weights[lane] - reference[lane] if log_weights[lane] > -np.inf else -np.inf
     state, chosen = _choose(state, chain)
-    if path.finds_noise:  # Should the new guide overflow, the old one stays.
+    if path.finds_noise:  # Should the new proposal overflow, the old one stays.
         chosen, path.fading = (0, path.fading) if log_weights[0] > -np.inf else (_NONE, fading)
     if chosen != _NONE:
-        _go_to(chosen, chain, target.guide.years, target.values)
+        _go_to(chosen, chain, target.kalman.years, target.values)
     return state
 
 
 @by_time
-def run_chain(seed: float, target: Target, parts: Parts, moves: Array, chain: Chain, thinning: int, out: Array) -> None:
+def run_chain(
+    seed: float, target: Target, components: Components, moves: Array, chain: ChainState, thinning: int, out: Array
+) -> None:
     """Carry the chain on. After every `thinning` rounds of the moves, its values fill a column of `out`."""
     state = stream(seed, 0)
     for draw in range(out.shape[1]):
         for done in range(thinning * len(moves)):
-            state = _move(state, target, parts, chain, moves[done % len(moves)])
+            state = _move(state, target, components, chain, moves[done % len(moves)])
         for row in range(len(chain.values)):
             out[row, draw] = chain.values[row]

@@ -1,7 +1,7 @@
 """A year in continuous time, and the fishing rate that takes a given catch."""
 
 from bsp_cli.kernels.jit import helper, inline
-from bsp_cli.kernels.layout import FLETCHER_SCHAEFER, SCHAEFER, Record
+from bsp_cli.kernels.layout import FLETCHER_SCHAEFER, SCHAEFER, Struct
 from bsp_cli.kernels.maths import exp_and_ratio, log1p_ratio
 from bsp_cli.kernels.production import is_gentle, production, room_after, room_at, two_pieces
 
@@ -13,7 +13,7 @@ _MOST_ITERATIONS = 60
 
 
 @helper
-def _closed_form_year(stocks: Record, count: int) -> None:
+def _closed_form_year(stocks: Struct, count: int) -> None:
     """Prager (1994), arranged to pass smoothly through F = r."""
     for i in range(count):
         start, r = stocks.trial_start[i], 2 * stocks.trial_f_msy[i]
@@ -30,7 +30,7 @@ def _closed_form_year(stocks: Record, count: int) -> None:
 
 
 @helper
-def _euler_step(stocks: Record, count: int) -> None:
+def _euler_step(stocks: Struct, count: int) -> None:
     step = 1 / EULER_STEPS
     for i in range(count):
         biomass, slope, rate, n = stocks.trial_end[i], stocks.end_slope[i], stocks.trial_rate[i], stocks.trial_n[i]
@@ -47,7 +47,7 @@ def _euler_step(stocks: Record, count: int) -> None:
 
 
 @helper
-def _euler_year(stocks: Record, count: int, padded: int) -> None:
+def _euler_year(stocks: Struct, count: int, padded: int) -> None:
     """Biomass heads for its equilibrium, so the first step's change is the largest. If that is gentle, so are all."""
     for i in range(padded):
         stocks.trial_end[i] = stocks.trial_start[i]
@@ -65,13 +65,13 @@ def _euler_year(stocks: Record, count: int, padded: int) -> None:
 
 
 @inline
-def _is_steady(stocks: Record, i: int) -> bool:
+def _is_steady(stocks: Struct, i: int) -> bool:
     """Whether the steps are too short to overshoot the equilibrium."""
     return stocks.trial_f_msy[i] * stocks.trial_n[i] < EULER_STEPS / 4
 
 
 @helper
-def _try_rates(curve: int, stocks: Record, count: int) -> None:
+def _try_rates(curve: int, stocks: Struct, count: int) -> None:
     """Run the year for the listed lanes, packed together: the slow ones then cost the others nothing."""
     for k in range(count):
         i = stocks.lane[k]
@@ -87,7 +87,7 @@ def _try_rates(curve: int, stocks: Record, count: int) -> None:
 
 
 @helper
-def _settle(stocks: Record, k: int, step: float) -> None:
+def _settle(stocks: Struct, k: int, step: float) -> None:
     i = stocks.lane[k]
     stocks.rate[i] += step
     stocks.end[i] = stocks.trial_end[k] + step * stocks.end_slope[k]
@@ -96,7 +96,7 @@ def _settle(stocks: Record, k: int, step: float) -> None:
 
 
 @inline
-def _first_guess(stocks: Record, i: int) -> float:
+def _first_guess(stocks: Struct, i: int) -> float:
     """The catch over the mean biomass, by Taylor's series with the catch spread evenly through the year."""
     catch = stocks.demand[i]
     mean = stocks.start[i] + (stocks.surplus[i] - catch) * (0.5 + stocks.surplus_slope[i] / 6)
@@ -104,7 +104,7 @@ def _first_guess(stocks: Record, i: int) -> float:
 
 
 @helper
-def continuous_year(curve: int, by_rate: bool, stocks: Record, count: int) -> None:
+def continuous_year(curve: int, by_rate: bool, stocks: Struct, count: int) -> None:
     """Where no rate up to the highest takes the catch, the stock is fished at the highest.
 
     Catch is concave in F up to a peak beyond F = 1. So Newton's method from F <= 1 finds the smallest root,

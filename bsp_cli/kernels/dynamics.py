@@ -2,7 +2,7 @@
 
 from bsp_cli.kernels.continuous import continuous_year
 from bsp_cli.kernels.jit import helper, inline
-from bsp_cli.kernels.layout import SCHAEFER, Record
+from bsp_cli.kernels.layout import SCHAEFER, Struct
 from bsp_cli.kernels.maths import exp
 from bsp_cli.kernels.production import production
 
@@ -16,7 +16,7 @@ def discrete_year(start: float, surplus: float, wanted: float) -> tuple[float, f
 
 
 @inline
-def _discrete_lane(curve: int, by_rate: bool, stocks: Record, i: int) -> None:
+def _discrete_lane(curve: int, by_rate: bool, stocks: Struct, i: int) -> None:
     start, demand = stocks.start[i], stocks.demand[i]
     wanted = demand * start if by_rate else demand
     stocks.surplus[i], stocks.surplus_slope[i] = production(curve, stocks, i, start)
@@ -25,7 +25,7 @@ def _discrete_lane(curve: int, by_rate: bool, stocks: Record, i: int) -> None:
 
 
 @helper
-def advance(continuous: bool | None, model: Record, by_rate: bool, stocks: Record, count: int) -> None:
+def advance(continuous: bool | None, model: Struct, by_rate: bool, stocks: Struct, count: int) -> None:
     """From `start` and `demand`, work out `end`, `mean`, `rate`, `taken`, and the `surplus` at the start.
 
     The rate means nothing in a lane that starts at zero.
@@ -41,7 +41,7 @@ def advance(continuous: bool | None, model: Record, by_rate: bool, stocks: Recor
 
 
 @helper
-def disturb(stocks: Record, count: int) -> None:
+def disturb(stocks: Struct, count: int) -> None:
     """Lognormal process error on a discrete year's end."""
     for i in range(count):
         stocks.end[i] *= exp(stocks.deviation[i])

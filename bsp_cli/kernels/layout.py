@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 Array = np.ndarray
-Record = Any
+Struct = Any
 
 WIDTH = 128
 CANDIDATES = 8  # In each move of a Markov chain.
@@ -48,7 +48,7 @@ STOCKS = np.dtype(
     + _lanes("trial_n trial_join trial_room trial_change")
     + [("lane", "i8", WIDTH), ("rough", "i8", WIDTH)]
 )
-SUMS = np.dtype(_lanes("prior misfit inverse_k log_k origin centre scale total squares weight product"))
+SUMS = np.dtype(_lanes("prior neg_log_likelihood inverse_k log_k origin centre scale total squares weight product"))
 
 # K to deviations are rows of the matrix of values. The first `unrecorded` years take the catch cat0.
 # A `brief` history leaves no fishing rate behind but the last.
@@ -69,9 +69,9 @@ PATH = np.dtype(
     + [("fading", "f8"), ("finds_noise", "i8"), ("passes", "i8")]
 )
 # The start of a year. Its mid-year indices are those of the year before.
-GUIDED_YEAR = np.dtype(
-    _lanes("noise sd weight pull mid_weight mid_pull mid_share mid_offset", CANDIDATES)
-    + _lanes("trial trial_expected intercept slope bend lean kept", CANDIDATES)
+KALMAN_YEAR = np.dtype(
+    _lanes("noise sd index_precision index_information mid_precision mid_information mid_share mid_offset", CANDIDATES)
+    + _lanes("trial trial_expected intercept slope precision information variance_ratio", CANDIDATES)
 )
 
 
@@ -120,10 +120,10 @@ class Workspace(NamedTuple):
         return Workspace(aligned_zeros(1, STOCKS), aligned_zeros(1, SUMS), *(aligned_zeros((n, WIDTH)) for n in rows))
 
 
-class Parts(NamedTuple):
+class Components(NamedTuple):
     """A mixture of t distributions. `factors` are lower triangular, and `whiteners` are their inverses.
 
-    `constants` hold each part's log share and normaliser.
+    `constants` hold each component's log share and normaliser.
     """
 
     shares: Array
@@ -134,7 +134,7 @@ class Parts(NamedTuple):
     df: float
 
 
-class Guide(NamedTuple):
+class KalmanProposal(NamedTuple):
     """What steers a state-space model's biomass. `years` is empty where there is no process error."""
 
     years: Array
@@ -142,9 +142,9 @@ class Guide(NamedTuple):
     level: Array
 
     @staticmethod
-    def for_tables(tables: Tables) -> "Guide":
-        years = aligned_zeros(len(tables.extra_sds), GUIDED_YEAR)
-        return Guide(years, aligned_zeros(1, PATH), np.zeros((len(tables.series), WIDTH)))
+    def for_tables(tables: Tables) -> "KalmanProposal":
+        years = aligned_zeros(len(tables.extra_sds), KALMAN_YEAR)
+        return KalmanProposal(years, aligned_zeros(1, PATH), np.zeros((len(tables.series), WIDTH)))
 
 
 class Target(NamedTuple):
@@ -155,10 +155,10 @@ class Target(NamedTuple):
     largest_objective: float
     values: Array
     work: Workspace
-    guide: Guide
+    kalman: KalmanProposal
 
 
-class Chain(NamedTuple):
+class ChainState(NamedTuple):
     """Where a chain is, then its scratch space. The last of `log_weights` is the current point's."""
 
     point: Array
@@ -171,7 +171,7 @@ class Chain(NamedTuple):
     scratch: Array
 
     @staticmethod
-    def at(point: Array, log_weight: float, values: Array, years: int, parts: int) -> "Chain":
+    def at(point: Array, log_weight: float, values: Array, years: int, components: int) -> "ChainState":
         place = point.reshape(-1, 1).copy(), np.zeros(years), values.copy(), np.full(CANDIDATES + 1, log_weight)
-        shapes = [(len(point), 2 * CANDIDATES), (parts + CANDIDATES + 1,), (len(point),), (4, WIDTH)]
-        return Chain(*place, *(np.zeros(shape) for shape in shapes))
+        shapes = [(len(point), 2 * CANDIDATES), (components + CANDIDATES + 1,), (len(point),), (4, WIDTH)]
+        return ChainState(*place, *(np.zeros(shape) for shape in shapes))

@@ -7,7 +7,7 @@ from bsp_cli.kernels.layout import (
     PARAMETER_SQUARED,
     RESIDUAL_VARIANCE,
     Array,
-    Record,
+    Struct,
     Tables,
     Workspace,
 )
@@ -18,7 +18,7 @@ _RUN = 4
 
 
 @helper
-def _plain_fit(series: Record, points: Array, values: Array, work: Workspace, j: int, count: int) -> None:
+def _plain_fit(series: Struct, points: Array, values: Array, work: Workspace, j: int, count: int) -> None:
     """The centre of the log ratios of index to biomass, plain or by the estimated q, and their variance about it."""
     sums, variance, share = work.sums[0], work.residual_variance[j], 1 / (series.stop - series.first)
     for p in range(series.first, series.stop):
@@ -41,7 +41,7 @@ def _plain_fit(series: Record, points: Array, values: Array, work: Workspace, j:
 
 
 @helper
-def set_scale(series: Record, values: Array, work: Workspace, j: int, count: int) -> None:
+def set_scale(series: Struct, values: Array, work: Workspace, j: int, count: int) -> None:
     sums, sigma, scaled_by = work.sums[0], values[series.sigma], series.scaled_by
     for i in range(count):
         if scaled_by == RESIDUAL_VARIANCE:
@@ -58,7 +58,7 @@ def precision_of(fixed: float, scaled: float, scale: float) -> float:
 
 
 @helper
-def _weigh(series: Record, points: Array, work: Workspace, count: int) -> None:
+def _weigh(series: Struct, points: Array, work: Workspace, count: int) -> None:
     """Each point's log ratio and precision, and the weighted centre where q is the shortcut's."""
     sums = work.sums[0]
     for i in range(count):
@@ -78,7 +78,7 @@ def _weigh(series: Record, points: Array, work: Workspace, count: int) -> None:
 
 
 @helper
-def _add_points(series: Record, work: Workspace, count: int) -> None:
+def _add_points(series: Struct, work: Workspace, count: int) -> None:
     sums = work.sums[0]
     for first in range(series.first, series.stop, _RUN):
         for i in range(count):
@@ -87,28 +87,28 @@ def _add_points(series: Record, work: Workspace, count: int) -> None:
             residual, precision = work.residual[p], work.precision[p]
             for i in range(count):
                 residual[i] -= sums.centre[i]
-                sums.misfit[i] += 0.5 * precision[i] * residual[i] ** 2 + HALF_LOG_2PI
+                sums.neg_log_likelihood[i] += 0.5 * precision[i] * residual[i] ** 2 + HALF_LOG_2PI
                 sums.product[i] *= precision[i]
         for i in range(count):
-            sums.misfit[i] -= 0.5 * log(sums.product[i])
+            sums.neg_log_likelihood[i] -= 0.5 * log(sums.product[i])
 
 
 @helper
-def _add_even_points(series: Record, point: Record, work: Workspace, j: int, count: int) -> None:
+def _add_even_points(series: Struct, point: Struct, work: Workspace, j: int, count: int) -> None:
     """Points of one variance need only their mean square. This leaves no residuals or precisions behind."""
     sums, squares, points = work.sums[0], work.residual_variance[j], series.stop - series.first
     fixed, scaled = point.fixed, point.scaled
     for i in range(count):
         precision = precision_of(fixed, scaled, sums.scale[i])
-        sums.misfit[i] += points * (0.5 * (precision * squares[i] - log(precision)) + HALF_LOG_2PI)
+        sums.neg_log_likelihood[i] += points * (0.5 * (precision * squares[i] - log(precision)) + HALF_LOG_2PI)
 
 
 @helper
-def set_misfit(tables: Tables, values: Array, work: Workspace, count: int) -> None:
+def set_neg_log_likelihood(tables: Tables, values: Array, work: Workspace, count: int) -> None:
     """Minus the log likelihood of the log indices, given the biomass in the workspace."""
     sums = work.sums[0]
     for i in range(count):
-        sums.misfit[i] = 0.0
+        sums.neg_log_likelihood[i] = 0.0
     for j in range(len(tables.series)):
         series, log_q = tables.series[j], work.log_q[j]
         _plain_fit(series, tables.points, values, work, j, count)

@@ -7,7 +7,7 @@ from bsp_cli.kernels.dynamics import advance, disturb
 from bsp_cli.kernels.history import copy, run_history, set_up
 from bsp_cli.kernels.jit import by_time, helper
 from bsp_cli.kernels.layout import ABSENT, WIDTH, Array, Tables, Workspace
-from bsp_cli.kernels.likelihood import set_misfit
+from bsp_cli.kernels.likelihood import set_neg_log_likelihood
 from bsp_cli.kernels.production import set_curve
 
 _VECTOR = 8  # Whole vectors are quicker than a scalar remainder.
@@ -18,7 +18,7 @@ def _report(k: Array, work: Workspace, results: Array, first: int, count: int) -
     stocks, sums, years = work.stocks[0], work.sums[0], len(work.rate)
     objectives, current = results[layout.OBJECTIVE, first:], work.biomass[years]
     for i in range(count):
-        objective = sums.prior[i] + sums.misfit[i]
+        objective = sums.prior[i] + sums.neg_log_likelihood[i]
         objectives[i] = objective if (current[i] > 0) & (abs(objective) < np.inf) else np.inf
     for i in range(count if len(results) > 1 else 0):
         results[layout.B_INITIAL, first + i] = k[i] * work.biomass[1, i]
@@ -41,7 +41,7 @@ def evaluate(tables: Tables, values: Array, work: Workspace, results: Array) -> 
                 work.values[row, i] = values[row, first]
         set_up(tables, work.values, work, count)
         run_history(tables, work.values, work, count)
-        set_misfit(tables, work.values, work, count)
+        set_neg_log_likelihood(tables, work.values, work, count)
         _report(work.values[tables.model[0].K], work, results, first, draws)
 
 

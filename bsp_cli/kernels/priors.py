@@ -3,7 +3,7 @@
 import numpy as np
 
 from bsp_cli.kernels.jit import helper, inline, kernel
-from bsp_cli.kernels.layout import BETA, GAMMA, LOG_UNIFORM, LOGNORMAL, NORMAL, STUDENT, Array, Record
+from bsp_cli.kernels.layout import BETA, GAMMA, LOG_UNIFORM, LOGNORMAL, NORMAL, STUDENT, Array, Struct
 from bsp_cli.kernels.maths import exp, log
 
 
@@ -13,7 +13,7 @@ def _times(factor: float, logarithm: float) -> float:
 
 
 @helper
-def _add_family(prior: Record, y: Array, log_y: Array, total: Array, count: int) -> None:
+def _add_family(prior: Struct, y: Array, log_y: Array, total: Array, count: int) -> None:
     """A loop for each family, so that each is vectorised."""
     family, a, b, c = prior.family, prior.a, prior.b, prior.c
     if family in (NORMAL, LOGNORMAL):
@@ -32,7 +32,7 @@ def _add_family(prior: Record, y: Array, log_y: Array, total: Array, count: int)
 
 
 @helper
-def _add_prior(prior: Record, x: Array, scratch: Array, total: Array, count: int) -> None:
+def _add_prior(prior: Struct, x: Array, scratch: Array, total: Array, count: int) -> None:
     """The density is of y, which is x to a power. The powers of y in it, and the change to x, are gathered first."""
     family, power, lower, upper, constant = prior.family, prior.power, prior.lower, prior.upper, prior.constant
     of_y = prior.a - 1 if family in (GAMMA, BETA) else -1.0 * (family in (LOG_UNIFORM, LOGNORMAL))
@@ -57,7 +57,7 @@ def set_prior_cost(priors: Array, values: Array, scratch: Array, total: Array, c
 
 
 @helper
-def add_joint_prior(joint: Record, r: Array, n: Array, total: Array, count: int) -> None:
+def add_joint_prior(joint: Struct, r: Array, n: Array, total: Array, count: int) -> None:
     """The bivariate t on r and n."""
     for i in range(count):
         dr, dn = r[i] - joint.r, n[i] - joint.n

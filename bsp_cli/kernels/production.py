@@ -7,14 +7,14 @@ curve above it.
 import numpy as np
 
 from bsp_cli.kernels.jit import helper, inline
-from bsp_cli.kernels.layout import FLETCHER_SCHAEFER, SCHAEFER, Record
+from bsp_cli.kernels.layout import FLETCHER_SCHAEFER, SCHAEFER, Struct
 from bsp_cli.kernels.maths import exp, exp_and_ratio, log, log1p_ratio
 
 _TERMS = 6
 
 
 @helper
-def set_curve(curve: int, stocks: Record, count: int) -> None:
+def set_curve(curve: int, stocks: Struct, count: int) -> None:
     """Work out Fmsy, Bmsy and the join from r and n."""
     if curve == SCHAEFER:
         for i in range(count):
@@ -72,7 +72,7 @@ def two_pieces(
 
 
 @inline
-def production(curve: int, stocks: Record, i: int, biomass: float) -> tuple[float, float]:
+def production(curve: int, stocks: Struct, i: int, biomass: float) -> tuple[float, float]:
     """Surplus production, and its slope in biomass."""
     f_msy, n = stocks.f_msy[i], stocks.n[i]
     if curve == SCHAEFER:

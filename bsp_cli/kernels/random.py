@@ -9,34 +9,34 @@ import math
 import numpy as np
 
 from bsp_cli.kernels.jit import helper, inline, kernel
-from bsp_cli.kernels.layout import WIDTH, Array, Parts
+from bsp_cli.kernels.layout import WIDTH, Array, Components
 from bsp_cli.kernels.maths import exp, log
 
-State = np.uint64
-_GOLDEN = State(0x9E3779B97F4A7C15)
+RandomState = np.uint64
+_GOLDEN = RandomState(0x9E3779B97F4A7C15)
 
 
 @inline
-def _mix(z: State) -> State:
-    z = (z ^ (z >> State(30))) * State(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> State(27))) * State(0x94D049BB133111EB)
-    return z ^ (z >> State(31))
+def _mix(z: RandomState) -> RandomState:
+    z = (z ^ (z >> RandomState(30))) * RandomState(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> RandomState(27))) * RandomState(0x94D049BB133111EB)
+    return z ^ (z >> RandomState(31))
 
 
 @inline
-def stream(seed: float, purpose: int) -> State:
-    return _mix(_mix(np.float64(seed).view(State)) + State(purpose))
+def stream(seed: float, purpose: int) -> RandomState:
+    return _mix(_mix(np.float64(seed).view(RandomState)) + RandomState(purpose))
 
 
 @inline
-def uniform(state: State) -> tuple[State, float]:
+def uniform(state: RandomState) -> tuple[RandomState, float]:
     """A number strictly between 0 and 1."""
     state = state + _GOLDEN
-    return state, (np.int64(_mix(state) >> State(12)) + 0.5) * 2.0**-52
+    return state, (np.int64(_mix(state) >> RandomState(12)) + 0.5) * 2.0**-52
 
 
 @inline
-def normal_pair(state: State) -> tuple[State, float, float]:
+def normal_pair(state: RandomState) -> tuple[RandomState, float, float]:
     """Marsaglia's polar method."""
     while True:
         state, u = uniform(state)
@@ -49,7 +49,7 @@ def normal_pair(state: State) -> tuple[State, float, float]:
 
 
 @helper
-def chi_square(state: State, df: float) -> tuple[State, float]:
+def chi_square(state: RandomState, df: float) -> tuple[RandomState, float]:
     """Marsaglia and Tsang (2000), for df of 2 or more."""
     d = df / 2 - 1 / 3
     while True:
@@ -61,7 +61,7 @@ def chi_square(state: State, df: float) -> tuple[State, float]:
 
 
 @helper
-def fill_normal(state: State, out: Array) -> State:
+def fill_normal(state: RandomState, out: Array) -> RandomState:
     for k in range(0, len(out), 2):
         state, out[k], spare = normal_pair(state)
         if k + 1 < len(out):
@@ -82,7 +82,7 @@ def fill_rows(seeds: Array, purpose: int, normal: bool, out: Array) -> None:
 
 
 @helper
-def pick(state: State, chances: Array, total: float) -> tuple[State, int]:
+def pick(state: RandomState, chances: Array, total: float) -> tuple[RandomState, int]:
     state, u = uniform(state)
     left, chosen = u * total, 0
     while chosen < len(chances) - 1 and left > chances[chosen]:
@@ -92,11 +92,11 @@ def pick(state: State, chances: Array, total: float) -> tuple[State, int]:
 
 
 @helper
-def draw_one(state: State, parts: Parts, df: float, point: Array) -> State:
+def draw_one(state: RandomState, components: Components, df: float, point: Array) -> RandomState:
     """An infinite `df` gives normal draws."""
-    state, part = pick(state, parts.shares, 1.0)
+    state, component = pick(state, components.shares, 1.0)
     state = fill_normal(state, point)
-    stretch, factor = 1.0, parts.factors[part]
+    stretch, factor = 1.0, components.factors[component]
     if df < np.inf:
         state, chi = chi_square(state, df)
         stretch = math.sqrt(df / chi)
@@ -104,22 +104,27 @@ def draw_one(state: State, parts: Parts, df: float, point: Array) -> State:
         total = 0.0
         for column in range(row + 1):
             total += factor[row, column] * point[column]
-        point[row] = parts.centres[part, row] + stretch * total
+        point[row] = components.centres[component, row] + stretch * total
     return state
 
 
 @kernel
-def draw_mixture(seeds: Array, parts: Parts, df: float, out: Array) -> None:
+def draw_mixture(seeds: Array, components: Components, df: float, out: Array) -> None:
     for i in range(len(seeds)):
-        draw_one(stream(seeds[i], 0), parts, df, out[i])
+        draw_one(stream(seeds[i], 0), components, df, out[i])
 
 
 @helper
-def set_part_density(
-    points: Array, first: int, parts: Parts, part: int, scratch: Array, out: Array, count: int
+def set_component_density(
+    points: Array, first: int, components: Components, component: int, scratch: Array, out: Array, count: int
 ) -> None:
-    """The log of a part's share of the density. The squared distances are left in the second row of `scratch`."""
-    centre, whitener, along, distance = parts.centres[part], parts.whiteners[part], scratch[0], scratch[1]
+    """The log of a component's share of the density. The squared distances are left in the second row of `scratch`."""
+    centre, whitener, along, distance = (
+        components.centres[component],
+        components.whiteners[component],
+        scratch[0],
+        scratch[1],
+    )
     for i in range(count):
         distance[i] = 0.0
     for row in range(len(centre)):
@@ -131,23 +136,29 @@ def set_part_density(
                 along[i] += factor * (coordinate[i] - middle)
         for i in range(count):
             distance[i] += along[i] * along[i]
-    constant, exponent, inverse_df = parts.constants[part], (parts.df + len(centre)) / 2, 1 / parts.df
+    constant, exponent, inverse_df = (
+        components.constants[component],
+        (components.df + len(centre)) / 2,
+        1 / components.df,
+    )
     for i in range(count):
         out[i] = constant - exponent * log(1 + distance[i] * inverse_df)
 
 
 @helper
-def set_mixture_density(points: Array, first: int, parts: Parts, scratch: Array, out: Array, count: int) -> None:
+def set_mixture_density(
+    points: Array, first: int, components: Components, scratch: Array, out: Array, count: int
+) -> None:
     term = scratch[2]
-    set_part_density(points, first, parts, 0, scratch, out, count)
-    for part in range(1, len(parts.shares)):
-        set_part_density(points, first, parts, part, scratch, term, count)
+    set_component_density(points, first, components, 0, scratch, out, count)
+    for component in range(1, len(components.shares)):
+        set_component_density(points, first, components, component, scratch, term, count)
         for i in range(count):
             out[i] = max(term[i], out[i]) + log(1 + exp(-abs(term[i] - out[i])))
 
 
 @kernel
-def mixture_density(points: Array, parts: Parts, scratch: Array, out: Array) -> None:
+def mixture_density(points: Array, components: Components, scratch: Array, out: Array) -> None:
     """The log density at each column of `points`."""
     for first in range(0, len(out), WIDTH):
-        set_mixture_density(points, first, parts, scratch, out[first:], min(WIDTH, len(out) - first))
+        set_mixture_density(points, first, components, scratch, out[first:], min(WIDTH, len(out) - first))

@@ -12,7 +12,7 @@ import math
 from bsp_cli.kernels.dynamics import disturb
 from bsp_cli.kernels.history import begin_year, copy, fish, process_sd
 from bsp_cli.kernels.jit import helper, inline
-from bsp_cli.kernels.layout import Array, Guide, Record, Tables, Workspace
+from bsp_cli.kernels.layout import Array, KalmanProposal, Struct, Tables, Workspace
 from bsp_cli.kernels.likelihood import precision_of, set_scale
 from bsp_cli.kernels.maths import exp, log
 
@@ -22,25 +22,26 @@ _LARGEST_SHIFT = 1.0  # Of a trial log biomass in one pass.
 
 
 @helper
-def _observe(tables: Tables, values: Array, work: Workspace, guide: Guide, count: int) -> None:
-    """Sum the indices into -weight x^2/2 + pull x, where x is a log biomass."""
-    sums, rows = work.sums[0], len(guide.years)
+def _observe(tables: Tables, values: Array, work: Workspace, kalman: KalmanProposal, count: int) -> None:
+    """Sum the indices into -precision x^2/2 + information x, where x is a log biomass."""
+    sums, rows = work.sums[0], len(kalman.years)
     for year in range(rows):
-        now = guide.years[year]
+        now = kalman.years[year]
         for i in range(count):
-            now.weight[i] = now.pull[i] = now.mid_weight[i] = now.mid_pull[i] = 0.0
+            now.index_precision[i] = now.index_information[i] = now.mid_precision[i] = now.mid_information[i] = 0.0
     for j in range(len(tables.series)):
-        series, level = tables.series[j], guide.level[j]
+        series, level = tables.series[j], kalman.level[j]
         set_scale(series, values, work, j, count)
         for p in range(series.first, series.stop):
             point = tables.points[p]
             mid, log_index, fixed, scaled = point.row >= rows, point.log_index, point.fixed, point.scaled
-            now = guide.years[point.row - rows + 1 if mid else point.row]
-            weight, pull = (now.mid_weight, now.mid_pull) if mid else (now.weight, now.pull)
+            now = kalman.years[point.row - rows + 1 if mid else point.row]
+            precisions = now.mid_precision if mid else now.index_precision
+            informations = now.mid_information if mid else now.index_information
             for i in range(count):
                 precision = precision_of(fixed, scaled, sums.scale[i])
-                weight[i] += precision
-                pull[i] += precision * (log_index - level[i])
+                precisions[i] += precision
+                informations[i] += precision * (log_index - level[i])
 
 
 @helper
@@ -62,7 +63,7 @@ def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, cou
             now.slope[i] = needed / end * start * (1 + stocks.surplus_slope[i]) / grown
             expected = now.trial_expected[i] + needed / end * log(grown / needed)
             now.intercept[i] = expected - now.slope[i] * before.trial[i]
-        for i in range(count if now.mid_weight[0] else 0):
+        for i in range(count if now.mid_precision[0] else 0):
             rise = now.trial[i] - before.trial[i]
             ratio = exp(rise)
             now.mid_share[i] = ratio / (1 + ratio)
@@ -70,46 +71,60 @@ def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, cou
 
 
 @inline
-def _coupling(now: Record, i: int) -> float:
+def _coupling(now: Struct, i: int) -> float:
     """A mid-year index sees mid_offset + mid_share x + (1 - mid_share) x', which ties x to last year's x'."""
-    return now.mid_weight[i] * now.mid_share[i] * (1 - now.mid_share[i])
+    return now.mid_precision[i] * now.mid_share[i] * (1 - now.mid_share[i])
 
 
 @helper
 def _look_ahead(years: Array, fading: float, count: int) -> None:
-    """What the data from each year on say of its log biomass: -bend x^2/2 + lean x.
+    """What the data from each year on say of its log biomass: -precision x^2/2 + information x.
 
     With `fading`, later data count for less with each year of process error between.
     """
     last = years[len(years) - 1]
     for i in range(count):
-        last.bend[i] = last.lean[i] = 0.0
+        last.precision[i] = last.information[i] = 0.0
     for year in range(len(years) - 1, -1, -1):
         now, before = years[year], years[max(year - 1, 0)]
         for i in range(count):
             share = now.mid_share[i]
-            now.bend[i] += now.weight[i] + now.mid_weight[i] * share * share
-            now.lean[i] += now.pull[i] + (now.mid_pull[i] - now.mid_weight[i] * now.mid_offset[i]) * share
-            now.kept[i] = 1 / (1 + now.sd[i] ** 2 * now.bend[i])
+            now.precision[i] += now.index_precision[i] + now.mid_precision[i] * share * share
+            now.information[i] += (
+                now.index_information[i] + (now.mid_information[i] - now.mid_precision[i] * now.mid_offset[i]) * share
+            )
+            now.variance_ratio[i] = 1 / (1 + now.sd[i] ** 2 * now.precision[i])
         for i in range(count if year else 0):
             coupling, a, b, variance = _coupling(now, i), now.intercept[i], now.slope[i], now.sd[i] ** 2
-            rest, mid_weight, bend, lean = 1 - now.mid_share[i], now.mid_weight[i], now.bend[i], now.lean[i]
-            mid_bend, mid_lean = mid_weight * rest * rest, (now.mid_pull[i] - mid_weight * now.mid_offset[i]) * rest
-            kept = now.kept[i] / (1 + fading * variance)
-            before.bend[i] = mid_bend + kept * (bend * b * b + coupling * (2 * b - variance * coupling))
-            before.lean[i] = mid_lean + kept * (b * (lean - bend * a) - coupling * (a + variance * lean))
+            rest, mid_precision, precision, information = (
+                1 - now.mid_share[i],
+                now.mid_precision[i],
+                now.precision[i],
+                now.information[i],
+            )
+            own_precision, own_information = (
+                mid_precision * rest * rest,
+                (now.mid_information[i] - mid_precision * now.mid_offset[i]) * rest,
+            )
+            variance_ratio = now.variance_ratio[i] / (1 + fading * variance)
+            before.precision[i] = own_precision + variance_ratio * (
+                precision * b * b + coupling * (2 * b - variance * coupling)
+            )
+            before.information[i] = own_information + variance_ratio * (
+                b * (information - precision * a) - coupling * (a + variance * information)
+            )
 
 
 @helper
-def _draw_towards(now: Record, path: Record, count: int) -> None:
+def _draw_towards(now: Struct, path: Struct, count: int) -> None:
     """The likeliest deviation, in its own sds, from the expected log biomass and last year's."""
     for i in range(count):
-        towards = now.lean[i] - _coupling(now, i) * path.log_biomass[i] - now.bend[i] * path.expected[i]
-        path.standard[i] = now.sd[i] * now.kept[i] * towards
+        towards = now.information[i] - _coupling(now, i) * path.log_biomass[i] - now.precision[i] * path.expected[i]
+        path.standard[i] = now.sd[i] * now.variance_ratio[i] * towards
 
 
 @helper
-def _improve_trial(years: Array, path: Record, largest_shift: float, largest_deviation: float, count: int) -> None:
+def _improve_trial(years: Array, path: Struct, largest_shift: float, largest_deviation: float, count: int) -> None:
     """A Gauss-Newton step: to the likeliest path under the linearised dynamics."""
     for year in range(len(years)):
         now = years[year]
@@ -132,9 +147,9 @@ def _set_sds(tables: Tables, values: Array, years: Array, least: float, count: i
 
 
 @helper
-def _fit_guide(tables: Tables, values: Array, work: Workspace, guide: Guide, count: int) -> None:
-    years, path, first = guide.years, guide.path[0], work.stocks[0].end
-    _observe(tables, values, work, guide, count)
+def _fit_proposal(tables: Tables, values: Array, work: Workspace, kalman: KalmanProposal, count: int) -> None:
+    years, path, first = kalman.years, kalman.path[0], work.stocks[0].end
+    _observe(tables, values, work, kalman, count)
     for year in range(len(years)):
         now = years[year]
         for i in range(count):
@@ -155,27 +170,27 @@ def _fit_guide(tables: Tables, values: Array, work: Workspace, guide: Guide, cou
 
 
 @helper
-def run_guided_history(tables: Tables, values: Array, work: Workspace, guide: Guide, count: int) -> None:
+def run_kalman_history(tables: Tables, values: Array, work: Workspace, kalman: KalmanProposal, count: int) -> None:
     """Write the deviations into `values`, and minus the log of their density over the noise's into the cost.
 
     With `finds_noise`, the deviations are given, and the noise that makes them is worked out.
     """
-    stocks, path = work.stocks[0], guide.path[0]
+    stocks, path = work.stocks[0], kalman.path[0]
     copy(stocks.end, path.first, count)
-    _fit_guide(tables, values, work, guide, count)
+    _fit_proposal(tables, values, work, kalman, count)
     for i in range(count):
         stocks.end[i], path.cost[i] = path.first[i], 0.0
-    for year in range(len(guide.years)):
-        now = guide.years[year]
+    for year in range(len(kalman.years)):
+        now = kalman.years[year]
         for i in range(count):
             path.expected[i] = log(stocks.end[i])
         _draw_towards(now, path, count)
         deviations = values[tables.model[0].deviations + year]
         for i in range(count if path.finds_noise else 0):
-            now.noise[i] = (deviations[i] / now.sd[i] - path.standard[i]) / math.sqrt(now.kept[i])
+            now.noise[i] = (deviations[i] / now.sd[i] - path.standard[i]) / math.sqrt(now.variance_ratio[i])
         for i in range(count):
-            standard = path.standard[i] + math.sqrt(now.kept[i]) * now.noise[i]
-            path.cost[i] += 0.5 * (standard * standard - now.noise[i] ** 2 - log(now.kept[i]))
+            standard = path.standard[i] + math.sqrt(now.variance_ratio[i]) * now.noise[i]
+            path.cost[i] += 0.5 * (standard * standard - now.noise[i] ** 2 - log(now.variance_ratio[i]))
             path.log_biomass[i] = path.expected[i] + now.sd[i] * standard
             stocks.deviation[i] = now.sd[i] * standard
         copy(stocks.deviation, deviations, count)

@@ -7,7 +7,7 @@ import scipy  # Its `special` is slow to import, and so loads only when used.
 
 from bsp_cli.kernels.maths import HALF_LOG_2PI
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import Fit
+from bsp_cli.model.posterior import History
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
 
@@ -28,9 +28,9 @@ def series_rows(assessment: Assessment) -> list[slice]:
     return [slice(first, stop) for first, stop in zip([0, *stops], stops, strict=False)]
 
 
-def errors_of(assessment: Assessment, fit: Fit) -> Errors:
+def errors_of(assessment: Assessment, history: History) -> Errors:
     """Where a shortcut stands in for q or a variance, that is drawn about its value, so that its uncertainty counts."""
-    residual, variance, count = fit.residual.copy(), fit.variance.copy(), len(assessment.indices)
+    residual, variance, count = history.residual.copy(), history.variance.copy(), len(assessment.indices)
     shares = uniforms(np.arange(residual.shape[1]), 2 * count, Purpose.SHORTCUTS)
     for series, rows in enumerate(series_rows(assessment)):
         if assessment.weighting.scaled_by == "residuals":

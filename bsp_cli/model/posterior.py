@@ -18,7 +18,7 @@ from bsp_cli.model.tables import tables_of
 
 
 @dataclass(frozen=True)
-class Fit:
+class History:
     """Rows are years, index points (series after series) or series."""
 
     biomass: Array  # At the start of each year, and at the end of the last.
@@ -91,7 +91,7 @@ class Posterior:
         columns.update(zip(STOCK_COLUMNS, results[layout.B_INITIAL :].take(kept, axis=1), strict=True))
         return Sample(seeds[kept], -objective[kept] - log_importance[kept], objective[kept], columns)
 
-    def fit(self, values: Array) -> Fit:
+    def history(self, values: Array) -> History:
         work, draws, years = self._workspace(), values.shape[1], len(self.assessment.years)
         details = (work.biomass, work.rate, work.residual, work.precision, work.log_q, work.residual_variance)
         biomass, rate, residual, precision, log_q, spread = whole = [np.empty((len(d), draws)) for d in details]
@@ -105,8 +105,8 @@ class Posterior:
         with np.errstate(all="ignore"):
             biomass *= values[0]
             edges, means = np.split(biomass, [years + 1])
-            return Fit(edges, means, rate, residual, 1 / precision, np.exp(log_q), np.sqrt(spread))
+            return History(edges, means, rate, residual, 1 / precision, np.exp(log_q), np.sqrt(spread))
 
 
-def fit_of(assessment: Assessment, draws: Sample) -> Fit:
-    return Posterior(assessment).fit(draws.matrix(assessment.value_names))
+def history_of(assessment: Assessment, draws: Sample) -> History:
+    return Posterior(assessment).history(draws.matrix(assessment.value_names))

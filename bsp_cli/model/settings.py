@@ -48,14 +48,14 @@ class Condition(StrEnum):
 
 
 @dataclass(frozen=True)
-class Target:
+class QuotaTarget:
     probability: float
     year: int
     condition: Condition = Condition.GREEN
 
 
 @dataclass(frozen=True)
-class Outlook:
+class ProjectionSettings:
     """`known_catches` override every policy in their years. `interval` is None where no bounds are wanted."""
 
     policies: tuple[Policy, ...]
@@ -66,7 +66,7 @@ class Outlook:
     bin_edges: tuple[float, ...] = ()
     depletion_threshold: float = 0.2
     known_catches: tuple[tuple[int, float], ...] = ()
-    target: Target | None = None
+    target: QuotaTarget | None = None
     prevent_overshoot: bool = False
 
     @property

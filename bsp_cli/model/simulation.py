@@ -8,7 +8,7 @@ import numpy as np
 from bsp_cli.errors import InputError
 from bsp_cli.kernels.history import process_sd
 from bsp_cli.model.assessment import Assessment, Index
-from bsp_cli.model.posterior import Fit, Posterior
+from bsp_cli.model.posterior import History, Posterior
 from bsp_cli.model.prior_draws import PriorDraws, within_bounds
 from bsp_cli.model.random import Purpose, normals, uniforms
 from bsp_cli.model.sample import Array
@@ -22,7 +22,8 @@ _TRIES = 4096
 def extra_names(assessment: Assessment) -> list[str]:
     """What a simulation needs beyond the assessment's own parameters."""
     names = [f"q_{number + 1}" for number in range(len(assessment.indices))]
-    names += ["sigma"] * (assessment.weighting.scaled_by == "residuals")
+    if assessment.weighting.scaled_by == "residuals":
+        names.append("sigma")
     return [name for name in names if name not in assessment.names]
 
 
@@ -46,7 +47,7 @@ def true_values(assessment: Assessment, given: Mapping[str, float], seed: int, s
         columns[name] = process_sd(columns["sigma_process"], assessment.extra_process_sd(year)) * row
     if survive:
         values = np.array([columns[name] for name in assessment.value_names])
-        possible &= Posterior(assessment, bounded=False).fit(values).biomass[-1] > 0
+        possible &= Posterior(assessment, bounded=False).history(values).biomass[-1] > 0
     if not possible.any():
         raise InputError("With these values the catches crash the stock. Raise K or r with --set, or use --fishing.")
     truth = {name: float(column[possible.argmax()]) for name, column in columns.items()}
@@ -54,15 +55,15 @@ def true_values(assessment: Assessment, given: Mapping[str, float], seed: int, s
     return {name: (defaults | truth)[name] for name in [*assessment.names, *defaults, *assessment.deviations.values()]}
 
 
-def _true_fit(assessment: Assessment, truth: Mapping[str, float]) -> Fit:
-    return Posterior(assessment, bounded=False).fit(np.array([[truth[name]] for name in assessment.value_names]))
+def _true_history(assessment: Assessment, truth: Mapping[str, float]) -> History:
+    return Posterior(assessment, bounded=False).history(np.array([[truth[name]] for name in assessment.value_names]))
 
 
 def with_fishing(assessment: Assessment, truth: Mapping[str, float], rates: Mapping[int, float]) -> Assessment:
     """With the catches that these fishing rates take. Rates run in straight lines between the years given."""
     stocks = Stocks(assessment, {name: np.array([value]) for name, value in truth.items()})
     unfished = replace(assessment, catches=(0.0,) * len(assessment.catches))
-    biomass, catches, years = _true_fit(unfished, truth).biomass[assessment.unrecorded_years], [], sorted(rates)
+    biomass, catches, years = _true_history(unfished, truth).biomass[assessment.unrecorded_years], [], sorted(rates)
     for year in assessment.years[assessment.unrecorded_years :]:
         rate = float(np.interp(year, years, [rates[given] for given in years]))
         catches.append(float(f"{stocks.year(biomass, rate, by_rate=True).catch[0]:.5g}"))
@@ -80,14 +81,14 @@ def _variances(assessment: Assessment, truth: Mapping[str, float], number: int, 
 
 def with_simulated_indices(assessment: Assessment, truth: Mapping[str, float], seed: int) -> tuple[Assessment, Array]:
     """Also returns the true biomass at the start of each year, and at the end of the last."""
-    fit = _true_fit(assessment, truth)
-    if not fit.biomass[-1, 0] > 0:
+    history = _true_history(assessment, truth)
+    if not history.biomass[-1, 0] > 0:
         raise InputError("With these values the stock crashes. Lower the rates of --fishing, or raise K or r.")
-    levels, indices = fit.levels[:, 0], []
+    levels, indices = history.levels[:, 0], []
     keys = uniforms(-1.0 - seed, len(assessment.indices), Purpose.SIMULATION)[:, 0]
     for number, (index, key) in enumerate(zip(assessment.indices, keys, strict=True), 1):
         errors = normals(key, len(index.years), Purpose.SIMULATION)[:, 0]
         expected = truth[f"q_{number}"] * levels[biomass_rows(assessment.years, index)]
         values = expected * np.exp(errors * np.sqrt(_variances(assessment, truth, number, index)))
         indices.append(replace(index, values=tuple(values.tolist())))
-    return replace(assessment, indices=tuple(indices)), fit.biomass[:, 0]
+    return replace(assessment, indices=tuple(indices)), history.biomass[:, 0]

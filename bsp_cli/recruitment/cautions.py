@@ -8,7 +8,7 @@ from scipy import special
 from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.truncated import Truncated
 from bsp_cli.recruitment.curves import Curve
-from bsp_cli.recruitment.fit import Fit
+from bsp_cli.recruitment.fit import CurveFit
 from bsp_cli.recruitment.priors import NO_SCATTER
 from bsp_cli.recruitment.residuals import chance_autocorrelation
 
@@ -17,7 +17,7 @@ _RARE = 0.001
 _FAR_WORSE = 8  # In mean deviance, which is otherwise about 1 a parameter above the least.
 
 
-def _of_beta(fit: Fit) -> Iterator[str]:
+def _of_beta(fit: CurveFit) -> Iterator[str]:
     best, is_ricker = fit.maximum, fit.model.curve is Curve.RICKER
     if best.boundary == "infinite":
         shape = "as steep as a spike" if is_ricker else "level, so alpha and beta are infinite"
@@ -40,7 +40,7 @@ def _of_beta(fit: Fit) -> Iterator[str]:
         )
 
 
-def _of_priors(fit: Fit) -> Iterator[str]:
+def _of_priors(fit: CurveFit) -> Iterator[str]:
     """A prior far from the data is most often in the wrong units."""
     best = fit.maximum
     for parameter in fit.parameters:
@@ -61,7 +61,7 @@ def _of_priors(fit: Fit) -> Iterator[str]:
         )
 
 
-def _of_residuals(fit: Fit) -> Iterator[str]:
+def _of_residuals(fit: CurveFit) -> Iterator[str]:
     limit, df = chance_autocorrelation(fit.model.pairs), len(fit.model.pairs) - 2
     if limit and abs(fit.posterior["autocorrelation"]["median"]) > limit:
         yield (
@@ -75,7 +75,7 @@ def _of_residuals(fit: Fit) -> Iterator[str]:
         )
 
 
-def _of_sampling(fit: Fit) -> Iterator[str]:
+def _of_sampling(fit: CurveFit) -> Iterator[str]:
     # A normal's sd is about a quarter of this interval. One that overflowed is NaN.
     summaries = [fit.posterior[name] for name in fit.model.names]
     if not all(one["sd"] <= (one["q97.5"] - one["q2.5"]) / 2.5 for one in summaries):
@@ -85,10 +85,10 @@ def _of_sampling(fit: Fit) -> Iterator[str]:
             f"Pareto k is above {LARGEST_PARETO_K}: the importance function may miss a tail, and the Monte Carlo "
             "errors may be too small."
         )
-    if fit.left_out.unsound and not fit.problems:
+    if fit.left_out.unsound and not fit.failed_checks:
         year = fit.left_out.unsound[0]
         yield f"the fit without {year} did not converge, so leave-one-out gives no rank. Narrow the priors."
 
 
-def cautions_of(fit: Fit) -> list[str]:
+def warnings_of(fit: CurveFit) -> list[str]:
     return [*_of_beta(fit), *_of_priors(fit), *_of_residuals(fit), *_of_sampling(fit)]

@@ -24,7 +24,7 @@ _ENDLESS = 1e140  # Stands in for infinity, and has a square that does not overf
 
 
 @dataclass(frozen=True)
-class Fit:
+class CurveFit:
     """`chance_unbounded` is that of a beta of zero or less, and `dispersion` is for Poisson error only."""
 
     model: Model
@@ -41,7 +41,7 @@ class Fit:
     tried: int
     weights: Spread
     pareto_k: float | None
-    problems: list[str]
+    failed_checks: list[str]
 
 
 def _summary(values: Array, weights: Array) -> dict[str, float]:
@@ -56,7 +56,7 @@ def _quantiles(values: Array, weights: Array) -> dict[str, float]:
 
 
 @np.errstate(all="ignore")  # Far out in a prior's tail the curve overflows, and such draws get no weight.
-def fit(model: Model, priors: PriorSet, seed: int) -> Fit:
+def fit(model: Model, priors: PriorSet, seed: int) -> CurveFit:
     parameters, maximum = priors.of(model), maximum_of(model)
     space = Space(model, parameters)
     draws = posterior_draws(space, maximum.values, seed)
@@ -68,7 +68,7 @@ def fit(model: Model, priors: PriorSet, seed: int) -> Fit:
     if chance_autocorrelation(model.pairs):
         posterior["autocorrelation"] = _summary(autocorrelation(model, draws.values), weights)
     dic, dic_error = dic_and_error(model, draws)
-    return Fit(
+    return CurveFit(
         model=model,
         priors=priors.name,
         parameters=parameters[: len(model.names)],
@@ -78,10 +78,10 @@ def fit(model: Model, priors: PriorSet, seed: int) -> Fit:
         dispersion=None if model.error.has_sigma else dispersion(model, maximum.values),
         dic=dic,
         dic_error=dic_error,
-        left_out=leave_one_out(space, draws, seed, may_refit=not draws.problems),
+        left_out=leave_one_out(space, draws, seed, may_refit=not draws.failed_checks),
         bands=bands_of(model, draws),
         tried=draws.tried,
         weights=draws.spread,
         pareto_k=draws.pareto_k,
-        problems=draws.problems,
+        failed_checks=draws.failed_checks,
     )

@@ -80,14 +80,14 @@ def maximum_of(model: Model) -> Maximum:
     betas = _scan(model)
     ends, (at_first, at_last, at_zero) = _profile(model, np.array([betas[0], betas[-1], 0.0]))
     for _ in range(_ZOOMS):
-        values, heights = _profile(model, betas)
-        top = int(heights.argmax())
+        values, log_likelihoods = _profile(model, betas)
+        top = int(log_likelihoods.argmax())
         if betas[top] == ends[1, 1]:  # Still rising at the scan's end, where a closer look would find only rounding.
             break
         betas = np.linspace(betas[max(top - 1, 0)], betas[min(top + 1, len(betas) - 1)], 41)
-    best, height, boundary = values[:, top], float(heights[top]), None
-    size = max(abs(height), 100.0)
-    if max(at_first, at_last) >= height - _ROUNDING * size:
+    best, log_likelihood, boundary = values[:, top], float(log_likelihoods[top]), None
+    size = max(abs(log_likelihood), 100.0)
+    if max(at_first, at_last) >= log_likelihood - _ROUNDING * size:
         best = ends[:, int(at_last > at_first)]
         boundary = "infinite" if best[1] else "zero"
     estimates = {name: float(value) for name, value in model.quantities(best).items()}
@@ -95,4 +95,12 @@ def maximum_of(model: Model) -> Maximum:
         estimates |= {name: math.copysign(math.inf, best[1]) for name in ("alpha", "beta")}
         estimates |= {name: math.nan for name in estimates if name.startswith("peak")}
     errors = dict.fromkeys(estimates, math.nan) | ({} if boundary else _standard_errors(model, best, size))
-    return Maximum(best, estimates, errors, height, boundary, float(height - at_zero), float(height - at_last))
+    return Maximum(
+        best,
+        estimates,
+        errors,
+        log_likelihood,
+        boundary,
+        float(log_likelihood - at_zero),
+        float(log_likelihood - at_last),
+    )

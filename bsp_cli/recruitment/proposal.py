@@ -88,20 +88,20 @@ def first_proposal(space: Space, near: Array, seed: float, thorough: bool) -> Pr
     top, least = min(peaks, key=lambda peak: peak[1])
 
     def log_density(points: Array) -> Array:
-        heights = space.log_density(points)
-        return np.where(heights > -least - _DEEPEST, heights, -np.inf)
+        log_densities = space.log_density(points)
+        return np.where(log_densities > -least - _DEEPEST, log_densities, -np.inf)
 
     # A very narrow posterior is magnified, since `first_mixture` expects coordinates of order one.
     units = 30 * np.diag(steps_for(cost, top, np.eye(len(top)), 1.0))[:, None]
     origin = np.nan_to_num(np.median(spread_out, axis=1), posinf=0, neginf=0)[:, None]
     origin += units * np.round((top[:, None] - origin) / units)
-    tops = np.array([point for point, height in peaks if height < least + _DEEPEST / 2]).T
+    tops = np.array([point for point, depth in peaks if depth < least + _DEEPEST / 2]).T
     found = first_mixture(
         lambda z: log_density(origin + units * z), *((p - origin) / units for p in (tops, spread_out))
     )
     roots = units * (_rounded(np.linalg.cholesky(found.scales)) + _GRAIN * np.eye(len(top)))
     mixture = Mixture(found.shares, origin.T + units.T * _rounded(found.centres), roots @ roots.mT, found.df)
-    peak = space.values_and_stretch(top[:, None])[0][:, 0]
+    peak = space.values_and_log_jacobian(top[:, None])[0][:, 0]
     if thorough and (plateaus := plateau_mixture(space, peak, -least - _DEEPEST / 2)):
         mixture = mixture.blended(plateaus, _PLATEAU_SHARE)
     return Proposal(log_density, mixture, peak)

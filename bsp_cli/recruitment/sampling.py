@@ -10,7 +10,7 @@ from bsp_cli.errors import InputError
 from bsp_cli.inference.coverage import Reach
 from bsp_cli.inference.overflow import extreme_weights, overflows
 from bsp_cli.inference.verdict import LARGEST_MISSED, Convergence
-from bsp_cli.inference.weights import Spread, pareto_k, shortfalls
+from bsp_cli.inference.weights import Spread, failed_checks, pareto_k
 from bsp_cli.model.random import Purpose, Stream, distinct_seeds
 from bsp_cli.model.sample import Array, normalised
 from bsp_cli.recruitment.model import NAMES
@@ -51,19 +51,19 @@ class Draws:
         return overflows(NAMES, [extreme_weights(row, self.weights) for row in self.values])
 
     @property
-    def problems(self) -> list[str]:
-        return Convergence(shortfalls(self.spread), self.overflows, self.missed).problems()
+    def failed_checks(self) -> list[str]:
+        return Convergence(failed_checks(self.spread), self.overflows, self.missed).failed_checks()
 
 
 def draws_from(space: Space, proposal: Proposal, seeds: Array) -> Draws:
     points = proposal.mixture.draw(seeds)
     log_weights = proposal.log_density(points) - proposal.mixture.log_density(points)
     kept = np.isfinite(log_weights)
-    return Draws(space.values_and_stretch(points[:, kept])[0], log_weights[kept], len(seeds), proposal.peak)
+    return Draws(space.values_and_log_jacobian(points[:, kept])[0], log_weights[kept], len(seeds), proposal.peak)
 
 
 def _has_enough(draws: Draws) -> bool:
-    return not shortfalls(draws.spread)
+    return not failed_checks(draws.spread)
 
 
 def _drawn_until(enough: Callable[[Draws], bool], space: Space, proposal: Proposal, seed: int) -> Draws:

@@ -37,11 +37,11 @@ class _Axis:
             return np.arcsinh(value / self._unit) if self._unit else value
         return self._inner.from_values(self._sign * value[None] - self._origin)[0]
 
-    def value_and_stretch(self, point: Array) -> tuple[Array, Array | float]:
+    def value_and_log_jacobian(self, point: Array) -> tuple[Array, Array | float]:
         if self._is_open:
             return (self._unit * np.sinh(point), np.log(self._unit * np.cosh(point))) if self._unit else (point, 0.0)
-        value, log_stretch = self._inner.values_and_stretch(point[None])
-        return self._sign * (value[0] + self._origin), log_stretch
+        value, log_jacobian = self._inner.values_and_log_jacobian(point[None])
+        return self._sign * (value[0] + self._origin), log_jacobian
 
 
 def _follows_beta(curve: Curve, alpha: Parameter) -> bool:
@@ -75,17 +75,17 @@ class Space:
             points[0] -= self._ridge(values[1])
         return points
 
-    def values_and_stretch(self, points: Array) -> tuple[Array, Array]:
+    def values_and_log_jacobian(self, points: Array) -> tuple[Array, Array]:
         values = np.array([np.full(points.shape[1], p.value, float) for p in self.parameters])
-        log_stretch = np.zeros(points.shape[1])
+        log_jacobian = np.zeros(points.shape[1])
         for point, (row, axis) in reversed(list(zip(points, self._axes.items(), strict=True))):  # Beta before alpha.
             if row == 0 and self._straightened:
                 point = point + self._ridge(values[1])
-            values[row], stretch = axis.value_and_stretch(point)
-            log_stretch += stretch
-        return values, log_stretch
+            values[row], own = axis.value_and_log_jacobian(point)
+            log_jacobian += own
+        return values, log_jacobian
 
     def log_density(self, points: Array) -> Array:
-        values, log_stretch = self.values_and_stretch(points)
-        total = log_stretch + log_prior(self.parameters, values) + self.model.log_likelihood(values)
+        values, log_jacobian = self.values_and_log_jacobian(points)
+        total = log_jacobian + log_prior(self.parameters, values) + self.model.log_likelihood(values)
         return np.where(np.isfinite(total), total, -np.inf)

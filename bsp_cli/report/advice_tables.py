@@ -6,7 +6,7 @@ from itertools import pairwise
 from bsp_cli.advice.kobe import percentages
 from bsp_cli.files.decision_files import KOBE_LABELS, indicator_labels, policy_name
 from bsp_cli.model.settings import Condition
-from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.evidence import ReportContent
 from bsp_cli.report.parts import Cell, Table, rounded
 
 _MEANINGS = {
@@ -16,9 +16,9 @@ _MEANINGS = {
 }
 
 
-def _by_horizon(evidence: Evidence) -> Table:
-    run = evidence.run
-    labels, now = indicator_labels(run.outlook), run.assessment.years[-1]
+def _by_horizon(content: ReportContent) -> Table:
+    run = content.run
+    labels, now = indicator_labels(run.projections), run.assessment.years[-1]
     rows = [
         [
             "" if place else f"{now + horizon} (+{horizon})",
@@ -26,48 +26,48 @@ def _by_horizon(evidence: Evidence) -> Table:
             rounded(one.expected[horizon]["catch"][-1]),
             *(f"{one.expected[horizon][name][-1]:.2f}" for name in labels),
         ]
-        for horizon in run.outlook.horizons
-        for place, one in enumerate(evidence.decision.performances)
+        for horizon in run.projections.horizons
+        for place, one in enumerate(content.decision.performances)
     ]
     note = (
         f"E is a mean and P a chance. Bfin is the biomass at the end of the row's year, and Ffin that year's F. Bcur "
-        f"and Fcur are those of {now}, and Bref is the biomass at the end of {run.outlook.reference_year}. The mean "
-        f"catch is what is really taken in a year up to then, in {run.units or 'catch units'}: it falls short of a "
-        "quota where the stock collapses."
+        f"and Fcur are those of {now}, and Bref is the biomass at the end of {run.projections.reference_year}. The "
+        f"mean catch is what is really taken in a year up to then, in {run.units or 'catch units'}: it falls short of "
+        "a quota where the stock collapses."
     )
     # A heading may break before its bracket, where the page is narrow.
     head = ["Year", "Policy", "Mean catch", *(label.replace("(", "\u200b(") for label in labels.values())]
     return Table("Decision table", head, rows, left=2, note=note)
 
 
-def _by_hypothesis(evidence: Evidence, name: str) -> list[Table]:
-    outlook, chances = evidence.run.outlook, evidence.decision.bin_probabilities
-    edges, horizon = [f"{edge:,.10g}" for edge in outlook.bin_edges], outlook.horizons[-1]
+def _by_hypothesis(content: ReportContent, name: str) -> list[Table]:
+    projections, chances = content.run.projections, content.decision.bin_probabilities
+    edges, horizon = [f"{edge:,.10g}" for edge in projections.bin_edges], projections.horizons[-1]
     bins = [f"under {edges[0]}", *(f"{low} to {high}" for low, high in pairwise(edges)), f"{edges[-1]} or more"]
     rows = [["Its chance", *(f"{chance:.3f}" for chance in chances), "1.000"]]
-    for one in evidence.decision.performances:
+    for one in content.decision.performances:
         values = zip(one.expected[horizon][name], [*chances, 1], strict=True)
         rows.append([policy_name(one.policy), *(f"{value:.2f}" if chance else "–" for value, chance in values)])
-    year = evidence.run.assessment.years[-1] + horizon
-    caption = f"{indicator_labels(outlook)[name]} in {year}, under each hypothesis about {outlook.bin_by}"
+    year = content.run.assessment.years[-1] + horizon
+    caption = f"{indicator_labels(projections)[name]} in {year}, under each hypothesis about {projections.bin_by}"
     note = "A dash marks a hypothesis with no draws. One with a small chance rests on few draws."
-    return Table(caption, [str(outlook.bin_by), *bins, "All"], rows, note=note).split(10)
+    return Table(caption, [str(projections.bin_by), *bins, "All"], rows, note=note).split(10)
 
 
-def decision_tables(evidence: Evidence) -> Iterator[Table]:
-    yield _by_horizon(evidence)
-    if evidence.run.outlook.bin_by and evidence.run.outlook.bin_edges:
+def decision_tables(content: ReportContent) -> Iterator[Table]:
+    yield _by_horizon(content)
+    if content.run.projections.bin_by and content.run.projections.bin_edges:
         for name in ("Bfin/Bmsy", "above Bmsy"):
-            yield from _by_hypothesis(evidence, name)
+            yield from _by_hypothesis(content, name)
 
 
 def _shaded(percentage: int) -> Cell:
     return Cell(str(percentage), f"p{min(percentage // 10, 9)}0" if percentage >= 50 else "")
 
 
-def kobe_matrices(evidence: Evidence) -> Iterator[Table]:
-    first, performances = evidence.run.assessment.years.stop, evidence.decision.performances
-    head = ["Policy", *map(str, range(first, first + evidence.run.outlook.horizons[-1]))]
+def kobe_matrices(content: ReportContent) -> Iterator[Table]:
+    first, performances = content.run.assessment.years.stop, content.decision.performances
+    head = ["Policy", *map(str, range(first, first + content.run.projections.horizons[-1]))]
     for condition, label in KOBE_LABELS.items():
         rows: list[list[str | Cell]] = [
             [policy_name(one.policy), *map(_shaded, percentages(one.kobe[condition]))] for one in performances

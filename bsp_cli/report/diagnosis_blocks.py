@@ -6,7 +6,7 @@ from bsp_cli.diagnostics.findings import Diagnosis, Variant
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.report.diagnosis_charts import hindcast_charts, influence_charts, retrospective_charts, variant_name
-from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.evidence import ReportContent
 from bsp_cli.report.parts import Block, Cell, Table, rounded
 
 
@@ -14,9 +14,9 @@ def _figure(value: float | None, decimals: int = 2) -> str:
     return "–" if value is None else f"{value:.{decimals}f}"
 
 
-def diagnosis_warnings(evidence: Evidence) -> list[str]:
+def diagnosis_warnings(content: ReportContent) -> list[str]:
     """For the top of the page."""
-    found = evidence.diagnosis
+    found = content.diagnosis
     if isinstance(found, str):
         return []
     failed = [check.name for check in found.checklist if check.result == "fail"]
@@ -48,12 +48,12 @@ def _refits(caption: str, found: Diagnosis, variants: Sequence[Variant], note: s
         figures = [rounded(one.trajectory.estimates[name]) if one.trajectory else "–" for name in HEADLINE]
         state = Cell(one.state, "" if one.state == "converged" else "warn")
         rows.append([variant_name(one), state, *figures])
-    remarks = [f"{variant_name(one)}: {one.remark.rstrip('.')}." for one in variants if one.remark]
-    return Table(caption, ["Fit", "State", *HEADLINE], rows, left=2, note=" ".join([note, *remarks]).strip())
+    notes = [f"{variant_name(one)}: {one.remark.rstrip('.')}." for one in variants if one.remark]
+    return Table(caption, ["Fit", "State", *HEADLINE], rows, left=2, note=" ".join([note, *notes]).strip())
 
 
-def diagnosis_blocks(evidence: Evidence) -> list[Block]:
-    run, found = evidence.run, evidence.diagnosis
+def diagnosis_blocks(content: ReportContent) -> list[Block]:
+    run, found = content.run, content.diagnosis
     if isinstance(found, str):
         return [found]
     checks: list[list[str | Cell]] = [[Cell(one.result, one.result), one.name, one.why] for one in found.checklist]
@@ -72,7 +72,7 @@ def diagnosis_blocks(evidence: Evidence) -> list[Block]:
         *retrospective_charts(run, found),
         _refits("Medians in the retrospective", found, found.peels, peels_note),
         *hindcasts,
-        *["No recent point could be predicted, so there is no hindcast."] * (not hindcasts),
+        *([] if hindcasts else ["No recent point could be predicted, so there is no hindcast."]),
         *influence_charts(run, found),
         _refits("Medians without each series", found, found.influence)
         if found.influence

@@ -10,12 +10,12 @@ from bsp_cli.advice.decision import Decision
 from bsp_cli.advice.kobe import LargestQuota
 from bsp_cli.advice.projection import row_quantiles
 from bsp_cli.diagnostics.findings import Diagnosis
-from bsp_cli.files.records import Record, Verdict
+from bsp_cli.files.records import StageRecord, Verdict
 from bsp_cli.files.run import Run
 from bsp_cli.inference.marginals import QUANTILES, Marginal
 from bsp_cli.inference.resample import stratified
 from bsp_cli.inference.summary import Summary
-from bsp_cli.model.posterior import Fit, fit_of
+from bsp_cli.model.posterior import History, history_of
 from bsp_cli.model.sample import Array, Sample
 
 SPREAD = ("q2.5", "q10", "median", "q90", "q97.5")
@@ -46,24 +46,24 @@ class Band(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """`record` is the sampler's. `summary` is of the whole `sample`, and `fit` of the equally weighted `draws`."""
+class ReportContent:
+    """`record` is the sampler's. `summary` is of the whole `sample`, and `history` of the equally weighted `draws`."""
 
     run: Run
-    record: Record
+    record: StageRecord
     verdict: Verdict
     sample: Sample
     summary: Summary
     draws: Sample
     own_seeds: Array
-    fit: Fit
+    history: History
     decision: Decision
     quotas: list[LargestQuota]
     diagnosis: Diagnosis | str  # Or why there is none.
-    remarks: list[str]
+    notes: list[str]
 
     @cached_property
-    def history(self) -> dict[str, Band]:
+    def trajectories(self) -> dict[str, Band]:
         """Biomass is at the end of each year, from the year before the first.
 
         The last year comes from the whole sample, so that no figure differs from the summary by resampling noise.
@@ -72,8 +72,8 @@ class Evidence:
         count = min(_HISTORY_DRAWS, _HISTORY_CELLS // len(years))
         rows, parts = stratified(self.sample.weights, np.full(count, 0.5)), []
         for some in np.array_split(rows, 10):  # So that the residuals of them all are never in memory.
-            fit = fit_of(model, self.sample.take(some))
-            parts.append((fit.biomass, fit.rate))
+            history = history_of(model, self.sample.take(some))
+            parts.append((history.biomass, history.rate))
         biomass, rate = (np.hstack(part) for part in zip(*parts, strict=True))
         columns = self.sample.take(rows).columns
         ends = range(years.start - 1, years.stop)

@@ -14,7 +14,7 @@ from bsp_cli.model.observations import errors_of, series_rows
 from bsp_cli.model.random import Purpose, normals
 from bsp_cli.model.tables import biomass_rows
 from bsp_cli.report import panels
-from bsp_cli.report.evidence import SPREAD, Band, Evidence
+from bsp_cli.report.evidence import SPREAD, Band, ReportContent
 from bsp_cli.report.parts import Chart, Numbers, in_pages
 from bsp_cli.report.wording import TIMINGS
 
@@ -29,17 +29,17 @@ class FittedSeries(NamedTuple):
     residuals: list[float]
 
 
-def _fits(evidence: Evidence) -> Iterator[FittedSeries]:
-    model, fit = evidence.run.assessment, evidence.fit
-    errors, biomass = errors_of(model, fit), fit.levels
-    noise = normals(evidence.own_seeds, len(errors.residual), Purpose.PREDICTION) * np.sqrt(errors.variance)
+def _fits(content: ReportContent) -> Iterator[FittedSeries]:
+    model, history = content.run.assessment, content.history
+    errors, biomass = errors_of(model, history), history.levels
+    noise = normals(content.own_seeds, len(errors.residual), Purpose.PREDICTION) * np.sqrt(errors.variance)
     for number, (index, rows) in enumerate(zip(model.indices, series_rows(model), strict=True), 1):
         at_points = np.array(index.values)[:, None] * np.exp(-errors.residual[rows])
         q = at_points[0] / biomass[biomass_rows(model.years, index)[0]]
         span = tuple(range(min(index.years), max(index.years) + 1))
         fitted = Band.of(span, q * biomass[biomass_rows(model.years, replace(index, years=span))])
         predicted = Band.of(index.years, at_points * np.exp(np.minimum(noise[rows], 100)))
-        yield FittedSeries(number, index, fitted, predicted, np.median(fit.residual[rows], axis=1).tolist())
+        yield FittedSeries(number, index, fitted, predicted, np.median(history.residual[rows], axis=1).tolist())
 
 
 def series_panel(axes: Axes, number: int, index: Index) -> None:
@@ -105,6 +105,6 @@ def _residual_chart(fits: Sequence[FittedSeries]) -> Chart:
     return Chart("residuals", "Residuals", caption, draw, {"": rows})
 
 
-def fit_charts(evidence: Evidence) -> list[Chart]:
-    fits = list(_fits(evidence))
+def fit_charts(content: ReportContent) -> list[Chart]:
+    fits = list(_fits(content))
     return [*in_pages(fits, _fit_chart), *in_pages(fits, _residual_chart)]

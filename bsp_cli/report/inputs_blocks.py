@@ -4,7 +4,7 @@ from bsp_cli import __version__
 from bsp_cli.files.decision_files import policy_name
 from bsp_cli.files.run import Run
 from bsp_cli.report import wording
-from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.evidence import ReportContent
 from bsp_cli.report.parts import Block, Table
 
 
@@ -23,31 +23,29 @@ def _data(run: Run) -> list[Table]:
     return Table("The data, as they were read", ["Year", *(name for name, _ in columns)], rows).split(10)
 
 
-def _provenance(evidence: Evidence) -> Table:
-    run, record = evidence.run, evidence.record
-    no_seed = (
-        "none: a grid needs none" if evidence.verdict.method == "grid" else "not known: the seed file is not bsp's"
-    )
+def _provenance(content: ReportContent) -> Table:
+    run, record = content.run, content.record
+    no_seed = "none: a grid needs none" if content.verdict.method == "grid" else "not known: the seed file is not bsp's"
     rows = [
         ["Run", run.outputs.label],
         ["Files read", ", ".join(dict.fromkeys(source.name for source in run.sources))],
-        ["Sampled by", f"bsp {evidence.verdict.method}, version {record.version}"],
+        ["Sampled by", f"bsp {content.verdict.method}, version {record.version}"],
         ["Seed", no_seed if record.seed is None else str(record.seed)],
         ["Reported by", f"bsp version {__version__}"],
     ]
     return Table("Files, version and seed", [], rows, left=2)
 
 
-def inputs_blocks(evidence: Evidence) -> list[Block]:
-    run, model = evidence.run, evidence.run.assessment
+def inputs_blocks(content: ReportContent) -> list[Block]:
+    run, model = content.run, content.run.assessment
     series = [[str(number), *row] for number, row in enumerate(wording.index_rows(model), 1)]
     policies = [
         [str(number), policy_name(policy), wording.policy_words(policy)]
-        for number, policy in enumerate(run.outlook.policies, 1)
+        for number, policy in enumerate(run.projections.policies, 1)
     ]
     notes = " ".join(note.strip() for note in wording.parameter_notes(model))
     return [
-        _provenance(evidence),
+        _provenance(content),
         " ".join([*wording.model_sentences(run), *wording.likelihood_sentences(model)]),
         *(f"Warning: {warning}" for warning in run.warnings),
         *(f"Note: {note}" for note in run.notes),

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from bsp_cli.files.run import Run
 from bsp_cli.report import panels
 from bsp_cli.report.densities import Densities, central_range, densities_of
-from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.evidence import ReportContent
 from bsp_cli.report.parts import Block, Chart, Numbers, Table, in_pages, rounded
 from bsp_cli.report.stock_status import ESTIMATE_HEAD, estimate_cells
 
@@ -44,32 +44,32 @@ def _prior_chart(run: Run, every: Sequence[Densities]) -> Chart:
     return Chart("priors", "Priors and posteriors", caption, draw, {"": rows})
 
 
-def _table(evidence: Evidence, every: list[Densities]) -> Table:
+def _table(content: ReportContent, every: list[Densities]) -> Table:
     rows = []
     for one in every:
         prior = "improper"
         if one.prior_spread is not None:
             prior = "{1} ({0} to {2})".format(*(rounded(value, 3) for value in one.prior_spread))
-        rows.append([evidence.run.display_name(one.name), prior, *estimate_cells(evidence, one.name)])
+        rows.append([content.run.display_name(one.name), prior, *estimate_cells(content, one.name)])
     head = ["Parameter", "Prior median (95% interval)", *ESTIMATE_HEAD]
     return Table("Estimated parameters: the prior, then the posterior", head, rows, left=2)
 
 
-def _joint_chart(evidence: Evidence) -> Chart:
-    k, r = evidence.draws.matrix(["K", "r"])
+def _joint_chart(content: ReportContent) -> Chart:
+    k, r = content.draws.matrix(["K", "r"])
     ranges = central_range(k), central_range(r)
 
     def draw() -> Figure:
         figure, (axes,) = panels.panels(1, 3.6, key_rows=1)
         axes.plot(k, r, ".", color=panels.BLUE, markersize=3, markeredgewidth=0, alpha=0.3, rasterized=True)
         handles = axes.plot([], [], ".", color=panels.BLUE)
-        handles += axes.plot(evidence.median("K"), evidence.median("r"), "P", color="black", markeredgecolor="white")
+        handles += axes.plot(content.median("K"), content.median("r"), "P", color="black", markeredgecolor="white")
         handles[-1].set_markersize(10)
         for (low, high, in_logs), name, axis in zip(ranges, "Kr", "xy", strict=True):
             spare = 0.05 * (high - low)
             limits = (low / 1.2, high * 1.2) if in_logs else (max(low - spare, 0), high + spare)
             axes.set(**{f"{axis}scale": "log" if in_logs else "linear", f"{axis}lim": limits})
-            panels.number_axis(getattr(axes, f"{axis}axis"), name, panels.units_of(name, evidence.run.units))
+            panels.number_axis(getattr(axes, f"{axis}axis"), name, panels.units_of(name, content.run.units))
         panels.key(figure, handles, ["Posterior draws", "Medians"], 2)
         return figure
 
@@ -80,14 +80,14 @@ def _joint_chart(evidence: Evidence) -> Chart:
     return Chart("k_and_r", "The joint posterior of K and r", caption, draw, {"": [["K", "r"], *np.c_[k, r].tolist()]})
 
 
-def parameter_blocks(evidence: Evidence) -> list[Block]:
-    model = evidence.run.assessment
-    every = [densities_of(model, parameter, evidence.sample) for parameter in model.estimated]
+def parameter_blocks(content: ReportContent) -> list[Block]:
+    model = content.run.assessment
+    every = [densities_of(model, parameter, content.sample) for parameter in model.estimated]
     fixed = [name for name in ("K", "r") if not model.marginal_prior(name)]
     return [
-        *in_pages(every, partial(_prior_chart, evidence.run)),
-        _table(evidence, every),
+        *in_pages(every, partial(_prior_chart, content.run)),
+        _table(content, every),
         f"K and r have no joint posterior, since this run fixes {' and '.join(fixed)}."
         if fixed
-        else _joint_chart(evidence),
+        else _joint_chart(content),
     ]

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from matplotlib.figure import Figure
 
-from bsp_cli.files.hist_files import standing_of
+from bsp_cli.files.hist_files import marks_of
 from bsp_cli.files.records import Verdict
 from bsp_cli.files.writing import comma_separated
 from bsp_cli.report.style import pictures
@@ -41,10 +41,10 @@ class Table:
         return [
             replace(
                 self,
-                caption=self.caption + " (continued)" * (first > left),
+                caption=f"{self.caption} (continued)" if first > left else self.caption,
                 head=[*self.head[:left], *self.head[first : first + width]],
                 rows=[[*row[:left], *row[first : first + width]] for row in self.rows],
-                note=self.note * (first + width >= len(self.head)),
+                note=self.note if first + width >= len(self.head) else "",
             )
             for first in range(left, len(self.head), width)
         ]
@@ -82,7 +82,7 @@ def in_pages(items: Sequence[Item], chart: Callable[[Sequence[Item]], Chart]) ->
 
 def files_of(chart: Chart, verdict: Verdict) -> dict[str, bytes]:
     """These files travel without the page, so each carries any warning about the sample."""
-    mark = "; ".join(standing_of(verdict))
+    mark = "; ".join(marks_of(verdict))
 
     def marked() -> Figure:
         figure = chart.draw()

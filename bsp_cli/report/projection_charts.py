@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from bsp_cli.advice.projection import process_deviations, project
 from bsp_cli.files.decision_files import policy_name
 from bsp_cli.report import panels
-from bsp_cli.report.evidence import SPREAD, Band, Evidence
+from bsp_cli.report.evidence import SPREAD, Band, ReportContent
 from bsp_cli.report.parts import Chart, Numbers, in_pages
 from bsp_cli.report.stock_charts import BAND_KEY, LABELS
 
@@ -20,7 +20,7 @@ _PAST_YEARS = 15
 _RATIOS = ("B/Bmsy", "F/Fmsy")
 
 
-class Outcome(NamedTuple):
+class PolicyPath(NamedTuple):
     number: int
     name: str
     bands: dict[str, Band]
@@ -31,16 +31,16 @@ class Outcome(NamedTuple):
         return self.name if len(self.name) <= most else textwrap.shorten(numbered, most, placeholder="…")
 
 
-def _outcomes(evidence: Evidence) -> Iterator[Outcome]:
+def _outcomes(content: ReportContent) -> Iterator[PolicyPath]:
     """Of end-of-year biomass, as in the decision tables. The ci files hold mid-year biomass instead."""
-    model, outlook, draws = evidence.run.assessment, evidence.run.outlook, evidence.draws
-    years = range(model.years.stop, model.years.stop + outlook.horizons[-1])
-    deviations = process_deviations(model, draws, evidence.own_seeds, len(years))
-    for number, policy in enumerate(outlook.policies, 1):
-        future = project(model, outlook, policy, draws, deviations)
+    model, projections, draws = content.run.assessment, content.run.projections, content.draws
+    years = range(model.years.stop, model.years.stop + projections.horizons[-1])
+    deviations = process_deviations(model, draws, content.own_seeds, len(years))
+    for number, policy in enumerate(projections.policies, 1):
+        future = project(model, projections, policy, draws, deviations)
         paths = future.end / draws.columns["Bmsy"], future.rate / draws.columns["Fmsy"]
         bands = {name: Band.of(years, path) for name, path in zip(_RATIOS, paths, strict=True)}
-        yield Outcome(number, policy_name(policy), bands)
+        yield PolicyPath(number, policy_name(policy), bands)
 
 
 def _after(past: Band, future: Band, years: int) -> Band:
@@ -54,18 +54,18 @@ def _frame(axes: Axes, name: str, whole: Band, now: int, top: float) -> None:
     panels.from_zero(axes, max(top, 1.2), LABELS[name])
 
 
-def _numbers(outcomes: Sequence[Outcome], names: Sequence[str]) -> dict[str, Numbers]:
+def _numbers(outcomes: Sequence[PolicyPath], names: Sequence[str]) -> dict[str, Numbers]:
     rows = [row for one in outcomes for name in names for row in one.bands[name].rows(one.name, name)]
     return {"": [["policy", "quantity", "year", *SPREAD], *rows]}
 
 
-def _medians_chart(evidence: Evidence, outcomes: Sequence[Outcome]) -> Chart:
-    now, columns = evidence.run.assessment.years[-1], 4 if max(len(one.name) for one in outcomes) <= 18 else 2
+def _medians_chart(content: ReportContent, outcomes: Sequence[PolicyPath]) -> Chart:
+    now, columns = content.run.assessment.years[-1], 4 if max(len(one.name) for one in outcomes) <= 18 else 2
 
     def draw() -> Figure:
         figure, grid = panels.panels(2, 2.9, key_rows=-(-(len(outcomes) + 1) // columns))
         for axes, name in zip(grid, _RATIOS, strict=True):
-            past = Band(*(part[-_PAST_YEARS:] for part in evidence.history[name]))
+            past = Band(*(part[-_PAST_YEARS:] for part in content.trajectories[name]))
             handles = axes.plot(past.places, past.median, color=panels.GREY, linewidth=2)
             for place, one in enumerate(outcomes):
                 ahead = _after(past, one.bands[name], 1)
@@ -84,13 +84,13 @@ def _medians_chart(evidence: Evidence, outcomes: Sequence[Outcome]) -> Chart:
     return Chart("projections", "Projections", caption, draw, _numbers(outcomes, _RATIOS))
 
 
-def _bands_chart(evidence: Evidence, top: float, outcomes: Sequence[Outcome]) -> Chart:
-    now = evidence.run.assessment.years[-1]
+def _bands_chart(content: ReportContent, top: float, outcomes: Sequence[PolicyPath]) -> Chart:
+    now = content.run.assessment.years[-1]
 
     def draw() -> Figure:
         figure, grid = panels.panels(len(outcomes), key_rows=1)
         for axes, one in zip(grid, outcomes, strict=True):
-            whole = _after(evidence.history["B/Bmsy"], one.bands["B/Bmsy"], _PAST_YEARS)
+            whole = _after(content.trajectories["B/Bmsy"], one.bands["B/Bmsy"], _PAST_YEARS)
             handles = panels.draw_band(axes, whole)
             panels.title(axes, one.label(panels.letters_in(axes)))
             _frame(axes, "B/Bmsy", whole, now, top)
@@ -104,10 +104,10 @@ def _bands_chart(evidence: Evidence, top: float, outcomes: Sequence[Outcome]) ->
     return Chart("projection_bands", "Uncertainty in the projections", caption, draw, _numbers(outcomes, ["B/Bmsy"]))
 
 
-def projection_charts(evidence: Evidence) -> list[Chart]:
-    outcomes, past = list(_outcomes(evidence)), evidence.history["B/Bmsy"]
+def projection_charts(content: ReportContent) -> list[Chart]:
+    outcomes, past = list(_outcomes(content)), content.trajectories["B/Bmsy"]
     top = max(panels.band_top(_after(past, one.bands["B/Bmsy"], _PAST_YEARS)) for one in outcomes)
     return [
-        *in_pages(outcomes, partial(_medians_chart, evidence)),
-        *in_pages(outcomes, partial(_bands_chart, evidence, top)),
+        *in_pages(outcomes, partial(_medians_chart, content)),
+        *in_pages(outcomes, partial(_bands_chart, content, top)),
     ]

@@ -7,14 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bsp_cli.recruitment.curves import Curve
-from bsp_cli.recruitment.fit import Fit
+from bsp_cli.recruitment.fit import CurveFit
 from bsp_cli.recruitment.scatter import Error
 from bsp_cli.report.style import COLOURS, DASHES, pictures, plain_ticks
 
 _HEADROOM = 2.5  # Of the largest recruitment. A band may run off the top, so that the data stay readable.
 
 
-def _panel(axes: Axes, fits: list[Fit], sets: list[str]) -> None:
+def _panel(axes: Axes, fits: list[CurveFit], sets: list[str]) -> None:
     first, pairs = fits[0].bands, fits[0].model.pairs
     of_set = f" ({sets[0]})" if len(sets) > 1 else ""
     bands = (
@@ -28,7 +28,7 @@ def _panel(axes: Axes, fits: list[Fit], sets: list[str]) -> None:
         label = f"Median curve ({fit.priors})" if of_set else "Posterior median curve"
         axes.plot(fit.bands.stock, fit.bands.median, color=colour, linestyle=dashes, linewidth=1.4, label=label)
     axes.set_title(fits[0].model.label, loc="left", fontsize="medium")
-    if any(fit.problems for fit in fits):
+    if any(fit.failed_checks for fit in fits):
         axes.set_title("NOT CONVERGED", loc="right", fontsize="medium", fontweight="bold", color=COLOURS[1])
     for axis in (axes.xaxis, axes.yaxis):
         plain_ticks(axis)
@@ -38,7 +38,7 @@ def _axis_label(role: str, column: str) -> str:
     return role if column.casefold() == role.casefold() or column.startswith("column ") else f"{role} ({column})"
 
 
-def _figure(fits: Sequence[Fit], title: str, columns: tuple[str, str]) -> Figure:
+def _figure(fits: Sequence[CurveFit], title: str, columns: tuple[str, str]) -> Figure:
     curves = [curve for curve in Curve if any(fit.model.curve is curve for fit in fits)]
     errors = [error for error in Error if any(fit.model.error is error for fit in fits)]
     sets = list(dict.fromkeys(fit.priors for fit in fits))
@@ -59,6 +59,6 @@ def _figure(fits: Sequence[Fit], title: str, columns: tuple[str, str]) -> Figure
 
 
 def recruit_pictures(
-    fits: Sequence[Fit], title: str, columns: tuple[str, str], kinds: Sequence[str]
+    fits: Sequence[CurveFit], title: str, columns: tuple[str, str], kinds: Sequence[str]
 ) -> dict[str, bytes]:
     return pictures(lambda: _figure(fits, title, columns), kinds)

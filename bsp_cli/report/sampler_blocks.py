@@ -7,41 +7,41 @@ from bsp_cli.inference import autocorrelation, weights
 from bsp_cli.inference.summary import ChainChecks
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.report import panels
-from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.evidence import ReportContent
 from bsp_cli.report.parts import Block, Chart, Numbers, Table, rounded
 
 _TRACED = ("K", "r", "MSY", "Bcur/Bmsy", "Fcur/Fmsy", "sigma_process")
 _POINTS = 300
 
 
-def _checks(evidence: Evidence) -> Table:
-    tally, chains = evidence.summary.tally, evidence.summary.chains
+def _checks(content: ReportContent) -> Table:
+    moments, chains = content.summary.moments, content.summary.chains
     if chains:
         rows = [
             ["Chains", str(chains.count), ""],
-            ["Draws in each", f"{len(evidence.sample) // chains.count:,}", ""],
+            ["Draws in each", f"{len(content.sample) // chains.count:,}", ""],
             ["Largest R-hat", f"{chains.largest_rhat:.3f}", f"under {autocorrelation.LARGEST_RHAT}"],
             ["Fewest effective draws", f"{int(chains.fewest_effective):,}", f"{autocorrelation.FEWEST_EFFECTIVE:,}"],
             ["DIC", f"{chains.dic.value:.1f}", ""],
             ["Effective parameters", f"{chains.dic.parameters:.1f}", ""],
         ]
     else:
-        spread, k = tally.weights, "no tail" if tally.pareto_k is None else f"{tally.pareto_k:.2f}"
+        spread, k = moments.weights, "no tail" if moments.pareto_k is None else f"{moments.pareto_k:.2f}"
         rows = [
-            ["Draws or cells tried", f"{evidence.verdict.tried:,}", ""],
+            ["Draws or cells tried", f"{content.verdict.tried:,}", ""],
             ["Saved", f"{spread.count:,}", f"{weights.FEWEST_SAVED:,}"],
             ["Effective sample size", f"{int(spread.effective_size):,}", f"{weights.FEWEST_EFFECTIVE:,}"],
             ["Largest weight", f"{spread.largest_share:.3%}", f"at most {weights.LARGEST_SHARE:.1%}"],
             ["Pareto k", k, f"best at most {weights.LARGEST_PARETO_K}"],
         ]
-    rows.append(["Distinct draws among those resampled", f"{len(np.unique(evidence.draws.seeds)):,}", ""])
+    rows.append(["Distinct draws among those resampled", f"{len(np.unique(content.draws.seeds)):,}", ""])
     return Table("Convergence checks", ["Check", "Value", "Needed"], rows)
 
 
-def _precision(evidence: Evidence) -> Table:
-    run, chains, rows = evidence.run, evidence.summary.chains, []
+def _precision(content: ReportContent) -> Table:
+    run, chains, rows = content.run, content.summary.chains, []
     for name in dict.fromkeys([*HEADLINE, *(parameter.name for parameter in run.assessment.estimated)]):
-        one = evidence.summary.marginals[name]
+        one = content.summary.marginals[name]
         row = [run.display_name(name), rounded(one.mean), rounded(one.error, 2), f"{int(one.effective_size):,}"]
         if chains and (mixing := chains.mixing.get(name)):
             rows.append(
@@ -50,14 +50,14 @@ def _precision(evidence: Evidence) -> Table:
         elif not chains and one.sd:
             rows.append(row)
     head = ["Quantity", "Mean", "Monte Carlo error", "Effective draws"]
-    return Table("Precision", head + ["In the tails", "R-hat", "Largest Geweke"] * bool(chains), rows)
+    return Table("Precision", [*head, "In the tails", "R-hat", "Largest Geweke"] if chains else head, rows)
 
 
-def _trace_chart(evidence: Evidence, chains: ChainChecks) -> Chart:
-    length = len(evidence.sample) // chains.count
+def _trace_chart(content: ReportContent, chains: ChainChecks) -> Chart:
+    length = len(content.sample) // chains.count
     kept = np.arange(0, length, -(-length // _POINTS))
     names = [name for name in _TRACED if name in chains.mixing] or list(chains.mixing)[:1]
-    traces = {name: evidence.sample.quantity(name).reshape(chains.count, -1)[:, kept] for name in names}
+    traces = {name: content.sample.quantity(name).reshape(chains.count, -1)[:, kept] for name in names}
 
     def draw() -> Figure:
         figure, grid = panels.panels(len(traces), key_rows=-(-chains.count // 6))
@@ -67,7 +67,7 @@ def _trace_chart(evidence: Evidence, chains: ChainChecks) -> Chart:
             spiky = rows.min() > 0 and rows.max() > 20 * np.median(rows)
             axes.set(xlim=(0, length), yscale="log" if spiky else "linear")
             panels.number_axis(axes.xaxis, "Draw")
-            panels.number_axis(axes.yaxis, name, panels.units_of(name, evidence.run.units))
+            panels.number_axis(axes.yaxis, name, panels.units_of(name, content.run.units))
         panels.key(figure, axes.lines, [f"Chain {chain + 1}" for chain in range(chains.count)], 6)
         return figure
 
@@ -78,10 +78,10 @@ def _trace_chart(evidence: Evidence, chains: ChainChecks) -> Chart:
     return Chart("chains", "The chains", caption, draw, {"": numbers})
 
 
-def _weights_chart(evidence: Evidence) -> Chart:
-    count = len(evidence.sample)
+def _weights_chart(content: ReportContent) -> Chart:
+    count = len(content.sample)
     ranks = np.unique(np.geomspace(1, count, _POINTS).round().astype(int))
-    held = np.cumsum(np.sort(evidence.sample.weights)[::-1])[ranks - 1]
+    held = np.cumsum(np.sort(content.sample.weights)[::-1])[ranks - 1]
 
     def draw() -> Figure:
         figure, (axes,) = panels.panels(1, 2.6, key_rows=1)
@@ -98,12 +98,12 @@ def _weights_chart(evidence: Evidence) -> Chart:
     return Chart("weights", "The weights", caption, draw, {"": numbers})
 
 
-def sampler_blocks(evidence: Evidence) -> list[Block]:
-    verdict, chains = evidence.verdict, evidence.summary.chains
-    outcome = "passed its convergence checks" if verdict.converged else f"failed: {'; '.join(verdict.problems)}"
+def sampler_blocks(content: ReportContent) -> list[Block]:
+    verdict, chains = content.verdict, content.summary.chains
+    outcome = "passed its convergence checks" if verdict.converged else f"failed: {'; '.join(verdict.failed_checks)}"
     return [
         f"The sample comes from `bsp {verdict.method}`, and {outcome}.",
-        _checks(evidence),
-        _precision(evidence),
-        _trace_chart(evidence, chains) if chains else _weights_chart(evidence),
+        _checks(content),
+        _precision(content),
+        _trace_chart(content, chains) if chains else _weights_chart(content),
     ]

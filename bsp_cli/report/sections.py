@@ -3,7 +3,7 @@
 from bsp_cli.files.decision_files import quota_sentence
 from bsp_cli.report.advice_tables import decision_tables, kobe_matrices
 from bsp_cli.report.diagnosis_blocks import diagnosis_blocks
-from bsp_cli.report.evidence import Evidence
+from bsp_cli.report.evidence import ReportContent
 from bsp_cli.report.fit_charts import fit_charts
 from bsp_cli.report.inputs_blocks import inputs_blocks
 from bsp_cli.report.kobe_chart import kobe_chart, quadrant_table
@@ -20,36 +20,38 @@ _SHADING = (
 )
 
 
-def _advice(evidence: Evidence) -> list[Section]:
-    run = evidence.run
+def _advice(content: ReportContent) -> list[Section]:
+    run = content.run
     units = run.units or "catch units"
-    known = [f"{catch:,.12g} {units} in {year}" for year, catch in run.outlook.known_catches]
-    given = [f"Known catches come before any policy or quota: {'; '.join(known)}."] * bool(known)
-    quotas: list[Block] = [quota_sentence(found, run.units) for found in evidence.quotas]
-    if not run.outlook.policies:
+    known = [f"{catch:,.12g} {units} in {year}" for year, catch in run.projections.known_catches]
+    given = [f"Known catches come before any policy or quota: {'; '.join(known)}."] if known else []
+    quotas: list[Block] = [quota_sentence(found, run.units) for found in content.quotas]
+    if not run.projections.policies:
         nothing = "This run has no policies, so it has no projections, decision tables or Kobe II matrices."
         return [Section("Projections", [nothing, *(given if quotas else []), *quotas])]
     start = f"Projections start in {run.assessment.years.stop}. A TAC is a yearly catch, in {units}."
     return [
-        Section("Projections", [" ".join([start, *given]), *projection_charts(evidence)]),
-        Section("Decision tables", [*quotas, *decision_tables(evidence)]),
-        Section("Kobe II matrices", [_SHADING, *kobe_matrices(evidence)]),
+        Section("Projections", [" ".join([start, *given]), *projection_charts(content)]),
+        Section("Decision tables", [*quotas, *decision_tables(content)]),
+        Section("Kobe II matrices", [_SHADING, *kobe_matrices(content)]),
     ]
 
 
-def sections_of(evidence: Evidence) -> list[Section]:
-    state_space = evidence.run.assessment.has_process_error
+def sections_of(content: ReportContent) -> list[Section]:
+    state_space = content.run.assessment.has_process_error
     return [
-        Section("Estimates", [status_table(evidence)]),
-        Section("Catch", [catch_chart(evidence)]),
-        Section("Fit and residuals", fit_charts(evidence)),
-        Section("Priors and posteriors", parameter_blocks(evidence)),
-        Section("Biomass and fishing", [history_chart(evidence)]),
-        Section("Production", [production_chart(evidence), *["This model has no process error."] * (not state_space)]),
-        *([Section("Process error", [deviations_chart(evidence)])] if state_space else []),
-        Section("Kobe plot", [kobe_chart(evidence), quadrant_table(evidence)]),
-        *_advice(evidence),
-        Section("The sampler", sampler_blocks(evidence)),
-        Section("Diagnostics", diagnosis_blocks(evidence)),
-        Section("Inputs", inputs_blocks(evidence)),
+        Section("Estimates", [status_table(content)]),
+        Section("Catch", [catch_chart(content)]),
+        Section("Fit and residuals", fit_charts(content)),
+        Section("Priors and posteriors", parameter_blocks(content)),
+        Section("Biomass and fishing", [history_chart(content)]),
+        Section(
+            "Production", [production_chart(content), *([] if state_space else ["This model has no process error."])]
+        ),
+        *([Section("Process error", [deviations_chart(content)])] if state_space else []),
+        Section("Kobe plot", [kobe_chart(content), quadrant_table(content)]),
+        *_advice(content),
+        Section("The sampler", sampler_blocks(content)),
+        Section("Diagnostics", diagnosis_blocks(content)),
+        Section("Inputs", inputs_blocks(content)),
     ]

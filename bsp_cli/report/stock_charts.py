@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from bsp_cli.model.stocks import Stocks
 from bsp_cli.report import panels
-from bsp_cli.report.evidence import SPREAD, Band, Evidence, spread_of
+from bsp_cli.report.evidence import SPREAD, Band, ReportContent, spread_of
 from bsp_cli.report.panels import BANDS, BLUE, CUT_BANDS, GREY, RED
 from bsp_cli.report.parts import Chart, Numbers, rounded
 
@@ -21,16 +21,16 @@ LABELS = {
 BAND_KEY = ("Median", "80% interval", "95% interval")
 
 
-def _catches(evidence: Evidence) -> list[float]:
+def _catches(content: ReportContent) -> list[float]:
     """For every year of the model, with cat0 at its median."""
-    model = evidence.run.assessment
-    return [evidence.median("cat0") for _ in range(model.unrecorded_years)] + list(model.catches)
+    model = content.run.assessment
+    return [content.median("cat0") for _ in range(model.unrecorded_years)] + list(model.catches)
 
 
-def catch_chart(evidence: Evidence) -> Chart:
-    model, catches = evidence.run.assessment, _catches(evidence)
+def catch_chart(content: ReportContent) -> Chart:
+    model, catches = content.run.assessment, _catches(content)
     years, unrecorded = model.years, model.unrecorded_years
-    low, _, msy, _, high = spread_of(evidence.summary.marginals["MSY"])
+    low, _, msy, _, high = spread_of(content.summary.marginals["MSY"])
     top = max(*catches, min(high, 4 * max(catches)))  # An MSY far above every catch would flatten the bars.
 
     def draw() -> Figure:
@@ -46,7 +46,7 @@ def catch_chart(evidence: Evidence) -> Chart:
             bars = axes.bar(years[:unrecorded], catches[:unrecorded], color="white", edgecolor=GREY, zorder=2)
             shown["Unrecorded catch (cat0)"] = bars
         panels.year_axis(axes, years[0], years[-1])
-        panels.from_zero(axes, top, "Catch", panels.units_of("catch", evidence.run.units))
+        panels.from_zero(axes, top, "Catch", panels.units_of("catch", content.run.units))
         panels.key(figure, list(shown.values()), list(shown), 4)
         return figure
 
@@ -54,19 +54,21 @@ def catch_chart(evidence: Evidence) -> Chart:
     for place, (year, catch) in enumerate(zip(years, catches, strict=True)):
         rows.append([year, catch, "cat0" if place < unrecorded else "recorded", low, msy, high])
     caption = f"Each year's catch, against MSY: median {rounded(msy)}, 95% interval {rounded(low)} to {rounded(high)}."
-    caption += " The axis stops short of the top of that interval." * (high > 1.06 * top)
-    caption += " Open bars are the median of cat0." * bool(unrecorded)
+    if high > 1.06 * top:
+        caption += " The axis stops short of the top of that interval."
+    if unrecorded:
+        caption += " Open bars are the median of cat0."
     return Chart("catch", "Catch", caption, draw, {"": rows})
 
 
-def history_chart(evidence: Evidence) -> Chart:
-    run, history = evidence.run, evidence.history
+def history_chart(content: ReportContent) -> Chart:
+    run, trajectories = content.run, content.trajectories
     years = run.assessment.years
 
     def draw() -> Figure:
         figure, grid = panels.panels(4, 2.4, key_rows=1)
         for axes, name in zip(grid, ("B", "F", "B/Bmsy", "F/Fmsy"), strict=True):
-            handles, top = panels.draw_band(axes, history[name]), panels.band_top(history[name])
+            handles, top = panels.draw_band(axes, trajectories[name]), panels.band_top(trajectories[name])
             if "/" in name:
                 panels.reference(axes, 1)
             panels.year_axis(axes, years[0] - 1, years[-1])
@@ -79,18 +81,22 @@ def history_chart(evidence: Evidence) -> Chart:
         f"Biomass is at the end of each year, so it starts from the end of {years[0] - 1} and its last point is "
         f"Bcur. F is {rate}. {BANDS} {CUT_BANDS}"
     )
-    rows = [row for name, band in history.items() for row in band.rows(name)]
+    rows = [row for name, band in trajectories.items() for row in band.rows(name)]
     return Chart(
         "history", "Biomass and fishing mortality", caption, draw, {"": [["quantity", "year", *SPREAD], *rows]}
     )
 
 
-def production_chart(evidence: Evidence) -> Chart:
-    model, columns = evidence.run.assessment, evidence.draws.columns
+def production_chart(content: ReportContent) -> Chart:
+    model, columns = content.run.assessment, content.draws.columns
     # A discrete year without fishing adds exactly P(B), whatever the model's own time step.
     stocks, shares = Stocks(replace(model, continuous=False), columns), np.linspace(0, 1, 51)
     surplus = [stocks.year(share * columns["K"], 0.0).end - share * columns["K"] for share in shares]
-    curve, starts, catches = Band.of(shares, np.array(surplus)), evidence.history["B/K"].median[:-1], _catches(evidence)
+    curve, starts, catches = (
+        Band.of(shares, np.array(surplus)),
+        content.trajectories["B/K"].median[:-1],
+        _catches(content),
+    )
 
     def draw() -> Figure:
         figure, (axes,) = panels.panels(1, 3.4, key_rows=1)
@@ -99,7 +105,7 @@ def production_chart(evidence: Evidence) -> Chart:
         axes.set_xlim(0, max(1.0, starts.max()) * 1.05)
         panels.number_axis(axes.xaxis, "Start-of-year B/K")
         top = 1.05 * max(*catches, panels.band_top(curve))
-        panels.from_zero(axes, top, "Production or catch", panels.units_of("catch", evidence.run.units))
+        panels.from_zero(axes, top, "Production or catch", panels.units_of("catch", content.run.units))
         panels.mark_ends(axes, starts, np.array(catches), model.years)
         panels.key(figure, handles, ["Production, median", *BAND_KEY[1:], "Catch"], 4)
         return figure
@@ -117,9 +123,9 @@ def production_chart(evidence: Evidence) -> Chart:
     return Chart("production", "The production curve", caption, draw, numbers)
 
 
-def deviations_chart(evidence: Evidence) -> Chart:
-    names = evidence.run.assessment.deviations
-    spreads = [spread_of(evidence.summary.marginals[name]) for name in names.values()]
+def deviations_chart(content: ReportContent) -> Chart:
+    names = content.run.assessment.deviations
+    spreads = [spread_of(content.summary.marginals[name]) for name in names.values()]
     band = Band(np.array(list(names)), np.array(spreads))
 
     def draw() -> Figure:

@@ -1,7 +1,7 @@
 """The stock's status, in two sentences and a table."""
 
 from bsp_cli.model.sample import HEADLINE
-from bsp_cli.report.evidence import Evidence, spread_of
+from bsp_cli.report.evidence import ReportContent, spread_of
 from bsp_cli.report.parts import Table, rounded
 
 _MEANINGS = {
@@ -20,12 +20,12 @@ _MEANINGS = {
 ESTIMATE_HEAD = ("Mean", "2.5%", "10%", "Median", "90%", "97.5%")
 
 
-def status_sentences(evidence: Evidence) -> str:
+def status_sentences(content: ReportContent) -> str:
     def ratio(name: str, base: str) -> str:
-        low, _, median, _, high = (rounded(value, 3) for value in spread_of(evidence.summary.marginals[name]))
+        low, _, median, _, high = (rounded(value, 3) for value in spread_of(content.summary.marginals[name]))
         return f"{median} times {base} (95% interval {low} to {high})"
 
-    year, chances = evidence.run.assessment.years[-1], evidence.summary.status
+    year, chances = content.run.assessment.years[-1], content.summary.status
     return (
         f"At the end of {year}, the median estimate of biomass was {ratio('Bcur/Bmsy', 'Bmsy')}, and the chance "
         f"that it was below Bmsy is {chances['P(Bcur<Bmsy)']:.1%}. "
@@ -34,16 +34,16 @@ def status_sentences(evidence: Evidence) -> str:
     )
 
 
-def estimate_cells(evidence: Evidence, name: str) -> list[str]:
-    marginal = evidence.summary.marginals[name]
+def estimate_cells(content: ReportContent, name: str) -> list[str]:
+    marginal = content.summary.marginals[name]
     return [rounded(value) for value in (marginal.mean, *spread_of(marginal))]
 
 
-def status_table(evidence: Evidence) -> Table:
-    run = evidence.run
+def status_table(content: ReportContent) -> Table:
+    run = content.run
     fields = {"year": run.assessment.years[-1], "units": f" ({run.units or 'catch units'})"}
     rows = [
-        [name.replace("_", " "), _MEANINGS[name].format(**fields), *estimate_cells(evidence, name)]
+        [name.replace("_", " "), _MEANINGS[name].format(**fields), *estimate_cells(content, name)]
         for name in dict.fromkeys([*HEADLINE, *_MEANINGS])
     ]
     return Table("Posterior estimates", ["Quantity", "Meaning", *ESTIMATE_HEAD], rows, left=2)

@@ -13,14 +13,14 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from bsp_cli.files.run import Run
 from bsp_cli.files.sweep_files import Row, last_years
 from bsp_cli.files.sweep_options import described
-from bsp_cli.files.sweep_store import State
+from bsp_cli.files.sweep_store import FitStatus
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.report.panels import units_of
 from bsp_cli.report.style import COLOURS, plain_ticks
 
 MOST_NAMED = 30  # With more runs than this, the axis shows their numbers only.
 _LOG_BEYOND = 100  # The largest value over the smallest. It leaves room for two ticks.
-_LOOKS = {State.CONVERGED: (COLOURS[0], "o"), State.NOT_CONVERGED: (COLOURS[1], "s")}
+_LOOKS = {FitStatus.CONVERGED: (COLOURS[0], "o"), FitStatus.NOT_CONVERGED: (COLOURS[1], "s")}
 _MODE = COLOURS[5]
 
 
@@ -33,7 +33,7 @@ def _run_label(row: Row) -> str:
     """The middle of a long one goes, since values tend to differ at the end."""
     text = described(row.settings)
     text = text if len(text) <= 100 else f"{text[:30]}...{text[-67:]}"
-    state = "" if row.outcome.state is State.CONVERGED else f" ({row.outcome.state})"
+    state = "" if row.outcome.state is FitStatus.CONVERGED else f" ({row.outcome.state})"
     return textwrap.fill(f"{row.number}. {text.replace(', ', ',').replace(',', ', ')}{state}", 42)
 
 
@@ -87,10 +87,10 @@ def _legend(axes: Axes, rows: Sequence[Row]) -> None:
     }
     if any("objective" in row.outcome.numbers for row in rows):
         entries["At the mode"] = Line2D([], [], color=_MODE, marker="x", ls="")
-    if State.NOT_CONVERGED in states:
+    if FitStatus.NOT_CONVERGED in states:
         entries["Not converged: do not use"] = Line2D([], [], color=other_colour, marker=other_marker)
-    if State.FAILED in states:
-        entries[f"{states.count(State.FAILED):,} failed: no posterior"] = Line2D([], [], ls="")
+    if FitStatus.FAILED in states:
+        entries[f"{states.count(FitStatus.FAILED):,} failed: no posterior"] = Line2D([], [], ls="")
     axes.legend(entries.values(), entries, loc="center", frameon=False)
     axes.set_axis_off()
 

@@ -87,6 +87,10 @@ def parameter_rows(run: Run) -> list[list[str]]:
 def parameter_notes(model: Assessment) -> list[str]:
     return [
         *(["alpha is the first biomass as a share of Bmsy."] if model.alpha_of_bmsy else []),
-        *(["Each year's biomass has lognormal process error, with sd sigma_process."] * model.has_process_error),
+        *(
+            ["Each year's biomass has lognormal process error, with sd sigma_process."]
+            if model.has_process_error
+            else []
+        ),
         *(f"  and {extra:g} more at the start of {year}" for year, extra in model.extra_process_sds),
     ]

@@ -17,7 +17,7 @@ from bsp_cli.inference.verdict import Convergence
 from bsp_cli.inference.weights import Spread
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Sample, joined
-from bsp_cli.stages.cautions import cautions_of
+from bsp_cli.stages.cautions import warnings_of
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.sampling import (
     SampleResult,
@@ -35,7 +35,7 @@ _NEGLIGIBLE = 13  # Cells this far above nearly all objectives are not kept.
 
 def _ranges(run: Run, grid: Grid) -> str:
     names = [run.display_name(name) for name in run.assessment.estimated_names]
-    low, high = grid.coordinates.values_and_stretch(np.hstack([grid.low, grid.high]))[0].T
+    low, high = grid.coordinates.values_and_log_jacobian(np.hstack([grid.low, grid.high]))[0].T
     ranges = [f"{name} {start:.4g} to {stop:.4g}" for name, start, stop in zip(names, low, high, strict=True)]
     if grid.ridge.any():
         ranges[0] = f"{names[0]} across the posterior's ridge"
@@ -91,10 +91,10 @@ def grid(run: Run, steps: int | None, threads: int | None, watcher: Watcher) -> 
             stoppable=False,
             on_batch=watch_edges,
         )
-        tally, coverage = drawn.tally, Coverage(run.assessment, chosen, lambda: search)
-        on_edge = math.exp(sum(edges, Spread()).log_sum - tally.weights.log_sum)
-        convergence = Convergence.of(run.assessment, tally, coverage.missed(tally.weights, drawn.tried))
+        moments, coverage = drawn.moments, Coverage(run.assessment, chosen, lambda: search)
+        on_edge = math.exp(sum(edges, Spread()).log_sum - moments.weights.log_sum)
+        convergence = Convergence.of(run.assessment, moments, coverage.missed(moments.weights, drawn.tried))
         advice = f"To converge: {'raise or leave out --steps, or ' if steps else ''}use {adapt}."
-        cautions = cautions_of(run, tally, drawn.shape)
-        verdict = verdict_of(run, "grid", drawn.tried, replace(convergence, on_edge=on_edge), cautions, advice)
+        warnings = warnings_of(run, moments, drawn.shape)
+        verdict = verdict_of(run, "grid", drawn.tried, replace(convergence, on_edge=on_edge), warnings, advice)
         return SampleResult(drawn, verdict, results.finish("grid", (*FIT, "cutoff"), {}, verdict=verdict))

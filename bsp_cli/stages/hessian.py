@@ -3,7 +3,7 @@ import logging
 from dataclasses import dataclass
 
 from bsp_cli.errors import InputError
-from bsp_cli.files.chain import Chain, State
+from bsp_cli.files.chain import Freshness, Staleness
 from bsp_cli.files.fingerprints import FIT
 from bsp_cli.files.hessian_files import hessian_files
 from bsp_cli.files.records import Results, exclusive
@@ -44,10 +44,10 @@ def hessian(run: Run, quiet: bool = False) -> HessianResult:
     """`quiet` is for a run whose sampler will not use the result."""
     refuse_process_error(run, "hessian")
     with exclusive(run), Results(run, "hessian") as results:
-        chain = Chain(run)
-        upstream = chain.require("mode")
-        curvature = curvature_at(run.assessment, read_mode(run, chain))
-        if chain["mode"].state is State.UNRECORDED and curvature.gain > _FAR_FROM_MODE:
+        staleness = Staleness(run)
+        upstream = staleness.require("mode")
+        curvature = curvature_at(run.assessment, read_mode(run, staleness))
+        if staleness["mode"].state is Freshness.UNRECORDED and curvature.gain > _FAR_FROM_MODE:
             name = run.outputs("param").name
             raise InputError(f"{name}: not the mode of these inputs. Run {run.command('mode')} first.")
         if not quiet:

@@ -1,7 +1,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bsp_cli.files.chain import Chain
+from bsp_cli.files.chain import Staleness
 from bsp_cli.files.fingerprints import FIT
 from bsp_cli.files.hist_files import hist_file, summary_content
 from bsp_cli.files.original_sample import read_original_sample
@@ -12,7 +12,7 @@ from bsp_cli.files.writing import strict_json
 from bsp_cli.inference.summary import summarise
 from bsp_cli.inference.verdict import Convergence
 from bsp_cli.model.settings import Importance
-from bsp_cli.stages.cautions import cautions_of
+from bsp_cli.stages.cautions import warnings_of
 from bsp_cli.stages.sampling import verdict_of
 from bsp_cli.stages.subsample import own_record
 
@@ -26,23 +26,24 @@ class HistResult:
 
 def hist(run: Run) -> HistResult:
     with exclusive(run), Results(run, "hist") as results:
-        chain = Chain(run)
-        upstream, record = chain.require("sample"), chain["sample"].record
+        staleness = Staleness(run)
+        upstream, record = staleness.require("sample"), staleness["sample"].record
         if not record and run.assessment.has_process_error:
-            own_record(run, chain, "sample")
+            own_record(run, staleness, "sample")
         sample = read_draws(run.outputs("draws")) if record else read_original_sample(run)
         summary = summarise(run.assessment, sample)
         if record and record.verdict:
             verdict = record.verdict
         else:
-            doubt = f"{run.outputs('sim.bio').name} has no record: it is taken for the original program's, and "
-            doubt += "cannot be checked against the CPUE or the priors, or for a peak that it missed."
+            warning = f"{run.outputs('sim.bio').name} has no record: it is taken for the original program's, and "
+            warning += "cannot be checked against the CPUE or the priors, or for a peak that it missed."
             by_t = run.sampling.importance is Importance.STUDENT
-            doubt += " The original's t importance function gives too narrow a posterior." * by_t
-            cautions, again = [doubt, *cautions_of(run, summary.tally, None)], f"Run {run.command('run')}."
+            if by_t:
+                warning += " The original's t importance function gives too narrow a posterior."
+            warnings, again = [warning, *warnings_of(run, summary.moments, None)], f"Run {run.command('run')}."
             method = "original" if by_t else "unrecorded"
-            convergence = Convergence.of(run.assessment, summary.tally, missed=0.0)
-            verdict = replace(verdict_of(run, method, len(sample), convergence, cautions), advice=again)
+            convergence = Convergence.of(run.assessment, summary.moments, missed=0.0)
+            verdict = replace(verdict_of(run, method, len(sample), convergence, warnings), advice=again)
         seed = record.seed if record else None
         content = summary_content(run, summary, verdict, seed)
         results.write(run.outputs("hist"), hist_file(run, summary, verdict))

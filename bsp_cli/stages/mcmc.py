@@ -12,7 +12,7 @@ from bsp_cli.inference.answers import shape_of
 from bsp_cli.inference.mcmc import CHAINS, Chains
 from bsp_cli.inference.summary import ChainChecks, Summary, summarise
 from bsp_cli.inference.verdict import Convergence
-from bsp_cli.stages.cautions import cautions_of
+from bsp_cli.stages.cautions import warnings_of
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.sampling import seeds_for, thread_count, verdict_of
 
@@ -57,9 +57,9 @@ def mcmc(run: Run, watcher: Watcher, threads: int | None, draws: int | None, cha
         for kind, data in chain_files(run, sample, summary).items():
             results.write(run.outputs(kind), data)
         assert summary.chains
-        convergence = Convergence.of(run.assessment, summary.tally, missed.share, mixing)
-        cautions = cautions_of(run, summary.tally, shape_of(run.assessment, sample))
-        verdict = verdict_of(run, "mcmc", len(sample), convergence, cautions, _advice(run, bool(draws) or stopped()))
+        convergence = Convergence.of(run.assessment, summary.moments, missed.share, mixing)
+        warnings = warnings_of(run, summary.moments, shape_of(run.assessment, sample))
+        verdict = verdict_of(run, "mcmc", len(sample), convergence, warnings, _advice(run, bool(draws) or stopped()))
         files = results.finish("mcmc", (*FIT, "cutoff"), {}, verdict=verdict, **seed_details)
     if stopped():
         log.warning(f"Stopped by Ctrl-C. The {len(sample):,} draws so far are kept.")

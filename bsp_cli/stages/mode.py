@@ -8,14 +8,14 @@ import numpy as np
 
 from bsp_cli.errors import InputError
 from bsp_cli.files.catch_file import year_list
-from bsp_cli.files.chain import Chain, State
+from bsp_cli.files.chain import Freshness, Staleness
 from bsp_cli.files.fingerprints import FIT
 from bsp_cli.files.mode_files import inputcheck_file, mode_files
 from bsp_cli.files.parameter_file import read_parameters
 from bsp_cli.files.records import Results, exclusive
 from bsp_cli.files.run import Run
-from bsp_cli.inference.mode import OTHER_STARTS, Search, find_mode
-from bsp_cli.model.posterior import Fit, Posterior
+from bsp_cli.inference.mode import OTHER_STARTS, ModeSearch, find_mode
+from bsp_cli.model.posterior import History, Posterior
 from bsp_cli.model.sample import Array
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.sampling import refuse_process_error
@@ -25,11 +25,11 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class ModeResult:
-    search: Search
+    search: ModeSearch
     files: list[str]
 
 
-def cautions_of_mode(run: Run, search: Search) -> Iterator[str]:
+def warnings_of_mode(run: Run, search: ModeSearch) -> Iterator[str]:
     best = search.optima[0]
     if len(search.optima) > 1:
         yield f"There are {len(search.optima)} distinct optima. The best is the one written."
@@ -42,12 +42,14 @@ def cautions_of_mode(run: Run, search: Search) -> Iterator[str]:
                 yield f"At the mode, {name} is at its {side} bound, {bound:g} ({setting}): that sets it, not the data."
 
 
-def _warn(run: Run, search: Search, fit: Fit) -> None:
+def _warn(run: Run, search: ModeSearch, history: History) -> None:
     if search.start_crashed:
         log.warning("The starting values are too pessimistic: they crash the stock. Other starts were used.")
-    for caution in cautions_of_mode(run, search):
-        log.warning(caution)
-    if low := [year for year, rate in zip(run.assessment.years, fit.rate[:, 0], strict=True) if rate < run.lowest_rate]:
+    for warning in warnings_of_mode(run, search):
+        log.warning(warning)
+    if low := [
+        year for year, rate in zip(run.assessment.years, history.rate[:, 0], strict=True) if rate < run.lowest_rate
+    ]:
         log.warning(
             f"F is below Fmin ({run.lowest_rate:g}) in {year_list(low)}. It is fitted as it is; the original, "
             "which held F at Fmin, would differ."
@@ -62,9 +64,9 @@ def mode(run: Run, watcher: Watcher) -> ModeResult:
             search = find_mode(run.assessment, lambda: advance(next(done)))
         posterior, best = Posterior(run.assessment), search.optima[0]
         values = posterior.values(best.free[:, None])
-        fit = posterior.fit(values)
-        _warn(run, search, fit)
-        for kind, data in mode_files(run, values[:, 0], best.objective, fit).items():
+        history = posterior.history(values)
+        _warn(run, search, history)
+        for kind, data in mode_files(run, values[:, 0], best.objective, history).items():
             results.write(run.outputs(kind), data)
         check = run.outputs("inputcheck")
         if run.echo and not (check.path.exists() and check.path.samefile(run.sources[0].path)):
@@ -72,7 +74,7 @@ def mode(run: Run, watcher: Watcher) -> ModeResult:
         return ModeResult(search, results.finish("mode", FIT, {}))
 
 
-def read_mode(run: Run, chain: Chain) -> Array:
+def read_mode(run: Run, staleness: Staleness) -> Array:
     """The estimated parameters at the mode. The caller has required that stage."""
     source, assessment = run.outputs("param"), run.assessment
     try:
@@ -80,7 +82,7 @@ def read_mode(run: Run, chain: Chain) -> Array:
     except InputError as error:
         raise InputError(f"{error}\n{source.name}: or run {run.command('mode')} to write it afresh.") from None
     free = np.array([parameter.value for parameter in found if parameter.prior])
-    if chain["mode"].state is State.UNRECORDED:
+    if staleness["mode"].state is Freshness.UNRECORDED:
         pairs = zip(found, assessment.parameters, strict=True)
         same = all(a.prior or math.isclose(a.value or 0, b.value or 0, rel_tol=1e-6) for a, b in pairs)
         if not same or not np.isfinite(Posterior(assessment).objective(free[:, None])[0]):

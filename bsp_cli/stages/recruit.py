@@ -11,9 +11,9 @@ from bsp_cli.files.recruit_priors import read_prior_sets
 from bsp_cli.files.recruit_results import PICTURES, RecruitOutputs
 from bsp_cli.files.seed_file import DEFAULT_SEED
 from bsp_cli.files.text import Source
-from bsp_cli.recruitment.cautions import cautions_of
+from bsp_cli.recruitment.cautions import warnings_of
 from bsp_cli.recruitment.curves import Curve
-from bsp_cli.recruitment.fit import Fit, fit
+from bsp_cli.recruitment.fit import CurveFit, fit
 from bsp_cli.recruitment.model import Model
 from bsp_cli.recruitment.priors import PriorSet
 from bsp_cli.recruitment.ranking import Ranked, ranked
@@ -69,11 +69,11 @@ def _read(
     return data, sets or [PriorSet()]
 
 
-def _verdict(fits: list[Fit]) -> Verdict:
+def _verdict(fits: list[CurveFit]) -> Verdict:
     """Each caution is given once, with the fits that it is about."""
     sets = {one.priors for one in fits}
 
-    def names(chosen: list[Fit]) -> str:
+    def names(chosen: list[CurveFit]) -> str:
         if len(chosen) == len(fits) > 1:
             return "Every fit"
         by_model: dict[str, list[str]] = {}
@@ -84,13 +84,13 @@ def _verdict(fits: list[Fit]) -> Verdict:
             for label, priors in by_model.items()
         )
 
-    about: dict[str, list[Fit]] = {}
+    about: dict[str, list[CurveFit]] = {}
     for one in fits:
-        for caution in cautions_of(one):
-            about.setdefault(caution, []).append(one)
-    problems = [f"{names([one])}: {' and '.join(one.problems)}" for one in fits if one.problems]
-    cautions = [f"{names(chosen)}: {caution}" for caution, chosen in about.items()]
-    return Verdict("recruit", sum(one.tried for one in fits), problems, cautions, _ADVICE)
+        for warning in warnings_of(one):
+            about.setdefault(warning, []).append(one)
+    failed_checks = [f"{names([one])}: {' and '.join(one.failed_checks)}" for one in fits if one.failed_checks]
+    warnings = [f"{names(chosen)}: {warning}" for warning, chosen in about.items()]
+    return Verdict("recruit", sum(one.tried for one in fits), failed_checks, warnings, _ADVICE)
 
 
 def recruit(folder: Folder, file: str, options: RecruitOptions, watcher: Watcher) -> RecruitResult:
@@ -99,7 +99,7 @@ def recruit(folder: Folder, file: str, options: RecruitOptions, watcher: Watcher
     curves = [curve for curve in Curve if curve in set(map(Curve, options.curves or Curve))]
     data, sets = _read(source, prior_files, curves, options)
     models = [Model(curve, error, data.pairs) for curve in curves for error in data.errors]
-    fits: list[Fit] = []
+    fits: list[CurveFit] = []
     with watcher.bar("Fitting", len(sets) * len(models)) as advance:
         for priors, model in itertools.product(sets, models):
             fits.append(fit(model, priors, DEFAULT_SEED))

@@ -21,7 +21,7 @@ from bsp_cli.files.seed_file import (
 )
 from bsp_cli.inference.answers import Shape, shape_of, thinned
 from bsp_cli.inference.importance import Proposal, batches, in_order, weighted_draws
-from bsp_cli.inference.tally import Tally
+from bsp_cli.inference.tally import RunningMoments
 from bsp_cli.inference.verdict import Convergence
 from bsp_cli.inference.weights import FEWEST_EFFECTIVE, FEWEST_SAVED, LARGEST_SHARE, Spread
 from bsp_cli.model.posterior import Posterior
@@ -35,7 +35,7 @@ _KEPT_OF_BATCH, _KEPT_BATCHES = 2048, 16  # For the shape of the posterior.
 
 @dataclass(frozen=True)
 class Drawn:
-    tally: Tally
+    moments: RunningMoments
     shape: Shape
     tried: int
     heaviest_draw: int
@@ -104,20 +104,20 @@ def draw_to_files(
     """`until` takes the weights so far and the number tried. Without it, every seed is used."""
     assessment, posterior = run.assessment, Posterior(run.assessment)
 
-    def work(some: Array) -> tuple[Array, Sample, Tally, Sample, Encoded]:
+    def work(some: Array) -> tuple[Array, Sample, RunningMoments, Sample, Encoded]:
         sample = weighted_draws(posterior, proposal, some)
-        return some, sample, Tally(assessment, sample), thinned(sample, _KEPT_OF_BATCH), encoded(sample)
+        return some, sample, RunningMoments(assessment, sample), thinned(sample, _KEPT_OF_BATCH), encoded(sample)
 
-    total, kept = Tally.empty(assessment), list[Sample]()
+    total, kept = RunningMoments.empty(assessment), list[Sample]()
     work(seeds[:1])  # Compiles, while Ctrl-C still means "give up".
     with (
         SampleWriter(run, results, df) as writer,
         (watcher if stoppable else Watcher()).stop_button() as stopped,
         watcher.bar("Sampling", len(seeds)) as advance,
     ):
-        for some, sample, tally, few, text in in_order(work, batches(seeds), thread_count(threads)):
+        for some, sample, moments, few, text in in_order(work, batches(seeds), thread_count(threads)):
             writer.add(some, sample, text)
-            total.absorb(tally, len(seeds))
+            total.absorb(moments, len(seeds))
             kept = [*kept, few] if len(kept) < _KEPT_BATCHES else [thinned(joined(kept), 4 * _KEPT_OF_BATCH), few]
             on_batch(sample)
             advance(max(writer.tried, bool(until) * len(seeds) * share_done(total.weights)))
@@ -136,8 +136,8 @@ def draw_to_files(
 
 
 def verdict_of(
-    run: Run, method: str, tried: int, convergence: Convergence, cautions: list[str], advice: str = ""
+    run: Run, method: str, tried: int, convergence: Convergence, warnings: list[str], advice: str = ""
 ) -> Verdict:
     """In the words of the user's own file. `advice` is kept only where sampling otherwise would help."""
-    problems = convergence.problems(run.term("largest objective"))
-    return Verdict(method, tried, problems, cautions, advice if convergence.is_the_samplers_fault else "")
+    failed_checks = convergence.failed_checks(run.term("largest objective"))
+    return Verdict(method, tried, failed_checks, warnings, advice if convergence.is_the_samplers_fault else "")

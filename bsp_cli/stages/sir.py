@@ -6,7 +6,7 @@ from functools import cache, partial
 
 from bsp_cli.errors import InputError
 from bsp_cli.files import limits
-from bsp_cli.files.chain import Chain, State
+from bsp_cli.files.chain import Freshness, Staleness
 from bsp_cli.files.fingerprints import FIT
 from bsp_cli.files.hessian_files import read_covariance
 from bsp_cli.files.records import Results, exclusive
@@ -17,12 +17,12 @@ from bsp_cli.inference.importance import BATCH, Proposal, student_proposal
 from bsp_cli.inference.mixture import MixtureDraws
 from bsp_cli.inference.search import IndependentSearch
 from bsp_cli.inference.verdict import Convergence
-from bsp_cli.inference.weights import FEWEST_SAVED, Spread, shortfalls
+from bsp_cli.inference.weights import FEWEST_SAVED, Spread, failed_checks
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.prior_draws import PriorDraws
 from bsp_cli.model.sample import Array
 from bsp_cli.model.settings import Importance
-from bsp_cli.stages.cautions import cautions_of
+from bsp_cli.stages.cautions import warnings_of
 from bsp_cli.stages.mode import read_mode
 from bsp_cli.stages.progress import Watcher
 from bsp_cli.stages.sampling import (
@@ -60,9 +60,9 @@ class SirOptions:
         return importance
 
 
-def _student(run: Run, chain: Chain, mode: Array, as_original: bool) -> MixtureDraws:
+def _student(run: Run, staleness: Staleness, mode: Array, as_original: bool) -> MixtureDraws:
     proposal = student_proposal(run.assessment, run.sampling, mode, read_covariance(run), as_original)
-    if chain["hessian"].state is State.UNRECORDED:
+    if staleness["hessian"].state is Freshness.UNRECORDED:
         log.info(f"{run.outputs('cov').name} has no record, so it is taken for the original program's.")
     if proposal.mixture.df != run.sampling.df:
         log.info(
@@ -72,7 +72,7 @@ def _student(run: Run, chain: Chain, mode: Array, as_original: bool) -> MixtureD
 
 
 def _advice(run: Run, drawn: Drawn, importance: Importance, options: SirOptions) -> str:
-    needed = math.ceil(1.5 * drawn.tried / max(share_done(drawn.tally.weights), 1e-12) / 1e5) * 100_000
+    needed = math.ceil(1.5 * drawn.tried / max(share_done(drawn.moments.weights), 1e-12) / 1e5) * 100_000
     ways = []
     if drawn.interrupted or options.draws:
         ways.append("let it run until it stops by itself" + (" (leave out --draws)" if options.draws else ""))
@@ -83,7 +83,7 @@ def _advice(run: Run, drawn: Drawn, importance: Importance, options: SirOptions)
     if importance is Importance.PRIORS:
         ways.append(f"narrow the bounds of flat priors, or use the t ({run.term('t importance')})")
     ran_out = needed <= DEFAULT_COUNT and not (drawn.interrupted or options.draws)
-    if shortfalls(drawn.tally.weights) and (ran_out or DEFAULT_COUNT < needed <= limits.SEEDS):
+    if failed_checks(drawn.moments.weights) and (ran_out or DEFAULT_COUNT < needed <= limits.SEEDS):
         ways.append(f"make more seeds with `bsp genran --count {needed}`")
     return "To converge: " + "; or ".join(ways or ["fix a parameter that the data say little about"]) + "."
 
@@ -109,7 +109,7 @@ def _giving_up(coverage: Coverage, seeds: int) -> Callable[[Spread, int], bool]:
 
 
 def _proposal(
-    run: Run, options: SirOptions, chain: Chain, seed: float, watcher: Watcher
+    run: Run, options: SirOptions, staleness: Staleness, seed: float, watcher: Watcher
 ) -> tuple[Proposal, Array, Coverage]:
     """Also returns the mode, and the judge of the sample."""
     assessment, importance, threads = run.assessment, options.importance(run), thread_count(options.threads)
@@ -119,9 +119,9 @@ def _proposal(
         with watcher.bar("Adapting", 1) as advance:
             proposal, mode = covering_proposal(assessment, seed, threads, search(), advance)
     elif importance is Importance.STUDENT:
-        proposal = _student(run, chain, mode := read_mode(run, chain), options.as_original)
+        proposal = _student(run, staleness, mode := read_mode(run, staleness), options.as_original)
     else:
-        mode, proposal = read_mode(run, chain), PriorDraws(assessment.estimated, assessment.joint_prior)
+        mode, proposal = read_mode(run, staleness), PriorDraws(assessment.estimated, assessment.joint_prior)
     return proposal, mode, Coverage(assessment, proposal, search)
 
 
@@ -131,19 +131,19 @@ def _sampled(run: Run, options: SirOptions, watcher: Watcher, may_give_up: bool)
     if options.as_original and not as_original:
         log.info("--as-original changes nothing when drawing from the priors.")
     with exclusive(run), Results(run, "sample") as results:
-        chain = Chain(run)
-        upstream = {} if importance is Importance.ADAPTIVE else chain.require(*chain.needs("sample"))
+        staleness = Staleness(run)
+        upstream = {} if importance is Importance.ADAPTIVE else staleness.require(*staleness.needs("sample"))
         seeds, seed_details = seeds_for(run, options.draws)
-        proposal, mode, coverage = _proposal(run, options, chain, seeds[0], watcher)
+        proposal, mode, coverage = _proposal(run, options, staleness, seeds[0], watcher)
         rule = _giving_up(coverage, len(seeds)) if may_give_up and len(seeds) > FEWEST_SAVED else coverage.is_enough
         df = proposal.mixture.df if isinstance(proposal, MixtureDraws) else 0.0
         until = None if options.draws else rule
         drawn = draw_to_files(run, results, proposal, seeds, watcher, threads=options.threads, until=until, df=df)
         method = "sir --as-original" if as_original else "sir --adapt" if importance is Importance.ADAPTIVE else "sir"
-        cautions = [AS_ORIGINAL] * as_original + cautions_of(run, drawn.tally, drawn.shape)
-        convergence = Convergence.of(assessment, drawn.tally, coverage.missed(drawn.tally.weights, drawn.tried))
+        warnings = ([AS_ORIGINAL] if as_original else []) + warnings_of(run, drawn.moments, drawn.shape)
+        convergence = Convergence.of(assessment, drawn.moments, coverage.missed(drawn.moments.weights, drawn.tried))
         advice = _advice(run, drawn, importance, options)
-        verdict = verdict_of(run, method, drawn.tried, convergence, cautions, advice)
+        verdict = verdict_of(run, method, drawn.tried, convergence, warnings, advice)
         parts = (*FIT, "cutoff") if options.adapt else (*FIT, "cutoff", "sampling")
         files = results.finish(method, parts, upstream, verdict=verdict, **seed_details)
     if drawn.interrupted:

@@ -2,7 +2,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 
 from bsp_cli.errors import InputError
-from bsp_cli.files.chain import KEY_FILES, OPTIONAL, Chain, Standing, State
+from bsp_cli.files.chain import KEY_FILES, OPTIONAL, Freshness, StageStatus, Staleness
 from bsp_cli.files.records import exclusive
 from bsp_cli.files.run import Run
 
@@ -11,9 +11,9 @@ _BY_SETTINGS = ("sir", "sir --as-original")
 
 @dataclass(frozen=True)
 class StatusResult:
-    """Standings go by the command that makes each stage."""
+    """Statuses go by the command that makes each stage."""
 
-    standings: dict[str, Standing]
+    statuses: dict[str, StageStatus]
     next_command: str | None
     busy: bool
 
@@ -26,18 +26,21 @@ def status(run: Run) -> StatusResult:
             if run.outputs("journal").path.exists():
                 raise
             free = True
-        chain = Chain(run)
+        staleness = Staleness(run)
         unused = ("mode", "hessian") if run.assessment.has_process_error else ()
-        standings = {chain.command(stage): chain[stage] for stage in KEY_FILES if stage not in unused}
-        standings = {name: one for name, one in standings.items() if name not in OPTIONAL or one.files}
+        statuses = {staleness.command(stage): staleness[stage] for stage in KEY_FILES if stage not in unused}
+        statuses = {name: one for name, one in statuses.items() if name not in OPTIONAL or one.files}
     # The next sir needs what today's settings call for, whatever the last one read.
-    sample = chain["sample"]
-    as_recorded = sample.record and (sample.state is State.CURRENT or sample.record.command not in _BY_SETTINGS)
-    earlier = sample.record.upstream if sample.record and as_recorded else chain.needs("sample")
+    sample = staleness["sample"]
+    as_recorded = sample.record and (sample.state is Freshness.CURRENT or sample.record.command not in _BY_SETTINGS)
+    earlier = sample.record.upstream if sample.record and as_recorded else staleness.needs("sample")
     needed = [*(stage for stage in earlier if stage not in unused), "sample", "hist", "subsample"]
-    needed += ["project"] * run.outlook.asks_anything
-    usable = {"mode": (State.CURRENT, State.UNRECORDED), "hessian": (State.CURRENT, State.UNRECORDED)}
+    if run.projections.asks_anything:
+        needed.append("project")
+    usable = {"mode": (Freshness.CURRENT, Freshness.UNRECORDED), "hessian": (Freshness.CURRENT, Freshness.UNRECORDED)}
     due = [
-        stage for stage in needed if stage in KEY_FILES and chain[stage].state not in usable.get(stage, [State.CURRENT])
+        stage
+        for stage in needed
+        if stage in KEY_FILES and staleness[stage].state not in usable.get(stage, [Freshness.CURRENT])
     ]
-    return StatusResult(standings, chain.command(due[0]) if due else None, not free)
+    return StatusResult(statuses, staleness.command(due[0]) if due else None, not free)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from bsp_cli.files.run import Run
 from bsp_cli.files.sweep_files import PICTURES, Row, write_sweep
-from bsp_cli.files.sweep_store import Outcome, State, Store, key_of, one_sweep
+from bsp_cli.files.sweep_store import FitStatus, Outcome, Store, key_of, one_sweep
 from bsp_cli.model.priors import Prior
 from bsp_cli.report.style import pictures
 from bsp_cli.report.sweep_figure import sweep_figure
@@ -49,7 +49,7 @@ def _outcomes(base: Run, runs: dict[str, Run], seed: int, runner: Runner, watche
         with watcher.bar("Fitting", len(runs)) as advance, closing(runner(fit, jobs)) as results:
             for key, result in results:
                 lost = isinstance(result, Lost)
-                store.add(key, Outcome(State.FAILED, result.why) if lost else outcome_of(runs[key], result))
+                store.add(key, Outcome(FitStatus.FAILED, result.why) if lost else outcome_of(runs[key], result))
                 advance(len(store.found))
     except KeyboardInterrupt:
         log.info(f"{len(store.found):,} of {len(runs):,} fits are done. Run the same command to finish the table.")
@@ -60,7 +60,7 @@ def _outcomes(base: Run, runs: dict[str, Run], seed: int, runner: Runner, watche
 def _rows(base: Run, plan: Plan, outcomes: Sequence[Outcome | None]) -> list[Row]:
     rows = []
     for place, (one, outcome) in enumerate(zip(plan.combinations, outcomes, strict=True)):
-        outcome = outcome or Outcome(State.FAILED, one.mistake.replace("\n", " "))
+        outcome = outcome or Outcome(FitStatus.FAILED, one.mistake.replace("\n", " "))
         notes = [f"The same fit as run {plan.twins[place] + 1}."] if place in plan.twins else []
         if one.run:
             notes += [said for said in one.run.warnings + one.run.notes if said not in base.warnings + base.notes]

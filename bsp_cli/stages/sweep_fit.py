@@ -8,18 +8,18 @@ import numpy as np
 from bsp_cli.errors import InputError
 from bsp_cli.files.run import Run
 from bsp_cli.files.sweep_files import CHANCES, OTHER_QUANTITIES, column
-from bsp_cli.files.sweep_store import Outcome, State
+from bsp_cli.files.sweep_store import FitStatus, Outcome
 from bsp_cli.inference.answers import Shape, shape_of
-from bsp_cli.inference.mode import Search, find_mode
+from bsp_cli.inference.mode import ModeSearch, find_mode
 from bsp_cli.inference.refit import refit
 from bsp_cli.inference.summary import summarise
-from bsp_cli.inference.tally import Tally
+from bsp_cli.inference.tally import RunningMoments
 from bsp_cli.inference.verdict import Convergence
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import HEADLINE
-from bsp_cli.stages.cautions import cautions_of
-from bsp_cli.stages.mode import cautions_of_mode
+from bsp_cli.stages.cautions import warnings_of
+from bsp_cli.stages.mode import warnings_of_mode
 from bsp_cli.stages.sampling import verdict_of
 
 
@@ -28,8 +28,8 @@ class Fitted:
     """As far as it got. With no `sampled` there is no posterior, and `failure` says why."""
 
     numbers: dict[str, float] = field(default_factory=dict)
-    search: Search | None = None
-    sampled: tuple[Convergence, Tally, Shape] | None = None
+    search: ModeSearch | None = None
+    sampled: tuple[Convergence, RunningMoments, Shape] | None = None
     failure: str = ""
 
 
@@ -57,7 +57,7 @@ def _add_posterior(fitted: Fitted, assessment: Assessment, seed: int) -> None:
         statistics = {"mean": marginal.mean, "sd": marginal.sd, "mc_error": marginal.error} | marginal.quantiles
         fitted.numbers |= {column(name, statistic): float(value) for statistic, value in statistics.items()}
     fitted.numbers |= {name: summary.status[name] for name in CHANCES}
-    fitted.sampled = convergence, summary.tally, shape_of(assessment, sample)
+    fitted.sampled = convergence, summary.moments, shape_of(assessment, sample)
 
 
 def fit(assessment: Assessment, seed: int) -> Fitted:
@@ -75,10 +75,10 @@ def fit(assessment: Assessment, seed: int) -> Fitted:
 
 def outcome_of(run: Run, fitted: Fitted) -> Outcome:
     """In the words of the user's own file."""
-    warnings = list(cautions_of_mode(run, fitted.search)) if fitted.search else []
+    warnings = list(warnings_of_mode(run, fitted.search)) if fitted.search else []
     if not fitted.sampled:
-        return Outcome(State.FAILED, fitted.failure, warnings, fitted.numbers)
-    convergence, tally, shape = fitted.sampled
-    verdict = verdict_of(run, "sweep", tally.weights.count, convergence, cautions_of(run, tally, shape))
-    state = State.CONVERGED if verdict.converged else State.NOT_CONVERGED
-    return Outcome(state, "; ".join(verdict.problems), warnings + verdict.cautions, fitted.numbers)
+        return Outcome(FitStatus.FAILED, fitted.failure, warnings, fitted.numbers)
+    convergence, moments, shape = fitted.sampled
+    verdict = verdict_of(run, "sweep", moments.weights.count, convergence, warnings_of(run, moments, shape))
+    state = FitStatus.CONVERGED if verdict.converged else FitStatus.NOT_CONVERGED
+    return Outcome(state, "; ".join(verdict.failed_checks), warnings + verdict.warnings, fitted.numbers)

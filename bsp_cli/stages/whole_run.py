@@ -7,7 +7,7 @@ from bsp_cli.files.loading import load
 from bsp_cli.files.records import exclusive
 from bsp_cli.files.run import Run
 from bsp_cli.files.writing import strict_json
-from bsp_cli.model.settings import Importance, Target
+from bsp_cli.model.settings import Importance, QuotaTarget
 from bsp_cli.stages.hessian import hessian
 from bsp_cli.stages.hist import HistResult, hist
 from bsp_cli.stages.mcmc import McmcResult, mcmc
@@ -42,14 +42,14 @@ def _sample(run: Run, options: SirOptions, watcher: Watcher) -> SampleResult | M
 
 
 def whole_run(
-    run: Run, options: SirOptions, watcher: Watcher, target: Target | None = None, with_report: bool = False
+    run: Run, options: SirOptions, watcher: Watcher, target: QuotaTarget | None = None, with_report: bool = False
 ) -> RunResult:
     """A sample that fails its checks is still carried through, and marked as such."""
     check_target(run, target)
     with exclusive(run):
         sample, summary = _sample(run, options, watcher), hist(run)
         subsample(run)
-        projected = project(run, watcher, target) if target or run.outlook.asks_anything else None
+        projected = project(run, watcher, target) if target or run.projections.asks_anything else None
         return RunResult(sample, summary, projected, report(run, watcher) if with_report else None)
 
 

@@ -14,7 +14,7 @@ from support import SEED, Z
 from bsp_cli.diagnostics.checklist import checklist
 from bsp_cli.diagnostics.diagnosis import diagnosis_of
 from bsp_cli.diagnostics.findings import Prediction, Trajectory, Variant
-from bsp_cli.diagnostics.learning import learning_of
+from bsp_cli.diagnostics.learning import prior_posterior_of
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR, mase, runs_test
 from bsp_cli.diagnostics.subsets import last_index_year, peeled, with_indices
 from bsp_cli.diagnostics.variants import mohns_rho
@@ -155,7 +155,7 @@ def test_learning_is_against_the_truncated_prior_and_none_for_a_moment_that_is_i
         Parameter("alpha", None, Prior(Family.LOG_UNIFORM), 0, 2),
     ]
     columns = {p.name: np.array([1.0, 3.0]) for p in priors}
-    k, r, alpha = learning_of(
+    k, r, alpha = prior_posterior_of(
         replace(made_up.assessment(), parameters=tuple(priors)), Sample(*[np.zeros(2)] * 3, columns)
     )
     mean, variance = stats.truncnorm(-1, 3, 2).stats()

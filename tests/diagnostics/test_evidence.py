@@ -12,7 +12,7 @@ from scipy import stats
 from support import SEED, Z
 
 from bsp_cli.diagnostics.comparison import Contender, comparison_of
-from bsp_cli.diagnostics.evidence import Estimated, log_evidence, model_probabilities
+from bsp_cli.diagnostics.evidence import Estimated, log_marginal_likelihood, model_probabilities
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.criteria import dic_of, leave_one_out
 from bsp_cli.inference.importance import weighted_draws
@@ -20,7 +20,7 @@ from bsp_cli.model.observations import errors_of
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, JointPrior, Prior, lognormal_by_median
 from bsp_cli.model.random import distinct_seeds
-from bsp_cli.model.settings import Outlook, Policy, Rule
+from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 
 
 def with_priors(model, **priors):
@@ -59,7 +59,9 @@ def test_marginal_likelihood_matches_quadrature(name, monkeypatch):
         widths[0] @ np.exp(-np.array(costs)) @ widths[1]
     )
     proposal, tried = adapted_proposal(model, SEED, 1)[0], 30_000
-    ours = log_evidence(model, weighted_draws(Posterior(model), proposal, distinct_seeds(SEED, 0, tried)), tried)
+    ours = log_marginal_likelihood(
+        model, weighted_draws(Posterior(model), proposal, distinct_seeds(SEED, 0, tried)), tried
+    )
     assert ours.error < 0.01 and ours.value == pytest.approx(expected, abs=Z * ours.error)
 
 
@@ -88,20 +90,20 @@ def test_a_row_that_is_not_like_with_like_gets_a_remark(changes, rule, said):
 
     model = made_up.assessment()
     both = [contender("a", model), contender("b", replace(model, **changes))]
-    remarks = comparison_of(both, Outlook((Policy(rule, 1),), (1,), 1999)).remarks
-    remarks = [remark for remark in remarks if "Pareto k" not in remark]
-    assert len(remarks) == len(said) and all(words in remark for words, remark in zip(said, remarks, strict=True))
+    notes = comparison_of(both, ProjectionSettings((Policy(rule, 1),), (1,), 1999)).notes
+    notes = [remark for remark in notes if "Pareto k" not in remark]
+    assert len(notes) == len(said) and all(words in remark for words, remark in zip(said, notes, strict=True))
 
 
 def test_criteria_of_a_known_stock_are_those_of_a_normal_mean():
     """Only the shortcut's two q's are unknown, so each point is predicted by the mean of the others."""
     model, count = made_up.with_only(made_up.assessment()), 40_000
     p, posterior = made_up.named(model, []), Posterior(model)
-    errors = errors_of(model, posterior.fit(posterior.values(np.empty((0, count)))))
+    errors = errors_of(model, posterior.history(posterior.values(np.empty((0, count)))))
     residuals = [e for e, _, _ in naive.residuals(model, p, *naive.history(model, p)[:2])]
     dic = dic_of(errors)
     assert dic.value == pytest.approx(
-        2 * naive.misfit(model, p, *naive.history(model, p)[:2]) + 4, abs=Z * 4 / count**0.5
+        2 * naive.neg_log_likelihood(model, p, *naive.history(model, p)[:2]) + 4, abs=Z * 4 / count**0.5
     )
     exact = [stats.norm.logpdf(e / (1 - 1 / len(e)), 0, 0.2 / math.sqrt(1 - 1 / len(e))) for e in residuals]
     inverse = np.exp(-errors.log_density)

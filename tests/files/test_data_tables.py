@@ -214,7 +214,7 @@ def test_thousands_in_a_run_files_list(bsp):
     bsp.replace(HAKE, "200_000, 250_000, 300_000, 350_000", "200,500, 250,500")
     assert_named(mistakes(bsp, HAKE), HAKE, 20, "quotas", "ambiguous", "200500")
     bsp.replace(HAKE, "200,500, 250,500", "200,500")
-    assert [policy.value for policy in bsp.load(HAKE).outlook.policies] == [200, 500]
+    assert [policy.value for policy in bsp.load(HAKE).projections.policies] == [200, 500]
     assert f"Warning: {HAKE}, line 20, quotas: '200,500' is read as two numbers" in bsp("check", HAKE).stderr
 
 

@@ -217,7 +217,7 @@ def test_the_originals_limits_are_lifted(bsp):
     bsp.write(CPUE, joined([series, year, 2.5] for series in range(1, 41) for year in (1800, 2150)))
     bsp.write(START, "0\n1 200000\n2 1\n3 0.4\n")
     run = bsp.load()
-    assert (len(run.assessment.years), len(run.assessment.indices), len(run.outlook.policies)) == (351, 40, 30)
+    assert (len(run.assessment.years), len(run.assessment.indices), len(run.projections.policies)) == (351, 40, 30)
     assert bsp("mode", RUN_20A).exit_code == 0
 
 

@@ -102,7 +102,7 @@ def test_inputcheck_round_trips(folder, title, label, quota, spread):
     title, label = f"{title}x".strip(" ;"), f"{label}x".strip(" '")
     text = text_of(RUN_20A).replace("Swordfish South Atlantic Schaefer 1999", title).replace("13000", repr(quota))
     run = folder.load(folder.set(folder.write("data/made.txt", text), fap=f'"{label}"', expand_imp=spread))
-    assert (run.outputs.label, run.outlook.policies[1].value, run.sampling.expansion) == (label, quota, spread)
+    assert (run.outputs.label, run.projections.policies[1].value, run.sampling.expansion) == (label, quota, spread)
     assert meaning(folder.load(folder.write("data/again.csv", inputcheck_file(run)))) == meaning(run)
 
 

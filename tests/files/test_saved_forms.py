@@ -62,10 +62,10 @@ def test_the_clean_files_read_as_written(bsp):
         ("sigma_1", 0.3, 0.1, 5, True),
         ("sigma_2", 0.3, 0.1, 5, True),
     ]
-    assert run.outlook.policies == tuple(Policy(Rule.QUOTA, quota) for quota in (0, 13000, 14600, 16000))
-    assert (run.outlook.horizons, run.outlook.bin_edges) == ((5, 10, 15), (10000, 20000, 30000, 40000))
+    assert run.projections.policies == tuple(Policy(Rule.QUOTA, quota) for quota in (0, 13000, 14600, 16000))
+    assert (run.projections.horizons, run.projections.bin_edges) == ((5, 10, 15), (10000, 20000, 30000, 40000))
     assert (run.sampling.correlations, run.sampling.expansion, run.sampling.df) == (False, 2, 1e-7)
-    assert (model.largest_objective, run.outlook.reference_year, run.notes) == (10000, 1993, ())
+    assert (model.largest_objective, run.projections.reference_year, run.notes) == (10000, 1993, ())
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -5,7 +5,7 @@ from arviz_stats.base import array_stats
 from scipy import signal, stats
 from support import SEED, Z
 
-from bsp_cli.inference.autocorrelation import Mixing, geweke_scores, shortfalls
+from bsp_cli.inference.autocorrelation import Mixing, failed_checks, geweke_scores
 from bsp_cli.inference.marginals import marginal_of
 from bsp_cli.inference.mcmc import Chains
 from bsp_cli.model.posterior import Posterior
@@ -36,9 +36,9 @@ def test_mixing_matches_arviz(phi, shape):
 
 def test_stuck_slow_and_uneven_chains_fail():
     good = autoregressive(0)
-    assert shortfalls({"x": Mixing.of(good)}) == []
+    assert failed_checks({"x": Mixing.of(good)}) == []
     for bad in (np.ones((4, 2000)), good * [[1], [1], [1], [3]], good + [[0], [0], [0], [1]], autoregressive(0.98)):
-        assert shortfalls({"x": Mixing.of(good), "y": Mixing.of(bad)})[0].count("y") == 1
+        assert failed_checks({"x": Mixing.of(good), "y": Mixing.of(bad)})[0].count("y") == 1
 
 
 def test_geweke_scores_are_standard_normal_unless_a_chain_drifts():

@@ -35,7 +35,7 @@ def case(form):
 
 def by_weights(model):
     sample, convergence, _ = refit(model, SEED)
-    assert not convergence.problems()
+    assert not convergence.failed_checks()
     return sample
 
 
@@ -76,11 +76,11 @@ def test_gap_coordinates_invert_and_have_the_stretch_of_their_differences(form):
     coordinates, step = GapCoordinates(Posterior(model), 0), 1e-3
     points = coordinates.from_values(np.array([[p.value] * 4 for p in model.estimated]))
     points[0] = (-18, -8, -1, 1)
-    values, log_stretch = coordinates.values_and_stretch(points)
+    values, log_jacobian = coordinates.values_and_log_jacobian(points)
     assert coordinates.from_values(values) == pytest.approx(points, abs=1e-4)
     # Only K depends on the other coordinates, so the determinant is the product of the diagonal.
     slopes = [
-        np.subtract(*(coordinates.values_and_stretch(points + side * move[:, None])[0][row] for side in (1, -1)))
+        np.subtract(*(coordinates.values_and_log_jacobian(points + side * move[:, None])[0][row] for side in (1, -1)))
         for row, move in enumerate(step * np.eye(len(points)))
     ]
-    assert np.log(np.array(slopes) / (2 * step)).sum(axis=0) == pytest.approx(log_stretch, abs=1e-3)
+    assert np.log(np.array(slopes) / (2 * step)).sum(axis=0) == pytest.approx(log_jacobian, abs=1e-3)

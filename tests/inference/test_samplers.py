@@ -17,8 +17,8 @@ from bsp_cli.inference.importance import student_proposal, weighted_draws
 from bsp_cli.inference.marginals import marginal_of
 from bsp_cli.inference.mode import find_mode
 from bsp_cli.inference.resample import resample
-from bsp_cli.inference.tally import Tally
-from bsp_cli.inference.weights import Spread, pareto_k, shortfalls
+from bsp_cli.inference.tally import RunningMoments
+from bsp_cli.inference.weights import Spread, failed_checks, pareto_k
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.prior_draws import PriorDraws
 from bsp_cli.model.random import distinct_seeds
@@ -90,9 +90,9 @@ def test_resampling_follows_the_weights(two_parameters):
 
 def test_a_tally_in_batches_is_the_tally_of_the_whole():
     model = made_up.assessment()
-    sample, total = drawn(model, PriorDraws(model.estimated), SEEDS[:30_000]), Tally.empty(model)
+    sample, total = drawn(model, PriorDraws(model.estimated), SEEDS[:30_000]), RunningMoments.empty(model)
     for first in range(0, len(sample), 7000):
-        total.absorb(Tally(model, sample.take(slice(first, first + 7000))), len(sample))
+        total.absorb(RunningMoments(model, sample.take(slice(first, first + 7000))), len(sample))
     w, k = sample.weights, sample.columns["K"]
     expected = w @ k, math.sqrt(w @ (k - w @ k) ** 2), math.sqrt(w**2 @ (k - w @ k) ** 2)
     assert total.estimates["K"] == pytest.approx(expected, rel=1e-9)
@@ -116,6 +116,6 @@ def test_pareto_k_recovers_a_known_tail(shape):
     ],
 )
 def test_the_stopping_rule(weights, failed):
-    found = shortfalls(Spread.of(np.log(weights)))
+    found = failed_checks(Spread.of(np.log(weights)))
     assert len(found) == len(failed)
     assert all(words in problem for words, problem in zip(failed, found, strict=True))

@@ -9,7 +9,7 @@ from support import SEED, Z
 
 from bsp_cli.inference.marginals import marginal_of
 from bsp_cli.inference.refit import refit
-from bsp_cli.inference.tally import Tally
+from bsp_cli.inference.tally import RunningMoments
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
 
 VAGUE = Prior(Family.GAMMA, (0.001, 0.001))
@@ -36,13 +36,13 @@ def test_means_agree_with_quadrature(name, prior, bounds, all_that_matters):
     sample, convergence, _ = refit(with_vague(name, prior, *bounds), SEED)
     found = marginal_of(sample.columns["r"], sample.weights)
     assert abs(found.mean - truth["r"]) < Z * found.error
-    assert not convergence.problems()
+    assert not convergence.failed_checks()
 
 
 def test_a_posterior_too_near_zero_is_noticed():
     """The likelihood is flat as r nears zero, and half of this prior is below 1e-300."""
     model = with_vague("r", VAGUE, 0, 1.2)
-    (problem,) = Tally(model, refit(model, SEED).sample).overflows
+    (problem,) = RunningMoments(model, refit(model, SEED).sample).overflows
     assert "r is too small to compute" in problem
 
 

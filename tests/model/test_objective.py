@@ -115,7 +115,7 @@ def test_what_is_kept_of_a_draw(curve, continuous):
     free = np.array([[p.value] for p in model.estimated], float)
     p, posterior = made_up.named(model, free[:, 0]), Posterior(model)
     starts, means, rates = naive.history(model, p)
-    sample, fit = posterior.sample(np.ones(1), free, np.zeros(1)), posterior.fit(free)
+    sample, fit = posterior.sample(np.ones(1), free, np.zeros(1)), posterior.history(free)
     kept = sample.matrix(["Binit", "Bcur", "Fcur", "replacement_yield"])[:, 0]
     np.testing.assert_allclose(kept, [starts[1], starts[-1], rates[-1], naive.production(curve, p, starts[-2])], 1e-9)
     errors, variances, q = zip(*naive.residuals(model, p, starts, means), strict=True)

@@ -10,10 +10,10 @@ from support import SEED
 from bsp_cli.advice.projection import process_deviations, project
 from bsp_cli.model.assessment import Curve
 from bsp_cli.model.posterior import Posterior
-from bsp_cli.model.settings import Outlook, Policy, Rule
+from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 
 EXTRA = ((1993, 0.2), (2002, 0.5))
-OUTLOOK = Outlook((), (4,), 1990)
+OUTLOOK = ProjectionSettings((), (4,), 1990)
 
 
 def draws_of(model, count):

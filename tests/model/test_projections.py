@@ -9,7 +9,7 @@ from support import SEED
 from bsp_cli.advice.decision import decide
 from bsp_cli.model.assessment import Curve
 from bsp_cli.model.posterior import Posterior
-from bsp_cli.model.settings import Outlook, Policy, Rule
+from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 
 POLICIES = (
     Policy(Rule.QUOTA, 0),
@@ -19,7 +19,7 @@ POLICIES = (
     Policy(Rule.SHARE_OF_MEDIAN_FMSY, 0.9),
     Policy(Rule.SHARE_OF_FMSY, 1.1),
 )
-OUTLOOK = Outlook(POLICIES, (2, 7), 1993, (0.1, 0.9), "MSY", (80.0, 150.0), 0.3, ((2000, 70.0),))
+OUTLOOK = ProjectionSettings(POLICIES, (2, 7), 1993, (0.1, 0.9), "MSY", (80.0, 150.0), 0.3, ((2000, 70.0),))
 
 
 def slow_indicators(model, p, policy, median_fmsy, horizon):

@@ -42,8 +42,8 @@ class Grid:
             axes.append(centre + width * np.sinh(steps))
             cells = np.add.outer(cells, np.log(width * np.cosh(steps) * STEP) if end else [0])
         heights = self._heights(axes) + cells
-        self.log_evidence = special.logsumexp(heights)
-        self.weights = np.exp(heights - self.log_evidence)
+        self.log_marginal_likelihood = special.logsumexp(heights)
+        self.weights = np.exp(heights - self.log_marginal_likelihood)
 
     def _peak(self):
         """By a pattern search. Also its width along each axis, which is about one sd."""
@@ -102,4 +102,4 @@ class Grid:
         """By a new grid for each year that is left out."""
         others = (np.arange(len(self.stock)) != row for row in range(len(self.stock)))
         grids = (Grid(self.curve, self.error, self.stock[kept], self.recruits[kept], self.priors) for kept in others)
-        return -2 * sum(self.log_evidence - grid.log_evidence for grid in grids)
+        return -2 * sum(self.log_marginal_likelihood - grid.log_marginal_likelihood for grid in grids)

@@ -15,7 +15,7 @@ from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.recruitment import leave_one_out, sampling
 from bsp_cli.recruitment.bands import DRAWS
-from bsp_cli.recruitment.cautions import cautions_of
+from bsp_cli.recruitment.cautions import warnings_of
 from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.fit import fit
 from bsp_cli.recruitment.maximum import maximum_of
@@ -57,7 +57,7 @@ def likeliest(*arguments):
 
 
 def assert_means_agree(one, grid):
-    assert not one.problems
+    assert not one.failed_checks
     for name in one.model.names:
         entry = one.posterior[name]
         assert entry["mean"] == pytest.approx(grid.mean(getattr(grid, name)), abs=Z * entry["mcse"]), name
@@ -103,7 +103,7 @@ def test_large_counts_match_quadrature():
     assert_means_agree(one, grid)
     assert one.left_out.refitted == YEARS.tolist()
     assert one.left_out.looic == pytest.approx(grid.looic, abs=Z * one.left_out.error)
-    assert any("vary more than Poisson" in caution for caution in cautions_of(one))
+    assert any("vary more than Poisson" in warning for warning in warnings_of(one))
 
 
 def test_lognormal_ricker_is_a_linear_regression():
@@ -171,12 +171,12 @@ def test_vague_priors_on_raw_units_find_the_plateau_where_the_curve_is_nil(no_re
     squares = sum((r - curve_of("ricker", alpha, beta, s)) ** 2 for s, r in zip(stock, recruits, strict=True))
     heights = np.log(np.cosh(steps)) - alpha**2 / 2 - beta**2 / 200 - (1 + len(stock) / 2) * np.log(0.2 + squares / 2)
     weights = special.softmax(heights)
-    assert 0.1 < weights[:, beta > 1e-3].sum() < 0.9 and not one.problems
+    assert 0.1 < weights[:, beta > 1e-3].sum() < 0.9 and not one.failed_checks
     for name, values in (("alpha", alpha), ("beta", beta)):
         assert one.posterior[name]["mean"] == pytest.approx(
             np.sum(weights * values), abs=Z * one.posterior[name]["mcse"]
         )
-    assert any("priors outweigh the data" in caution for caution in cautions_of(one))
+    assert any("priors outweigh the data" in warning for warning in warnings_of(one))
 
 
 @pytest.fixture
@@ -196,7 +196,7 @@ def test_a_vague_prior_on_beta_finds_the_plateau_where_the_curve_is_straight(no_
     beta = np.geomspace(1e-200, 1e-2, 20_000)
     squares = len(STOCK) * np.var(np.log(RECRUITS / STOCK) + beta[:, None] * STOCK, axis=1)
     weights = special.softmax(0.001 * (np.log(beta) - beta) - squares / (2 * 0.45**2))
-    assert weights[beta < 1e-10].sum() > 0.15 and not one.problems
+    assert weights[beta < 1e-10].sum() > 0.15 and not one.failed_checks
     assert one.posterior["beta"]["mean"] == pytest.approx(weights @ beta, abs=Z * one.posterior["beta"]["mcse"])
 
 
@@ -207,8 +207,10 @@ def test_a_posterior_that_reaches_past_the_range_of_doubles_has_not_converged(no
         (Curve.BEVERTON_HOLT, "beta"): Parameter("beta", None, Prior(Family.LOGNORMAL, (0, 1000))),
         (Error.NORMAL, "sigma"): Parameter("sigma", 1000),
     }
-    problems = " ".join(fit(model_of(Curve.BEVERTON_HOLT, Error.NORMAL), PriorSet("BUGS", given), SEED).problems)
-    assert "beta is too small to compute" in problems and "beta is too large to compute" in problems
+    failed_checks = " ".join(
+        fit(model_of(Curve.BEVERTON_HOLT, Error.NORMAL), PriorSet("BUGS", given), SEED).failed_checks
+    )
+    assert "beta is too small to compute" in failed_checks and "beta is too large to compute" in failed_checks
 
 
 def test_vague_priors_find_the_plateau_where_beverton_holt_is_level(no_refits):
@@ -220,7 +222,7 @@ def test_vague_priors_find_the_plateau_where_beverton_holt_is_level(no_refits):
     logs = np.log(RECRUITS / curve_of("beverton-holt", 1, np.exp(log_beta[:, None]), STOCK))
     heights = stats.multivariate_normal.logpdf(logs, cov=0.4**2 * np.eye(len(STOCK)) + 100**2)
     weights = special.softmax(heights + stats.norm.logpdf(log_beta, 0, 100))
-    assert weights[log_beta > 10].sum() > 0.05 and not one.problems
+    assert weights[log_beta > 10].sum() > 0.05 and not one.failed_checks
     for key, share in {"median": 0.5, "q97.5": 0.975}.items():
         below = np.interp(math.log(one.posterior["beta"][key]), log_beta, np.cumsum(weights) - weights / 2)
         assert_share(below, share, one.weights.effective_size)
@@ -301,4 +303,4 @@ def test_a_leave_one_out_that_cannot_be_trusted_gives_no_rank(monkeypatch):
     unsound = fit(model_of(Curve.BEVERTON_HOLT, Error.POISSON), PriorSet(), SEED)
     assert {one.fit.model.error: one.by_loo for one in ranked([unsound, sound])} == {"lognormal": 1, "poisson": None}
     assert math.isnan(unsound.left_out.looic)
-    assert any("without 2000 did not converge" in caution for caution in cautions_of(unsound))
+    assert any("without 2000 did not converge" in warning for warning in warnings_of(unsound))

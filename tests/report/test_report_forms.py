@@ -6,7 +6,7 @@ import pytest
 from reading import Page, hake, layout_faults, numbers, unsaved
 from support import RUN_20A
 
-from bsp_cli.files.chain import Chain
+from bsp_cli.files.chain import Staleness
 from bsp_cli.stages.project import read_resampled
 
 DRAWS = 60
@@ -24,7 +24,7 @@ def test_figures_follow_the_model(bsp, form):
     with unsaved():
         bsp("run", inputs, "--draws", DRAWS, "--report", status=3)
     run = bsp.load(inputs)
-    read, model = read_resampled(run, Chain(run)), run.assessment
+    read, model = read_resampled(run, Staleness(run)), run.assessment
     every = [{name: read.sample.columns[name][k] for name in model.names} for k in range(len(read.sample))]
     pasts, picked = (
         [naive.history(model, p) for p in every],

@@ -143,7 +143,11 @@ def test_convert_gives_identical_results(bsp, finished):
 def test_convert_keeps_every_setting(bsp, inputs):
     bsp("convert", inputs, "--out", "elsewhere/run.toml")
     before, after = bsp.load(inputs), bsp.load("elsewhere/run.toml")
-    assert (after.assessment, after.sampling, after.outlook) == (before.assessment, before.sampling, before.outlook)
+    assert (after.assessment, after.sampling, after.projections) == (
+        before.assessment,
+        before.sampling,
+        before.projections,
+    )
 
 
 def test_convert_overwrites_nothing(bsp):

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from support import Directory
 
-from bsp_cli.files.chain import Chain
+from bsp_cli.files.chain import Staleness
 from bsp_cli.files.diagnosis_files import read_diagnosis
 
 HAKE, TRIGGERFISH = "data/hake/hake.toml", "data/triggerfish/r_narrow.toml"
@@ -40,4 +40,4 @@ def test_stored_draws_are_up_to_date_and_give_the_same_advice(stored, inputs):
 
 def test_a_stored_diagnosis_opens(stored):
     run = stored.load(HAKE)
-    assert read_diagnosis(run, Chain(run)).mohns_rho == stored.json("output/diagnosticshake.json")["mohns_rho"]
+    assert read_diagnosis(run, Staleness(run)).mohns_rho == stored.json("output/diagnosticshake.json")["mohns_rho"]

@@ -8,7 +8,7 @@ from sweeping import BLUEFIN, HAKE, draw_nothing, table, vary
 from validation.case import as_printed
 
 from bsp_cli.files.sweep_files import Row
-from bsp_cli.files.sweep_store import Outcome, State
+from bsp_cli.files.sweep_store import FitStatus, Outcome
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.report.sweep_figure import sweep_figure
 from bsp_cli.stages import sweep, sweep_fit
@@ -174,7 +174,7 @@ def test_the_figure_draws_each_run_in_its_place(bsp, count):
     def row(number):
         shifts = {"q2.5": -0.4, "q10": -0.2, "median": 0, "q90": 0.1, "q97.5": 0.3}
         numbers = {f"{name} {statistic}": number + shift for name in HEADLINE for statistic, shift in shifts.items()}
-        outcome = Outcome(State.FAILED) if number == 2 else Outcome(State.CONVERGED, numbers=numbers)
+        outcome = Outcome(FitStatus.FAILED) if number == 2 else Outcome(FitStatus.CONVERGED, numbers=numbers)
         return Row(number, {"catch.file": f"{number}.csv"}, outcome)
 
     figure = sweep_figure(bsp.load(HAKE), [row(k + 1) for k in range(count)])

@@ -13,7 +13,7 @@ from support import SEED
 
 from bsp_cli.inference.refit import refit
 from bsp_cli.model.assessment import Assessment, Index, Parameter, Timing
-from bsp_cli.model.posterior import fit_of
+from bsp_cli.model.posterior import history_of
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
 from bsp_cli.model.weighting import WEIGHTINGS
 from validation.case import Case, Figure
@@ -67,9 +67,9 @@ def ranks_of(name, process_error, number):
             break
     sample, convergence, _ = refit(stock, number)
     true = _landmarks(naive.history(stock, truth)[0], truth["K"], truth["r"])
-    drawn = _landmarks(fit_of(stock, sample).biomass, sample.columns["K"], sample.columns["r"])
+    drawn = _landmarks(history_of(stock, sample).biomass, sample.columns["K"], sample.columns["r"])
     ranks = (drawn < true[:, None]) @ sample.weights
-    return not convergence.problems(), true[2], (ranks * len(sample) + 0.5) / (len(sample) + 1)
+    return not convergence.failed_checks(), true[2], (ranks * len(sample) + 0.5) / (len(sample) + 1)
 
 
 def least_p_value(ranks):
