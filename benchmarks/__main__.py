@@ -9,8 +9,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import bsp_cli  # noqa: E402
 from benchmarks import commands, kernels, samplers, scaling  # noqa: E402
-from bsp_cli.files.template import copy_template  # noqa: E402
-from bsp_cli.stages.sampling import thread_count  # noqa: E402
+from bsp_cli.inference.importance import thread_count  # noqa: E402
+from bsp_cli.workspace.new_files import copy_template  # noqa: E402
 
 GROUPS = {"kernels": kernels.rows, "commands": commands.rows, "samplers": samplers.rows, "scaling": scaling.rows}
 

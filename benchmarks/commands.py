@@ -10,9 +10,9 @@ import numpy as np
 from benchmarks.measuring import RUN_20A, Row, Z, best_of, bsp, python, require, seconds
 from benchmarks.peers import numpy_20a
 from benchmarks.problems import plain
-from bsp_cli.files.hessian_files import read_covariance
-from bsp_cli.files.loading import load
+from bsp_cli.formats.legacy.hessian_files import read_covariance
 from bsp_cli.inference.marginals import marginal_of
+from bsp_cli.workspace.loading import load
 
 DRAWS = 1_000_000
 
@@ -27,7 +27,7 @@ def _same_posterior(*files: Path) -> bool:
 def _million_draws(folder: Path) -> Row:
     run = load(RUN_20A, folder)
     mode = np.loadtxt(run.outputs("param").path, skiprows=1, max_rows=5)[:, 1]
-    scale = run.sampling.expansion * read_covariance(run)
+    scale = run.sampling.expansion * read_covariance(run.outputs("cov"), run)
     (folder / "20a.json").write_text(
         json.dumps(plain(run.assessment) | {"mode": mode.tolist(), "scale": scale.tolist()})
     )

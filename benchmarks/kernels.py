@@ -10,12 +10,12 @@ import numpy as np
 from benchmarks.measuring import RUN_20A, Row, best_of, require
 from benchmarks.peers import numba_loop, numpy_20a
 from benchmarks.problems import plain
-from bsp_cli.files.loading import load
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.importance import BATCH, in_order
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.prior_draws import PriorDraws
+from bsp_cli.workspace.loading import load
 
 STOCKS = Path(os.environ.get("BSP_STOCKS", Path(__file__).resolve().parents[2] / "shared" / "stocks"))
 

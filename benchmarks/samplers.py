@@ -14,8 +14,8 @@ from arviz_stats.base import array_stats
 from benchmarks.measuring import RUN_20A, Row, Z, bsp, python, require, seconds
 from benchmarks.peers import jags
 from benchmarks.problems import plain
-from bsp_cli.files.loading import load
-from bsp_cli.stages.sampling import thread_count
+from bsp_cli.inference.importance import thread_count
+from bsp_cli.workspace.loading import load
 
 SEEDS = range(1, 6)
 CHAINS = max(thread_count(None), 2)
@@ -69,7 +69,7 @@ def rows(folder: Path) -> Iterator[Row]:
     }
     for title, inputs in runs.items():
         run = load(inputs, folder)
-        label, problem = run.outputs.label, plain(run.assessment)
+        label, problem = run.label, plain(run.assessment)
         ours = _ours(folder, inputs, label, list(problem["bounds"]))
         if shutil.which("jags"):
             time = seconds(partial(jags.run, label, problem, folder, CHAINS, JAGS_ITERATIONS[label]))

@@ -9,14 +9,13 @@ import numpy as np
 
 from benchmarks.measuring import RUN_20A, Row, best_of, bsp, megabytes, seconds
 from bsp_cli.advice.decision import decide
-from bsp_cli.files.loading import load
 from bsp_cli.inference.adapt import adapted_proposal
+from bsp_cli.inference.fit import refit
 from bsp_cli.inference.importance import BATCH
-from bsp_cli.inference.refit import refit
-from bsp_cli.inference.resample import evenly_weighted
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.weighting import WEIGHTINGS
+from bsp_cli.workspace.loading import load
 
 
 def _row(what: str, usual: float, tenfold: float) -> Row:
@@ -42,7 +41,7 @@ def _in_memory(folder: Path) -> Iterator[Row]:
     for what, larger in (("years", _longer(model)), ("series", replace(model, indices=model.indices * 10))):
         times = best_of(20, *(partial(Posterior(one).objective, free) for one in (model, larger)))
         yield _row(f"{what}, in the objective of {BATCH:,} draws", *times)
-    draws = evenly_weighted(refit(model, 1).sample)
+    draws = refit(model, 1).subsample.draws
     outlooks = run.projections, replace(run.projections, policies=run.projections.policies * 10)
     yield _row(
         "policies, in the projections",

@@ -1,3 +1,3 @@
-from bsp_cli.cli import main
+from bsp_cli.commands import main
 
 main()

@@ -1,4 +1,4 @@
-"""The one kind of error that is the user's to fix."""
+"""Mistakes that are the user's to fix, and warnings of what may be one."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +8,10 @@ MOST_SHOWN = 100
 
 class InputError(Exception):
     """An input must be fixed, or an earlier stage run. Each line of the message is one mistake."""
+
+
+class ConvergenceWarning(UserWarning):
+    """A fit failed its convergence checks, and its numbers should not be used."""
 
 
 class Mistakes:
@@ -43,3 +47,19 @@ class Mistakes:
     def stop_if_any(self) -> None:
         if self:
             raise self.error()
+
+
+class InputWarnings(Mistakes):
+    """Input that can be read, but may not be what was meant. A field's first is enough to make the user look."""
+
+    def __init__(self, file: str) -> None:
+        super().__init__(file)
+        self._fields: set[str] = set()
+
+    def add(self, line: int | None, field: str, problem_and_fix: str) -> None:
+        if field not in self._fields:
+            self._fields.add(field)
+            super().add(line, field, problem_and_fix)
+
+    def lines(self) -> list[str]:
+        return str(self.error()).splitlines()

@@ -5,7 +5,8 @@ from dataclasses import replace
 import naive
 import numpy as np
 
-from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter, Timing
+from bsp_cli.model.assessment import Assessment, Curve, Index, Timing
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
 from bsp_cli.model.weighting import WEIGHTINGS
 
@@ -33,9 +34,9 @@ def assessment(curve="schaefer", continuous=False, method=4, estimate_q=False, c
         (60.0, 0.0, 110.0, 150.0, 170.0, 140.0, 90.0, 120.0, 100.0, 80.0),
         tuple(Index(i.name, i.years, i.values, i.cvs, Timing(t)) for i, t in zip(indices, timings, strict=True)),
         tuple(parameters),
-        weighting,
-        curve,
-        continuous,
+        weighting=weighting,
+        curve=curve,
+        continuous=continuous,
     )
 
 

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from click.testing import CliRunner
 
-from bsp_cli.cli.commands import bsp
-from bsp_cli.files.loading import load
-from bsp_cli.files.template import copy_template
+from bsp_cli.commands.group import bsp
+from bsp_cli.workspace.loading import load
+from bsp_cli.workspace.new_files import copy_template
 
 ROOT = Path(__file__).resolve().parent.parent
 STOCKS = Path(os.environ.get("BSP_STOCKS", ROOT.parent / "shared" / "stocks"))

@@ -9,7 +9,7 @@ import click
 import pytest
 from support import ROOT
 
-from bsp_cli.cli.commands import bsp as group
+from bsp_cli.commands.group import bsp as group
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCED = re.compile(r"(?ms)^```(\w*)\n(.*?)^```$")

@@ -14,6 +14,7 @@ from bsp_cli.model.settings import Condition, Policy, ProjectionSettings
 
 # Biomass or F that has only held steady must not count as a change through rounding.
 _TIE = 1e-9
+_NOTABLE_LOSS = 0.005  # Enough to show in a whole percentage.
 
 
 @dataclass(frozen=True)
@@ -87,3 +88,14 @@ def decide(
     quota = largest_quota(assessment, projections, projections.target, draws, own_seeds) if projections.target else None
     lost = share_lost_to_overshoot(assessment, projections, draws, deviations)
     return Decision(draws, counts[shown] / len(draws), performances, np.median(past.q, axis=1), quota, lost)
+
+
+def overshoot_warnings(assessment: Assessment, projections: ProjectionSettings, decision: Decision) -> list[str]:
+    if decision.lost_to_overshoot < _NOTABLE_LOSS or not (decision.performances or decision.quota):
+        return []
+    return [
+        f"With no catch at all, {decision.lost_to_overshoot:.1%} of the projected stocks die out by "
+        f"{assessment.years[-1] + projections.horizons[-1]}. They overshoot K so far that a year's step of the "
+        "curve ends below zero, which overstates the risk of every policy. To prevent it, set prevent_overshoot = true "
+        "under [projections] in a run file."
+    ]

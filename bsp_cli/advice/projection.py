@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bsp_cli.kernels.history import process_sd
+from bsp_cli.inference.marginals import row_quantiles
 from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.latent import from_noise
 from bsp_cli.model.posterior import History
 from bsp_cli.model.random import Purpose, normals
 from bsp_cli.model.sample import Array, Sample
@@ -34,8 +35,9 @@ def process_deviations(assessment: Assessment, draws: Sample, own_seeds: Array, 
     """For the end of each projected year. A row's own seed fixes them, whatever the policy and the horizon."""
     if not assessment.has_process_error:
         return np.zeros((years, 1))
-    extra = np.array([[assessment.extra_process_sd(assessment.years.stop + 1 + year)] for year in range(years)])
-    return process_sd(draws.columns["sigma_process"], extra) * normals(own_seeds, years, Purpose.PROJECTION)
+    past = assessment.latent_blocks["deviation"]
+    ahead = replace(past, years=range(past.years.stop, past.years.stop + years))
+    return from_noise([ahead], draws.columns, normals(own_seeds, years, Purpose.PROJECTION))[0]
 
 
 def project(
@@ -77,11 +79,3 @@ def trajectory_bounds(draws: Sample, years: History | Future, interval: tuple[fl
         "F/Fmsy": years.rate / draws.columns["Fmsy"],
     }
     return {name: row_quantiles(path, (interval[0], 0.5, interval[1])) for name, path in paths.items()}
-
-
-def row_quantiles(rows: Array, shares: tuple[float, ...]) -> Array:
-    """Sorting first is several times quicker than NumPy's own selection."""
-    ordered = np.sort(rows, axis=1)
-    places = np.array(shares) * (rows.shape[1] - 1)
-    below, above = ordered[:, np.floor(places).astype(int)], ordered[:, np.ceil(places).astype(int)]
-    return below + (above - below) * (places % 1)

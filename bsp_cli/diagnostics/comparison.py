@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bsp_cli.advice.decision import decide
-from bsp_cli.diagnostics.evidence import (
+from bsp_cli.diagnostics.marginal_likelihood import (
     Estimated,
     data_difference,
     data_of,
@@ -18,7 +18,7 @@ from bsp_cli.diagnostics.evidence import (
 )
 from bsp_cli.inference.criteria import Dic, LeaveOneOut, behind_best, dic_of, leave_one_out
 from bsp_cli.inference.marginals import Marginal, marginal_of
-from bsp_cli.inference.resample import ROWS, resample
+from bsp_cli.inference.resample import Subsample
 from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import errors_of, series_rows
@@ -42,8 +42,7 @@ class Contender:
 
     @staticmethod
     def of(label: str, assessment: Assessment, sample: Sample, tried: int) -> "Contender":
-        rows, own_seeds = resample(sample, ROWS)
-        draws, weights = sample.take(rows), sample.weights
+        (draws, own_seeds), weights = Subsample.of(sample), sample.weights
         names = dict.fromkeys([*HEADLINE, *(parameter.name for parameter in assessment.estimated)])
         estimates = {name: marginal_of(sample.quantity(name), weights) for name in names}
         marginal_likelihood = None if sample.chains else log_marginal_likelihood(assessment, sample, tried)

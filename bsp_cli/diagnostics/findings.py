@@ -94,5 +94,9 @@ class Diagnosis:
     adjusted_mase: float | None = None
 
     @property
+    def unconverged_refits(self) -> int:
+        return sum(variant.state == "not converged" for variant in (*self.peels, *self.influence))
+
+    @property
     def hindcast_points(self) -> int:
         return sum(len(one.hindcast) for one in self.series)

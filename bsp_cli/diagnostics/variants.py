@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from bsp_cli.diagnostics.findings import PATHS, Prediction, Trajectory, Variant
-from bsp_cli.diagnostics.subsets import peeled, with_indices
 from bsp_cli.errors import InputError
-from bsp_cli.inference.refit import refit
-from bsp_cli.inference.resample import evenly_weighted
+from bsp_cli.inference.fit import refit
+from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.assessment import Assessment, Index
-from bsp_cli.model.posterior import History, history_of
+from bsp_cli.model.parameters import kind_and_series
+from bsp_cli.model.posterior import History
 from bsp_cli.model.sample import HEADLINE, Sample
 from bsp_cli.model.tables import biomass_rows
+
+PEELS = 5
 
 
 def trajectory_of(draws: Sample, history: History) -> Trajectory:
@@ -34,17 +36,11 @@ class Refitter:
         if not kept or not model.estimated:
             return Variant("not fitted", "nothing is left to fit", None), None
         try:
-            sample, convergence, _ = refit(model, self._seed, self._stopped)
+            fit = refit(model, self._seed, watcher=Watcher(self._stopped))
         except InputError as error:
             return Variant("not fitted", str(error), None), None
-        failed_checks = "; ".join(convergence.failed_checks())
-        if not len(sample):
-            return Variant("not fitted", failed_checks, None), None
-        draws = evenly_weighted(sample)
-        history = history_of(model, draws)
-        return Variant(
-            "not converged" if failed_checks else "converged", failed_checks, trajectory_of(draws, history)
-        ), history
+        trajectory, failed = trajectory_of(fit.subsample.draws, fit.history), "; ".join(fit.verdict.failed_checks)
+        return Variant("not converged" if failed else "converged", failed, trajectory), fit.history
 
     def without(self, place: int) -> Variant:
         indices = self._assessment.indices
@@ -82,3 +78,30 @@ def mohns_rho(years: range, base: Trajectory, peels: Sequence[Variant]) -> dict[
             for name, (shorter, whole) in pairs.items():
                 changes[name] += [shorter / whole - 1] if whole else []
     return {name: float(np.mean(values)) for name, values in changes.items() if values}
+
+
+def last_index_year(assessment: Assessment) -> int:
+    return max(index.years[-1] for index in assessment.indices)
+
+
+def peeled(assessment: Assessment, last_year: int) -> dict[int, Index]:
+    """The series by their places, less any that is left too short for the weighting."""
+    kept = {}
+    for place, index in enumerate(assessment.indices):
+        count = sum(year <= last_year for year in index.years)
+        if count >= min(assessment.weighting.fewest_points, len(index.years)):
+            kept[place] = replace(index, years=index.years[:count], values=index.values[:count], cvs=index.cvs[:count])
+    return kept
+
+
+def with_indices(assessment: Assessment, kept: Mapping[int, Index]) -> Assessment:
+    """A series' own parameters go with it, and are numbered afresh."""
+    numbers = {place: number for number, place in enumerate(kept, 1)}
+    parameters = []
+    for parameter in assessment.parameters:
+        kind, place = kind_and_series(parameter.name)
+        if place is None:
+            parameters.append(parameter)
+        elif place in numbers:
+            parameters.append(replace(parameter, name=f"{kind}_{numbers[place]}"))
+    return replace(assessment, indices=tuple(kept.values()), parameters=tuple(parameters))

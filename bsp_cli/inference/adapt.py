@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bsp_cli.inference.coordinates import Coordinates, Unbounded
-from bsp_cli.inference.derivatives import differences, steps_for
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.mixture import Mixture, MixtureDraws
 from bsp_cli.inference.mixture_fit import DF, fit_mixture
 from bsp_cli.inference.mode import find_mode
-from bsp_cli.inference.newton import minimise
+from bsp_cli.inference.newton import differences, minimise, steps_for
 from bsp_cli.inference.resample import stratified
 from bsp_cli.inference.starts import candidates
 from bsp_cli.inference.weights import Spread

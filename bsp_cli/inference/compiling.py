@@ -16,7 +16,10 @@ from bsp_cli.startup import run_process
 
 def _started(work: Callable[[], object], cache: Path) -> subprocess.Popen[bytes] | None:
     """Not by multiprocessing, which would run the caller's own script again."""
-    command, path = [sys.executable, "-P", "-m", __name__], {"PYTHONPATH": os.pathsep.join(sys.path)}
+    if not Path(sys.executable or "").name.lower().startswith("python"):  # Embedded in a program, such as R or QGIS.
+        return None
+    folders = (entry for entry in sys.path if isinstance(entry, str))  # Imports pass over any others too.
+    command, path = [sys.executable, "-P", "-m", __name__], {"PYTHONPATH": os.pathsep.join(folders)}
     try:
         with tempfile.TemporaryFile() as job:
             pickle.dump((work, cache), job)

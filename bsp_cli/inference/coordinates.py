@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from bsp_cli.kernels.axes import values_of
 from bsp_cli.kernels.layout import AXIS
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.kernels.sampler.axes import values_of
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.sample import Array
 
 _WALL, _WALLS_IN_SPAN = 0.05, 8
@@ -26,44 +26,51 @@ def bounds_of(parameters: Sequence[Parameter]) -> tuple[Array, Array]:
 
 
 class Logs:
-    """The log of each chosen parameter, and the others as they are."""
+    """The log of each chosen parameter, and the others in their `units`, or as they are."""
 
-    def __init__(self, chosen: Sequence[bool]) -> None:
-        self.chosen = np.array(chosen, bool)
+    def __init__(self, chosen: Sequence[bool], units: Sequence[float] | None = None) -> None:
+        self.chosen, self.units = np.array(chosen, bool), np.array(units or [1.0] * len(chosen))
 
     def from_values(self, free: Array) -> Array:
-        points = np.array(free, float)
+        points = (free.T / self.units).T
         with np.errstate(divide="ignore"):
             points[self.chosen] = np.log(points[self.chosen])
         return points
 
     def to_values(self, points: Array) -> Array:
-        free = np.array(points, float)
+        free = (points.T * self.units).T
         with np.errstate(over="ignore"):
             free[self.chosen] = np.exp(free[self.chosen])
         return free
 
     def values_and_log_jacobian(self, points: Array) -> tuple[Array, Array]:
-        return self.to_values(points), points[self.chosen].sum(axis=0)
+        return self.to_values(points), points[self.chosen].sum(axis=0) + np.log(self.units).sum()
+
+
+def logs_where_possible(parameters: Sequence[Parameter]) -> Logs:
+    return Logs([not p.may_be_negative for p in parameters], [p.unit if p.may_be_negative else 1.0 for p in parameters])
 
 
 class Unbounded:
-    """Logs, stretched out near each bound so that every point is within the bounds.
+    """Logs where possible, stretched out near each bound so that every point is within the bounds.
 
     Ridges such as K against q are straight in logs, and log odds would bend them.
     """
 
     def __init__(self, parameters: Sequence[Parameter]) -> None:
         lower, upper = bounds_of(parameters)
-        with np.errstate(divide="ignore"):
-            self._low, self._high = np.log(lower), np.log(upper)
+        self._logs = logs_where_possible(parameters)
+        self._low, self._high = self._logs.from_values(lower), self._logs.from_values(upper)
         span = self._high - self._low
         self._wall = np.minimum(_WALL, span / _WALLS_IN_SPAN)
-        columns = lower, upper, self._low, self._high, self._wall, np.log(-np.expm1(-span / self._wall))
+        units, self._in_logs = self._logs.units[:, None], self._logs.chosen[:, None]
+        log_slope = np.log(-np.expm1(-span / self._wall) * units)
+        columns = lower, upper, self._low, self._high, self._wall, log_slope, np.where(self._in_logs, 0.0, units)
         self.axes = np.array([(k, *row) for k, row in enumerate(np.hstack(columns))], AXIS)
 
     def from_values(self, free: Array) -> Array:
-        logs = np.clip(np.log(np.clip(free, 1e-300, 1e300)), self._low, self._high)
+        finite = np.clip(free, np.where(self._in_logs, 1e-300, -1e300), 1e300)
+        logs = np.clip(self._logs.from_values(finite), self._low, self._high)
         rooms = np.maximum([logs - self._low, self._high - logs] / self._wall, 1e-6)  # For values right on a bound.
         below, above = np.log(-np.expm1(-rooms))
         return logs + self._wall * (below - above)
@@ -78,4 +85,4 @@ class Unbounded:
 
 
 def chosen_logs(parameters: Sequence[Parameter]) -> Logs:
-    return Logs([parameter.log_scale for parameter in parameters])
+    return Logs([parameter.log_scale and not parameter.may_be_negative for parameter in parameters])

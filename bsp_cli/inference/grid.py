@@ -99,7 +99,7 @@ def _coordinates(
         return pilots, np.full((len(free), 1), -np.inf), np.full((len(free), 1), np.inf)
     lower, upper = bounds_of(assessment.estimated)
     heaped = np.quantile(free, 0.01, axis=1, weights=weights, method="inverted_cdf") < 0.05 * np.sum(free * weights, 1)
-    logs = Logs(list((lower[:, 0] > 0) | ~heaped))
+    logs = Logs(list((lower[:, 0] > 0) | ((lower[:, 0] == 0) & ~heaped)))
     return logs, logs.from_values(lower), logs.from_values(upper)
 
 

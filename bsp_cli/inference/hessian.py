@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsp_cli.inference.coordinates import bounds_of, chosen_logs
-from bsp_cli.inference.derivatives import Function, differences, steps_for
+from bsp_cli.inference.coordinates import bounds_of, chosen_logs, logs_where_possible
+from bsp_cli.inference.newton import Function, differences, steps_for
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Array
 
 _SECOND_DIFFERENCE = 1e-3
 _FLAT = 1e-10
+# Enough that a narrow ridge's matrix is still positive definite when it is read back.
+COVARIANCE_DIGITS = 15
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,12 @@ class Curvature:
     @property
     def sd(self) -> Array:
         return np.sqrt(np.diag(self.covariance))
+
+    @property
+    def saved_covariance(self) -> Array:
+        """As its file holds it, so that a fit in memory and one made stage by stage agree to the last digit."""
+        lower = np.tril([[float(f"{value:.{COVARIANCE_DIGITS}g}") for value in row] for row in self.covariance])
+        return lower + np.tril(lower, -1).T
 
     @property
     def correlation(self) -> Array:
@@ -54,7 +62,8 @@ def curvature_at(assessment: Assessment, mode: Array) -> Curvature:
     coordinates, smooth = chosen_logs(parameters), Posterior(assessment, bounded=False)
     lower, upper = (bound[:, 0] for bound in bounds_of(parameters))
     centre = centre_of(assessment, mode)
-    unit = np.where(coordinates.chosen, 1.0, np.where(mode > 0, mode, np.minimum(upper, 1e100) / 10))
+    sizes = np.where(mode > 0, mode, np.minimum(upper, 1e100) / 10)
+    unit = np.where(coordinates.chosen | (lower < 0), logs_where_possible(parameters).units, sizes)
 
     def objective(points: Array) -> Array:
         return smooth.objective(coordinates.to_values(points * unit[:, None]))
@@ -79,4 +88,4 @@ def centre_of(assessment: Assessment, mode: Array) -> Array:
     """The mode in the chosen coordinates. A mode at zero has no log, so a small value stands in."""
     parameters = assessment.estimated
     small = [p.log_scale * min(p.upper, 1e3) / 1e3 for p in parameters]
-    return chosen_logs(parameters).from_values(np.where(mode > 0, mode, small))
+    return chosen_logs(parameters).from_values(np.where((mode > 0) | (bounds_of(parameters)[0][:, 0] < 0), mode, small))

@@ -1,5 +1,6 @@
 """Importance sampling, in fixed batches so that the number of threads changes nothing."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -70,3 +71,8 @@ def in_order(
     finally:
         on_leaving()
         pool.shutdown(cancel_futures=True)
+
+
+def thread_count(asked: int | None) -> int:
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return asked or min(available or 1, 16)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bsp_cli.inference.autocorrelation import FEWEST_EFFECTIVE, Mixing, failed_checks
+from bsp_cli.inference.compiled_chains import CompiledChains, passes_for
 from bsp_cli.inference.coverage import Missed, missed_by_chains
 from bsp_cli.inference.covering import covering_proposal, is_near_edge
-from bsp_cli.inference.guided_chains import CompiledChains, passes_for
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.independence_chains import IndependenceChains
 from bsp_cli.inference.search import IndependentSearch
@@ -53,7 +53,7 @@ class Chains:
         self._stretches: list[Array] = []
         self.thinning, self.iterations, self.restarts = 1, 0, 0
         self._movers: CompiledChains | IndependenceChains
-        if not assessment.has_process_error and is_near_edge(assessment, self._search):
+        if not assessment.needs_mcmc and is_near_edge(assessment, self._search):
             proposal = covering_proposal(assessment, seed, threads, self._search, on_round).proposal
             self._movers = IndependenceChains(self._posterior, proposal, count)
         else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bsp_cli.inference.coordinates import Coordinates
 from bsp_cli.kernels.layout import WIDTH, Components
-from bsp_cli.kernels.random import draw_mixture, mixture_density
+from bsp_cli.kernels.support.random import draw_mixture, mixture_density
 from bsp_cli.model.priors import student_log_normaliser
 from bsp_cli.model.sample import Array
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsp_cli.errors import InputError
-from bsp_cli.inference.coordinates import bounds_of
+from bsp_cli.inference.coordinates import bounds_of, logs_where_possible
 from bsp_cli.inference.newton import Minimum, minimise, polish
-from bsp_cli.inference.starts import candidates
+from bsp_cli.inference.starts import candidates, least_value
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Array
@@ -49,7 +49,8 @@ def _starts(posterior: Posterior) -> tuple[list[Array], bool]:
     given = np.array([parameter.value for parameter in posterior.assessment.estimated], float)
     if np.isnan(given).all():
         return starts, False
-    given = np.where(np.isnan(given), starts[0] if starts else free[:, 0], np.maximum(given, 1e-100))
+    least = [least_value(parameter) for parameter in posterior.assessment.estimated]
+    given = np.where(np.isnan(given), starts[0] if starts else free[:, 0], np.maximum(given, least))
     crashed = not np.isfinite(posterior.objective(given[:, None])[0])
     return (starts if crashed else [given, *starts]), crashed
 
@@ -74,7 +75,7 @@ def _at_bounds(posterior: Posterior, minimum: Minimum) -> Array:
     """The values, exactly at a bound where they have reached one. In logs, zero is only ever approached."""
     parameters = posterior.assessment.estimated
     lower, upper = (bound[:, 0] for bound in bounds_of(parameters))
-    free = np.exp(minimum.point)
+    free = logs_where_possible(parameters).to_values(minimum.point)
     for bound in (lower, upper):
         free = np.where(np.isclose(free, bound, rtol=1e-12, atol=0), bound, free)
     for row, parameter in enumerate(parameters):
@@ -87,18 +88,18 @@ def _at_bounds(posterior: Posterior, minimum: Minimum) -> Array:
 def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: None) -> ModeSearch:
     """The search is in logs whatever the parameters' own flags, since the mode is the same either way."""
     posterior, smooth = Posterior(assessment), Posterior(assessment, bounded=False)
-    with np.errstate(divide="ignore"):
-        lower, upper = (np.log(bound[:, 0]) for bound in bounds_of(assessment.estimated))
+    logs = logs_where_possible(assessment.estimated)
+    lower, upper = (logs.from_values(bound[:, 0]) for bound in bounds_of(assessment.estimated))
 
     def objective(points: Array) -> Array:
-        return smooth.objective(np.exp(np.clip(points, -600, 600)))
+        return smooth.objective(logs.to_values(np.clip(points, -600, 600)))
 
     starts, crashed = _starts(posterior)
     if not starts:
         raise InputError(TOO_PESSIMISTIC)
     found = []
     for start in starts:
-        found.append(minimise(objective, np.log(start), lower, upper))
+        found.append(minimise(objective, logs.from_values(start), lower, upper))
         on_start()
     best = int(np.argmin([minimum.value for minimum in found]))
     if not found[best].stationary:

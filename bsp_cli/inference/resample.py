@@ -1,5 +1,7 @@
 """Equally weighted draws from a weighted sample."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bsp_cli.model.random import SEED_RANGE, Purpose, uniforms
@@ -26,6 +28,13 @@ def resample(sample: Sample, count: int) -> tuple[Array, Array]:
     return rows[np.argsort(shuffle)], np.ceil(seeds * SEED_RANGE)
 
 
-def evenly_weighted(sample: Sample) -> Sample:
-    """The same draws as `subsample` takes."""
-    return sample.take(resample(sample, ROWS)[0])
+class Subsample(NamedTuple):
+    """Equally weighted draws for projections and checks, and a seed for each row's own randomness."""
+
+    draws: Sample
+    own_seeds: Array
+
+    @staticmethod
+    def of(sample: Sample) -> "Subsample":
+        rows, own_seeds = resample(sample, ROWS)
+        return Subsample(sample.take(rows), own_seeds)

@@ -15,9 +15,8 @@ from bsp_cli.inference.mixture_fit import fit_mixture
 from bsp_cli.inference.starts import FittedQ, spread_draws
 from bsp_cli.inference.target import Space
 from bsp_cli.inference.tempering import Terrain, tempered
-from bsp_cli.kernels.history import process_sd
-from bsp_cli.kernels.maths import HALF_LOG_2PI
 from bsp_cli.model.assessment import Assessment, Curve
+from bsp_cli.model.latent import from_noise
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Array, Sample, joined
@@ -48,7 +47,7 @@ class _FromTheEdge:
         self._posterior, self._plain = Posterior(assessment), Unbounded(assessment.estimated)
         row, self._fitted_q = edge_row(assessment), FittedQ(assessment)
         self._gap = None if row is None else GapCoordinates(self._posterior, row)
-        self.terrain = Terrain(self._log_density, len(assessment.deviations), row or 0)
+        self.terrain = Terrain(self._log_density, len(assessment.latent_names), row or 0)
 
     def starts(self, random: Stream) -> Array:
         free = spread_draws(self._posterior.assessment, random.uniform(_STARTS), Purpose.SEARCH)
@@ -65,10 +64,8 @@ class _FromTheEdge:
         model, tables = self._posterior.assessment, self._posterior.tables
         free, log_jacobian = self._plain.values_and_log_jacobian(points)
         values, rows = self._posterior.values(free), tables.priors["row"]
-        of_noise = np.zeros(points.shape[1])
-        if len(noise):
-            sds = process_sd(values[model.names.index("sigma_process")], tables.extra_sds[:, None])
-            values[-len(noise) :], of_noise = sds * noise, np.sum(np.log(sds) + noise**2 / 2 + HALF_LOG_2PI, axis=0)
+        parameters = dict(zip(model.names, values, strict=False))
+        values[len(parameters) :], of_noise = from_noise(model.latent_blocks.values(), parameters, noise)
         points = points.copy()
         if self._gap:
             edge = self._gap.edge(values, np.clip(points[self._gap.row], FINEST_LOG_GAP, 0) + _EDGE_PRECISION)
@@ -95,7 +92,7 @@ class _ByDepletion:
         self._space = Space(assessment, _KALMAN_PASSES)
         self.values = self._space.values
         level = len(assessment.estimated) if assessment.indices and not assessment.parameter("q_1") else 0
-        self.terrain = Terrain(self._space.log_density, len(assessment.deviations), level)
+        self.terrain = Terrain(self._space.log_density, len(assessment.latent_names), level)
 
     def starts(self, random: Stream) -> Array:
         model = self._space.assessment

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsp_cli.model.assessment import Assessment, Parameter, kind_and_series
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.parameters import Parameter, kind_and_series
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.random import Purpose, uniforms
@@ -15,8 +16,15 @@ from bsp_cli.model.truncated import Truncated
 _CANDIDATES = 1024
 
 
+def least_value(parameter: Parameter) -> float:
+    """For a start. Zero has no log."""
+    return -1e100 if parameter.may_be_negative else 1e-100
+
+
 def _spread_out(parameter: Parameter, assessment: Assessment) -> Parameter:
     """Even in logs between the bounds, with a plausible range in place of an open end."""
+    if parameter.may_be_negative:
+        return parameter  # Its prior is proper, and has no logs to be even in.
     typical = max(assessment.catches) * 10 if parameter.name in ("K", "cat0") else 0.3
     upper = parameter.upper if parameter.upper < math.inf else 100 * max(typical, parameter.lower)
     lower = parameter.lower or min(typical, upper) / 1000
@@ -31,7 +39,7 @@ def spread_draws(assessment: Assessment, seeds: Array, purpose: Purpose) -> Arra
         free[row] = Truncated(_spread_out(parameter, assessment)).quantile(shares[row])
         prior = Truncated(replace(parameter, prior=assessment.marginal_prior(parameter.name)))
         if 0 < prior.mass < math.inf:
-            free[row, ::2] = np.clip(prior.quantile(shares[row, ::2]), 1e-100, 1e100)
+            free[row, ::2] = np.clip(prior.quantile(shares[row, ::2]), least_value(parameter), 1e100)
     return free
 
 

@@ -10,7 +10,7 @@ from bsp_cli.inference.autocorrelation import Mixing, geweke_scores
 from bsp_cli.inference.criteria import Dic, dic_of
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.marginals import Marginal, bin_of, marginal_of
-from bsp_cli.inference.tally import RunningMoments
+from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import errors_of
 from bsp_cli.model.posterior import history_of
@@ -68,7 +68,7 @@ def quantities(assessment: Assessment, sample: Sample) -> Iterator[tuple[str, Ar
             yield name, np.divide(assessment.catches[-1], below, out=np.zeros(len(sample)), where=below != 0)
         elif name in sample.columns or name not in (*assessment.names, "n", "cat0"):
             yield name, sample.quantity(name)
-    yield from ((name, sample.columns[name]) for name in assessment.deviations.values())
+    yield from ((name, sample.columns[name]) for name in assessment.latent_names)
 
 
 def chains_by_quantity(assessment: Assessment, sample: Sample) -> dict[str, Array]:

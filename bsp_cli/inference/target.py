@@ -11,7 +11,7 @@ from bsp_cli.inference.mixture import Mixture
 from bsp_cli.inference.mode import TOO_PESSIMISTIC
 from bsp_cli.inference.starts import candidates
 from bsp_cli.kernels.layout import CANDIDATES, WIDTH, KalmanProposal, Target, Workspace
-from bsp_cli.kernels.target import densities
+from bsp_cli.kernels.sampler.target import densities
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior, history_of
 from bsp_cli.model.sample import Array, Sample
@@ -72,7 +72,7 @@ class Space:
     def points_at(self, free: Array, depletions: Array) -> Array:
         """With each q set to put a stock of the given depletion through its series."""
         model, free = self.assessment, free.copy()
-        capacity = self.posterior.values(free)[0]
+        capacity = self.posterior.values(free)[model.names.index("K")]
         names, levels = model.estimated_names, []
         for number, (index, depletion) in enumerate(zip(model.indices, depletions, strict=True), 1):
             level = np.log(index.values).mean() - np.log(depletion)

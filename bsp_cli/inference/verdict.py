@@ -1,11 +1,12 @@
 """Whether a sample has converged. Every sampler, refit and sweep is judged here, and nowhere else."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from bsp_cli.inference import autocorrelation, weights
 from bsp_cli.inference.autocorrelation import Mixing
-from bsp_cli.inference.tally import RunningMoments
+from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.settings import Terms
 
 LARGEST_MISSED = 0.005
 LARGEST_EDGE_SHARE = 1e-4
@@ -44,8 +45,8 @@ class Convergence:
     def is_the_samplers_fault(self) -> bool:
         return bool(self.unmet) or self.has_missed or self.on_edge > LARGEST_EDGE_SHARE
 
-    def failed_checks(self, limit: str = "the limit on the objective") -> list[str]:
-        """The checks that failed. `limit` is what the user's file calls the largest objective."""
+    def failed_checks(self, terms: Terms | None = None) -> list[str]:
+        limit = (terms or Terms()).words.get("largest objective", "the limit on the objective")
         checks = [
             (
                 self.has_missed,
@@ -55,3 +56,26 @@ class Convergence:
             (self.on_edge > LARGEST_EDGE_SHARE, f"{self.on_edge:.2%} of the posterior is on the grid's edge"),
         ]
         return [*self.unmet, *(check for failed, check in checks if failed), *self.overflows]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How a sample was made, the convergence checks that it failed, and what else its user should know."""
+
+    method: str
+    tried: int
+    failed_checks: list[str]
+    warnings: list[str] = field(default_factory=list)
+    advice: str = ""
+
+    @property
+    def converged(self) -> bool:
+        return not self.failed_checks
+
+    def with_warnings(self, more: list[str]) -> "Verdict":
+        return replace(self, warnings=[*self.warnings, *more])
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether it has the original's fault."""
+        return "original" in self.method

@@ -124,3 +124,16 @@ def pareto_k(heaviest_log_weights: Array, count: int) -> float | None:
     belief = np.exp(profile - profile.max())
     shape = np.log1p(-np.sum(thetas * belief) / belief.sum() * excess).mean()
     return float((size * shape + 5) / (size + 10))
+
+
+def log_mean_weight(weights: Spread, tried: int) -> tuple[float, float]:
+    """With its Monte Carlo error. A draw that was `tried` and not kept has a weight of zero."""
+    return weights.log_sum - math.log(tried), math.sqrt(max(1 / weights.effective_size - 1 / tried, 0))
+
+
+def share_done(weights: Spread) -> float:
+    """Of the draws that the stopping rule will need, going by those so far."""
+    if not weights.count:
+        return 0.0
+    shares = weights.count / FEWEST_SAVED, weights.effective_size / FEWEST_EFFECTIVE
+    return min(*shares, LARGEST_SHARE / weights.largest_share)

@@ -63,7 +63,8 @@ SERIES = _record("first stop scaled_by sigma q weighted_q even")
 POINT = _record("row first_alike", "log_index fixed scaled")
 # Each time, the two steps and the fading are lessened by a share between the least and 1.
 MOVE = _record("", "point_step noise_step least_share fading")
-AXIS = _record("row", "lower upper log_lower log_upper wall log_slope")
+# `low` and `high` are the bounds in logs, or in units if `unit` is not zero.
+AXIS = _record("row", "lower upper low high wall log_slope unit")
 PATH = np.dtype(
     _lanes("first expected log_biomass standard cost", CANDIDATES)
     + [("fading", "f8"), ("finds_noise", "i8"), ("passes", "i8")]

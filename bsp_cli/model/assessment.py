@@ -1,11 +1,16 @@
 """An assessment: the data, the model and the priors."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, fields
 from enum import StrEnum
+from typing import Any, NamedTuple
 
+from bsp_cli.errors import InputError
+from bsp_cli.model.checks import mistakes_in
+from bsp_cli.model.parameters import Parameter, default_parameter, kind_and_series
 from bsp_cli.model.priors import JointPrior, Prior
-from bsp_cli.model.weighting import Weighting
+from bsp_cli.model.weighting import WEIGHTINGS_BY_NAME, Weighting
 
 
 class Curve(StrEnum):
@@ -41,43 +46,79 @@ class Index:
 
 
 @dataclass(frozen=True)
-class Parameter:
-    """With no prior, it is fixed at `value`. Otherwise `value` is where the search starts, if anywhere."""
+class LatentBlock:
+    """An unknown for each of some years. Its law is in `latent`, with an sd of `scale` plus that year's extra."""
 
     name: str
-    value: float | None = None
-    prior: Prior | None = None
-    lower: float = 0.0
-    upper: float = math.inf
-    log_scale: bool = True
+    years: range
+    scale: str
+    extra_sds: tuple[tuple[int, float], ...] = ()
+
+    @property
+    def names(self) -> dict[int, str]:
+        return {year: f"{self.name}_{year}" for year in self.years}
 
 
-def kind_and_series(name: str) -> tuple[str, int | None]:
-    """Of a series' own parameter, such as q_2, the place of that series among the indices."""
-    kind, _, number = name.rpartition("_")
-    return (kind, int(number) - 1) if number.isdigit() and kind != "deviation" else (name, None)
+class Setting(NamedTuple):
+    """A key under [model]. With no `choices`, its type is its default's: a flag, an amount, or amounts by year.
+
+    `says` is what `check` and the report add when it is not at its default.
+    """
+
+    key: str
+    default: Any
+    choices: Mapping[str, Any] | None = None
+    says: str = ""
+
+
+def _setting(key: str, default: Any, choices: Mapping[str, Any] | None = None, says: str = "") -> Any:
+    """From this alone, a field is read from the run file, written to it, swept, described and digested."""
+    return field(default=default, metadata={"setting": Setting(key, default, choices, says)})
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """`catches` run up to the last of `years`; any years before them take the catch cat0.
+    """`catches` run up to the last of `years`; any years before them take the catch cat0. Nonsense is refused.
 
-    Parameters come in the order K, alpha, r, cat0, n, the variance parameters, the catchabilities,
-    sigma_process. A series with no parameter q_1, q_2, ... takes the shortcut for q. Under a joint prior, r and n
-    have uniform ones. `extra_process_sds` are added to sigma_process for the biomass at the start of their years.
+    Parameters may be given in any order, and one that the model needs and lacks takes its default prior. A series with
+    no parameter q_1, q_2, ... takes the shortcut for q, and sigma_process brings process error. Under a joint prior,
+    r and n have uniform ones. `extra_process_sds` are added to sigma_process at the start of their years.
     """
 
     years: range
     catches: tuple[float, ...]
     indices: tuple[Index, ...]
-    parameters: tuple[Parameter, ...]
-    weighting: Weighting
-    curve: Curve = Curve.SCHAEFER
-    continuous: bool = False
+    parameters: tuple[Parameter, ...] = ()
+    _: KW_ONLY
     joint_prior: JointPrior | None = None
     largest_objective: float = math.inf
-    alpha_of_bmsy: bool = False
-    extra_process_sds: tuple[tuple[int, float], ...] = ()
+    curve: Curve = _setting("curve", Curve.SCHAEFER, {curve.value: curve for curve in Curve})
+    continuous: bool = _setting("time", False, {"discrete": False, "continuous": True})
+    weighting: Weighting = _setting("variance", WEIGHTINGS_BY_NAME["per-series"], WEIGHTINGS_BY_NAME)
+    alpha_of_bmsy: bool = _setting(
+        "alpha_share_of", False, {"K": False, "Bmsy": True}, "alpha is the first biomass as a share of Bmsy."
+    )
+    extra_process_sds: tuple[tuple[int, float], ...] = _setting("extra_process_sd", ())
+
+    def __post_init__(self) -> None:
+        places, largest = self._is_needed(), max(self.catches, default=0.0)
+        lacking = [default_parameter(n, largest) for n, needed in places.items() if needed and n not in self.names]
+        order = {name: place for place, name in enumerate(places)}
+        parameters = sorted([*self.parameters, *lacking], key=lambda parameter: order.get(parameter.name, -1))
+        object.__setattr__(self, "parameters", tuple(parameters))
+        if mistakes := list(mistakes_in(self, places)):
+            raise InputError("\n".join(mistakes))
+
+    def _is_needed(self) -> dict[str, bool]:
+        """For each parameter that this model may have, in the order of the original's files."""
+        count = len(self.indices)
+        return (
+            {"K": True, "alpha": True, "r": True, "cat0": self.unrecorded_years > 0}
+            | ({"n": True} if self.curve.has_shape else {})
+            | dict.fromkeys(self.weighting.parameter_names(count), True)
+            | {f"q_{number}": False for number in range(1, count + 1)}
+            | {"sigma_process": False}
+        )
 
     @property
     def names(self) -> list[str]:
@@ -96,18 +137,30 @@ class Assessment:
         return "sigma_process" in self.names
 
     @property
+    def latent_blocks(self) -> dict[str, LatentBlock]:
+        """By name. There is a process deviation at the start of each year, and at the end of the last."""
+        edges = range(self.years.start, self.years.stop + 1)
+        blocks = [LatentBlock("deviation", edges, "sigma_process", self.extra_process_sds)]
+        return {block.name: block for block in blocks if block.scale in self.names}
+
+    @property
+    def latent_names(self) -> list[str]:
+        return [name for block in self.latent_blocks.values() for name in block.names.values()]
+
+    @property
+    def needs_mcmc(self) -> bool:
+        """Latent values are too many for a mode, a grid or importance sampling."""
+        return bool(self.latent_blocks)
+
+    @property
     def deviations(self) -> dict[int, str]:
-        """The name of the process deviation at the start of each year, and at the end of the last."""
-        years = range(self.years.start, self.years.stop + 1) if self.has_process_error else ()
-        return {year: f"deviation_{year}" for year in years}
+        """The name of each year's process deviation."""
+        return self.latent_blocks["deviation"].names if self.has_process_error else {}
 
     @property
     def value_names(self) -> list[str]:
         """All that fixes a draw's history."""
-        return [*self.names, *self.deviations.values()]
-
-    def extra_process_sd(self, year: int) -> float:
-        return dict(self.extra_process_sds).get(year, 0.0)
+        return [*self.names, *self.latent_names]
 
     @property
     def unrecorded_years(self) -> int:
@@ -121,3 +174,14 @@ class Assessment:
             return self.joint_prior.marginal(name)
         parameter = self.parameter(name)
         return parameter.prior if parameter else None
+
+    def display_name(self, name: str) -> str:
+        """A parameter's name, with its series' name if that has one."""
+        place = kind_and_series(name)[1]
+        if place is None or (series := self.indices[place].name) == str(place + 1):
+            return name
+        return f"{name} ({series})"
+
+
+# By the name of the field.
+SETTINGS: dict[str, Setting] = {one.name: one.metadata["setting"] for one in fields(Assessment) if one.metadata}

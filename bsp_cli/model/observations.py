@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # Its `special` is slow to import, and so loads only when used.
 
-from bsp_cli.kernels.maths import HALF_LOG_2PI
+from bsp_cli.kernels.support.maths import HALF_LOG_2PI
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import History
 from bsp_cli.model.random import Purpose, uniforms

@@ -1,7 +1,7 @@
 """An assessment's objective, and what follows from a set of parameter values.
 
 Matrices have one column for each draw. `free` has a row for each estimated parameter, and `values` one for
-every parameter and process deviation.
+every parameter and latent value.
 """
 
 import threading
@@ -11,7 +11,7 @@ import numpy as np
 
 from bsp_cli.kernels import layout
 from bsp_cli.kernels.layout import WIDTH, Array, Tables, Workspace
-from bsp_cli.kernels.objective import evaluate
+from bsp_cli.kernels.model.objective import evaluate
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import STOCK_COLUMNS, Sample
 from bsp_cli.model.tables import tables_of
@@ -45,7 +45,7 @@ class Posterior:
             self.tables.priors["lower"], self.tables.priors["upper"] = -np.inf, np.inf
         self._dynamics = self.tables._replace(priors=self.tables.priors[:0], series=self.tables.series[:0])
         fixed = [np.nan if p.prior else p.value for p in assessment.parameters]
-        self._fixed = np.array(fixed + [0.0] * len(assessment.deviations), float)
+        self._fixed = np.array(fixed + [0.0] * len(assessment.latent_names), float)
         self._is_fixed = ~np.isnan(self._fixed)
         self._of_thread = threading.local()
 
@@ -103,7 +103,7 @@ class Posterior:
             for detail, out in zip(details, whole, strict=True):
                 out[:, first : first + WIDTH] = detail[:, : block.shape[1]]
         with np.errstate(all="ignore"):
-            biomass *= values[0]
+            biomass *= values[self.assessment.names.index("K")]
             edges, means = np.split(biomass, [years + 1])
             return History(edges, means, rate, residual, 1 / precision, np.exp(log_q), np.sqrt(spread))
 

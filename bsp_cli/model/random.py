@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from bsp_cli.kernels.layout import Array
-from bsp_cli.kernels.random import fill_rows
+from bsp_cli.kernels.support.random import fill_rows
 
 SEED_RANGE = 2**31
 

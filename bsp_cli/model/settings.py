@@ -1,7 +1,11 @@
-"""How an assessment is sampled, and what is projected from it."""
+"""How an assessment is sampled, what is projected from it, and what its user calls those settings."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
+
+DEFAULT_SEED = 210
+DEFAULT_COUNT = 1_000_000
 
 
 class Importance(StrEnum):
@@ -72,3 +76,17 @@ class ProjectionSettings:
     @property
     def asks_anything(self) -> bool:
         return bool(self.policies or self.target)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The run file's name, and its own words for the settings that messages mention."""
+
+    file: str = ""
+    words: Mapping[str, str] = field(default_factory=dict)
+
+    def __call__(self, setting: str) -> str:
+        return self.words.get(setting, setting)
+
+    def command(self, stage: str) -> str:
+        return f'`bsp {stage} "{self.file}"`' if " " in self.file else f"`bsp {stage} {self.file}`"

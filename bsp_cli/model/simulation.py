@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from bsp_cli.errors import InputError
-from bsp_cli.kernels.history import process_sd
 from bsp_cli.model.assessment import Assessment, Index
+from bsp_cli.model.latent import from_noise
 from bsp_cli.model.posterior import History, Posterior
 from bsp_cli.model.prior_draws import PriorDraws, within_bounds
 from bsp_cli.model.random import Purpose, normals, uniforms
@@ -41,10 +41,10 @@ def true_values(assessment: Assessment, given: Mapping[str, float], seed: int, s
         columns |= {parameter.name: row for parameter, row in zip(drawn, free, strict=True)}
         possible = within_bounds(drawn, free)
     noise = normals(
-        uniforms(-0.5 - seed, _TRIES, Purpose.SIMULATION)[:, 0], len(assessment.deviations), Purpose.SIMULATION
+        uniforms(-0.5 - seed, _TRIES, Purpose.SIMULATION)[:, 0], len(assessment.latent_names), Purpose.SIMULATION
     )
-    for (year, name), row in zip(assessment.deviations.items(), noise, strict=True):
-        columns[name] = process_sd(columns["sigma_process"], assessment.extra_process_sd(year)) * row
+    latent = from_noise(assessment.latent_blocks.values(), columns, noise)[0]
+    columns |= zip(assessment.latent_names, latent, strict=True)
     if survive:
         values = np.array([columns[name] for name in assessment.value_names])
         possible &= Posterior(assessment, bounded=False).history(values).biomass[-1] > 0
@@ -52,7 +52,7 @@ def true_values(assessment: Assessment, given: Mapping[str, float], seed: int, s
         raise InputError("With these values the catches crash the stock. Raise K or r with --set, or use --fishing.")
     truth = {name: float(column[possible.argmax()]) for name, column in columns.items()}
     defaults = {name: RESIDUAL_SD if name == "sigma" else 1 / truth["K"] for name in extra_names(assessment)}
-    return {name: (defaults | truth)[name] for name in [*assessment.names, *defaults, *assessment.deviations.values()]}
+    return {name: (defaults | truth)[name] for name in [*assessment.names, *defaults, *assessment.latent_names]}
 
 
 def _true_history(assessment: Assessment, truth: Mapping[str, float]) -> History:

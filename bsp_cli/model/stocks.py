@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bsp_cli.kernels import layout
-from bsp_cli.kernels.continuous import HIGHEST_RATE
 from bsp_cli.kernels.layout import WIDTH, Array
-from bsp_cli.kernels.objective import advance_blocks
+from bsp_cli.kernels.model.continuous import HIGHEST_RATE
+from bsp_cli.kernels.model.objective import advance_blocks
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.tables import model_table
 

@@ -7,7 +7,9 @@ import numpy as np
 
 from bsp_cli.kernels import layout
 from bsp_cli.kernels.layout import ABSENT, Array, Tables
-from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter, Timing
+from bsp_cli.model.assessment import Assessment, Curve, Index, Timing
+from bsp_cli.model.latent import extra_sds
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, JointPrior, student_log_normaliser
 
 # The original counts this constant twice in each lognormal prior, and its printed objective is kept.
@@ -88,12 +90,12 @@ def tables_of(assessment: Assessment) -> Tables:
     catches = np.array((0.0,) * assessment.unrecorded_years + assessment.catches, float)
     priors = prior_table(assessment.parameters, LOGNORMAL_SURPLUS)
     joint = joint_table(assessment.joint_prior)
-    extra_sds = np.array([assessment.extra_process_sd(year) for year in assessment.deviations], float)
+    deviations = assessment.latent_blocks.get("deviation")
     return Tables(
         assessment.continuous or None,
         model_table(assessment),
         catches,
-        extra_sds,
+        extra_sds(deviations) if deviations else np.zeros(0),
         priors,
         joint,
         *_index_tables(assessment),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.sample import Array
 

@@ -19,9 +19,9 @@ class Weighting:
     def uses_cv(self) -> bool:
         return self.cv_role != "ignored"
 
-    @property
-    def divides_by_cv(self) -> bool:
-        return self.uses_cv and not (self.cv_role == "fixed part" and self.scaled_by != "nothing")
+    def allows_cv(self, cv: float) -> bool:
+        """A CV of zero will do where a sigma is added to it."""
+        return cv > 0 or (cv == 0 and self.cv_role == "fixed part" and self.scaled_by != "nothing")
 
     @property
     def fewest_points(self) -> int:
@@ -61,3 +61,4 @@ WEIGHTINGS = (
     Weighting("cv-plus-shared", "CV squared, plus one sigma squared", "shared sigma", "fixed part"),
     Weighting("shared", "all series share one sigma", "shared sigma"),
 )
+WEIGHTINGS_BY_NAME = {weighting.name: weighting for weighting in WEIGHTINGS}

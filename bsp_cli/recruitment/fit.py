@@ -1,18 +1,17 @@
-"""Everything that is reported of one model under one set of priors."""
+"""Everything that is reported of one model under one set of priors, and the models' ranking."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from bsp_cli.inference.criteria import Dic
+from bsp_cli.inference.criteria import Dic, behind_best
 from bsp_cli.inference.marginals import marginal_of
 from bsp_cli.inference.weights import Spread
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.sample import Array
 from bsp_cli.recruitment.bands import Bands, bands_of
-from bsp_cli.recruitment.deviance import dic_and_error
-from bsp_cli.recruitment.leave_one_out import LeftOut, leave_one_out
+from bsp_cli.recruitment.criteria import LeftOut, dic_and_error, leave_one_out
 from bsp_cli.recruitment.maximum import Maximum, maximum_of
 from bsp_cli.recruitment.model import Model
 from bsp_cli.recruitment.priors import PriorSet
@@ -85,3 +84,32 @@ def fit(model: Model, priors: PriorSet, seed: int) -> CurveFit:
         pareto_k=draws.pareto_k,
         failed_checks=draws.failed_checks,
     )
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """A rank is None where its score cannot be trusted. `behind` is in LOOIC, from the best model's."""
+
+    fit: CurveFit
+    by_dic: int | None
+    by_loo: int | None
+    behind: float
+    behind_error: float
+
+
+def ranked(fits: list[CurveFit]) -> list[Ranked]:
+    """Best DIC first. The fits share their data and their set of priors."""
+    by_dic = sorted(fits, key=lambda fit: (bool(fit.failed_checks), fit.dic.value))
+    sound = [fit for fit in by_dic if not fit.failed_checks and not fit.left_out.unsound]
+    by_loo = sorted(sound, key=lambda fit: fit.left_out.looic)
+    places = {id(fit): place for place, fit in enumerate(by_loo, 1)}
+
+    def behind(fit: CurveFit) -> tuple[float, float]:
+        if id(fit) not in places:
+            return math.nan, math.nan
+        return behind_best(fit.left_out.score.by_point, by_loo[0].left_out.score.by_point)
+
+    return [
+        Ranked(fit, None if fit.failed_checks else place, places.get(id(fit)), *behind(fit))
+        for place, fit in enumerate(by_dic, 1)
+    ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsp_cli.inference.derivatives import differences, steps_for
+from bsp_cli.inference.newton import differences, steps_for
 from bsp_cli.model.sample import Array
 from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.model import Model

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
 from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.model import Model

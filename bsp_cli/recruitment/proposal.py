@@ -7,12 +7,11 @@ import numpy as np
 
 from bsp_cli.inference.adapt import LogDensity, adapt, first_mixture
 from bsp_cli.inference.coordinates import bounds_of
-from bsp_cli.inference.derivatives import Function, steps_for
 from bsp_cli.inference.mixture import Mixture
 from bsp_cli.inference.mixture_fit import fit_mixture
-from bsp_cli.inference.newton import minimise
+from bsp_cli.inference.newton import Function, minimise, steps_for
 from bsp_cli.inference.tempering import Terrain, tempered
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.random import Purpose, Stream, uniforms
 from bsp_cli.model.sample import Array
 from bsp_cli.model.truncated import Truncated

@@ -8,7 +8,7 @@ import numpy as np
 
 from bsp_cli.errors import InputError
 from bsp_cli.inference.coverage import Reach
-from bsp_cli.inference.overflow import extreme_weights, overflows
+from bsp_cli.inference.moments import extreme_weights, overflows
 from bsp_cli.inference.verdict import LARGEST_MISSED, Convergence
 from bsp_cli.inference.weights import Spread, failed_checks, pareto_k
 from bsp_cli.model.random import Purpose, Stream, distinct_seeds

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bsp_cli.inference.coordinates import Unbounded
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.prior_draws import log_prior
 from bsp_cli.model.sample import Array
 from bsp_cli.model.truncated import Truncated

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from bsp_cli.advice.kobe import percentages
-from bsp_cli.files.decision_files import KOBE_LABELS, indicator_labels, policy_name
+from bsp_cli.formats.legacy.decision_files import KOBE_LABELS, indicator_labels, policy_name
 from bsp_cli.model.settings import Condition
-from bsp_cli.report.evidence import ReportContent
+from bsp_cli.report.content import ReportContent
 from bsp_cli.report.parts import Cell, Table, rounded
 
 _MEANINGS = {

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.model.assessment import Assessment, Parameter
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.prior_draws import jointly_drawn
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.truncated import Truncated

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from bsp_cli.diagnostics.findings import Diagnosis, Variant
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR
 from bsp_cli.model.sample import HEADLINE
+from bsp_cli.report.content import ReportContent
 from bsp_cli.report.diagnosis_charts import hindcast_charts, influence_charts, retrospective_charts, variant_name
-from bsp_cli.report.evidence import ReportContent
 from bsp_cli.report.parts import Block, Cell, Table, rounded
 
 
@@ -63,7 +63,8 @@ def diagnosis_blocks(content: ReportContent) -> list[Block]:
         "medians come from resampled draws, and may differ slightly from those under Estimates."
     )
     learning = [
-        [run.display_name(one.name), _figure(one.mean_ratio), _figure(one.squared_cv_ratio)] for one in found.learning
+        [run.assessment.display_name(one.name), _figure(one.mean_ratio), _figure(one.squared_cv_ratio)]
+        for one in found.learning
     ]
     hindcasts = hindcast_charts(run, found)
     return [

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from bsp_cli.diagnostics.findings import PATHS, Diagnosis, SeriesFit, Variant
-from bsp_cli.files.run import Run
+from bsp_cli.formats.run import Run
 from bsp_cli.report import panels
 from bsp_cli.report.parts import Chart, Numbers, in_pages
 

@@ -9,12 +9,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bsp_cli.inference.trajectories import SPREAD, Band
 from bsp_cli.model.assessment import Index
 from bsp_cli.model.observations import errors_of, series_rows
 from bsp_cli.model.random import Purpose, normals
 from bsp_cli.model.tables import biomass_rows
 from bsp_cli.report import panels
-from bsp_cli.report.evidence import SPREAD, Band, ReportContent
+from bsp_cli.report.content import ReportContent
 from bsp_cli.report.parts import Chart, Numbers, in_pages
 from bsp_cli.report.wording import TIMINGS
 
@@ -30,9 +31,11 @@ class FittedSeries(NamedTuple):
 
 
 def _fits(content: ReportContent) -> Iterator[FittedSeries]:
-    model, history = content.run.assessment, content.history
+    model, history = content.run.assessment, content.fit.history
     errors, biomass = errors_of(model, history), history.levels
-    noise = normals(content.own_seeds, len(errors.residual), Purpose.PREDICTION) * np.sqrt(errors.variance)
+    noise = normals(content.fit.subsample.own_seeds, len(errors.residual), Purpose.PREDICTION) * np.sqrt(
+        errors.variance
+    )
     for number, (index, rows) in enumerate(zip(model.indices, series_rows(model), strict=True), 1):
         at_points = np.array(index.values)[:, None] * np.exp(-errors.residual[rows])
         q = at_points[0] / biomass[biomass_rows(model.years, index)[0]]

@@ -1,10 +1,10 @@
 """What went into the run, so that a reader can check it and repeat it."""
 
 from bsp_cli import __version__
-from bsp_cli.files.decision_files import policy_name
-from bsp_cli.files.run import Run
+from bsp_cli.formats.legacy.decision_files import policy_name
+from bsp_cli.formats.run import Run
 from bsp_cli.report import wording
-from bsp_cli.report.evidence import ReportContent
+from bsp_cli.report.content import ReportContent
 from bsp_cli.report.parts import Block, Table
 
 
@@ -24,13 +24,13 @@ def _data(run: Run) -> list[Table]:
 
 
 def _provenance(content: ReportContent) -> Table:
-    run, record = content.run, content.record
+    run, seed = content.run, content.fit.seed
     no_seed = "none: a grid needs none" if content.verdict.method == "grid" else "not known: the seed file is not bsp's"
     rows = [
-        ["Run", run.outputs.label],
-        ["Files read", ", ".join(dict.fromkeys(source.name for source in run.sources))],
-        ["Sampled by", f"bsp {content.verdict.method}, version {record.version}"],
-        ["Seed", no_seed if record.seed is None else str(record.seed)],
+        ["Run", run.label],
+        ["Files read", ", ".join(dict.fromkeys(source.name for source in run.sources)) or "none"],
+        ["Sampled by", f"bsp {content.verdict.method}, version {content.version}"],
+        ["Seed", no_seed if seed is None else str(seed)],
         ["Reported by", f"bsp version {__version__}"],
     ]
     return Table("Files, version and seed", [], rows, left=2)

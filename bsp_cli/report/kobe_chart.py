@@ -9,7 +9,7 @@ from matplotlib.patches import Rectangle
 
 from bsp_cli.model.sample import Sample
 from bsp_cli.report import panels
-from bsp_cli.report.evidence import ReportContent
+from bsp_cli.report.content import ReportContent
 from bsp_cli.report.parts import Chart, Numbers, Table
 
 
@@ -36,14 +36,14 @@ def _chances(sample: Sample) -> dict[Quadrant, float]:
 
 
 def quadrant_table(content: ReportContent) -> Table:
-    rows = [[one.name.title(), one.meaning, f"{chance:.1%}"] for one, chance in _chances(content.sample).items()]
+    rows = [[one.name.title(), one.meaning, f"{chance:.1%}"] for one, chance in _chances(content.fit.sample).items()]
     return Table(f"Status in {content.run.assessment.years[-1]}", ["Quadrant", "Meaning", "Chance"], rows, left=2)
 
 
 def kobe_chart(content: ReportContent) -> Chart:
-    years, chances = content.run.assessment.years, _chances(content.sample)
-    biomass, rate = content.trajectories["B/Bmsy"].median[1:], content.trajectories["F/Fmsy"].median
-    cloud = content.draws.quantity("Bcur/Bmsy"), content.draws.quantity("Fcur/Fmsy")
+    years, chances = content.run.assessment.years, _chances(content.fit.sample)
+    biomass, rate = content.fit.trajectories["B/Bmsy"].median[1:], content.fit.trajectories["F/Fmsy"].median
+    cloud = content.fit.subsample.draws.quantity("Bcur/Bmsy"), content.fit.subsample.draws.quantity("Fcur/Fmsy")
     right, top = (
         1.12 * max(1.8, path.max(), min(np.quantile(points, 0.99), 3 * max(path.max(), 1)))
         for path, points in zip((biomass, rate), cloud, strict=True)
@@ -76,7 +76,7 @@ def kobe_chart(content: ReportContent) -> Chart:
     caption = (
         f"Each year's F against the biomass at that year's end, so the last point is the median of Bcur/Bmsy and of "
         f"Fcur/Fmsy. The key gives each quadrant's chance in {years[-1]}, from the whole sample. The cloud is "
-        f"{len(content.draws):,} draws" + (f", with {outside:,} beyond the axes." if outside else ".")
+        f"{len(content.fit.subsample.draws):,} draws" + (f", with {outside:,} beyond the axes." if outside else ".")
     )
     ratios = ["B_over_Bmsy", "F_over_Fmsy"]
     numbers: dict[str, Numbers] = {

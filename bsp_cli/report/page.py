@@ -1,21 +1,72 @@
-"""The sections as one HTML file, which needs nothing beside it."""
+"""The report's sections in order, and the one HTML file that holds them and needs nothing beside it."""
 
 import base64
 import re
 
 import jinja2
 
-from bsp_cli.files.hist_files import marks_of
-from bsp_cli.report.diagnosis_blocks import diagnosis_warnings
-from bsp_cli.report.evidence import ReportContent
-from bsp_cli.report.parts import Section, charts_of
-from bsp_cli.report.stock_status import status_sentences
+from bsp_cli.formats.legacy.decision_files import quota_sentence
+from bsp_cli.formats.legacy.hist_files import marks_of
+from bsp_cli.inference.progress import Watcher
+from bsp_cli.report.advice_tables import decision_tables, kobe_matrices
+from bsp_cli.report.content import ReportContent
+from bsp_cli.report.diagnosis_blocks import diagnosis_blocks, diagnosis_warnings
+from bsp_cli.report.fit_charts import fit_charts
+from bsp_cli.report.inputs_blocks import inputs_blocks
+from bsp_cli.report.kobe_chart import kobe_chart, quadrant_table
+from bsp_cli.report.parameter_charts import parameter_blocks
+from bsp_cli.report.parts import Block, Section, charts_of, files_of
+from bsp_cli.report.projection_charts import projection_charts
+from bsp_cli.report.sampler_blocks import sampler_blocks
+from bsp_cli.report.stock_charts import catch_chart, deviations_chart, history_chart, production_chart
+from bsp_cli.report.stock_status import status_sentences, status_table
 
+_SHADING = (
+    "Cells are rounded to whole percentages, then shaded at 50, 60, 70, 80 and 90. So a cell that shows 60 may be "
+    "just short of 60%."
+)
 # Messages put commands between backticks. Any other backtick may be the user's own, and stays.
 _COMMAND = re.compile(r"`((?:bsp|sir) [^`]*)`")
 
 
-def page(content: ReportContent, sections: list[Section], files: dict[str, bytes]) -> bytes:
+def _advice(content: ReportContent) -> list[Section]:
+    run = content.run
+    units = run.units or "catch units"
+    known = [f"{catch:,.12g} {units} in {year}" for year, catch in run.projections.known_catches]
+    given = [f"Known catches come before any policy or quota: {'; '.join(known)}."] if known else []
+    quotas: list[Block] = [quota_sentence(found, run.units) for found in content.quotas]
+    if not run.projections.policies:
+        nothing = "This run has no policies, so it has no projections, decision tables or Kobe II matrices."
+        return [Section("Projections", [nothing, *(given if quotas else []), *quotas])]
+    start = f"Projections start in {run.assessment.years.stop}. A TAC is a yearly catch, in {units}."
+    return [
+        Section("Projections", [" ".join([start, *given]), *projection_charts(content)]),
+        Section("Decision tables", [*quotas, *decision_tables(content)]),
+        Section("Kobe II matrices", [_SHADING, *kobe_matrices(content)]),
+    ]
+
+
+def sections_of(content: ReportContent) -> list[Section]:
+    state_space = content.run.assessment.has_process_error
+    return [
+        Section("Estimates", [status_table(content)]),
+        Section("Catch", [catch_chart(content)]),
+        Section("Fit and residuals", fit_charts(content)),
+        Section("Priors and posteriors", parameter_blocks(content)),
+        Section("Biomass and fishing", [history_chart(content)]),
+        Section(
+            "Production", [production_chart(content), *([] if state_space else ["This model has no process error."])]
+        ),
+        *([Section("Process error", [deviations_chart(content)])] if state_space else []),
+        Section("Kobe plot", [kobe_chart(content), quadrant_table(content)]),
+        *_advice(content),
+        Section("The sampler", sampler_blocks(content)),
+        Section("Diagnostics", diagnosis_blocks(content)),
+        Section("Inputs", inputs_blocks(content)),
+    ]
+
+
+def _page(content: ReportContent, sections: list[Section], files: dict[str, bytes], folder: str) -> bytes:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("bsp_cli.report", "."),
         autoescape=True,
@@ -26,8 +77,8 @@ def page(content: ReportContent, sections: list[Section], files: dict[str, bytes
     environment.filters["split_at_commands"] = _COMMAND.split
     run, charts = content.run, charts_of(sections)
     text = environment.get_template("page.html").render(
-        title=run.title or f"Run {run.outputs.label}",
-        label=run.outputs.label,
+        title=run.title or f"Run {run.label}",
+        label=run.label,
         status=status_sentences(content),
         verdict=content.verdict,
         marks=marks_of(content.verdict),
@@ -35,6 +86,16 @@ def page(content: ReportContent, sections: list[Section], files: dict[str, bytes
         sections=sections,
         numbers={chart.name: number for number, chart in enumerate(charts, 1)},
         pictures={chart.name: base64.b64encode(files[f"{chart.name}.png"]).decode() for chart in charts},
-        folder=run.outputs("report_figure").name,
+        folder=folder,
     )
     return text.encode(errors="replace")
+
+
+def page_and_figures(content: ReportContent, watcher: Watcher, folder: str = "") -> tuple[bytes, dict[str, bytes]]:
+    """The figures' files go by their names. `folder` is where the page says that they are, if they will be saved."""
+    sections, files = sections_of(content), dict[str, bytes]()
+    with watcher.bar("Drawing", len(charts_of(sections))) as advance:
+        for done, chart in enumerate(charts_of(sections), 1):
+            files |= files_of(chart, content.verdict, ("png", "pdf") if folder else ("png",))
+            advance(done)
+    return _page(content, sections, files, folder), files

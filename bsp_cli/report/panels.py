@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
+from bsp_cli.inference.trajectories import Band
 from bsp_cli.model.sample import Array
-from bsp_cli.report.evidence import Band
 from bsp_cli.report.style import COLOURS, DASHES
 
 BLUE, RED, GREY = COLOURS[0], COLOURS[1], "#555555"

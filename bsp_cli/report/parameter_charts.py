@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from bsp_cli.files.run import Run
+from bsp_cli.formats.run import Run
 from bsp_cli.report import panels
+from bsp_cli.report.content import ReportContent
 from bsp_cli.report.densities import Densities, central_range, densities_of
-from bsp_cli.report.evidence import ReportContent
 from bsp_cli.report.parts import Block, Chart, Numbers, Table, in_pages, rounded
 from bsp_cli.report.stock_status import ESTIMATE_HEAD, estimate_cells
 
@@ -22,7 +22,7 @@ def _prior_chart(run: Run, every: Sequence[Densities]) -> Chart:
             centres = (one.edges[1:] + one.edges[:-1]) / 2
             (prior,) = axes.plot(centres, 100 * one.prior, color=panels.RED, linewidth=1.4, linestyle="--")
             axes.set(xscale="log" if one.in_logs else "linear", xlim=one.edges[[0, -1]])
-            if run.display_name(one.name) != one.name:  # It belongs to a series with a name of its own.
+            if run.assessment.display_name(one.name) != one.name:  # It belongs to a series with a name of its own.
                 number = int(one.name.rpartition("_")[2])
                 series = run.assessment.indices[number - 1].name
                 panels.title(axes, panels.series_label(number, series, panels.letters_in(axes)))
@@ -50,13 +50,13 @@ def _table(content: ReportContent, every: list[Densities]) -> Table:
         prior = "improper"
         if one.prior_spread is not None:
             prior = "{1} ({0} to {2})".format(*(rounded(value, 3) for value in one.prior_spread))
-        rows.append([content.run.display_name(one.name), prior, *estimate_cells(content, one.name)])
+        rows.append([content.run.assessment.display_name(one.name), prior, *estimate_cells(content, one.name)])
     head = ["Parameter", "Prior median (95% interval)", *ESTIMATE_HEAD]
     return Table("Estimated parameters: the prior, then the posterior", head, rows, left=2)
 
 
 def _joint_chart(content: ReportContent) -> Chart:
-    k, r = content.draws.matrix(["K", "r"])
+    k, r = content.fit.subsample.draws.matrix(["K", "r"])
     ranges = central_range(k), central_range(r)
 
     def draw() -> Figure:
@@ -82,7 +82,7 @@ def _joint_chart(content: ReportContent) -> Chart:
 
 def parameter_blocks(content: ReportContent) -> list[Block]:
     model = content.run.assessment
-    every = [densities_of(model, parameter, content.sample) for parameter in model.estimated]
+    every = [densities_of(model, parameter, content.fit.sample) for parameter in model.estimated]
     fixed = [name for name in ("K", "r") if not model.marginal_prior(name)]
     return [
         *in_pages(every, partial(_prior_chart, content.run)),

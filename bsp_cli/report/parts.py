@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeVar
 
 from matplotlib.figure import Figure
 
-from bsp_cli.files.hist_files import marks_of
-from bsp_cli.files.records import Verdict
-from bsp_cli.files.writing import comma_separated
+from bsp_cli.formats.legacy.hist_files import marks_of
+from bsp_cli.formats.writing import comma_separated
+from bsp_cli.inference.verdict import Verdict
 from bsp_cli.report.style import pictures
 
 MOST_PANELS = 15  # As many as are legible on one printed page.
@@ -80,17 +80,17 @@ def in_pages(items: Sequence[Item], chart: Callable[[Sequence[Item]], Chart]) ->
         yield one if page == 1 else replace(one, name=f"{one.name}_{page}", title=f"{one.title} (continued)")
 
 
-def files_of(chart: Chart, verdict: Verdict) -> dict[str, bytes]:
-    """These files travel without the page, so each carries any warning about the sample."""
-    mark = "; ".join(marks_of(verdict))
+def marked_figure(chart: Chart, verdict: Verdict) -> Figure:
+    """A figure travels without the page, so it carries any warning about the sample."""
+    figure = chart.draw()
+    if mark := "; ".join(marks_of(verdict)):
+        figure.text(0.995, 1 - 0.03 / figure.get_figheight(), mark, ha="right", va="top", color="#B00020")
+    return figure
 
-    def marked() -> Figure:
-        figure = chart.draw()
-        if mark:
-            figure.text(0.995, 1 - 0.03 / figure.get_figheight(), mark, ha="right", va="top", color="#B00020")
-        return figure
 
-    files = {f"{chart.name}.{kind}": data for kind, data in pictures(marked, ("png", "pdf")).items()}
+def files_of(chart: Chart, verdict: Verdict, kinds: Sequence[str]) -> dict[str, bytes]:
+    drawn, mark = pictures(lambda: marked_figure(chart, verdict), kinds), "; ".join(marks_of(verdict))
+    files = {f"{chart.name}.{kind}": data for kind, data in drawn.items()}
     for ending, (head, *rows) in chart.numbers.items():
         table = [[*head, "warning"], *([*row, mark] for row in rows)] if mark else [head, *rows]
         files[f"{chart.name}{ending}.csv"] = comma_separated(table)

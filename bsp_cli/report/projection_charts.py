@@ -10,9 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bsp_cli.advice.projection import process_deviations, project
-from bsp_cli.files.decision_files import policy_name
+from bsp_cli.formats.legacy.decision_files import policy_name
+from bsp_cli.inference.trajectories import SPREAD, Band
 from bsp_cli.report import panels
-from bsp_cli.report.evidence import SPREAD, Band, ReportContent
+from bsp_cli.report.content import ReportContent
 from bsp_cli.report.parts import Chart, Numbers, in_pages
 from bsp_cli.report.stock_charts import BAND_KEY, LABELS
 
@@ -33,9 +34,9 @@ class PolicyPath(NamedTuple):
 
 def _outcomes(content: ReportContent) -> Iterator[PolicyPath]:
     """Of end-of-year biomass, as in the decision tables. The ci files hold mid-year biomass instead."""
-    model, projections, draws = content.run.assessment, content.run.projections, content.draws
+    model, projections, draws = content.run.assessment, content.run.projections, content.fit.subsample.draws
     years = range(model.years.stop, model.years.stop + projections.horizons[-1])
-    deviations = process_deviations(model, draws, content.own_seeds, len(years))
+    deviations = process_deviations(model, draws, content.fit.subsample.own_seeds, len(years))
     for number, policy in enumerate(projections.policies, 1):
         future = project(model, projections, policy, draws, deviations)
         paths = future.end / draws.columns["Bmsy"], future.rate / draws.columns["Fmsy"]
@@ -65,7 +66,7 @@ def _medians_chart(content: ReportContent, outcomes: Sequence[PolicyPath]) -> Ch
     def draw() -> Figure:
         figure, grid = panels.panels(2, 2.9, key_rows=-(-(len(outcomes) + 1) // columns))
         for axes, name in zip(grid, _RATIOS, strict=True):
-            past = Band(*(part[-_PAST_YEARS:] for part in content.trajectories[name]))
+            past = Band(*(part[-_PAST_YEARS:] for part in content.fit.trajectories[name]))
             handles = axes.plot(past.places, past.median, color=panels.GREY, linewidth=2)
             for place, one in enumerate(outcomes):
                 ahead = _after(past, one.bands[name], 1)
@@ -90,7 +91,7 @@ def _bands_chart(content: ReportContent, top: float, outcomes: Sequence[PolicyPa
     def draw() -> Figure:
         figure, grid = panels.panels(len(outcomes), key_rows=1)
         for axes, one in zip(grid, outcomes, strict=True):
-            whole = _after(content.trajectories["B/Bmsy"], one.bands["B/Bmsy"], _PAST_YEARS)
+            whole = _after(content.fit.trajectories["B/Bmsy"], one.bands["B/Bmsy"], _PAST_YEARS)
             handles = panels.draw_band(axes, whole)
             panels.title(axes, one.label(panels.letters_in(axes)))
             _frame(axes, "B/Bmsy", whole, now, top)
@@ -105,7 +106,7 @@ def _bands_chart(content: ReportContent, top: float, outcomes: Sequence[PolicyPa
 
 
 def projection_charts(content: ReportContent) -> list[Chart]:
-    outcomes, past = list(_outcomes(content)), content.trajectories["B/Bmsy"]
+    outcomes, past = list(_outcomes(content)), content.fit.trajectories["B/Bmsy"]
     top = max(panels.band_top(_after(past, one.bands["B/Bmsy"], _PAST_YEARS)) for one in outcomes)
     return [
         *in_pages(outcomes, partial(_medians_chart, content)),

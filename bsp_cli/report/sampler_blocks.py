@@ -7,7 +7,7 @@ from bsp_cli.inference import autocorrelation, weights
 from bsp_cli.inference.summary import ChainChecks
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.report import panels
-from bsp_cli.report.evidence import ReportContent
+from bsp_cli.report.content import ReportContent
 from bsp_cli.report.parts import Block, Chart, Numbers, Table, rounded
 
 _TRACED = ("K", "r", "MSY", "Bcur/Bmsy", "Fcur/Fmsy", "sigma_process")
@@ -15,11 +15,11 @@ _POINTS = 300
 
 
 def _checks(content: ReportContent) -> Table:
-    moments, chains = content.summary.moments, content.summary.chains
+    moments, chains = content.fit.summary.moments, content.fit.summary.chains
     if chains:
         rows = [
             ["Chains", str(chains.count), ""],
-            ["Draws in each", f"{len(content.sample) // chains.count:,}", ""],
+            ["Draws in each", f"{len(content.fit.sample) // chains.count:,}", ""],
             ["Largest R-hat", f"{chains.largest_rhat:.3f}", f"under {autocorrelation.LARGEST_RHAT}"],
             ["Fewest effective draws", f"{int(chains.fewest_effective):,}", f"{autocorrelation.FEWEST_EFFECTIVE:,}"],
             ["DIC", f"{chains.dic.value:.1f}", ""],
@@ -34,15 +34,20 @@ def _checks(content: ReportContent) -> Table:
             ["Largest weight", f"{spread.largest_share:.3%}", f"at most {weights.LARGEST_SHARE:.1%}"],
             ["Pareto k", k, f"best at most {weights.LARGEST_PARETO_K}"],
         ]
-    rows.append(["Distinct draws among those resampled", f"{len(np.unique(content.draws.seeds)):,}", ""])
+    rows.append(["Distinct draws among those resampled", f"{len(np.unique(content.fit.subsample.draws.seeds)):,}", ""])
     return Table("Convergence checks", ["Check", "Value", "Needed"], rows)
 
 
 def _precision(content: ReportContent) -> Table:
-    run, chains, rows = content.run, content.summary.chains, []
+    run, chains, rows = content.run, content.fit.summary.chains, []
     for name in dict.fromkeys([*HEADLINE, *(parameter.name for parameter in run.assessment.estimated)]):
-        one = content.summary.marginals[name]
-        row = [run.display_name(name), rounded(one.mean), rounded(one.error, 2), f"{int(one.effective_size):,}"]
+        one = content.fit.summary.marginals[name]
+        row = [
+            run.assessment.display_name(name),
+            rounded(one.mean),
+            rounded(one.error, 2),
+            f"{int(one.effective_size):,}",
+        ]
         if chains and (mixing := chains.mixing.get(name)):
             rows.append(
                 [*row, f"{int(mixing.tail):,}", f"{mixing.rhat:.3f}", f"{max(chains.geweke[name], key=abs):.2f}"]
@@ -54,10 +59,10 @@ def _precision(content: ReportContent) -> Table:
 
 
 def _trace_chart(content: ReportContent, chains: ChainChecks) -> Chart:
-    length = len(content.sample) // chains.count
+    length = len(content.fit.sample) // chains.count
     kept = np.arange(0, length, -(-length // _POINTS))
     names = [name for name in _TRACED if name in chains.mixing] or list(chains.mixing)[:1]
-    traces = {name: content.sample.quantity(name).reshape(chains.count, -1)[:, kept] for name in names}
+    traces = {name: content.fit.sample.quantity(name).reshape(chains.count, -1)[:, kept] for name in names}
 
     def draw() -> Figure:
         figure, grid = panels.panels(len(traces), key_rows=-(-chains.count // 6))
@@ -79,9 +84,9 @@ def _trace_chart(content: ReportContent, chains: ChainChecks) -> Chart:
 
 
 def _weights_chart(content: ReportContent) -> Chart:
-    count = len(content.sample)
+    count = len(content.fit.sample)
     ranks = np.unique(np.geomspace(1, count, _POINTS).round().astype(int))
-    held = np.cumsum(np.sort(content.sample.weights)[::-1])[ranks - 1]
+    held = np.cumsum(np.sort(content.fit.sample.weights)[::-1])[ranks - 1]
 
     def draw() -> Figure:
         figure, (axes,) = panels.panels(1, 2.6, key_rows=1)
@@ -99,7 +104,7 @@ def _weights_chart(content: ReportContent) -> Chart:
 
 
 def sampler_blocks(content: ReportContent) -> list[Block]:
-    verdict, chains = content.verdict, content.summary.chains
+    verdict, chains = content.verdict, content.fit.summary.chains
     outcome = "passed its convergence checks" if verdict.converged else f"failed: {'; '.join(verdict.failed_checks)}"
     return [
         f"The sample comes from `bsp {verdict.method}`, and {outcome}.",

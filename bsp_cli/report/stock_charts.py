@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from bsp_cli.inference.trajectories import SPREAD, Band, spread_of
 from bsp_cli.model.stocks import Stocks
 from bsp_cli.report import panels
-from bsp_cli.report.evidence import SPREAD, Band, ReportContent, spread_of
+from bsp_cli.report.content import ReportContent
 from bsp_cli.report.panels import BANDS, BLUE, CUT_BANDS, GREY, RED
 from bsp_cli.report.parts import Chart, Numbers, rounded
 
@@ -30,7 +31,7 @@ def _catches(content: ReportContent) -> list[float]:
 def catch_chart(content: ReportContent) -> Chart:
     model, catches = content.run.assessment, _catches(content)
     years, unrecorded = model.years, model.unrecorded_years
-    low, _, msy, _, high = spread_of(content.summary.marginals["MSY"])
+    low, _, msy, _, high = spread_of(content.fit.summary.marginals["MSY"])
     top = max(*catches, min(high, 4 * max(catches)))  # An MSY far above every catch would flatten the bars.
 
     def draw() -> Figure:
@@ -62,7 +63,7 @@ def catch_chart(content: ReportContent) -> Chart:
 
 
 def history_chart(content: ReportContent) -> Chart:
-    run, trajectories = content.run, content.trajectories
+    run, trajectories = content.run, content.fit.trajectories
     years = run.assessment.years
 
     def draw() -> Figure:
@@ -88,13 +89,13 @@ def history_chart(content: ReportContent) -> Chart:
 
 
 def production_chart(content: ReportContent) -> Chart:
-    model, columns = content.run.assessment, content.draws.columns
+    model, columns = content.run.assessment, content.fit.subsample.draws.columns
     # A discrete year without fishing adds exactly P(B), whatever the model's own time step.
     stocks, shares = Stocks(replace(model, continuous=False), columns), np.linspace(0, 1, 51)
     surplus = [stocks.year(share * columns["K"], 0.0).end - share * columns["K"] for share in shares]
     curve, starts, catches = (
         Band.of(shares, np.array(surplus)),
-        content.trajectories["B/K"].median[:-1],
+        content.fit.trajectories["B/K"].median[:-1],
         _catches(content),
     )
 
@@ -125,7 +126,7 @@ def production_chart(content: ReportContent) -> Chart:
 
 def deviations_chart(content: ReportContent) -> Chart:
     names = content.run.assessment.deviations
-    spreads = [spread_of(content.summary.marginals[name]) for name in names.values()]
+    spreads = [spread_of(content.fit.summary.marginals[name]) for name in names.values()]
     band = Band(np.array(list(names)), np.array(spreads))
 
     def draw() -> Figure:

@@ -1,7 +1,8 @@
 """The stock's status, in two sentences and a table."""
 
+from bsp_cli.inference.trajectories import spread_of
 from bsp_cli.model.sample import HEADLINE
-from bsp_cli.report.evidence import ReportContent, spread_of
+from bsp_cli.report.content import ReportContent
 from bsp_cli.report.parts import Table, rounded
 
 _MEANINGS = {
@@ -22,10 +23,10 @@ ESTIMATE_HEAD = ("Mean", "2.5%", "10%", "Median", "90%", "97.5%")
 
 def status_sentences(content: ReportContent) -> str:
     def ratio(name: str, base: str) -> str:
-        low, _, median, _, high = (rounded(value, 3) for value in spread_of(content.summary.marginals[name]))
+        low, _, median, _, high = (rounded(value, 3) for value in spread_of(content.fit.summary.marginals[name]))
         return f"{median} times {base} (95% interval {low} to {high})"
 
-    year, chances = content.run.assessment.years[-1], content.summary.status
+    year, chances = content.run.assessment.years[-1], content.fit.summary.status
     return (
         f"At the end of {year}, the median estimate of biomass was {ratio('Bcur/Bmsy', 'Bmsy')}, and the chance "
         f"that it was below Bmsy is {chances['P(Bcur<Bmsy)']:.1%}. "
@@ -35,7 +36,7 @@ def status_sentences(content: ReportContent) -> str:
 
 
 def estimate_cells(content: ReportContent, name: str) -> list[str]:
-    marginal = content.summary.marginals[name]
+    marginal = content.fit.summary.marginals[name]
     return [rounded(value) for value in (marginal.mean, *spread_of(marginal))]
 
 

@@ -2,7 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
@@ -40,13 +41,20 @@ def plain_ticks(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(_tick))
 
 
-def pictures(draw: Callable[[], Figure], kinds: Sequence[str]) -> dict[str, bytes]:
-    """The same bytes every time, whatever the user's own matplotlib settings."""
-    made = {}
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Whatever the user's own matplotlib settings, which are put back afterwards."""
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_SETTINGS)  # type: ignore[arg-type, unused-ignore]
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        yield
+
+
+def pictures(draw: Callable[[], Figure], kinds: Sequence[str]) -> dict[str, bytes]:
+    """The same bytes every time."""
+    made = {}
+    with house_style():
         figure = draw()
         for kind in kinds:
             figure.savefig(file := io.BytesIO(), format=kind, dpi=300, **_SAVING[kind])

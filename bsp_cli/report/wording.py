@@ -2,9 +2,10 @@
 
 import math
 
-from bsp_cli.files.catch_file import year_list
-from bsp_cli.files.run import Run
-from bsp_cli.model.assessment import Assessment, Curve, Parameter, Timing
+from bsp_cli.formats.run import Run
+from bsp_cli.formats.tables.catches import year_list
+from bsp_cli.model.assessment import SETTINGS, Assessment, Curve, Timing
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.settings import Policy, Rule
 from bsp_cli.model.weighting import WEIGHTINGS
@@ -81,12 +82,16 @@ def likelihood_sentences(model: Assessment) -> list[str]:
 
 
 def parameter_rows(run: Run) -> list[list[str]]:
-    return [[run.display_name(p.name), *_parameter(run.assessment, p)] for p in run.assessment.parameters]
+    return [[run.assessment.display_name(p.name), *_parameter(run.assessment, p)] for p in run.assessment.parameters]
 
 
 def parameter_notes(model: Assessment) -> list[str]:
     return [
-        *(["alpha is the first biomass as a share of Bmsy."] if model.alpha_of_bmsy else []),
+        *(
+            one.says.format(value)
+            for name, one in SETTINGS.items()
+            if one.says and (value := getattr(model, name)) != one.default
+        ),
         *(
             ["Each year's biomass has lognormal process error, with sd sigma_process."]
             if model.has_process_error

@@ -1,15 +1,17 @@
+import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from bsp_cli.diagnostics.comparison import Comparison, Contender, comparison_of
 from bsp_cli.errors import InputError
-from bsp_cli.files.chain import Staleness
-from bsp_cli.files.comparison_files import comparison_files, comparison_outputs
-from bsp_cli.files.records import Results, Verdict, exclusive
-from bsp_cli.files.run import Run
-from bsp_cli.files.sample_files import read_draws
-from bsp_cli.stages.subsample import own_record
+from bsp_cli.formats import limits
+from bsp_cli.formats.results.comparison import comparison_files
+from bsp_cli.inference.verdict import Verdict
+from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.staleness import Staleness
+from bsp_cli.workspace.stored import stored_fit
 
 
 @dataclass(frozen=True)
@@ -19,40 +21,38 @@ class CompareResult:
     files: list[str]
 
 
-def _read(run: Run) -> tuple[Contender, Verdict, dict[str, str]]:
+def _read(run: StoredRun) -> tuple[Contender, Verdict, dict[str, str]]:
     with exclusive(run):
         staleness = Staleness(run)
-        digests, verdict = staleness.require("sample")["sample"], own_record(run, staleness, "sample").verdict
-        assert verdict
-        if verdict.is_narrow:
+        digests, fit = staleness.require("sample")["sample"], stored_fit(run, staleness)
+        if fit.verdict.is_narrow:
             raise InputError(
-                f"Run {run.outputs.label} was sampled --as-original, which is not the true posterior and cannot be "
+                f"Run {run.label} was sampled --as-original, which is not the true posterior and cannot be "
                 f"compared. Run {run.command('sir')}."
             )
-        sample = read_draws(run.outputs("draws"))
-    return Contender.of(run.outputs.label, run.assessment, sample, verdict.tried), verdict, digests
+    return Contender.of(run.label, run.assessment, fit.sample, fit.verdict.tried), fit.verdict, digests
 
 
-def _notes(runs: Sequence[Run], found: Comparison) -> list[str]:
+def _notes(runs: Sequence[StoredRun], found: Comparison) -> list[str]:
     first, notes = runs[0], []
     if found.outcomes and any(
         replace(run.projections, target=None) != replace(first.projections, target=None) for run in runs
     ):
-        notes.append(f"The runs' projections are set differently. Those of {first.outputs.label} are used for all.")
+        notes.append(f"The runs' projections are set differently. Those of {first.label} are used for all.")
     if len({run.units for run in runs} - {""}) > 1:
         notes.append("The runs name different units, and nothing is converted.")
     return notes
 
 
-def compare(runs: Sequence[Run]) -> CompareResult:
-    label, times = Counter(run.outputs.label.casefold() for run in runs).most_common(1)[0]
+def compare(runs: Sequence[StoredRun]) -> CompareResult:
+    label, times = Counter(run.label.casefold() for run in runs).most_common(1)[0]
     if times > 1:
         raise InputError(f"Two of the runs have the label {label}, and share its results. Give each its own label.")
     contenders, verdicts, digests = zip(*map(_read, runs), strict=True)
     found = comparison_of(list(contenders), runs[0].projections)
     found = replace(found, notes=found.notes + _notes(runs, found))
     sources = tuple(source for run in runs for source in run.sources)
-    whole = replace(runs[0], outputs=comparison_outputs(runs), sources=sources)
+    whole = replace(runs[0].relabelled(_joint_label(runs)), sources=sources)
     with exclusive(whole), Results(whole, "compare") as results:
         for kind, data in comparison_files(found, runs, verdicts).items():
             results.write(whole.outputs(kind), data)
@@ -61,3 +61,9 @@ def compare(runs: Sequence[Run]) -> CompareResult:
     failed_checks = [f"run {label}" for label, verdict in judged if not verdict.converged]
     warnings = [f"Run {label}: {warning}" for label, verdict in judged for warning in verdict.warnings]
     return CompareResult(found, Verdict("compare", 0, failed_checks, warnings, "Sample again, then compare."), files)
+
+
+def _joint_label(runs: Sequence[StoredRun]) -> str:
+    name = "+".join(run.label for run in runs)
+    too_long = len(name.encode()) > 2 * limits.LABEL_LENGTH
+    return f"{runs[0].label}+{hashlib.sha256(name.encode()).hexdigest()[:8]}" if too_long else name

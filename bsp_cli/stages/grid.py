@@ -5,27 +5,22 @@ from dataclasses import replace
 import numpy as np
 
 from bsp_cli.errors import InputError
-from bsp_cli.files.fingerprints import FIT
-from bsp_cli.files.records import Results, exclusive
-from bsp_cli.files.run import Run
 from bsp_cli.inference.covering import Coverage, covering_proposal
 from bsp_cli.inference.crash import GapCoordinates
 from bsp_cli.inference.grid import MOST_CELLS, MOST_PARAMETERS, Grid, grid_for
-from bsp_cli.inference.importance import batches, in_order, weighted_draws
+from bsp_cli.inference.importance import batches, in_order, thread_count, weighted_draws
+from bsp_cli.inference.progress import Watcher
+from bsp_cli.inference.sampling import Sampled
 from bsp_cli.inference.search import IndependentSearch
+from bsp_cli.inference.sir import draw_in_batches
 from bsp_cli.inference.verdict import Convergence
 from bsp_cli.inference.weights import Spread
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Sample, joined
-from bsp_cli.stages.cautions import warnings_of
-from bsp_cli.stages.progress import Watcher
-from bsp_cli.stages.sampling import (
-    SampleResult,
-    draw_to_files,
-    refuse_process_error,
-    thread_count,
-    verdict_of,
-)
+from bsp_cli.stages.sampling import SampleResult, advised, refuse_if_mcmc_is_needed, sample_writer
+from bsp_cli.workspace.fingerprints import FIT
+from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.records import Results, exclusive
 
 log = logging.getLogger(__name__)
 
@@ -33,8 +28,8 @@ _PILOT_DRAWS = 50_000
 _NEGLIGIBLE = 13  # Cells this far above nearly all objectives are not kept.
 
 
-def _ranges(run: Run, grid: Grid) -> str:
-    names = [run.display_name(name) for name in run.assessment.estimated_names]
+def _ranges(run: StoredRun, grid: Grid) -> str:
+    names = [run.assessment.display_name(name) for name in run.assessment.estimated_names]
     low, high = grid.coordinates.values_and_log_jacobian(np.hstack([grid.low, grid.high]))[0].T
     ranges = [f"{name} {start:.4g} to {stop:.4g}" for name, start, stop in zip(names, low, high, strict=True)]
     if grid.ridge.any():
@@ -45,7 +40,7 @@ def _ranges(run: Run, grid: Grid) -> str:
 
 
 def _chosen_grid(
-    run: Run, steps: int | None, search: IndependentSearch, threads: int, watcher: Watcher
+    run: StoredRun, steps: int | None, search: IndependentSearch, threads: int, watcher: Watcher
 ) -> tuple[Grid, float]:
     """Also returns an objective that nearly all of the posterior is below."""
     model, posterior = run.assessment, Posterior(run.assessment)
@@ -54,18 +49,18 @@ def _chosen_grid(
         seeds = batches(np.arange(1.0, _PILOT_DRAWS + 1))
         pilot = joined(list(in_order(lambda some: weighted_draws(posterior, proposal, some), seeds, threads)))
     if not len(pilot):
-        raise InputError(f"Every draw had an objective above {run.term('largest objective')}. Raise it.")
+        raise InputError(f"Every draw had an objective above {run.terms('largest objective')}. Raise it.")
     grid = grid_for(model, pilot, _PILOT_DRAWS, proposal.coordinates, steps)
     log.info(f"The grid has {grid.steps:,} steps in each of: {_ranges(run, grid)}.")
     return grid, float(np.quantile(pilot.objective, 0.9999, weights=pilot.weights, method="inverted_cdf"))
 
 
-def grid(run: Run, steps: int | None, threads: int | None, watcher: Watcher) -> SampleResult:
-    refuse_process_error(run, "grid")
+def grid(run: StoredRun, steps: int | None, threads: int | None, watcher: Watcher) -> SampleResult:
+    refuse_if_mcmc_is_needed(run, "grid")
     names, adapt = [parameter.name for parameter in run.assessment.estimated], run.command("sir --adapt")
     if len(names) > MOST_PARAMETERS:
         raise InputError(
-            f"{run.sources[0].name}: estimates {len(names)} parameters ({', '.join(names)}), and a grid takes at "
+            f"{run.terms.file}: estimates {len(names)} parameters ({', '.join(names)}), and a grid takes at "
             f"most {MOST_PARAMETERS}. Fix some of them, or use {adapt}."
         )
     if steps and steps ** len(names) > MOST_CELLS:
@@ -78,23 +73,24 @@ def grid(run: Run, steps: int | None, threads: int | None, watcher: Watcher) -> 
         def watch_edges(sample: Sample) -> None:
             edges.append(Spread.of(sample.log_weight[chosen.on_open_edge(sample.seeds)]))
 
-        pruned = replace(run, assessment=replace(run.assessment, largest_objective=cutoff))
-        seeds = np.arange(1.0, chosen.cells + 1)
-        drawn = draw_to_files(
-            pruned,
-            results,
-            chosen,
-            seeds,
-            watcher,
-            threads=threads,
-            until=None,
-            stoppable=False,
-            on_batch=watch_edges,
+        with sample_writer(run, results) as writer:
+            drawn = draw_in_batches(
+                replace(run.assessment, largest_objective=cutoff),
+                chosen,
+                np.arange(1.0, chosen.cells + 1),
+                writer,
+                terms=run.terms,
+                threads=thread_count(threads),
+                watcher=watcher,
+                stoppable=False,
+                on_batch=watch_edges,
+            )
+        weights, coverage = drawn.moments.weights, Coverage(run.assessment, chosen, lambda: search)
+        on_edge = math.exp(sum(edges, Spread()).log_sum - weights.log_sum)
+        convergence = Convergence.of(run.assessment, drawn.moments, coverage.missed(weights, drawn.tried))
+        sampled = Sampled("grid", *drawn, replace(convergence, on_edge=on_edge))
+        verdict = advised(
+            run, sampled, f"To converge: {'raise or leave out --steps, or ' if steps else ''}use {adapt}."
         )
-        moments, coverage = drawn.moments, Coverage(run.assessment, chosen, lambda: search)
-        on_edge = math.exp(sum(edges, Spread()).log_sum - moments.weights.log_sum)
-        convergence = Convergence.of(run.assessment, moments, coverage.missed(moments.weights, drawn.tried))
-        advice = f"To converge: {'raise or leave out --steps, or ' if steps else ''}use {adapt}."
-        warnings = warnings_of(run, moments, drawn.shape)
-        verdict = verdict_of(run, "grid", drawn.tried, replace(convergence, on_edge=on_edge), warnings, advice)
-        return SampleResult(drawn, verdict, results.finish("grid", (*FIT, "cutoff"), {}, verdict=verdict))
+        files = results.finish("grid", (*FIT, "cutoff"), {}, verdict=verdict)
+        return SampleResult(sampled, verdict, files, writer.heaviest_draw)

@@ -1,20 +1,20 @@
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from bsp_cli.files.chain import Staleness
-from bsp_cli.files.fingerprints import FIT
-from bsp_cli.files.hist_files import hist_file, summary_content
-from bsp_cli.files.original_sample import read_original_sample
-from bsp_cli.files.records import Results, Verdict, exclusive
-from bsp_cli.files.run import Run
-from bsp_cli.files.sample_files import read_draws
-from bsp_cli.files.writing import strict_json
-from bsp_cli.inference.summary import summarise
-from bsp_cli.inference.verdict import Convergence
+from bsp_cli.formats.legacy.hist_files import hist_file
+from bsp_cli.formats.legacy.original_sample import read_original_sample
+from bsp_cli.formats.results.summary import summary_content
+from bsp_cli.formats.writing import strict_json
+from bsp_cli.inference.fit import Fit
+from bsp_cli.inference.fit_warnings import warnings_of
+from bsp_cli.inference.moments import RunningMoments
+from bsp_cli.inference.verdict import Convergence, Verdict
 from bsp_cli.model.settings import Importance
-from bsp_cli.stages.cautions import warnings_of
-from bsp_cli.stages.sampling import verdict_of
-from bsp_cli.stages.subsample import own_record
+from bsp_cli.workspace.fingerprints import FIT
+from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.staleness import Staleness
+from bsp_cli.workspace.stored import stored_fit
 
 
 @dataclass(frozen=True)
@@ -24,28 +24,27 @@ class HistResult:
     files: list[str]
 
 
-def hist(run: Run) -> HistResult:
+def _originals_fit(run: StoredRun) -> Fit:
+    model, source = run.assessment, run.outputs("sim.bio")
+    sample, by_t = read_original_sample(source, run), run.sampling.importance is Importance.STUDENT
+    moments = RunningMoments(model, sample)
+    warning = (
+        f"{source.name} has no record: it is taken for the original program's, and cannot be checked against the "
+        "CPUE or the priors, or for a peak that it missed."
+    )
+    if by_t:
+        warning += " The original's t importance function gives too narrow a posterior."
+    failed = Convergence.of(model, moments, missed=0.0).failed_checks(run.terms)
+    warnings, method = [warning, *warnings_of(model, run.terms, moments, None)], "original" if by_t else "unrecorded"
+    return Fit(model, sample, Verdict(method, len(sample), failed, warnings, f"Run {run.command('run')}."))
+
+
+def hist(run: StoredRun, fit: Fit | None = None) -> HistResult:
     with exclusive(run), Results(run, "hist") as results:
         staleness = Staleness(run)
-        upstream, record = staleness.require("sample"), staleness["sample"].record
-        if not record and run.assessment.has_process_error:
-            own_record(run, staleness, "sample")
-        sample = read_draws(run.outputs("draws")) if record else read_original_sample(run)
-        summary = summarise(run.assessment, sample)
-        if record and record.verdict:
-            verdict = record.verdict
-        else:
-            warning = f"{run.outputs('sim.bio').name} has no record: it is taken for the original program's, and "
-            warning += "cannot be checked against the CPUE or the priors, or for a peak that it missed."
-            by_t = run.sampling.importance is Importance.STUDENT
-            if by_t:
-                warning += " The original's t importance function gives too narrow a posterior."
-            warnings, again = [warning, *warnings_of(run, summary.moments, None)], f"Run {run.command('run')}."
-            method = "original" if by_t else "unrecorded"
-            convergence = Convergence.of(run.assessment, summary.moments, missed=0.0)
-            verdict = replace(verdict_of(run, method, len(sample), convergence, warnings), advice=again)
-        seed = record.seed if record else None
-        content = summary_content(run, summary, verdict, seed)
-        results.write(run.outputs("hist"), hist_file(run, summary, verdict))
+        upstream, is_ours = staleness.require("sample"), staleness["sample"].record or run.assessment.needs_mcmc
+        fit = fit or (stored_fit(run, staleness) if is_ours else _originals_fit(run))
+        content = summary_content(run, fit)
+        results.write(run.outputs("hist"), hist_file(run, fit.summary, fit.verdict))
         results.write(run.outputs("summary"), strict_json(content))
-        return HistResult(content, verdict, results.finish("hist", FIT, upstream, seed=seed))
+        return HistResult(content, fit.verdict, results.finish("hist", FIT, upstream, seed=fit.seed))

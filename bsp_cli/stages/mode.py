@@ -1,24 +1,24 @@
 import itertools
 import logging
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from bsp_cli.errors import InputError
-from bsp_cli.files.catch_file import year_list
-from bsp_cli.files.chain import Freshness, Staleness
-from bsp_cli.files.fingerprints import FIT
-from bsp_cli.files.mode_files import inputcheck_file, mode_files
-from bsp_cli.files.parameter_file import read_parameters
-from bsp_cli.files.records import Results, exclusive
-from bsp_cli.files.run import Run
+from bsp_cli.formats.legacy.mode_files import inputcheck_file, mode_files
+from bsp_cli.formats.legacy.parameter_file import read_parameters
+from bsp_cli.formats.tables.catches import year_list
+from bsp_cli.inference.fit_warnings import warnings_of_mode
 from bsp_cli.inference.mode import OTHER_STARTS, ModeSearch, find_mode
+from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.posterior import History, Posterior
 from bsp_cli.model.sample import Array
-from bsp_cli.stages.progress import Watcher
-from bsp_cli.stages.sampling import refuse_process_error
+from bsp_cli.stages.sampling import refuse_if_mcmc_is_needed
+from bsp_cli.workspace.fingerprints import FIT
+from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.staleness import Freshness, Staleness
 
 log = logging.getLogger(__name__)
 
@@ -29,23 +29,10 @@ class ModeResult:
     files: list[str]
 
 
-def warnings_of_mode(run: Run, search: ModeSearch) -> Iterator[str]:
-    best = search.optima[0]
-    if len(search.optima) > 1:
-        yield f"There are {len(search.optima)} distinct optima. The best is the one written."
-    if not best.stationary:
-        yield "The best fit is not at a smooth peak. It may lie where the stock all but crashes."
-    for parameter, value in zip(run.assessment.estimated, best.free, strict=True):
-        for side, bound in (("lower", parameter.lower), ("upper", parameter.upper)):
-            if value == bound:
-                name, setting = run.display_name(parameter.name), run.term(f"{side} {parameter.name}")
-                yield f"At the mode, {name} is at its {side} bound, {bound:g} ({setting}): that sets it, not the data."
-
-
-def _warn(run: Run, search: ModeSearch, history: History) -> None:
+def _warn(run: StoredRun, search: ModeSearch, history: History) -> None:
     if search.start_crashed:
         log.warning("The starting values are too pessimistic: they crash the stock. Other starts were used.")
-    for warning in warnings_of_mode(run, search):
+    for warning in warnings_of_mode(run.assessment, run.terms, search):
         log.warning(warning)
     if low := [
         year for year, rate in zip(run.assessment.years, history.rate[:, 0], strict=True) if rate < run.lowest_rate
@@ -56,8 +43,8 @@ def _warn(run: Run, search: ModeSearch, history: History) -> None:
         )
 
 
-def mode(run: Run, watcher: Watcher) -> ModeResult:
-    refuse_process_error(run, "mode")
+def mode(run: StoredRun, watcher: Watcher) -> ModeResult:
+    refuse_if_mcmc_is_needed(run, "mode")
     with exclusive(run), Results(run, "mode") as results:
         with watcher.bar("Searching for the mode", OTHER_STARTS + 1) as advance:
             done = itertools.count(1)
@@ -70,11 +57,11 @@ def mode(run: Run, watcher: Watcher) -> ModeResult:
             results.write(run.outputs(kind), data)
         check = run.outputs("inputcheck")
         if run.echo and not (check.path.exists() and check.path.samefile(run.sources[0].path)):
-            results.write(check, inputcheck_file(run))
+            results.write(check, inputcheck_file(run.echo))
         return ModeResult(search, results.finish("mode", FIT, {}))
 
 
-def read_mode(run: Run, staleness: Staleness) -> Array:
+def read_mode(run: StoredRun, staleness: Staleness) -> Array:
     """The estimated parameters at the mode. The caller has required that stage."""
     source, assessment = run.outputs("param"), run.assessment
     try:

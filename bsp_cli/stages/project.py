@@ -1,20 +1,18 @@
 from dataclasses import dataclass, replace
 
-from bsp_cli.advice.decision import Decision, decide
+from bsp_cli.advice.decision import Decision, decide, overshoot_warnings
 from bsp_cli.errors import InputError
-from bsp_cli.files.chain import Freshness, Staleness
-from bsp_cli.files.decision_files import decision_files
-from bsp_cli.files.fingerprints import FIT
-from bsp_cli.files.records import Results, StageRecord, Verdict, exclusive
-from bsp_cli.files.run import Run
-from bsp_cli.files.sample_files import read_draws
-from bsp_cli.files.subsample_file import read_subsample
-from bsp_cli.files.toml_outlook import target_years
-from bsp_cli.model.sample import Array, Sample
+from bsp_cli.formats.legacy.decision_files import decision_files
+from bsp_cli.formats.runfile.projections import target_years
+from bsp_cli.inference.fit import Fit
+from bsp_cli.inference.progress import Watcher
+from bsp_cli.inference.verdict import Verdict
 from bsp_cli.model.settings import QuotaTarget
-from bsp_cli.stages.cautions import with_overshoot
-from bsp_cli.stages.progress import Watcher
-from bsp_cli.stages.subsample import own_record
+from bsp_cli.workspace.fingerprints import FIT
+from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.staleness import Staleness
+from bsp_cli.workspace.stored import resampled_fit
 
 
 @dataclass(frozen=True)
@@ -24,29 +22,7 @@ class ProjectResult:
     files: list[str]
 
 
-@dataclass(frozen=True)
-class Resampled:
-    """The whole sample, and the subsample's draws. `record` is the sampler's."""
-
-    sample: Sample
-    draws: Sample
-    own_seeds: Array
-    record: StageRecord
-    verdict: Verdict
-    upstream: dict[str, dict[str, str]]
-
-
-def read_resampled(run: Run, staleness: Staleness) -> Resampled:
-    for stage in ("sample", "subsample"):
-        if staleness[stage].state is Freshness.UNRECORDED:
-            own_record(run, staleness, stage)
-    upstream, record = staleness.require("sample", "subsample"), own_record(run, staleness, "sample")
-    sample = read_draws(run.outputs("draws"))
-    assert record.verdict
-    return Resampled(sample, *read_subsample(run.outputs("spec"), sample), record, record.verdict, upstream)
-
-
-def check_target(run: Run, target: QuotaTarget | None) -> None:
+def check_target(run: StoredRun, target: QuotaTarget | None) -> None:
     allowed = target_years(run.assessment.years, run.projections.known_catches)
     if target and target.year not in allowed:
         raise InputError(
@@ -54,17 +30,21 @@ def check_target(run: Run, target: QuotaTarget | None) -> None:
         )
 
 
-def project(run: Run, watcher: Watcher, target: QuotaTarget | None = None) -> ProjectResult:
+def project(
+    run: StoredRun, watcher: Watcher, target: QuotaTarget | None = None, fit: Fit | None = None
+) -> ProjectResult:
     """`target` goes before the run file's own."""
     check_target(run, target)
     projections = replace(run.projections, target=target or run.projections.target)
     if not projections.asks_anything:
-        raise InputError(f"{run.sources[0].name}: has no policies to project. Add at least one.")
+        raise InputError(f"{run.terms.file}: has no policies to project. Add at least one.")
     with exclusive(run), Results(run, "project") as results:
-        read = read_resampled(run, Staleness(run))
+        fit, upstream = resampled_fit(run, Staleness(run), fit)
         with watcher.bar("Projecting", len(projections.policies) + 1) as advance:
-            decision = decide(run.assessment, projections, read.draws, read.own_seeds, advance)
-        for (kind, part), data in decision_files(run, decision, read.verdict).items():
+            decision = decide(run.assessment, projections, *fit.subsample, advance)
+        for (kind, part), data in decision_files(run, decision, fit.verdict).items():
             results.write(run.outputs(kind, part), data)
-        files = results.finish("project", (*FIT, "outlook"), read.upstream, seed=read.record.seed)
-        return ProjectResult(decision, with_overshoot(run, decision, read.verdict), files)
+        files = results.finish("project", (*FIT, "outlook"), upstream, seed=fit.seed)
+        return ProjectResult(
+            decision, fit.verdict.with_warnings(overshoot_warnings(run.assessment, projections, decision)), files
+        )

@@ -1,20 +1,16 @@
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from bsp_cli.advice.decision import decide
 from bsp_cli.diagnostics.findings import Diagnosis
-from bsp_cli.files.chain import Freshness, Staleness
-from bsp_cli.files.diagnosis_files import read_diagnosis
-from bsp_cli.files.fingerprints import FIT
-from bsp_cli.files.quota_file import saved_quota
-from bsp_cli.files.records import Results, Verdict, exclusive
-from bsp_cli.files.run import Run
-from bsp_cli.inference.summary import summarise
-from bsp_cli.model.posterior import history_of
-from bsp_cli.report.evidence import ReportContent
-from bsp_cli.stages.cautions import with_overshoot
-from bsp_cli.stages.progress import Watcher
-from bsp_cli.stages.project import read_resampled
+from bsp_cli.inference.fit import Fit
+from bsp_cli.inference.progress import Watcher
+from bsp_cli.inference.verdict import Verdict
+from bsp_cli.report.content import ReportContent
+from bsp_cli.workspace.fingerprints import FIT
+from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.staleness import Freshness, Staleness
+from bsp_cli.workspace.stored import own_record, read_diagnosis, resampled_fit, saved_quota
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +24,7 @@ class ReportResult:
     files: list[str]
 
 
-def _stale_files(run: Run, staleness: Staleness) -> list[str]:
+def _stale_files(run: StoredRun, staleness: Staleness) -> list[str]:
     """The report works these numbers out afresh, so files that disagree with it must not pass unremarked."""
     return [
         f"The files from {stage} are stale: {staleness[stage].reason}. This report does not use them, and they may "
@@ -38,7 +34,7 @@ def _stale_files(run: Run, staleness: Staleness) -> list[str]:
     ]
 
 
-def _diagnosis(run: Run, staleness: Staleness) -> Diagnosis | str:
+def _diagnosis(run: StoredRun, staleness: Staleness) -> Diagnosis | str:
     found, fix = read_diagnosis(run, staleness), f"Run {run.command('diagnose')}, then {run.command('report')} again."
     if found:
         return found
@@ -48,45 +44,23 @@ def _diagnosis(run: Run, staleness: Staleness) -> Diagnosis | str:
     return f"The results of diagnose are stale, and are left out: {reason}. {fix}"
 
 
-def report(run: Run, watcher: Watcher) -> ReportResult:
+def report(run: StoredRun, watcher: Watcher, fit: Fit | None = None) -> ReportResult:
     with exclusive(run), Results(run, "report") as results:
-        staleness, model = Staleness(run), run.assessment
-        read = read_resampled(run, staleness)
+        staleness = Staleness(run)
+        fit, upstream = resampled_fit(run, staleness, fit)
         # Only now, since matplotlib is slow to load.
-        from bsp_cli.report.page import page
-        from bsp_cli.report.parts import charts_of, files_of
-        from bsp_cli.report.sections import sections_of
+        from bsp_cli.report.page import page_and_figures
         from bsp_cli.report.stock_status import status_sentences
 
-        decision = decide(model, replace(run.projections, interval=None), read.draws, read.own_seeds)
         saved, notes = saved_quota(run, staleness)
         notes += _stale_files(run, staleness)
-        quotas = {found.target: found for found in (saved, decision.quota) if found}
-        content = ReportContent(
-            run=run,
-            record=read.record,
-            verdict=with_overshoot(run, decision, read.verdict),
-            sample=read.sample,
-            summary=summarise(model, read.sample),
-            draws=read.draws,
-            own_seeds=read.own_seeds,
-            history=history_of(model, read.draws),
-            decision=decision,
-            quotas=list(quotas.values()),
-            diagnosis=_diagnosis(run, staleness),
-            notes=notes,
-        )
-        sections = sections_of(content)
-        files: dict[str, bytes] = {}
-        with watcher.bar("Drawing", len(charts_of(sections))) as advance:
-            for done, chart in enumerate(charts_of(sections), 1):
-                files |= files_of(chart, read.verdict)
-                advance(done)
-        results.write(run.outputs("report"), page(content, sections, files))
+        version = own_record(run, staleness, "sample").version
+        content = ReportContent(run, fit, _diagnosis(run, staleness), notes, saved, version)
+        page, files = page_and_figures(content, watcher, run.outputs("report_figure").name)
+        results.write(run.outputs("report"), page)
         for name, data in files.items():
             results.write(run.outputs("report_figure", name), data)
-        upstream = read.upstream | {"shown": staleness.shown()}
-        written = results.finish("report", (*FIT, "outlook"), upstream, seed=read.record.seed)
+        written = results.finish("report", (*FIT, "outlook"), upstream | {"shown": staleness.shown()}, seed=fit.seed)
     for note in notes:
         log.warning(note)
     return ReportResult(status_sentences(content), content.verdict, written)

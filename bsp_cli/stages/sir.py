@@ -1,163 +1,104 @@
 import logging
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache, partial
+from dataclasses import replace
+from typing import Any
 
-from bsp_cli.errors import InputError
-from bsp_cli.files import limits
-from bsp_cli.files.chain import Freshness, Staleness
-from bsp_cli.files.fingerprints import FIT
-from bsp_cli.files.hessian_files import read_covariance
-from bsp_cli.files.records import Results, exclusive
-from bsp_cli.files.run import Run
-from bsp_cli.files.seed_file import DEFAULT_COUNT
-from bsp_cli.inference.covering import Coverage, covering_proposal
-from bsp_cli.inference.importance import BATCH, Proposal, student_proposal
-from bsp_cli.inference.mixture import MixtureDraws
-from bsp_cli.inference.search import IndependentSearch
-from bsp_cli.inference.verdict import Convergence
-from bsp_cli.inference.weights import FEWEST_SAVED, Spread, failed_checks
+from bsp_cli.formats import limits
+from bsp_cli.formats.legacy.hessian_files import read_covariance
+from bsp_cli.inference.fit import Fit, fit
+from bsp_cli.inference.importance import thread_count
+from bsp_cli.inference.progress import Watcher
+from bsp_cli.inference.sampling import Sampled, SamplerOptions, Seeds
+from bsp_cli.inference.sir import AtMode, ImportanceSampler
+from bsp_cli.inference.verdict import Verdict
+from bsp_cli.inference.weights import failed_checks, share_done
 from bsp_cli.model.posterior import Posterior
-from bsp_cli.model.prior_draws import PriorDraws
-from bsp_cli.model.sample import Array
-from bsp_cli.model.settings import Importance
-from bsp_cli.stages.cautions import warnings_of
+from bsp_cli.model.settings import DEFAULT_COUNT, Importance
 from bsp_cli.stages.mode import read_mode
-from bsp_cli.stages.progress import Watcher
-from bsp_cli.stages.sampling import (
-    Drawn,
-    SampleResult,
-    draw_to_files,
-    refuse_process_error,
-    seeds_for,
-    share_done,
-    thread_count,
-    verdict_of,
-)
+from bsp_cli.stages.sampling import SampleResult, advised, refuse_if_mcmc_is_needed, sample_writer, say_if_interrupted
+from bsp_cli.workspace.fingerprints import FIT
+from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.records import Results, Upstream, exclusive
+from bsp_cli.workspace.seeds import seeds_for
+from bsp_cli.workspace.staleness import Freshness, Staleness
 
 log = logging.getLogger(__name__)
 
-AS_ORIGINAL = (
-    "As the original: draws are normal but are weighted by the t's density. This is not the true posterior, "
-    "and is too narrow. Use it only to reproduce an old assessment."
-)
-_FIRST_LOOK = 4 * BATCH
-_HOPEFUL = 1.5  # A run may do this much better than it has so far.
 
-
-@dataclass(frozen=True)
-class SirOptions:
-    draws: int | None = None
-    as_original: bool = False
-    adapt: bool = False
-    threads: int | None = None
-
-    def importance(self, run: Run) -> Importance:
-        importance = Importance.ADAPTIVE if self.adapt else run.sampling.importance
-        if self.as_original and importance is Importance.ADAPTIVE:
-            raise InputError("--as-original needs the original's t importance function, not an adaptive one. Drop one.")
-        return importance
-
-
-def _student(run: Run, staleness: Staleness, mode: Array, as_original: bool) -> MixtureDraws:
-    proposal = student_proposal(run.assessment, run.sampling, mode, read_covariance(run), as_original)
-    if staleness["hessian"].state is Freshness.UNRECORDED:
-        log.info(f"{run.outputs('cov').name} has no record, so it is taken for the original program's.")
-    if proposal.mixture.df != run.sampling.df:
-        log.info(
-            f"{run.term('df')} is {run.sampling.df:g}, too small to draw from, so {proposal.mixture.df:g} is used."
-        )
-    return proposal
-
-
-def _advice(run: Run, drawn: Drawn, importance: Importance, options: SirOptions) -> str:
-    needed = math.ceil(1.5 * drawn.tried / max(share_done(drawn.moments.weights), 1e-12) / 1e5) * 100_000
+def _advice(run: StoredRun, sampled: Sampled, options: SamplerOptions) -> str:
+    importance = options.importance(run.sampling)
+    needed = math.ceil(1.5 * sampled.tried / max(share_done(sampled.moments.weights), 1e-12) / 1e5) * 100_000
     ways = []
-    if drawn.interrupted or options.draws:
+    if sampled.interrupted or options.draws:
         ways.append("let it run until it stops by itself" + (" (leave out --draws)" if options.draws else ""))
     if importance is not Importance.ADAPTIVE:
         ways.append(f"use {run.command('sir --adapt')}, which fits its own importance function")
     if importance is Importance.STUDENT:
-        ways.append(f"change {run.term('expansion')}, or keep the correlations ({run.term('correlations')})")
+        ways.append(f"change {run.terms('expansion')}, or keep the correlations ({run.terms('correlations')})")
     if importance is Importance.PRIORS:
-        ways.append(f"narrow the bounds of flat priors, or use the t ({run.term('t importance')})")
-    ran_out = needed <= DEFAULT_COUNT and not (drawn.interrupted or options.draws)
-    if failed_checks(drawn.moments.weights) and (ran_out or DEFAULT_COUNT < needed <= limits.SEEDS):
+        ways.append(f"narrow the bounds of flat priors, or use the t ({run.terms('t importance')})")
+    ran_out = needed <= DEFAULT_COUNT and not (sampled.interrupted or options.draws)
+    if failed_checks(sampled.moments.weights) and (ran_out or DEFAULT_COUNT < needed <= limits.SEEDS):
         ways.append(f"make more seeds with `bsp genran --count {needed}`")
     return "To converge: " + "; or ".join(ways or ["fix a parameter that the data say little about"]) + "."
 
 
-class _Failing(Exception):
-    """The file's importance function will not converge on the seeds that there are. It says why."""
+def _upstream(run: StoredRun, staleness: Staleness, options: SamplerOptions) -> Upstream:
+    adaptive = options.importance(run.sampling) is Importance.ADAPTIVE
+    return {} if adaptive else staleness.require(*staleness.needs("sample"))
 
 
-def _giving_up(coverage: Coverage, seeds: int) -> Callable[[Spread, int], bool]:
-    """The stopping rule, for a run that has a better way to turn to."""
-
-    def until(weights: Spread, tried: int) -> bool:
-        if coverage.is_enough(weights, tried):
-            return True
-        if missed := coverage.missed(weights, tried):
-            raise _Failing(f"it misses {missed:.1%} of the posterior")
-        if tried == seeds or (tried >= _FIRST_LOOK and _HOPEFUL * share_done(weights) < tried / seeds):
-            effective = int(weights.effective_size) if weights.count else 0
-            raise _Failing(f"{tried:,} draws gave an effective sample size of {effective:,}")
-        return False
-
-    return until
+def _stored_mode(run: StoredRun, staleness: Staleness, upstream: Upstream) -> AtMode | None:
+    if "mode" not in upstream:
+        return None
+    mode = read_mode(run, staleness)
+    if "hessian" not in upstream:
+        return AtMode(mode)
+    covariance = read_covariance(run.outputs("cov"), run)
+    if staleness["hessian"].state is Freshness.UNRECORDED:
+        log.info(f"{run.outputs('cov').name} has no record, so it is taken for the original program's.")
+    return AtMode(mode, covariance)
 
 
-def _proposal(
-    run: Run, options: SirOptions, staleness: Staleness, seed: float, watcher: Watcher
-) -> tuple[Proposal, Array, Coverage]:
-    """Also returns the mode, and the judge of the sample."""
-    assessment, importance, threads = run.assessment, options.importance(run), thread_count(options.threads)
-    search = cache(partial(IndependentSearch, assessment, seed, threads))
-    proposal: Proposal
-    if importance is Importance.ADAPTIVE:
-        with watcher.bar("Adapting", 1) as advance:
-            proposal, mode = covering_proposal(assessment, seed, threads, search(), advance)
-    elif importance is Importance.STUDENT:
-        proposal = _student(run, staleness, mode := read_mode(run, staleness), options.as_original)
-    else:
-        mode, proposal = read_mode(run, staleness), PriorDraws(assessment.estimated, assessment.joint_prior)
-    return proposal, mode, Coverage(assessment, proposal, search)
+def _finish(
+    run: StoredRun, results: Results, sampled: Sampled, options: SamplerOptions, upstream: Upstream, **details: Any
+) -> tuple[Verdict, list[str]]:
+    verdict = advised(run, sampled, _advice(run, sampled, options))
+    parts = (*FIT, "cutoff") if options.adapt else (*FIT, "cutoff", "sampling")
+    files = results.finish(sampled.method, parts, upstream, verdict=verdict, **details)
+    say_if_interrupted(sampled)
+    return verdict, files
 
 
-def _sampled(run: Run, options: SirOptions, watcher: Watcher, may_give_up: bool) -> SampleResult:
-    assessment, importance = run.assessment, options.importance(run)
-    as_original = options.as_original and importance is Importance.STUDENT
-    if options.as_original and not as_original:
-        log.info("--as-original changes nothing when drawing from the priors.")
+def sir(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> SampleResult:
+    """It does as it is told, and writes the draws as they come, so that any number of them fits in memory."""
+    refuse_if_mcmc_is_needed(run, "sir")
     with exclusive(run), Results(run, "sample") as results:
-        staleness = Staleness(run)
-        upstream = {} if importance is Importance.ADAPTIVE else staleness.require(*staleness.needs("sample"))
-        seeds, seed_details = seeds_for(run, options.draws)
-        proposal, mode, coverage = _proposal(run, options, staleness, seeds[0], watcher)
-        rule = _giving_up(coverage, len(seeds)) if may_give_up and len(seeds) > FEWEST_SAVED else coverage.is_enough
-        df = proposal.mixture.df if isinstance(proposal, MixtureDraws) else 0.0
-        until = None if options.draws else rule
-        drawn = draw_to_files(run, results, proposal, seeds, watcher, threads=options.threads, until=until, df=df)
-        method = "sir --as-original" if as_original else "sir --adapt" if importance is Importance.ADAPTIVE else "sir"
-        warnings = ([AS_ORIGINAL] if as_original else []) + warnings_of(run, drawn.moments, drawn.shape)
-        convergence = Convergence.of(assessment, drawn.moments, coverage.missed(drawn.moments.weights, drawn.tried))
-        advice = _advice(run, drawn, importance, options)
-        verdict = verdict_of(run, method, drawn.tried, convergence, warnings, advice)
-        parts = (*FIT, "cutoff") if options.adapt else (*FIT, "cutoff", "sampling")
-        files = results.finish(method, parts, upstream, verdict=verdict, **seed_details)
-    if drawn.interrupted:
-        log.warning(f"Stopped by Ctrl-C. The {drawn.tried:,} draws so far are kept.")
-    at_mode = Posterior(assessment).objective(mode[:, None])[0], -proposal.log_density(mode[:, None])[0]
-    return SampleResult(drawn, verdict, files, at_mode)
+        model, staleness = run.assessment, Staleness(run)
+        upstream = _upstream(run, staleness, options)
+        seeds, seed_details = seeds_for(run.folder, options.draws)
+        at_mode = _stored_mode(run, staleness, upstream)
+        sampler = ImportanceSampler(model, Seeds.of(seeds), run.sampling, options, run.terms, watcher, at_mode)
+        with sample_writer(run, results, sampler.df) as writer:
+            sampled = sampler.run(writer)
+        verdict, files = _finish(run, results, sampled, options, upstream, **seed_details)
+    mode = sampler.mode[:, None]
+    costs = Posterior(model).objective(mode)[0], -sampler.proposal.log_density(mode)[0]
+    return SampleResult(sampled, verdict, files, writer.heaviest_draw, costs)
 
 
-def sir(run: Run, options: SirOptions, watcher: Watcher, may_adapt: bool = False) -> SampleResult:
-    """With `may_adapt`, a failing importance function gives way to an adaptive one, unless the options rule it out."""
-    refuse_process_error(run, "sir")
-    as_told = options.draws or options.as_original or options.importance(run) is Importance.ADAPTIVE
-    try:
-        return _sampled(run, options, watcher, may_adapt and not as_told)
-    except _Failing as why:
-        log.warning(f"The importance function of {run.sources[0].name} is failing ({why}), so `sir --adapt` is used.")
-    return _sampled(run, replace(options, adapt=True), watcher, False)
+def fit_and_save(run: StoredRun, options: SamplerOptions, watcher: Watcher, at_mode: AtMode) -> Fit:
+    """For `run`, which goes on with the fit in memory. The files are those that `sir` would write."""
+    with exclusive(run), Results(run, "sample") as results:
+        seeds, seed_details = seeds_for(run.folder, options.draws)
+        found = fit(
+            run.assessment, Seeds.of(seeds), run.sampling, options, terms=run.terms, watcher=watcher, at_mode=at_mode
+        )
+        sampled = found.sampled
+        assert sampled
+        if sampled.method == "sir --adapt" and run.sampling.importance is not Importance.ADAPTIVE:
+            options = replace(options, adapt=True)
+        with sample_writer(run, results, sampled.df) as writer:
+            writer.add_whole(seeds[: sampled.tried], found.sample, thread_count(options.threads))
+        verdict, _ = _finish(run, results, sampled, options, _upstream(run, Staleness(run), options), **seed_details)
+    return replace(found, verdict=verdict, seed=seed_details["seed"])

@@ -2,9 +2,9 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 
 from bsp_cli.errors import InputError
-from bsp_cli.files.chain import KEY_FILES, OPTIONAL, Freshness, StageStatus, Staleness
-from bsp_cli.files.records import exclusive
-from bsp_cli.files.run import Run
+from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.records import exclusive
+from bsp_cli.workspace.staleness import KEY_FILES, OPTIONAL, Freshness, StageStatus, Staleness
 
 _BY_SETTINGS = ("sir", "sir --as-original")
 
@@ -18,7 +18,7 @@ class StatusResult:
     busy: bool
 
 
-def status(run: Run) -> StatusResult:
+def status(run: StoredRun) -> StatusResult:
     with ExitStack() as stack:
         try:
             free = stack.enter_context(exclusive(run, wait=False))
@@ -27,7 +27,7 @@ def status(run: Run) -> StatusResult:
                 raise
             free = True
         staleness = Staleness(run)
-        unused = ("mode", "hessian") if run.assessment.has_process_error else ()
+        unused = ("mode", "hessian") if run.assessment.needs_mcmc else ()
         statuses = {staleness.command(stage): staleness[stage] for stage in KEY_FILES if stage not in unused}
         statuses = {name: one for name, one in statuses.items() if name not in OPTIONAL or one.files}
     # The next sir needs what today's settings call for, whatever the last one read.

@@ -2,14 +2,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsp_cli.errors import InputError
-from bsp_cli.files.chain import Staleness
-from bsp_cli.files.fingerprints import FIT
-from bsp_cli.files.records import Results, StageRecord, Verdict, exclusive
-from bsp_cli.files.run import Run
-from bsp_cli.files.sample_files import read_draws
-from bsp_cli.files.subsample_file import subsample_file
-from bsp_cli.inference.resample import ROWS, resample
+from bsp_cli.formats.legacy.sample_files import subsample_file
+from bsp_cli.inference.fit import Fit
+from bsp_cli.inference.verdict import Verdict
+from bsp_cli.workspace.fingerprints import FIT
+from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.staleness import Staleness
+from bsp_cli.workspace.stored import stored_fit
 
 
 @dataclass(frozen=True)
@@ -19,30 +19,11 @@ class SubsampleResult:
     files: list[str]
 
 
-def own_record(run: Run, staleness: Staleness, stage: str) -> StageRecord:
-    """The original's files for these stages hold only seeds, for a generator that we do not have."""
-    if record := staleness[stage].record:
-        return record
-    name = run.outputs("sim.rn" if stage == "sample" else "spec").name
-    fix = (
-        run.command("subsample")
-        if staleness["sample"].record
-        else f"{run.command(staleness.command('sample'))} again, then subsample"
-    )
-    raise InputError(
-        f"{name}: has no record, so it is taken for the original program's, whose seeds only its own random "
-        f"number generator can turn into draws. Run {fix}."
-    )
-
-
-def subsample(run: Run) -> SubsampleResult:
+def subsample(run: StoredRun, fit: Fit | None = None) -> SubsampleResult:
     with exclusive(run), Results(run, "subsample") as results:
         staleness = Staleness(run)
-        upstream, record = staleness.require("sample"), own_record(run, staleness, "sample")
-        sample = read_draws(run.outputs("draws"), only=("K", "Bcur"))
-        rows, own_seeds = resample(sample, ROWS)
-        results.write(run.outputs("spec"), subsample_file(sample.seeds[rows], own_seeds))
-        assert record.verdict
-        return SubsampleResult(
-            len(np.unique(rows)), record.verdict, results.finish("subsample", FIT, upstream, seed=record.seed)
-        )
+        upstream, fit = staleness.require("sample"), fit or stored_fit(run, staleness, only=("K", "Bcur"))
+        seeds, own_seeds = fit.subsample.draws.seeds, fit.subsample.own_seeds
+        results.write(run.outputs("spec"), subsample_file(seeds, own_seeds))
+        files = results.finish("subsample", FIT, upstream, seed=fit.seed)
+        return SubsampleResult(len(np.unique(seeds)), fit.verdict, files)

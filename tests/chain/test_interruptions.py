@@ -13,8 +13,8 @@ import pytest
 from standing import CATCH, NOT_CONVERGED, START, leftovers, quick_run, stale, states
 from support import RUN_20A, Directory
 
-from bsp_cli.files.sample_files import SampleWriter
-from bsp_cli.files.transaction import NewFile
+from bsp_cli.formats.legacy.sample_files import SampleWriter
+from bsp_cli.workspace.transaction import NewFile
 
 
 def before_each_change(monkeypatch, action):

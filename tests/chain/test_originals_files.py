@@ -6,8 +6,8 @@ import pytest
 from standing import CATCH, NOT_CONVERGED, START, next_step, states
 from support import RUN_20A
 
-from bsp_cli.files.hessian_files import read_covariance
-from bsp_cli.files.seed_file import read_seeds
+from bsp_cli.formats.legacy.hessian_files import read_covariance
+from bsp_cli.workspace.seeds import read_seeds
 
 # From Appendix 2 of the original's guide.
 PARAM = """5.555664
@@ -48,7 +48,7 @@ def old(bsp):
 def test_its_mode_and_covariance_and_seeds_serve_sir(old):
     assert list(states(old).values())[:3] == ["no record"] * 3
     assert next_step(old) == f"Next: `bsp sir {RUN_20A}`"
-    matrix = read_covariance(old.load())
+    matrix = read_covariance(old.load().outputs("cov"), old.load())
     assert (matrix[1, 1], matrix[0, 2], matrix[2, 0]) == (2.9e-3, -2.03e-2, -2.03e-2)
     assert old("sir", RUN_20A, status=NOT_CONVERGED).stderr.count("taken for the original program's") == 2
     assert {row[0] for row in old.rows("output/sim20a.rn")} <= {round(1068374.25 + 7.3 * k, 2) for k in range(2000)}
@@ -111,7 +111,7 @@ def test_damaged_files(old, name, text, stage, words):
 
 def test_repeated_seeds_are_dropped(old):
     old.write("data/sam210.dat", "5\n3\n5\n1.5D1\n")
-    assert read_seeds(old.load().outputs.folder, 3).tolist() == [5, 3, 15]
+    assert read_seeds(old.load().folder, 3).tolist() == [5, 3, 15]
     assert "holds 3 seeds, too few" in old("sir", RUN_20A, "--draws", 4, status=2).stderr
 
 
@@ -121,7 +121,7 @@ def test_repeated_seeds_are_dropped(old):
 def test_the_seed_file_goes_before_genrans_record(bsp, old_text, new_text):
     bsp("genran", "--seed", 5, "--count", 20)
     bsp.replace("data/sam210.json", old_text, new_text)
-    assert read_seeds(bsp.load().outputs.folder).tolist() == [seed for (seed,) in bsp.rows("data/sam210.dat")]
+    assert read_seeds(bsp.load().folder).tolist() == [seed for (seed,) in bsp.rows("data/sam210.dat")]
 
 
 def test_a_start_that_is_too_pessimistic_is_passed_over(bsp):

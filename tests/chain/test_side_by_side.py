@@ -8,7 +8,7 @@ import pytest
 from standing import NOT_CONVERGED, leftovers, quick_run, stale
 from support import ROOT, RUN_20A
 
-from bsp_cli.files.records import exclusive
+from bsp_cli.workspace.records import exclusive
 
 
 def another(bsp, name, **changes):

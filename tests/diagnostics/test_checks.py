@@ -14,19 +14,19 @@ from support import SEED, Z
 from bsp_cli.diagnostics.checklist import checklist
 from bsp_cli.diagnostics.diagnosis import diagnosis_of
 from bsp_cli.diagnostics.findings import Prediction, Trajectory, Variant
-from bsp_cli.diagnostics.learning import prior_posterior_of
+from bsp_cli.diagnostics.prior_posterior import prior_posterior_of
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR, mase, runs_test
-from bsp_cli.diagnostics.subsets import last_index_year, peeled, with_indices
-from bsp_cli.diagnostics.variants import mohns_rho
-from bsp_cli.inference.refit import refit
-from bsp_cli.inference.resample import ROWS, evenly_weighted
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.diagnostics.variants import last_index_year, mohns_rho, peeled, with_indices
+from bsp_cli.inference.fit import refit
+from bsp_cli.inference.progress import Watcher
+from bsp_cli.inference.resample import ROWS
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.sample import Sample
 
 
 def diagnosed(model):
-    return diagnosis_of(model, evenly_weighted(refit(model, SEED).sample), SEED, 2, lambda done: None)
+    return diagnosis_of(refit(model, SEED), 2, Watcher())
 
 
 def test_runs_test_has_the_moments_of_all_orderings():

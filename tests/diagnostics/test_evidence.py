@@ -12,7 +12,7 @@ from scipy import stats
 from support import SEED, Z
 
 from bsp_cli.diagnostics.comparison import Contender, comparison_of
-from bsp_cli.diagnostics.evidence import Estimated, log_marginal_likelihood, model_probabilities
+from bsp_cli.diagnostics.marginal_likelihood import Estimated, log_marginal_likelihood, model_probabilities
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.criteria import dic_of, leave_one_out
 from bsp_cli.inference.importance import weighted_draws

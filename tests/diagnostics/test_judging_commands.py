@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 from support import RUN_20A, Z, new_directory
 
-from bsp_cli.files.sample_files import read_draws
-from bsp_cli.files.subsample_file import read_subsample
+from bsp_cli.formats.legacy.sample_files import read_draws, read_subsample
 
 HAKE = "data/hake/hake.toml"
 

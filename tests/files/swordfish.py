@@ -47,7 +47,7 @@ def line_of(label):
 
 def meaning(run):
     """All that a run's results depend on."""
-    return run.title, run.outputs.label, run.outputs.suffix, run.assessment, run.sampling, run.projections
+    return run.title, run.label, run.suffix, run.assessment, run.sampling, run.projections
 
 
 def points(run):

@@ -5,8 +5,8 @@ from support import ROOT, RUN_20A, new_directory
 from swordfish import workbook
 
 from bsp_cli.errors import InputError
-from bsp_cli.files.table import read_table
-from bsp_cli.files.text import Source
+from bsp_cli.formats.tables.table import read_table
+from bsp_cli.formats.text import Source
 
 CATCH = "year,catch\n1970,13450\n1971,14600\n1972,12100\n1973,11900\n"
 CPUE = "year,A\n1970,1.5\n1971,1.4\n1972,1.2\n"

@@ -7,7 +7,7 @@ import pytest
 from support import ROOT, RUN_20A
 from swordfish import CATCH, CPUE, START, TECH, assert_named, joined, line_of, mistakes, rows_of, text_of
 
-from bsp_cli.files import limits
+from bsp_cli.formats import limits
 
 FLETCHER = {"fletcher": 1, "estn": 1}
 SETTINGS = [row[1] for row in rows_of(RUN_20A) if row[1:] and row[1][0].isalpha()]
@@ -271,5 +271,5 @@ def test_check_describes_the_run_and_writes_nothing(bsp):
 def test_check_imports_no_numba(bsp):
     command = [sys.executable, "-X", "importtime", "-m", "bsp_cli", "-C", bsp.root, "check", RUN_20A]
     imports = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stderr
-    assert "bsp_cli.files.inputs_file" in imports
+    assert "bsp_cli.workspace.inputs_file" in imports
     assert "numba" not in imports

@@ -9,16 +9,16 @@ from support import RUN_20A, new_directory
 from swordfish import CATCH, CPUE, START, TECH, joined, meaning, text_of
 
 from bsp_cli.errors import InputError
-from bsp_cli.files.catch_file import read_catches
-from bsp_cli.files.cpue_file import read_cpue
-from bsp_cli.files.hessian_files import read_covariance
-from bsp_cli.files.mode_files import inputcheck_file
-from bsp_cli.files.original_sample import read_original_sample
-from bsp_cli.files.parameter_file import read_parameters
-from bsp_cli.files.seed_file import read_seeds
-from bsp_cli.files.table import read_table
-from bsp_cli.files.text import Source
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.formats.legacy.hessian_files import read_covariance
+from bsp_cli.formats.legacy.mode_files import inputcheck_file
+from bsp_cli.formats.legacy.original_sample import read_original_sample
+from bsp_cli.formats.legacy.parameter_file import read_parameters
+from bsp_cli.formats.tables.catches import read_catches
+from bsp_cli.formats.tables.cpue import read_cpue
+from bsp_cli.formats.tables.table import read_table
+from bsp_cli.formats.text import Source
+from bsp_cli.model.parameters import Parameter
+from bsp_cli.workspace.seeds import read_seeds
 
 HAKE = "data/hake/hake.toml"
 amounts = st.floats(1e-30, 1e30) | st.integers(1, 10**7).map(float) | st.integers(1, 10**6).map(lambda n: n / 1000)
@@ -102,8 +102,8 @@ def test_inputcheck_round_trips(folder, title, label, quota, spread):
     title, label = f"{title}x".strip(" ;"), f"{label}x".strip(" '")
     text = text_of(RUN_20A).replace("Swordfish South Atlantic Schaefer 1999", title).replace("13000", repr(quota))
     run = folder.load(folder.set(folder.write("data/made.txt", text), fap=f'"{label}"', expand_imp=spread))
-    assert (run.outputs.label, run.projections.policies[1].value, run.sampling.expansion) == (label, quota, spread)
-    assert meaning(folder.load(folder.write("data/again.csv", inputcheck_file(run)))) == meaning(run)
+    assert (run.label, run.projections.policies[1].value, run.sampling.expansion) == (label, quota, spread)
+    assert meaning(folder.load(folder.write("data/again.csv", inputcheck_file(run.echo)))) == meaning(run)
 
 
 def damaged(text, changes):
@@ -129,12 +129,16 @@ def test_damaged_inputs_raise_only_our_error(folder, name, changes, noise):
 @pytest.mark.parametrize(
     ("name", "text", "read"),
     [
-        ("output/cov20a.out", "".join("0\t" * k + "0.5\n" for k in range(5)), read_covariance),
-        ("data/sam210.dat", "1068374\n964682.9\n1451983\n", lambda run: read_seeds(run.outputs.folder)),
+        (
+            "output/cov20a.out",
+            "".join("0\t" * k + "0.5\n" for k in range(5)),
+            lambda run: read_covariance(run.outputs("cov"), run),
+        ),
+        ("data/sam210.dat", "1068374\n964682.9\n1451983\n", lambda run: read_seeds(run.folder)),
         (
             "output/sim20a.bio",
             "198230 175676 141692 0.389 19279 0 99115.05 0 16159.43 -14.882 8.473\n",
-            read_original_sample,
+            lambda run: read_original_sample(run.outputs("sim.bio"), run),
         ),
     ],
     ids=["cov", "seeds", "sim.bio"],

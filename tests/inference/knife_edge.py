@@ -6,10 +6,10 @@ import made_up
 import naive
 import numpy as np
 
-from bsp_cli.model.assessment import Assessment, Curve, Index, Parameter, Timing
+from bsp_cli.model.assessment import Assessment, Curve, Index, Timing
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
-from bsp_cli.model.weighting import WEIGHTINGS
 
 LOG_GAPS = np.arange(-24, 1, 0.125)
 
@@ -31,7 +31,7 @@ def stock(*also_estimated, curve="schaefer", continuous=False):
     ]
     index = Index("survey", years, (1.0,) * len(years), (0.2,) * len(years), Timing("start"))
     catches = (200.0,) * 8 + (0.0,) * 35
-    model = Assessment(range(1970, 2015), catches, (index,), tuple(parameters), WEIGHTINGS[3], curve, continuous)
+    model = Assessment(range(1970, 2015), catches, (index,), tuple(parameters), curve=curve, continuous=continuous)
     model = made_up.with_only(model, "K", "r", *also_estimated)
     truth, low, high = {p.name: p.value for p in parameters}, 300.0, 4000.0
     while high / low > 1 + 1e-8:

@@ -11,10 +11,10 @@ from support import SEED, Z
 from bsp_cli.inference.answers import KNIFE_EDGE, shape_of
 from bsp_cli.inference.covering import covering_proposal
 from bsp_cli.inference.crash import GapCoordinates
+from bsp_cli.inference.fit import refit
 from bsp_cli.inference.grid import grid_for
 from bsp_cli.inference.importance import weighted_draws
 from bsp_cli.inference.mcmc import Chains
-from bsp_cli.inference.refit import refit
 from bsp_cli.inference.search import IndependentSearch
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.random import distinct_seeds
@@ -34,9 +34,9 @@ def case(form):
 
 
 def by_weights(model):
-    sample, convergence, _ = refit(model, SEED)
-    assert not convergence.failed_checks()
-    return sample
+    fit = refit(model, SEED)
+    assert fit.verdict.converged
+    return fit.sample
 
 
 def by_chains(model):

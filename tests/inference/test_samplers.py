@@ -16,8 +16,8 @@ from bsp_cli.inference.hessian import curvature_at
 from bsp_cli.inference.importance import student_proposal, weighted_draws
 from bsp_cli.inference.marginals import marginal_of
 from bsp_cli.inference.mode import find_mode
+from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.inference.resample import resample
-from bsp_cli.inference.tally import RunningMoments
 from bsp_cli.inference.weights import Spread, failed_checks, pareto_k
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.prior_draws import PriorDraws

@@ -7,9 +7,9 @@ import made_up
 import pytest
 from support import SEED, Z
 
+from bsp_cli.inference.fit import refit
 from bsp_cli.inference.marginals import marginal_of
-from bsp_cli.inference.refit import refit
-from bsp_cli.inference.tally import RunningMoments
+from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
 
 VAGUE = Prior(Family.GAMMA, (0.001, 0.001))
@@ -33,10 +33,10 @@ def with_vague(name, prior, lower, upper):
 )
 def test_means_agree_with_quadrature(name, prior, bounds, all_that_matters):
     truth = made_up.by_quadrature(with_vague(name, prior, *all_that_matters), (60, 60))
-    sample, convergence, _ = refit(with_vague(name, prior, *bounds), SEED)
-    found = marginal_of(sample.columns["r"], sample.weights)
+    fit = refit(with_vague(name, prior, *bounds), SEED)
+    found = marginal_of(fit.sample.columns["r"], fit.sample.weights)
     assert abs(found.mean - truth["r"]) < Z * found.error
-    assert not convergence.failed_checks()
+    assert fit.verdict.converged
 
 
 def test_a_posterior_too_near_zero_is_noticed():

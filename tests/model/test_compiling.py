@@ -12,15 +12,15 @@ import pytest
 from scipy import stats
 from support import ROOT
 
-from bsp_cli.inference import guided_chains, mcmc
+from bsp_cli.inference import compiled_chains, mcmc
 from bsp_cli.inference.compiling import meanwhile
-from bsp_cli.kernels import shortcuts
-from bsp_cli.kernels.chain import run_chain
+from bsp_cli.kernels.sampler.chain import run_chain
+from bsp_cli.kernels.support import shortcuts
 
 SCRIPT = """
 import sys, numba, numpy as np
 numba.version_info = numba.version_info._replace(short={version})
-from bsp_cli.kernels import shortcuts
+from bsp_cli.kernels.support import shortcuts
 from bsp_cli.model.assessment import Parameter
 from bsp_cli.model.prior_draws import log_prior
 from bsp_cli.model.priors import Family, Prior
@@ -75,6 +75,6 @@ def test_ctrl_c_does_not_wait_for_the_second_process(tmp_path):
 def test_the_second_process_compiles_the_chain_that_is_run():
     """Other types would leave the first process to compile it after all, and make the cache unsafe to share."""
     model = made_up.assessment()
-    guided_chains._compile_chain(model)
+    compiled_chains._compile_chain(model)
     mcmc.Chains(model, 1, 2, 1, lambda done: None)
     assert len(run_chain[None].signatures) == 1

@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 from support import SEED
 
-from bsp_cli.files.sample_files import formatted
+from bsp_cli.formats.legacy.sample_files import formatted
 from bsp_cli.inference.mixture import Mixture
-from bsp_cli.kernels import maths
+from bsp_cli.kernels.support import maths
 from bsp_cli.model.random import Purpose, distinct_seeds, normals, uniforms
 
 UNLIKELY = 1e-5

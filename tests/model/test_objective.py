@@ -8,7 +8,8 @@ import pytest
 from scipy import integrate, optimize
 from support import SEED
 
-from bsp_cli.model.assessment import Curve, Parameter
+from bsp_cli.model.assessment import Curve
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import JointPrior, Prior
 from bsp_cli.model.stocks import Stocks

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 from support import SEED
 
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.prior_draws import PriorDraws, log_prior
 from bsp_cli.model.priors import Family, JointPrior, Prior
 from bsp_cli.model.random import distinct_seeds

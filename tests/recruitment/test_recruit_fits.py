@@ -11,18 +11,17 @@ from scipy import optimize, special, stats
 from support import SEED, Z
 
 from bsp_cli.inference.mixture import Mixture
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior
-from bsp_cli.recruitment import leave_one_out, sampling
+from bsp_cli.recruitment import criteria, sampling
 from bsp_cli.recruitment.bands import DRAWS
-from bsp_cli.recruitment.cautions import warnings_of
 from bsp_cli.recruitment.curves import Curve
-from bsp_cli.recruitment.fit import fit
+from bsp_cli.recruitment.fit import fit, ranked
+from bsp_cli.recruitment.fit_warnings import warnings_of
 from bsp_cli.recruitment.maximum import maximum_of
 from bsp_cli.recruitment.model import Model, Pairs
 from bsp_cli.recruitment.priors import PriorSet
 from bsp_cli.recruitment.proposal import adapted
-from bsp_cli.recruitment.ranking import ranked
 from bsp_cli.recruitment.residuals import autocorrelation, chance_autocorrelation
 from bsp_cli.recruitment.scatter import Error
 from bsp_cli.recruitment.space import Space
@@ -182,7 +181,7 @@ def test_vague_priors_on_raw_units_find_the_plateau_where_the_curve_is_nil(no_re
 @pytest.fixture
 def no_refits(monkeypatch):
     """They only take time, in a test that does not look at leave-one-out."""
-    monkeypatch.setattr(leave_one_out, "_is_sound", lambda draws: True)
+    monkeypatch.setattr(criteria, "_is_sound", lambda draws: True)
 
 
 def test_a_vague_prior_on_beta_finds_the_plateau_where_the_curve_is_straight(no_refits):
@@ -298,7 +297,7 @@ def test_poisson_quantiles():
 
 def test_a_leave_one_out_that_cannot_be_trusted_gives_no_rank(monkeypatch):
     sound = fitted(Curve.RICKER, Error.LOGNORMAL)
-    monkeypatch.setattr(leave_one_out, "LARGEST_PARETO_K", -9)
+    monkeypatch.setattr(criteria, "LARGEST_PARETO_K", -9)
     monkeypatch.setattr(sampling, "_MOST_DRAWS", 2**16)
     unsound = fit(model_of(Curve.BEVERTON_HOLT, Error.POISSON), PriorSet(), SEED)
     assert {one.fit.model.error: one.by_loo for one in ranked([unsound, sound])} == {"lognormal": 1, "poisson": None}

@@ -6,12 +6,12 @@ import openpyxl
 import pytest
 
 from bsp_cli.errors import InputError
-from bsp_cli.files.recruit_data import read_recruit_data
-from bsp_cli.files.recruit_priors import read_prior_sets
-from bsp_cli.files.text import Source
-from bsp_cli.model.assessment import Parameter
+from bsp_cli.formats.text import Source
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.recruitment.curves import Curve
+from bsp_cli.recruitment.data import read_recruit_data
+from bsp_cli.recruitment.prior_file import read_prior_sets
 from bsp_cli.recruitment.scatter import Error
 
 ROWS = [(1990, 10, 31), (1991, 20, 52), (1992, 30, 63), (1993, 40, 54), (1994, 50, 45), (1995, 60, 36), (1996, 70, 27)]

@@ -6,8 +6,8 @@ import pytest
 from reading import Page, hake, layout_faults, numbers, unsaved
 from support import RUN_20A
 
-from bsp_cli.files.chain import Staleness
-from bsp_cli.stages.project import read_resampled
+from bsp_cli.workspace.staleness import Staleness
+from bsp_cli.workspace.stored import resampled_fit
 
 DRAWS = 60
 FORMS = {
@@ -24,11 +24,11 @@ def test_figures_follow_the_model(bsp, form):
     with unsaved():
         bsp("run", inputs, "--draws", DRAWS, "--report", status=3)
     run = bsp.load(inputs)
-    read, model = read_resampled(run, Staleness(run)), run.assessment
+    read, model = resampled_fit(run, Staleness(run))[0], run.assessment
     every = [{name: read.sample.columns[name][k] for name in model.names} for k in range(len(read.sample))]
     pasts, picked = (
         [naive.history(model, p) for p in every],
-        [list(read.sample.seeds).index(s) for s in read.draws.seeds],
+        [list(read.sample.seeds).index(s) for s in read.subsample.draws.seeds],
     )
     msy, bmsy = np.array([naive.msy_and_bmsy(model.curve, p) for p in every]).T
 

@@ -8,7 +8,7 @@ from reading import Page, numbers, unsaved
 from scipy import stats
 from support import RUN_20A, Z
 
-from bsp_cli.files.sample_files import read_draws
+from bsp_cli.formats.legacy.sample_files import read_draws
 from bsp_cli.report.parts import Table, rounded
 
 SPREAD = ("q2.5", "q10", "median", "q90", "q97.5")

@@ -67,7 +67,7 @@ def test_faults_of_layout_are_found():
 
 
 def test_only_a_report_loads_matplotlib():
-    code = "import sys, bsp_cli.cli.commands, bsp_cli.cli.description; assert 'numba' not in sys.modules; "
+    code = "import sys, bsp_cli.commands.group, bsp_cli.commands.description; assert 'numba' not in sys.modules; "
     code += "import bsp_cli.stages.whole_run; assert 'matplotlib' not in sys.modules; "
-    code += "import bsp_cli.report.sections; assert 'matplotlib.pyplot' not in sys.modules"
+    code += "import bsp_cli.report.page; assert 'matplotlib.pyplot' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT)

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from support import Directory
 
-from bsp_cli.files.chain import Staleness
-from bsp_cli.files.diagnosis_files import read_diagnosis
+from bsp_cli.workspace.staleness import Staleness
+from bsp_cli.workspace.stored import read_diagnosis
 
 HAKE, TRIGGERFISH = "data/hake/hake.toml", "data/triggerfish/r_narrow.toml"
 

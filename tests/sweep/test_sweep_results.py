@@ -7,11 +7,11 @@ from support import SEED, Z
 from sweeping import BLUEFIN, HAKE, draw_nothing, table, vary
 from validation.case import as_printed
 
-from bsp_cli.files.sweep_files import Row
-from bsp_cli.files.sweep_store import FitStatus, Outcome
+from bsp_cli.batch import sweep, worker
+from bsp_cli.batch.figure import sweep_figure
+from bsp_cli.batch.store import FitStatus, Outcome
+from bsp_cli.batch.table import Row
 from bsp_cli.model.sample import HEADLINE
-from bsp_cli.report.sweep_figure import sweep_figure
-from bsp_cli.stages import sweep, sweep_fit
 
 SIGMAS = "priors.sigma=0.15,0.3"
 
@@ -102,7 +102,7 @@ def test_a_cutoff_in_the_posterior_is_not_converged(bsp, fitted):
 
 def test_an_unforeseen_error_fails_one_run_and_is_tried_again(bsp, fitted, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(sweep_fit, "refit", lambda *_: 1 / 0)
+        patch.setattr(worker, "refit", lambda *_: 1 / 0)
         assert "ZeroDivisionError" in bsp("sweep", HAKE, "--vary", "priors.sigma=0.3", status=3).stderr
     bsp("sweep", HAKE, "--vary", "priors.sigma=0.3")
 
@@ -113,8 +113,8 @@ def test_a_value_that_changes_nothing_is_called_out(bsp, fitted):
 
 def test_what_is_said_is_of_the_runs_and_not_of_the_run_file(bsp, fitted, monkeypatch):
     """The hake's own priors are flat."""
-    monkeypatch.setattr(sweep_fit, "_add_mode", lambda *_: None)
-    monkeypatch.setattr(sweep_fit, "_add_posterior", lambda *_: None)
+    monkeypatch.setattr(worker, "_with_mode", lambda outcome, *_: outcome)
+    monkeypatch.setattr(worker, "refit", lambda *_: 1 / 0)
     bsp("genran", "--seed", 0, "--count", 10)
     axes = vary("priors.r={distribution='normal',mean=0.4,sd=0.1}", "catch.years=[1964,1987],[1964,1988]")
     done = bsp("sweep", HAKE, *axes, status=3)

@@ -4,8 +4,8 @@ import pytest
 from support import RUN_20A
 from sweeping import BLUEFIN, HAKE, WITCH, vary
 
-from bsp_cli.stages.progress import Watcher
-from bsp_cli.stages.sweep_plan import plan_of
+from bsp_cli.batch.plan import plan_of
+from bsp_cli.inference.progress import Watcher
 
 ACCEPTED = WITCH.format("accepted")
 

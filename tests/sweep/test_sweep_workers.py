@@ -11,9 +11,9 @@ import pytest
 from support import new_directory
 from sweeping import HAKE, draw_nothing, table
 
+from bsp_cli.batch import on_dask
+from bsp_cli.batch.processes import Lost, in_processes
 from bsp_cli.errors import InputError
-from bsp_cli.stages import sweep_dask
-from bsp_cli.stages.sweep_processes import Lost, in_processes
 
 SWEEP = ("sweep", HAKE, "--vary", "priors.sigma=0.15,0.25,0.3")
 ONE_DIES = [("a", (abs, -1)), ("dies", (os._exit, 1)), ("b", (abs, -2)), ("c", (abs, -3))]
@@ -82,8 +82,8 @@ def test_ctrl_c_keeps_what_is_finished(bsp, monkeypatch):
 
 @pytest.mark.xdist_group("dask")
 def test_dask_gives_the_same_bytes_and_sends_no_paths(bsp, cluster, in_one_process, monkeypatch):
-    sent, submit = [], sweep_dask._submit
-    monkeypatch.setattr(sweep_dask, "_submit", lambda *arguments: sent.append(arguments[2]) or submit(*arguments))
+    sent, submit = [], on_dask._submit
+    monkeypatch.setattr(on_dask, "_submit", lambda *arguments: sent.append(arguments[2]) or submit(*arguments))
     draw_nothing(monkeypatch)
     bsp(*SWEEP, "--scheduler", cluster.scheduler_address)
     assert results(bsp)["output/sweephake.csv"] == in_one_process["output/sweephake.csv"]
@@ -92,14 +92,14 @@ def test_dask_gives_the_same_bytes_and_sends_no_paths(bsp, cluster, in_one_proce
 
 @pytest.mark.xdist_group("dask")
 def test_a_worker_with_another_version_is_refused(cluster, monkeypatch):
-    monkeypatch.setattr(sweep_dask, "__version__", "0.0")
-    with sweep_dask.cluster_at(cluster.scheduler_address) as runner, pytest.raises(InputError, match="worker has bsp"):
+    monkeypatch.setattr(on_dask, "__version__", "0.0")
+    with on_dask.cluster_at(cluster.scheduler_address) as runner, pytest.raises(InputError, match="worker has bsp"):
         list(runner(abs, [("a", (-1,))]))
 
 
 @pytest.mark.xdist_group("dask")
 def test_a_dask_worker_that_dies_loses_one_job(cluster):
-    with sweep_dask.cluster_at(cluster.scheduler_address) as runner:
+    with on_dask.cluster_at(cluster.scheduler_address) as runner:
         assert only_the_guilty_job_is_lost(dict(runner(operator.call, ONE_DIES)))
 
 

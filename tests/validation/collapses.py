@@ -11,11 +11,11 @@ import numpy as np
 from scipy import stats
 from support import SEED
 
-from bsp_cli.inference.refit import refit
-from bsp_cli.model.assessment import Assessment, Index, Parameter, Timing
+from bsp_cli.inference.fit import refit
+from bsp_cli.model.assessment import Assessment, Index, Timing
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.posterior import history_of
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
-from bsp_cli.model.weighting import WEIGHTINGS
 from validation.case import Case, Figure
 from validation.hard_stocks import on_every_core
 
@@ -51,7 +51,7 @@ def model_of(history, process_error):
         *[Parameter("sigma_process", 0.05, Prior(), 0.01, 0.12)] * process_error,
     ]
     catches = tuple(map(float, (130,) * 12 + history.later))
-    return Assessment(YEARS, catches, (index,), tuple(parameters), WEIGHTINGS[3])
+    return Assessment(YEARS, catches, (index,), tuple(parameters))
 
 
 def _landmarks(biomass, k, r):
@@ -65,11 +65,12 @@ def ranks_of(name, process_error, number):
         stock, truth = made_up.simulated_stock(model_of(history, process_error), rng)
         if max(stock.indices[0].values) >= history.fold * min(stock.indices[0].values):
             break
-    sample, convergence, _ = refit(stock, number)
+    fit = refit(stock, number)
+    sample = fit.sample
     true = _landmarks(naive.history(stock, truth)[0], truth["K"], truth["r"])
     drawn = _landmarks(history_of(stock, sample).biomass, sample.columns["K"], sample.columns["r"])
     ranks = (drawn < true[:, None]) @ sample.weights
-    return not convergence.failed_checks(), true[2], (ranks * len(sample) + 0.5) / (len(sample) + 1)
+    return fit.verdict.converged, true[2], (ranks * len(sample) + 0.5) / (len(sample) + 1)
 
 
 def least_p_value(ranks):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from support import STOCKS, Directory, copy_of_folder
 
-from bsp_cli.files.sample_files import read_draws
+from bsp_cli.formats.legacy.sample_files import read_draws
 from bsp_cli.inference.autocorrelation import effective_size
 from bsp_cli.model.sample import Sample
 

@@ -1,0 +1,98 @@
+import functools
+import logging
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, closing, nullcontext
+from dataclasses import dataclass, replace
+
+from bsp_cli.batch.figure import sweep_figure
+from bsp_cli.batch.on_dask import cluster_at
+from bsp_cli.batch.plan import Plan, plan_of
+from bsp_cli.batch.processes import Lost, Runner, in_processes
+from bsp_cli.batch.store import FitStatus, Outcome, Store, key_of, one_sweep
+from bsp_cli.batch.table import PICTURES, Row, write_sweep
+from bsp_cli.batch.worker import outcome_of
+from bsp_cli.inference.importance import thread_count
+from bsp_cli.inference.progress import Watcher
+from bsp_cli.model.priors import Prior
+from bsp_cli.report.style import pictures
+from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.seeds import seeds_for
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class SweepOptions:
+    varied: Sequence[str]
+    one_at_a_time: bool = False
+    processes: int | None = None
+    scheduler: str | None = None
+
+    def runner(self) -> AbstractContextManager[Runner]:
+        if self.scheduler is not None:
+            return cluster_at(self.scheduler)
+        return nullcontext(functools.partial(in_processes, thread_count(self.processes)))
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    keys: list[str]
+    rows: list[Row]
+    files: list[str]
+
+
+def _outcomes(
+    base: StoredRun, runs: dict[str, StoredRun], seed: int, runner: Runner, watcher: Watcher
+) -> dict[str, Outcome]:
+    store = Store(base, runs)
+    jobs = [
+        (key, (run.assessment, seed, replace(run.terms, file="")))
+        for key, run in runs.items()
+        if key not in store.found
+    ]
+    if store.found:
+        log.info(f"{len(store.found):,} of {len(runs):,} fits are kept from an earlier sweep with the same inputs.")
+    try:
+        with watcher.bar("Fitting", len(runs)) as advance, closing(runner(outcome_of, jobs)) as results:
+            for key, result in results:
+                store.add(key, Outcome(FitStatus.FAILED, result.why) if isinstance(result, Lost) else result)
+                advance(len(store.found))
+    except KeyboardInterrupt:
+        log.info(f"{len(store.found):,} of {len(runs):,} fits are done. Run the same command to finish the table.")
+        raise
+    return store.found
+
+
+def _rows(base: StoredRun, plan: Plan, outcomes: Sequence[Outcome | None]) -> list[Row]:
+    rows = []
+    for place, (one, outcome) in enumerate(zip(plan.combinations, outcomes, strict=True)):
+        outcome = outcome or Outcome(FitStatus.FAILED, one.mistake.replace("\n", " "))
+        notes = [f"The same fit as run {plan.twins[place] + 1}."] if place in plan.twins else []
+        if one.run:
+            notes += [said for said in one.run.warnings + one.run.notes if said not in base.warnings + base.notes]
+        rows.append(Row(place + 1, one.settings, replace(outcome, warnings=notes + outcome.warnings)))
+    return rows
+
+
+def _is_flat(run: StoredRun) -> bool:
+    model = run.assessment
+    return not model.needs_mcmc and all(model.marginal_prior(p.name) == Prior() for p in model.estimated)
+
+
+def sweep(base: StoredRun, options: SweepOptions, watcher: Watcher) -> SweepResult:
+    """Every run takes the same seed, so its numbers depend neither on its place nor on who fits it."""
+    with options.runner() as runner:
+        plan = plan_of(base, options.varied, options.one_at_a_time, watcher)
+        if all(_is_flat(one.run) for one in plan.combinations if one.run):
+            log.info(
+                "Note: the priors are flat, so each run's mode is the maximum likelihood estimate. Its posterior may "
+                "lie far from that, and depend on the bounds."
+            )
+        seeds, seed_details = seeds_for(base.folder, 1)
+        keys = [key_of(one.run, seeds[0]) if one.run else "" for one in plan.combinations]
+        runs = {key: one.run for key, one in zip(keys, plan.combinations, strict=True) if one.run}
+        with one_sweep(base):
+            found = _outcomes(base, runs, seeds[0], runner, watcher)
+            rows = _rows(base, plan, [found.get(key) for key in keys])
+            drawn = pictures(lambda: sweep_figure(base, rows), PICTURES)
+            return SweepResult(plan.keys, rows, write_sweep(base, plan.keys, rows, seed_details["seed"], drawn))

@@ -1,0 +1,75 @@
+"""A table of values that change together: keys across the top, and a row for each run."""
+
+import itertools
+import re
+from collections.abc import Callable
+
+from bsp_cli.errors import InputError, Mistakes
+from bsp_cli.formats.fields import text_cells
+from bsp_cli.formats.numbers import Numbers, is_number, may_hide_thousands
+from bsp_cli.formats.text import Source, lines_of, read_bytes
+
+# Values by key, as the user wrote them. A key that is left out keeps the run file's value.
+Settings = dict[str, str]
+# Gives a key's usual spelling, or refuses it.
+Speller = Callable[[str], str]
+
+
+def _keys(header: list[str], line: int, spelt: Speller, mistakes: Mistakes) -> dict[int, str]:
+    """By column. One wrong key stops it, since the wrong file would have dozens."""
+    try:
+        if keys := {column: spelt(cell) for column, cell in enumerate(header) if cell}:
+            return keys
+        problem = "there are none."
+    except InputError as error:
+        problem = str(error).removeprefix("--vary ")
+    mistakes.add(line, "keys", f"{problem} Write keys, and nothing else, on the first line.")
+    raise mistakes.error()
+
+
+def _may_be_split(cells: list[str]) -> bool:
+    """Whether a comma that was meant for a thousand or a decimal may have made two fields of one."""
+    return any(re.fullmatch(r"[0-9]+,[0-9]+(\.[0-9]*)?", f"{a},{b}") for a, b in itertools.pairwise(cells))
+
+
+def _check_fields(rows: dict[int, list[str]], header: list[str], mark: str, mistakes: Mistakes) -> None:
+    keyed = {column for column, cell in enumerate(header) if cell}
+    for line, cells in rows.items():
+        stray = any(cell for column, cell in enumerate(cells) if column not in keyed)
+        # In "1,500," a blank last field hides that there is one too many.
+        split = mark == "," and len(cells) > len(header) and _may_be_split(cells)
+        if len(cells) <= max(keyed) or stray or split:
+            fix = "Give each key a field, write numbers with no comma, and put other commas in double quotes."
+            mistakes.add(line, "fields", f"{len(cells)} fields under {len(keyed)} keys. {fix}")
+    mistakes.stop_if_any()
+
+
+def read_values(source: Source, spelt: Speller) -> tuple[list[str], dict[int, Settings]]:
+    """The keys, and the rows by their lines. Decimal commas become points."""
+    lines, mistakes = lines_of(read_bytes(source), source.name), Mistakes(source.name)
+    if len(lines) < 2:
+        raise InputError(f"{source.name}: has no values. Write keys on its first line, and a row for each run.")
+    (first, top), *below = lines
+    mark = next((mark for mark in "\t;" if mark in top), ",")
+    header, rows = text_cells(top, mark), {line: text_cells(text, mark) for line, text in below}
+    keys = _keys(header, first, spelt, mistakes)
+    if mark == "\t":  # The last row's empty fields went with the blanks at the end of the file.
+        rows[max(rows)] += [""] * (len(header) - len(rows[max(rows)]))
+    _check_fields(rows, header, mark, mistakes)
+
+    columns = [[cells[column] for cells in rows.values()] for column in keys]
+    # Only commas between the keys show that the spreadsheet did not mark thousands with a point.
+    european = mark != "," or len(header) == 1 or any(map(may_hide_thousands, columns))
+    # Between semicolons, a typed 0.3 does not show that 900.000 is a decimal too.
+    telling = (cell for column in columns for cell in column if not (mark == ";" and "." in cell))
+    numbers = Numbers(mistakes, telling, european)
+
+    def value(cell: str, line: int, key: str) -> str:
+        return cell.replace(",", ".") if is_number(cell) and numbers.real(cell, line, key) is not None else cell
+
+    found = {
+        line: {key: value(cells[column], line, key) for column, key in keys.items() if cells[column]}
+        for line, cells in rows.items()
+    }
+    mistakes.stop_if_any()
+    return list(keys.values()), found

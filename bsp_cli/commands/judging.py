@@ -1,0 +1,60 @@
+"""The commands that judge fitted runs, and report on them."""
+
+from collections.abc import Callable
+
+import click
+
+from bsp_cli.commands.options import (
+    finish,
+    inputs_argument,
+    read_run,
+    threads_option,
+)
+from bsp_cli.commands.terminal import Terminal
+from bsp_cli.workspace.folder import StoredRun
+
+
+@click.command()
+@inputs_argument
+@threads_option
+def diagnose(read: Callable[[], StoredRun], threads: int | None) -> None:
+    """Check a sampled run: residuals, retrospective, hindcast and each series' influence."""
+    run = read()
+    from bsp_cli.commands.findings import of_diagnosis
+    from bsp_cli.stages.diagnose import diagnose
+
+    result = diagnose(run, threads, Terminal())
+    finish(of_diagnosis(run, result), result.verdict)
+
+
+@click.command()
+@click.argument("inputs", nargs=-1, metavar="A B ...")
+@click.pass_obj
+def compare(directory: str, inputs: tuple[str, ...]) -> None:
+    """Compare sampled runs: estimates, model probabilities, and a decision table across them.
+
+    A, B and any others are run files. The policies are those of the first.
+    """
+    if len(inputs) < 2:
+        raise click.UsageError("Name two or more run files.")
+    runs = [read_run(name, directory) for name in inputs]
+    from bsp_cli.commands.findings import of_comparison
+    from bsp_cli.stages.compare import compare
+
+    result = compare(runs)
+    finish(of_comparison(result), result.verdict)
+
+
+@click.command()
+@inputs_argument
+def report(read: Callable[[], StoredRun]) -> None:
+    """Write the report, as one HTML file, and each figure as PNG, PDF and CSV."""
+    run = read()
+    from bsp_cli.commands import results
+    from bsp_cli.stages.report import report
+
+    result = report(run, Terminal())
+    finish(f"{result.status}\n{results.of_report(result.files)}", result.verdict)
+
+
+COMMANDS = (diagnose, compare, report)

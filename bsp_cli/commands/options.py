@@ -1,0 +1,82 @@
+"""What the commands share: their arguments, and how they end."""
+
+import functools
+import logging
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from bsp_cli.formats import limits
+from bsp_cli.model.settings import Condition, QuotaTarget
+from bsp_cli.workspace.folder import DEFAULT_INPUTS, StoredRun
+
+if TYPE_CHECKING:
+    from bsp_cli.inference.verdict import Verdict
+
+log = logging.getLogger(__name__)
+
+USER_MUST_FIX, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
+
+Command = Callable[..., None]
+
+
+def read_run(inputs: str, directory: str) -> StoredRun:
+    from bsp_cli.workspace.loading import load_aloud
+
+    return load_aloud(inputs, directory)
+
+
+def _loaded(context: click.Context, _: click.Parameter, inputs: str) -> Callable[[], StoredRun]:
+    return functools.partial(read_run, inputs, context.obj)
+
+
+inputs_argument = click.argument("read", metavar="[INPUTS]", default=DEFAULT_INPUTS, callback=_loaded)
+threads_option = click.option(
+    "--threads",
+    type=click.IntRange(1, 256),
+    metavar="N",
+    help="Never changes a result.  [default: all cores]",
+)
+SEED = click.IntRange(0, 2**53)
+
+
+def sampler_options(command: Command) -> Command:
+    options = [
+        click.option("--adapt", is_flag=True, help="Fit the importance function to the posterior first."),
+        click.option("--draws", type=click.IntRange(1, limits.SEEDS), metavar="N", help="Make exactly N draws."),
+        click.option("--as-original", is_flag=True, help="Repeat the original's too narrow posterior."),
+        threads_option,
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def target_options(command: Command) -> Command:
+    """Hands the command one argument, `target`."""
+
+    @click.option(
+        "--probability", type=float, metavar="P", help="Find the largest quota with this chance, such as 0.6,"
+    )
+    @click.option("--by", type=int, metavar="YEAR", help="in this year,")
+    @click.option("--condition", type=click.Choice([c.value for c in Condition]), help="of this.  [default: green]")
+    @functools.wraps(command)
+    def with_target(probability: float | None, by: int | None, condition: str | None, **others: Any) -> None:
+        if probability is None and by is None and condition is None:
+            return command(target=None, **others)
+        if probability is None or by is None or not 0 < probability < 1:
+            raise click.UsageError("Give a share between 0 and 1, and a year, as in --probability 0.6 --by 2030.")
+        return command(target=QuotaTarget(probability, by, Condition(condition or Condition.GREEN)), **others)
+
+    return with_target
+
+
+def finish(text: str, verdict: "Verdict") -> None:
+    click.echo(text)
+    for warning in verdict.warnings:
+        log.warning(warning)
+    if not verdict.converged:
+        failure = f"NOT CONVERGED: {'; '.join(verdict.failed_checks)}. Do not use these results."
+        log.warning(f"{failure} {verdict.advice}".strip())
+        click.get_current_context().exit(NOT_CONVERGED)

@@ -1,0 +1,99 @@
+"""The commands that make and look over a run's files."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bsp_cli.commands.options import SEED, inputs_argument
+from bsp_cli.formats import limits
+from bsp_cli.workspace.folder import StoredRun
+
+
+@click.command()
+@click.argument("target", metavar="DIR", type=click.Path(path_type=Path))
+@click.pass_obj
+def init(directory: str, target: Path) -> None:
+    """Make a new BSP directory, with the examples."""
+    from bsp_cli.workspace.new_files import copy_template
+
+    copy_template(Path(directory) / target)
+    place = f'"{Path(directory) / target}"' if " " in str(Path(directory) / target) else Path(directory) / target
+    click.echo(f"Made a BSP directory. Try:\n  bsp -C {place} run data/swo/input20a.txt")
+
+
+@click.command()
+@inputs_argument
+def check(read: Callable[[], StoredRun]) -> None:
+    """Check a run's files, and describe it. Fits nothing."""
+    from bsp_cli.commands.description import description
+
+    click.echo(description(read()))
+
+
+@click.command()
+@inputs_argument
+def status(read: Callable[[], StoredRun]) -> None:
+    """Show which stages are up to date."""
+    from bsp_cli.commands.description import status_table
+    from bsp_cli.stages.status import status
+
+    run = read()
+    click.echo(status_table(run, status(run)))
+
+
+@click.command()
+@inputs_argument
+@click.option("--out", metavar="FILE", help="The new file.  [default: INPUTS, ending in .toml]")
+def convert(read: Callable[[], StoredRun], out: str | None) -> None:
+    """Write an inputs file's run as a TOML run file."""
+    from bsp_cli.stages.new_runs import convert
+
+    click.echo(f"Wrote {convert(read(), out)[0]}")
+
+
+def _pairs(key: Callable[[str], Any]) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], Any]:
+    def parse(_: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[Any, float]:
+        try:
+            pairs = (pair.split("=") for text in texts for pair in text.split(","))
+            found = {key(name.strip()): float(value) for name, value in pairs}
+            if all(
+                limits.SMALLEST <= value <= limits.LARGEST or (value == 0 and key is int) for value in found.values()
+            ):
+                return found
+        except ValueError:
+            pass
+        raise click.BadParameter(f"write {option.metavar}, with positive numbers and a decimal point.")
+
+    return parse
+
+
+@click.command()
+@inputs_argument
+@click.option("--out", metavar="STEM", help="How the new files' names start.  [default: data/simulated_LABEL]")
+@click.option("--seed", type=SEED, default=1, show_default=True, metavar="N")
+@click.option(
+    "--set",
+    "given",
+    multiple=True,
+    callback=_pairs(str),
+    metavar="NAME=VALUE,...",
+    help="True values. The others are drawn from their priors.",
+)
+@click.option(
+    "--fishing",
+    multiple=True,
+    callback=_pairs(int),
+    metavar="YEAR=F,...",
+    help="Simulate the catches too, with F in straight lines between these years.",
+)
+def simulate(read: Callable[[], StoredRun], **options: Any) -> None:
+    """Make simulated data in the pattern of a run, and a run file for them."""
+    run = read()
+    from bsp_cli.stages.new_runs import simulate
+
+    click.echo("Wrote " + ", ".join(simulate(run, **options)))
+
+
+COMMANDS = (init, check, status, convert, simulate)

@@ -1,0 +1,51 @@
+"""`bsp sweep`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from bsp_cli.commands.options import NOT_CONVERGED, inputs_argument
+from bsp_cli.commands.terminal import Terminal
+from bsp_cli.workspace.folder import StoredRun
+
+_MOST_PROCESSES = 60  # Windows can wait on few more.
+
+
+@click.command()
+@inputs_argument
+@click.option(
+    "--vary",
+    "varied",
+    multiple=True,
+    required=True,
+    metavar="KEY=a,b,c",
+    help="A key and its values; 1..10 is a range. Or a CSV file, with keys across the top and a row for each run.",
+)
+@click.option("--one-at-a-time", is_flag=True, help="Run INPUTS as it is, then with each value alone.")
+@click.option(
+    "--processes",
+    type=click.IntRange(1, _MOST_PROCESSES),
+    metavar="N",
+    help="Never changes a result.  [default: all cores, up to 16]",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+def sweep(read: Callable[[], StoredRun], **options: Any) -> None:
+    """Fit every combination of some settings, and compare them.
+
+    KEY is a label of an inputs file, such as iwted, or a dotted key of a TOML file, such as priors.K.max. Repeat
+    --vary for more keys. The run's own results are left alone, and an interrupted sweep resumes.
+    """
+    if options["processes"] and options["scheduler"] is not None:
+        raise click.UsageError("--processes is for this computer, and --scheduler for a cluster. Drop one.")
+    run = read()
+    from bsp_cli.batch import printing
+    from bsp_cli.batch.sweep import SweepOptions, sweep
+
+    result = sweep(run, SweepOptions(**options), Terminal())
+    click.echo(printing.of_sweep(result))
+    if not printing.all_converged(result):
+        click.get_current_context().exit(NOT_CONVERGED)
+
+
+COMMANDS = (sweep,)

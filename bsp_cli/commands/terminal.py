@@ -1,0 +1,57 @@
+"""Notes, warnings, progress bars and Ctrl-C, all on standard error."""
+
+import logging
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import click
+
+from bsp_cli.inference.progress import Watcher
+
+_BAR_STEPS = 200
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        wipe = "\r\x1b[K" if sys.stderr.isatty() else ""  # Clears any bar from the line.
+        start = click.style("Warning: ", fg="yellow") if record.levelno >= logging.WARNING else ""
+        click.echo(wipe + start + record.getMessage(), err=True)
+
+
+def show_logs() -> None:
+    logger = logging.getLogger("bsp_cli")
+    logger.setLevel(logging.INFO)
+    logger.handlers[:] = [_Handler()]
+
+
+class Terminal(Watcher):
+    @contextmanager
+    def bar(self, label: str, length: int) -> Iterator[Callable[[float], None]]:
+        if not sys.stderr.isatty():
+            yield lambda done: None
+            return
+        with click.progressbar(length=_BAR_STEPS, label=f"{label:<24}", file=sys.stderr) as bar:
+            yield lambda done: bar.update(max(int(_BAR_STEPS * min(done / length, 1)) - bar.pos, 0))
+            bar.update(_BAR_STEPS - bar.pos)
+
+    @contextmanager
+    def stop_button(self) -> Iterator[Callable[[], bool]]:
+        """The first Ctrl-C asks to stop. A second gives up."""
+        asked = threading.Event()
+        if threading.current_thread() is not threading.main_thread():
+            yield asked.is_set
+            return
+
+        def on_interrupt(*_: object) -> None:
+            if asked.is_set():
+                raise KeyboardInterrupt
+            asked.set()
+
+        before = signal.signal(signal.SIGINT, on_interrupt)
+        try:
+            yield asked.is_set
+        finally:
+            signal.signal(signal.SIGINT, before)

@@ -1,0 +1,47 @@
+"""What the data add to each prior."""
+
+import math
+
+import numpy as np
+
+from bsp_cli.diagnostics.findings import PriorPosterior
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.parameters import Parameter
+from bsp_cli.model.prior_draws import jointly_drawn
+from bsp_cli.model.sample import Array, Sample
+from bsp_cli.model.truncated import Truncated
+
+_COARSE, _FINE = 4000, 100_000
+_SETTLED = 0.02  # A moment that moves by more than this share between the two is taken not to exist.
+
+
+def _moments(values: Array) -> Array:
+    """The mean, and the squared CV."""
+    with np.errstate(all="ignore"):
+        return np.array([values.mean(), np.var(values / values.mean())])
+
+
+def _prior_moments(assessment: Assessment, parameter: Parameter) -> Array:
+    if assessment.joint_prior and parameter.name in ("r", "n"):
+        draws = jointly_drawn(assessment, parameter.name)
+        return _moments(draws) if len(draws) > _COARSE else np.full(2, np.nan)
+    prior = Truncated(parameter)
+    if not prior.mass < math.inf:
+        return np.full(2, np.nan)
+    coarse, fine = (_moments(prior.quantile(_shares(count))) for count in (_COARSE, _FINE))
+    with np.errstate(invalid="ignore"):
+        return np.where(np.abs(coarse - fine) < _SETTLED * fine, fine, np.nan)
+
+
+def _shares(count: int) -> Array:
+    return (np.arange(count) + 0.5) / count
+
+
+def prior_posterior_of(assessment: Assessment, draws: Sample) -> list[PriorPosterior]:
+    found = []
+    for parameter in assessment.estimated:
+        ratios = _moments(draws.columns[parameter.name]) / _prior_moments(assessment, parameter)
+        found.append(
+            PriorPosterior(parameter.name, *(ratio if math.isfinite(ratio) else None for ratio in ratios.tolist()))
+        )
+    return found

@@ -1,1 +1,0 @@
-"""The only code that knows a file's name or format."""

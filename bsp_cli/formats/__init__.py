@@ -1,0 +1,1 @@
+"""What each file holds. Nothing here knows of a BSP directory."""

@@ -1,0 +1,213 @@
+"""The files of the decis folder."""
+
+import math
+
+import numpy as np
+
+from bsp_cli.advice.decision import Decision, Performance
+from bsp_cli.advice.kobe import LargestQuota, percentages
+from bsp_cli.formats.legacy.hist_files import marks_of
+from bsp_cli.formats.run import Run
+from bsp_cli.formats.writing import Rows, comma_separated, number, short_year
+from bsp_cli.inference.verdict import Verdict
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.priors import Family
+from bsp_cli.model.sample import Array
+from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, Rule
+
+_POLICY_NAMES = {
+    Rule.QUOTA: "TAC= {}",
+    Rule.RATE: "F= {}",
+    Rule.SHARE_OF_MEDIAN_FMSY: "F= {}*median Fmsy",
+    Rule.SHARE_OF_FMSY: "F= {}*Fmsy",
+}
+KOBE_LABELS = {
+    Condition.FISHING: "P(F<Fmsy)",
+    Condition.BIOMASS: "P(B>=Bmsy)",
+    Condition.GREEN: "P(F<Fmsy and B>=Bmsy)",
+}
+_BOUND_TITLES = {"B/K": "B/K", "B/Bmsy": "B/Bmsy", "F": "Fishing mortality rate(F)", "F/Fmsy": "F/Fmsy"}
+
+
+def policy_name(policy: Policy) -> str:
+    name = _POLICY_NAMES[policy.rule].format(number(policy.value, 12))
+    return name + "".join(f" then {number(value, 12)} from {year}" for year, value in policy.changes)
+
+
+def indicator_labels(projections: ProjectionSettings) -> dict[str, str]:
+    """Of the main decision table's columns."""
+    return {
+        "Bfin/K": "E(Bfin/K)",
+        "Bfin/Bmsy": "E(Bfin/Bmsy)",
+        "depleted": f"P(Bfin<{projections.depletion_threshold:g}K)",
+        "above Bmsy": "P(Bfin>Bmsy)",
+        "above Bcur": "P(Bfin>Bcur)",
+        "below Fcur": "P(Ffin<Fcur)",
+        "above Bref": "P(Bfin>Bref)",
+    }
+
+
+def quota_sentence(found: LargestQuota, units: str) -> str:
+    target = found.target
+    aim = f"{KOBE_LABELS[target.condition]} of at least {100 * target.probability:g}% in {target.year}"
+    if found.quota is None:
+        return f"No quota gives {aim}: with no catch at all, it is {found.probability:.1%}."
+    return (
+        f"The largest constant quota with {aim} is {f'{found.quota:,.12g} {units}'.strip()} ({found.probability:.1%})."
+    )
+
+
+def _dec1_rows(projections: ProjectionSettings, decision: Decision) -> Rows:
+    labels = indicator_labels(projections) | {"above Bref": "P(Bcur>Bref)"}  # The original's misnomer.
+    yield ["Horizon", "Policy", *labels.values()]
+    for horizon in projections.horizons:
+        for k, performance in enumerate(decision.performances):
+            values = (round(performance.expected[horizon][name][-1], 4) for name in labels)
+            yield ["" if k else f"{horizon} -year", policy_name(performance.policy), *values]
+
+
+def _open_edge(edge: float) -> str:
+    return f"{edge:.4f}" if float(f"{edge:.4f}") == edge else number(edge, 12)
+
+
+def _bin_rows(projections: ProjectionSettings, decision: Decision, marked: bool) -> Rows:
+    edges = projections.bin_edges
+    names: list[str | float] = [*edges[:1], *edges]
+    if edges and marked:
+        names[0], names[-1] = f"<{_open_edge(edges[0])}", f"{_open_edge(edges[-1])}+"
+    yield ["", *names, "E(X)"]
+    yield ["prob. per bin", *(decision.bin_probabilities if edges else [1])]
+
+
+def _binned_labels(run: Run, horizon: int) -> dict[str, str]:
+    year = run.assessment.years[-1] + horizon
+    return {
+        "catch": "E[cat/yr]",
+        "Bfin": f"E[B {year} in kt]",
+        "Bfin/K": f"E[B {year} / K]",
+        "Bfin/Bmsy": f"E[B {year} / Bmsy]",
+        "depleted": f"P[Bfin<{run.projections.depletion_threshold:g}K]",
+        "above Bmsy": "P[Bfin>MSYL]",
+        "above Bcur": "P[Bfin>Bcur]",
+        "below Fcur": "P[Ffin<Fcur]",
+        "above Bref": f"P(Bfin>B{run.projections.reference_year})=",
+    }
+
+
+def _dec2_rows(run: Run, decision: Decision) -> Rows:
+    projections = run.projections
+    labels = {"catch": "E[cat/yr]"} | {
+        name: label.replace("(", "[").replace(")", "]") for name, label in indicator_labels(projections).items()
+    }
+    for name, label in labels.items():
+        for horizon in projections.horizons:
+            yield [f"{label} {horizon} -year"]
+            yield ["", "", "", f"value for {projections.bin_by}"] if projections.bin_by else []
+            yield from _bin_rows(projections, decision, marked=True)
+            for performance in decision.performances:
+                policy = performance.policy
+                plain = policy.rule is Rule.QUOTA and not policy.changes
+                yield [
+                    number(policy.value, 12) if plain else policy_name(policy),
+                    *performance.expected[horizon][name],
+                ]
+
+
+def _prior_figures(assessment: Assessment, name: str) -> tuple[float, float]:
+    """The centre and the variance as an inputs file gives them, or zeros."""
+    prior = assessment.marginal_prior(name)
+    if not prior or prior.family not in (Family.LOGNORMAL, Family.STUDENT, Family.NORMAL):
+        return 0.0, 0.0
+    centre, spread = prior.arguments[:2]
+    return math.exp(min(centre + spread**2 / 2, 700)) if prior.family is Family.LOGNORMAL else centre, spread**2
+
+
+def _heading(run: Run, verdict: Verdict) -> Rows:
+    yield [run.title, *marks_of(verdict)]
+    yield [f"Prior CV on B0/K = {math.sqrt(_prior_figures(run.assessment, 'alpha')[1]):.6g}"]
+
+
+def _policy_heading(place: int, policy: Policy) -> list[str]:
+    return [f"policy {place}: {policy_name(policy).replace('TAC=', 'tac =').replace('F=', 'F =')}"]
+
+
+def _cv(values: Array) -> str:
+    return f"{values.std() / values.mean() if values.any() else 0:.3f}"
+
+
+def _proj_rows(run: Run, decision: Decision, verdict: Verdict) -> Rows:
+    columns, projections = decision.draws.columns, run.projections
+    lower, upper = projections.interval or (0.1, 0.9)
+    yield from _heading(run, verdict)
+    yield ["Prior mean r = {:.6g} Prior var on r = {:.6g}".format(*_prior_figures(run.assessment, "r"))]
+    yield [f"Number of simulations = {len(decision.draws)}"]
+    for place, performance in enumerate(decision.performances, 1):
+        final = performance.final_biomass
+        yield _policy_heading(place, performance.policy)
+        yield [f"cvK = {_cv(columns['K'])}"]
+        yield [f"median K = {np.median(columns['K']):.7g}"]
+        yield [f"cvBf = {_cv(final)}"]
+        yield [f"median Bfin = {np.median(final):.7g}"]
+        yield from ([f"cv(Bfin/{base}) = {_cv(final / columns[base])}"] for base in ("K", "Bmsy"))
+        for base in ("Bmsy", "K"):
+            words = ("median", f"{100 * (upper - lower):.6g} % lower", f"{100 * (upper - lower):.6g} % upper")
+            for word, value in zip(words, np.quantile(final / columns[base], (0.5, lower, upper)), strict=True):
+                yield [f"{word} Bfin/{base} = {value:.4f}"]
+        yield from _bin_rows(projections, decision, marked=False)
+        for horizon, expected in performance.expected.items():
+            yield [f"{horizon}-year time horizon"]
+            yield from ([label, *expected[name]] for name, label in _binned_labels(run, horizon).items())
+
+
+def _ci_rows(run: Run, decision: Decision, verdict: Verdict, place: int, performance: Performance) -> Rows:
+    assessment, (lower, upper) = run.assessment, run.projections.interval or (0, 0)
+    medians = f"Medians and {100 * (upper - lower):.6g} %CIs"
+    yield from _heading(run, verdict)
+    yield from ([f"Prior CV on {name} = {_prior_figures(assessment, name)[1]:.6g}"] for name in ("r", "n"))
+    yield [f"Number of simulations = {len(decision.draws)}"]
+    yield _policy_heading(place, performance.policy)
+    yield [f"Stock biomass: {medians} and Rescaled CPUEs Using Median q's"]
+    indices = zip(assessment.indices, decision.median_q, strict=True)
+    rescaled = [dict(zip(index.years, np.divide(index.values, q), strict=True)) for index, q in indices]
+    for year, bounds in enumerate(performance.bounds["B"].tolist(), assessment.years.start):
+        yield [short_year(year), *bounds, *(series.get(year, 0) for series in rescaled)]
+    for name, title in _BOUND_TITLES.items():
+        yield [f"{title}: {medians}"]
+        rows = enumerate(performance.bounds[name].tolist(), assessment.years.start)
+        yield from ([short_year(year), *bounds] for year, bounds in rows)
+
+
+def _kobe_rows(run: Run, decision: Decision) -> Rows:
+    first = run.assessment.years.stop
+    for condition, label in KOBE_LABELS.items():
+        yield [label, *range(first, first + run.projections.horizons[-1])]
+        yield from ([policy_name(one.policy), *percentages(one.kobe[condition])] for one in decision.performances)
+        yield []
+
+
+def _quota_rows(found: LargestQuota) -> Rows:
+    target = found.target
+    yield ["condition", "year", "probability wanted", "largest quota", "probability reached"]
+    quota = "none" if found.quota is None else found.quota
+    yield [KOBE_LABELS[target.condition], target.year, target.probability, quota, found.probability]
+
+
+def decision_files(run: Run, decision: Decision, verdict: Verdict) -> dict[tuple[str, object], bytes]:
+    """By kind of file and policy."""
+    mark = [marks_of(verdict)] if marks_of(verdict) else []
+    warning = [] if verdict.converged else mark  # The original's dec1 and dec2 get a line more only when they must.
+    tables: dict[tuple[str, object], Rows] = {
+        ("dec1", ""): [*_dec1_rows(run.projections, decision), *warning],
+        ("dec2", ""): [*_dec2_rows(run, decision), *warning],
+        ("proj", ""): _proj_rows(run, decision, verdict),
+        ("kobe", ""): [*_kobe_rows(run, decision), *mark],
+    }
+    if decision.quota:
+        tables["quota", ""] = [*_quota_rows(decision.quota), *mark]
+    for place, performance in enumerate(decision.performances if run.projections.interval else [], 1):
+        tables["ci", place] = _ci_rows(run, decision, verdict, place, performance)
+    return {key: comma_separated(rows) for key, rows in tables.items()}
+
+
+def outcome_labels(projections: ProjectionSettings) -> dict[str, str]:
+    return {"catch": "E(cat/yr)"} | indicator_labels(projections)

@@ -1,0 +1,1 @@
+"""Result files that the original does not have."""

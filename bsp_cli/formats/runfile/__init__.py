@@ -1,0 +1,1 @@
+"""The run file, read from its tables as dicts."""

@@ -1,0 +1,146 @@
+"""A run, from the tables of a run file or from dicts like them."""
+
+import math
+from collections import Counter
+
+from bsp_cli.formats import limits
+from bsp_cli.formats.run import Run, label_problem
+from bsp_cli.formats.runfile.data import CATCH_KEYS, INDEX_KEYS, Data
+from bsp_cli.formats.runfile.model import (
+    MODEL_KEYS,
+    PRIOR_KEYS,
+    joint_prior,
+    model_years,
+    process_parameters,
+    read_settings,
+    series_parameters,
+    stock_parameters,
+)
+from bsp_cli.formats.runfile.projections import read_projections
+from bsp_cli.formats.runfile.section import Section
+from bsp_cli.formats.tables.cpue import check_shared_variance
+from bsp_cli.formats.text import shown
+from bsp_cli.model.assessment import Assessment, Index
+from bsp_cli.model.settings import Importance, Sampling, Terms
+from bsp_cli.model.weighting import Weighting
+
+FORMAT = 1
+
+_TOP_KEYS = (
+    "format",
+    "title",
+    "label",
+    "units",
+    "catch",
+    "index",
+    "model",
+    "priors",
+    "sampler",
+    "projections",
+)
+_T_KEYS = ("correlations", "expansion", "df")
+_TERMS = {
+    "correlations": "correlations = true",
+    "largest objective": "largest_objective",
+    "t importance": 'importance = "t"',
+}
+
+
+def _sampling(section: Section) -> Sampling:
+    section.only(["importance", *_T_KEYS, "largest_objective"])
+    importance = Importance(section.choice("importance", list(Importance), Importance.ADAPTIVE))
+    if importance is Importance.STUDENT:
+        shape = (
+            section.flag("correlations", True),
+            section.positive("expansion", 1.0),
+            section.positive("df", 4.0),
+        )
+        return Sampling(importance, *shape)
+    for key in filter(section.__contains__, _T_KEYS):
+        section.refuse(key, 'only a t importance function has this. Remove it, or add importance = "t".')
+    return Sampling(importance)
+
+
+def _is_fixed(*sections: Section) -> bool:
+    written: object = next((section.content["sigma"] for section in sections if "sigma" in section), {})
+    return not isinstance(written, dict) or written.get("distribution") == "fixed"
+
+
+def _indices(document: Section, data: Data, years: range, weighting: Weighting) -> tuple[list[Index], list[Section]]:
+    """Each index, and the table that it came from."""
+    indices: list[Index] = []
+    owners: list[Section] = []
+    for section in document.sections("index", "[[index]] above each series' keys"):
+        known = _is_fixed(section, document.section("priors"))
+        with data.mistakes.collecting():
+            indices += data.indices(section.only(INDEX_KEYS), document.section("catch"), years, weighting, known)
+        owners += [section] * (len(indices) - len(owners))
+    counts = Counter(index.name for index in indices)
+    for index, owner in zip(indices, owners, strict=True):
+        if counts[index.name] > 1:
+            owner.refuse("name", f"two series are named {shown(index.name)}. Give each its own name.")
+    if len(indices) > limits.SERIES or not (indices or data.mistakes):
+        document.refuse("index", f"a run takes from 1 to {limits.SERIES} series. Put [[index]] above each one's keys.")
+    if indices and not _is_fixed(document.section("priors")):
+        check_shared_variance(document.mistakes, indices, weighting)
+    return indices, owners
+
+
+def _file_name_part(section: Section, key: str, default: str = "") -> str:
+    text = section.text(key) or default
+    if problem := label_problem(text):
+        section.refuse(key, problem)
+    return text
+
+
+def run_from(document: Section, data: Data, default_label: str) -> Run:
+    """Every mistake in the document and in its data is raised at once."""
+    document.only(_TOP_KEYS)
+    catch, model = document.section("catch").only(CATCH_KEYS), document.section("model").only(MODEL_KEYS)
+    priors, sampler = document.section("priors").only(PRIOR_KEYS), document.section("sampler")
+    settings, sampling, file = read_settings(model), _sampling(sampler), document.mistakes.file
+    label = _file_name_part(document, "label", default_label)
+    suffix = _file_name_part(document.section("projections"), "suffix")
+    title, units = document.text("title", label), document.text("units")
+
+    def stop_if_any_mistake() -> None:
+        with data.mistakes.collecting():
+            document.mistakes.stop_if_any()
+        data.mistakes.stop_if_any()
+
+    with data.mistakes.collecting():
+        recorded, catches = data.catches(catch)
+    if data.mistakes:
+        stop_if_any_mistake()
+    years = model_years(model, recorded)
+    indices, owners = _indices(document, data, years, settings["weighting"])
+    parameters = stock_parameters(priors, settings["curve"], years != recorded)
+    settings["joint_prior"] = joint_prior(priors, parameters)
+    projections = read_projections(document.section("projections"), years, catches)
+    parameters += series_parameters(priors, owners, settings["weighting"])
+    parameters += process_parameters(document, settings, years)
+    settings["largest_objective"] = sampler.positive("largest_objective", math.inf)
+    stop_if_any_mistake()
+    assessment = Assessment(years, catches, tuple(indices), tuple(parameters), **settings)
+    if not assessment.estimated:
+        document.refuse("priors", "every parameter is fixed. Give at least one of them a prior.")
+        stop_if_any_mistake()
+
+    names, windows = assessment.names, {owner.years("years") for owner in owners}
+    if defaulted := [name for name in ("K", "r", "n", "sigma_process") if name in names and name not in priors]:
+        note = f"{' and '.join(defaulted)}: default prior used"
+        data.notes.append(f"{file}: {note}; `bsp check` shows it." if file else f"{note}.")
+    bounds = {f"{side} {name}": "in its prior" for name in names for side in ("lower", "upper")}
+    return Run(
+        assessment=assessment,
+        sampling=sampling,
+        projections=projections,
+        title=title,
+        label=label,
+        suffix=suffix,
+        terms=Terms(file, _TERMS | bounds),
+        units=units,
+        data_years=windows.pop() if len(windows) == 1 else None,
+        notes=tuple(data.notes),
+        warnings=(*data.warnings, *document.warnings.lines()),
+    )

@@ -1,0 +1,1 @@
+"""Tables of catch and CPUE, from text and workbooks."""

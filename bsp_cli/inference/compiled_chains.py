@@ -1,0 +1,125 @@
+"""Markov chains that run in a kernel, and share a proposal that is fitted first and then frozen."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from bsp_cli.errors import InputError
+from bsp_cli.inference.adapt import FOR_CHAINS, adapt
+from bsp_cli.inference.compiling import meanwhile
+from bsp_cli.inference.mixture import Mixture
+from bsp_cli.inference.mixture_fit import DF, fit_mixture
+from bsp_cli.inference.resample import stratified
+from bsp_cli.inference.target import FEWEST_PASSES, Space
+from bsp_cli.kernels.layout import MOVE, ChainState, Components, Target
+from bsp_cli.kernels.sampler.chain import run_chain
+from bsp_cli.kernels.support.jit import cache_lacking
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.random import Purpose, Stream, uniforms
+from bsp_cli.model.sample import Array, Sample
+
+_DISPERSION = 4.0  # Of the starts' variance, over the proposal's.
+_START_TRIES = 1024
+_EVIDENCE_DRAWS = 2048
+_PASSES = (FEWEST_PASSES, 6, 12, 24)
+_ASTRAY, _FEW = 1.0, 0.01  # A loss of log density, and a share of the posterior that may suffer it.
+_FITTED_DRAWS, _COMPONENTS = 4000, 8
+
+_FRESH, _NEARBY = (1, 1, 1, 0), (1, 0, 0.1, 0)
+_BOTH_NEARBY, _NOISE_NEARBY = (1, 1, 0.1, 0), (0, 1, 0.15, 0)
+# Years before the first index can hold paths that the full Kalman proposal thinks all but impossible, and a chain
+# sticks on them. They are ordinary to one that looks less far ahead, so the two take turns.
+_FULL_LOOK_AHEAD, _SHORT_LOOK_AHEAD = (0, 0, 1, 0), (0, 0, 0.15, 12)
+_STATE_SPACE_MOVES = [_FULL_LOOK_AHEAD, _FRESH, _NEARBY, _SHORT_LOOK_AHEAD, _FRESH, _BOTH_NEARBY, _NOISE_NEARBY]
+
+
+def _moves(assessment: Assessment) -> Array:
+    return np.array(_STATE_SPACE_MOVES if assessment.has_process_error else [_FRESH, _NEARBY], MOVE)
+
+
+def _carried_on(
+    chain: ChainState, target: Target, components: Components, moves: Array, seed: float, draws: int, thinning: int
+) -> Array:
+    out = np.empty((len(chain.values), draws))
+    run_chain[target.tables.continuous](seed, target, components, moves, chain, thinning, out)
+    return out
+
+
+def _compile_chain(assessment: Assessment) -> None:
+    """Make no draws, with arguments of the right types."""
+    components, one = Mixture(np.ones(1), np.ones((1, 1)), np.ones((1, 1, 1)), DF).components, np.ones(1)
+    _carried_on(
+        ChainState.at(one, 0.0, one, 1, 1), Space(assessment).new_target(), components, _moves(assessment), 1.0, 0, 1
+    )
+
+
+def passes_for(assessment: Assessment, samples: Sequence[Sample]) -> int:
+    """The fewest with which the Kalman proposal does about as well as with the most, nearly all over the samples."""
+    if not assessment.has_process_error:
+        return FEWEST_PASSES
+    best, needed = Space(assessment, _PASSES[-1]), 0
+    for sample in filter(len, samples):
+        points = best.points_of(sample)
+        enough = best.log_density(points) - _ASTRAY
+        while sample.weights[Space(assessment, _PASSES[needed]).log_density(points) < enough].sum() > _FEW:
+            needed += 1
+    return _PASSES[needed]
+
+
+class CompiledChains:
+    """`starts` holds a point and its values for each chain."""
+
+    def __init__(self, space: Space, mixture: Mixture, starts: Sequence[tuple[Array, Array]]) -> None:
+        self._space, self._mixture, self._moves = space, mixture, _moves(space.assessment)
+        years, components = len(space.target.kalman.years), len(mixture.shares)
+        # With process error, the first move finds the noise that goes with the values, and corrects the weight.
+        self._chains = [
+            (space.new_target(), ChainState.at(point, self._log_weights(point[:, None])[0], values, years, components))
+            for point, values in starts
+        ]
+
+    @staticmethod
+    def adapted(
+        space: Space, seed: float, keys: Array, threads: int, on_round: Callable[[float], None]
+    ) -> "CompiledChains":
+        """From the peaks of Laplace's approximation. Each chain starts from a widened proposal, by its key."""
+        cache = cache_lacking(run_chain[space.posterior.tables.continuous]) if threads > 1 else None
+        with meanwhile(partial(_compile_chain, space.assessment), cache):
+            mixture = adapt(space.log_density, space.first_mixture(threads), seed, threads, on_round, FOR_CHAINS)
+        wide, starts = replace(mixture, scales=_DISPERSION * mixture.scales), []
+        for key in keys:
+            points = wide.draw(uniforms(key, _START_TRIES, Purpose.CHAINS)[:, 0])
+            possible = np.isfinite(space.log_density(points))
+            if not possible.any():
+                raise InputError("No chain can start: every draw crashed the stock, or had too high an objective.")
+            starts.append((points[:, possible.argmax()], space.values(points[:, [possible.argmax()]])[:, 0]))
+        return CompiledChains(space, mixture, starts)
+
+    def taking_in(self, samples: Sequence[Sample]) -> "CompiledChains":
+        """New chains, which start from these samples in turn, and whose proposal covers them all."""
+        model, mixture, starts = self._space.assessment, self._mixture, []
+        picks = [s.take(np.unique(stratified(s.weights, np.full(_FITTED_DRAWS, 0.5)))) for s in samples]
+        space = Space(model, max(passes_for(model, picks), self._space.passes))
+        for done, some in enumerate(picks, 2):
+            if len(some) > 2 * mixture.centres.shape[1]:
+                mixture = mixture.blended(fit_mixture(space.points_of(some), np.ones(len(some)), _COMPONENTS), 1 / done)
+        for number in range(len(self._chains)):
+            some = picks[number % len(picks)]
+            start = some.take(np.array([number * len(some) // len(self._chains)]))
+            starts.append((space.points_of(start)[:, 0], start.matrix(model.value_names)[:, 0]))
+        return CompiledChains(space, mixture, starts)
+
+    def _log_weights(self, points: Array, noise: Array | None = None) -> Array:
+        return self._space.log_density(points, noise) - self._mixture.log_density(points)
+
+    def log_marginal_likelihood(self, seed: float) -> float:
+        random = Stream(seed, Purpose.CHAINS)
+        noise = random.normal(len(self._space.assessment.latent_names), _EVIDENCE_DRAWS)
+        log_weights = self._log_weights(self._mixture.draw(random.uniform(_EVIDENCE_DRAWS)), noise)
+        return float(np.logaddexp.reduce(log_weights) - np.log(_EVIDENCE_DRAWS))
+
+    def carried_on(self, number: int, seed: float, draws: int, thinning: int) -> Array:
+        target, chain = self._chains[number]
+        return _carried_on(chain, target, self._mixture.components, self._moves, seed, draws, thinning)

@@ -1,0 +1,54 @@
+"""The objective: minus the log of likelihood times prior, for many draws at once."""
+
+import numpy as np
+
+from bsp_cli.kernels import layout
+from bsp_cli.kernels.layout import ABSENT, WIDTH, Array, Tables, Workspace
+from bsp_cli.kernels.model.dynamics import advance, disturb
+from bsp_cli.kernels.model.history import copy, run_history, set_up
+from bsp_cli.kernels.model.likelihood import set_neg_log_likelihood
+from bsp_cli.kernels.model.production import set_curve
+from bsp_cli.kernels.support.jit import by_time, helper
+
+_VECTOR = 8  # Whole vectors are quicker than a scalar remainder.
+
+
+@helper
+def _report(k: Array, work: Workspace, results: Array, first: int, count: int) -> None:
+    stocks, sums, years = work.stocks[0], work.sums[0], len(work.rate)
+    objectives, current = results[layout.OBJECTIVE, first:], work.biomass[years]
+    for i in range(count):
+        objective = sums.prior[i] + sums.neg_log_likelihood[i]
+        objectives[i] = objective if (current[i] > 0) & (abs(objective) < np.inf) else np.inf
+    for i in range(count if len(results) > 1 else 0):
+        results[layout.B_INITIAL, first + i] = k[i] * work.biomass[1, i]
+        results[layout.B_CURRENT, first + i] = k[i] * current[i]
+        results[layout.F_CURRENT, first + i] = work.rate[years - 1, i]
+        results[layout.REPLACEMENT_YIELD, first + i] = k[i] * stocks.surplus[i]
+        results[layout.B_MSY, first + i] = k[i] * stocks.b_msy[i]
+        results[layout.F_MSY, first + i] = stocks.f_msy[i]
+
+
+@by_time
+def evaluate(tables: Tables, values: Array, work: Workspace, results: Array) -> None:
+    """Each draw has a column of `values` and of `results`, which may have just the objective's row."""
+    for first in range(0, values.shape[1], WIDTH):
+        draws = min(values.shape[1] - first, WIDTH)
+        count = -(-draws // _VECTOR) * _VECTOR
+        for row in range(len(values)):
+            copy(values[row, first:], work.values[row], draws)
+            for i in range(draws, count):
+                work.values[row, i] = values[row, first]
+        set_up(tables, work.values, work, count)
+        run_history(tables, work.values, work, count)
+        set_neg_log_likelihood(tables, work.values, work, count)
+        _report(work.values[tables.model[0].K], work, results, first, draws)
+
+
+@by_time
+def advance_blocks(continuous: bool | None, model: Array, by_rate: bool, blocks: Array) -> None:
+    for block in range(len(blocks)):
+        set_curve(model[0].curve, blocks[block], WIDTH)
+        advance(continuous, model[0], by_rate, blocks[block], WIDTH)
+        if model[0].sigma_process != ABSENT:
+            disturb(blocks[block], WIDTH)

@@ -1,0 +1,1 @@
+"""The moves and the target density of MCMC."""

@@ -1,0 +1,168 @@
+"""One Markov chain, whose moves each weigh a cloud of candidates at once (Tjelmeland 2004).
+
+Every proposal leaves a reference distribution unchanged: a mixture of t's for the parameters, and the standard
+normal for the noise. A step goes from the current point to a centre, and from there to each candidate, which
+makes them all exchangeable. So the choice between them needs only the posterior over the reference.
+"""
+
+import math
+
+import numpy as np
+
+from bsp_cli.kernels.layout import CANDIDATES, Array, ChainState, Components, Struct, Target
+from bsp_cli.kernels.model.history import copy
+from bsp_cli.kernels.sampler.target import set_density
+from bsp_cli.kernels.support.jit import by_time, helper
+from bsp_cli.kernels.support.maths import exp, log
+from bsp_cli.kernels.support.random import (
+    RandomState,
+    chi_square,
+    draw_one,
+    fill_normal,
+    pick,
+    set_component_density,
+    set_mixture_density,
+    stream,
+    uniform,
+)
+
+_NONE = -1
+# Steps are shares of the reference's spread. A whole one forgets the current point.
+STAY, FRESH = 0.0, 1.0
+
+
+@helper
+def _own_component(state: RandomState, components: Components, chain: ChainState) -> tuple[RandomState, int, float]:
+    """A component, and a stretch that makes it a normal, as likely as they are to have made the current point."""
+    chances, size = chain.chances[: len(components.shares)], len(chain.point)
+    for component in range(len(chances)):
+        set_component_density(chain.point, 0, components, component, chain.scratch, chain.scratch[2], 1)
+        chances[component] = chain.scratch[2, 0]
+    state, component = pick(state, chances, _unlog(chances))
+    set_component_density(chain.point, 0, components, component, chain.scratch, chain.scratch[2], 1)
+    state, chi = chi_square(state, components.df + size)
+    return state, component, math.sqrt((components.df + chain.scratch[1, 0]) / chi)
+
+
+@helper
+def _unlog(logs: Array) -> float:
+    """Turn logs into numbers in proportion, and return their sum."""
+    top, total = -np.inf, 0.0
+    for value in logs:
+        top = max(top, value)
+    for k in range(len(logs)):
+        logs[k] = exp(logs[k] - top) if logs[k] > -np.inf else 0.0
+        total += logs[k]
+    return total
+
+
+@helper
+def _nearby_points(state: RandomState, components: Components, chain: ChainState, step: float) -> RandomState:
+    state, component, stretch = _own_component(state, components, chain)
+    middle, factor, persistence = (
+        components.centres[component],
+        components.factors[component],
+        math.sqrt(1 - step * step),
+    )
+    for lane in range(CANDIDATES + 1):  # The first is the centre.
+        state = fill_normal(state, chain.spare[: len(middle)])
+        for row in range(len(middle)):
+            jump = 0.0
+            for column in range(row + 1):
+                jump += factor[row, column] * chain.spare[column]
+            origin = chain.points[row, CANDIDATES] if lane else chain.point[row, 0]
+            chain.points[row, CANDIDATES - lane] = (
+                middle[row] + persistence * (origin - middle[row]) + step * stretch * jump
+            )
+    return state
+
+
+@helper
+def _propose_points(state: RandomState, components: Components, chain: ChainState, step: float) -> RandomState:
+    if STAY < step < FRESH:
+        return _nearby_points(state, components, chain, step)
+    fresh = chain.spare[: len(chain.point)]
+    for lane in range(CANDIDATES):
+        if step == FRESH:
+            state = draw_one(state, components, components.df, fresh)
+        for row in range(len(fresh)):
+            chain.points[row, lane] = fresh[row] if step == FRESH else chain.point[row, 0]
+    return state
+
+
+@helper
+def _propose_noise(state: RandomState, chain: ChainState, years: Array, step: float) -> RandomState:
+    persistence, jumps = math.sqrt(1 - step * step), chain.scratch[0, : CANDIDATES + 1]
+    for year in range(len(years)):
+        if step > STAY:
+            state = fill_normal(state, jumps)
+        centre = persistence * chain.noise[year] + (step * jumps[CANDIDATES] if step > STAY else 0.0)
+        noise = years[year].noise
+        for lane in range(CANDIDATES):
+            noise[lane] = persistence * centre + (step * jumps[lane] if step > STAY else 0.0)
+    return state
+
+
+@helper
+def _choose(state: RandomState, chain: ChainState) -> tuple[RandomState, int]:
+    """Liu's (1996) Metropolised choice, which stays put less often than one in proportion to weight."""
+    chances = chain.chances[: CANDIDATES + 1]  # The last is the current point's.
+    copy(chain.log_weights, chances, len(chances))
+    _unlog(chances)
+    others = 0.0
+    for lane in range(CANDIDATES):
+        others += chances[lane]
+    state, chosen = pick(state, chances[:CANDIDATES], others)
+    state, u = uniform(state)
+    accepted = chances[chosen] > 0 and u * (others - chances[chosen] + chances[CANDIDATES]) < others
+    return state, chosen if accepted else _NONE
+
+
+@helper
+def _go_to(lane: int, chain: ChainState, years: Array, values: Array) -> None:
+    chain.log_weights[CANDIDATES] = chain.log_weights[lane]
+    for row in range(len(chain.point)):
+        chain.point[row, 0] = chain.points[row, lane]
+    for year in range(len(years)):
+        chain.noise[year] = years[year].noise[lane]
+    for row in range(len(chain.values)):
+        chain.values[row] = values[row, lane]
+
+
+@helper
+def _move(state: RandomState, target: Target, components: Components, chain: ChainState, move: Struct) -> RandomState:
+    """A move with no step changes the Kalman proposal, and finds the noise that keeps the biomass as it is."""
+    path, log_weights, reference = target.kalman.path[0], chain.log_weights, chain.scratch[3]
+    state, u = uniform(state)
+    share = exp(log(move.least_share) * u)
+    path.finds_noise, fading = move.point_step == move.noise_step == STAY, path.fading
+    path.fading = share * move.fading if path.finds_noise else fading
+    state = _propose_points(state, components, chain, share * move.point_step)
+    state = _propose_noise(state, chain, target.kalman.years, share * move.noise_step)
+    for row in range(len(chain.values)):
+        for lane in range(CANDIDATES):
+            target.values[row, lane] = chain.values[row]
+    # Were the count a constant, its loops would be unrolled in place of being vectorised.
+    set_density(target, chain.points, log_weights, len(log_weights) - 1)
+    set_mixture_density(chain.points, 0, components, chain.scratch, reference, CANDIDATES)
+    for lane in range(CANDIDATES):
+        log_weights[lane] = log_weights[lane] - reference[lane] if log_weights[lane] > -np.inf else -np.inf
+    state, chosen = _choose(state, chain)
+    if path.finds_noise:  # Should the new proposal overflow, the old one stays.
+        chosen, path.fading = (0, path.fading) if log_weights[0] > -np.inf else (_NONE, fading)
+    if chosen != _NONE:
+        _go_to(chosen, chain, target.kalman.years, target.values)
+    return state
+
+
+@by_time
+def run_chain(
+    seed: float, target: Target, components: Components, moves: Array, chain: ChainState, thinning: int, out: Array
+) -> None:
+    """Carry the chain on. After every `thinning` rounds of the moves, its values fill a column of `out`."""
+    state = stream(seed, 0)
+    for draw in range(out.shape[1]):
+        for done in range(thinning * len(moves)):
+            state = _move(state, target, components, chain, moves[done % len(moves)])
+        for row in range(len(chain.values)):
+            out[row, draw] = chain.values[row]

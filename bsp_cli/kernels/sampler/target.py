@@ -1,0 +1,78 @@
+"""The density that MCMC samples, at points in unbounded coordinates."""
+
+import numpy as np
+
+from bsp_cli.kernels.layout import ABSENT, Array, KalmanProposal, Tables, Target, Workspace
+from bsp_cli.kernels.model.history import copy, run_history, set_up
+from bsp_cli.kernels.model.likelihood import set_neg_log_likelihood
+from bsp_cli.kernels.sampler.axes import set_values
+from bsp_cli.kernels.sampler.kalman import run_kalman_history
+from bsp_cli.kernels.support.jit import by_time, helper
+from bsp_cli.kernels.support.maths import HALF_LOG_2PI, log
+
+
+@helper
+def _set_levels(
+    tables: Tables, extra: Array, values: Array, work: Workspace, kalman: KalmanProposal, count: int
+) -> None:
+    """ln(qK) of each series. Under the shortcut for q it is an extra coordinate, which only steers the states."""
+    sums, used = work.sums[0], 0
+    for j in range(len(tables.series)):
+        if tables.series[j].q == ABSENT:
+            copy(extra[used], kalman.level[j], count)
+            used += 1
+        else:
+            for i in range(count):
+                kalman.level[j, i] = log(values[tables.series[j].q, i]) + sums.log_k[i]
+
+
+@helper
+def _add_level_costs(tables: Tables, work: Workspace, kalman: KalmanProposal, count: int) -> None:
+    """Each extra coordinate is normal about the shortcut's value, and integrates out to leave the model as it was."""
+    sums, path = work.sums[0], kalman.path[0]
+    for j in range(len(tables.series)):
+        series = tables.series[j]
+        if series.q == ABSENT:
+            copy(work.precision[series.first], sums.weight, count)
+            for p in range(series.first + 1, series.stop):
+                for i in range(count):
+                    sums.weight[i] += work.precision[p, i]
+            for i in range(count):
+                miss = kalman.level[j, i] - work.log_q[j, i] - sums.log_k[i]
+                path.cost[i] += 0.5 * (sums.weight[i] * miss * miss - log(sums.weight[i])) + HALF_LOG_2PI
+
+
+@helper
+def set_density(target: Target, points: Array, out: Array, count: int) -> None:
+    """The log posterior of each column, over the density of its noise. Its values are left in the target."""
+    tables, values, work, kalman = target.tables, target.values, target.work, target.kalman
+    sums, path = work.sums[0], kalman.path[0]
+    set_values(target.axes, points, values, out, count)
+    set_up(tables, values, work, count)
+    if len(kalman.years):
+        _set_levels(tables, points[len(target.axes) :], values, work, kalman, count)
+        run_kalman_history(tables, values, work, kalman, count)
+    else:
+        run_history(tables, values, work, count)
+    set_neg_log_likelihood(tables, values, work, count)
+    if len(kalman.years):
+        _add_level_costs(tables, work, kalman, count)
+    last = work.biomass[len(tables.catches)]
+    for i in range(count):
+        objective = sums.prior[i] + sums.neg_log_likelihood[i]
+        density = out[i] - objective - path.cost[i]
+        possible = (last[i] > 0) & (objective <= target.largest_objective) & (abs(density) < np.inf)
+        out[i] = density if possible else -np.inf
+
+
+@by_time
+def densities(target: Target, points: Array, noise: Array, out: Array, values: Array) -> None:
+    """Arrays are blocks by rows by lanes. `noise` and `values` may have no rows: no noise, and nothing kept."""
+    count = points.shape[2]
+    for block in range(len(points)):
+        for year in range(len(target.kalman.years)):
+            for i in range(count):
+                target.kalman.years[year].noise[i] = noise[block, year, i] if noise.shape[1] else 0.0
+        set_density(target, points[block], out[block], count)
+        for row in range(values.shape[1]):
+            copy(target.values[row], values[block, row], count)

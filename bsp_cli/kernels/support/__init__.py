@@ -1,0 +1,1 @@
+"""Compiling, elementary functions, random numbers and number formatting."""

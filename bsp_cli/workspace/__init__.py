@@ -1,0 +1,1 @@
+"""The BSP directory: names, records, staleness, locks and safe writing."""

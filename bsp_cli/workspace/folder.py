@@ -1,0 +1,145 @@
+"""The BSP directory, and the names of a run's files in it."""
+
+import os
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bsp_cli.errors import InputError
+from bsp_cli.formats.run import Run
+from bsp_cli.formats.text import Source, shown
+
+DEFAULT_INPUTS = "data/inputs.txt"
+SEEDS = "data/sam210.dat"
+SEEDS_RECORD = "data/sam210.json"
+RECORDS = "record*.json"
+
+_NAMES = {
+    "inputcheck": "data/inputcheck{label}.csv",
+    "param": "output/param{label}.out",
+    "sigq": "output/sigq{label}.out",
+    "cpue": "output/cpue{label}.out",
+    "wt": "output/wt{label}.out",
+    "dev": "output/dev{label}.out",
+    "bio": "output/bio{label}.csv",
+    "priors": "output/priors{label}.csv",
+    "cov": "output/cov{label}.out",
+    "hess": "output/hess{label}.out",
+    "sim.rn": "output/sim{label}.rn",
+    "sim.bio": "output/sim{label}.bio",
+    "sim.dat": "output/sim{label}.dat",
+    "sim.mwt": "output/sim{label}.mwt",
+    "draws": "output/draws{label}.npz",
+    "chains": "output/chains{label}.csv",
+    "mcmc": "output/mcmc{label}.csv",
+    "deviations": "output/deviations{label}.csv",
+    "hist": "output/hist{label}.csv",
+    "summary": "output/summary{label}.json",
+    "spec": "output/spec{label}.out",
+    "dec1": "decis/dec1{label}{suffix}.csv",
+    "dec2": "decis/dec2{label}{suffix}.csv",
+    "proj": "decis/proj{label}{suffix}.csv",
+    "kobe": "decis/kobe{label}{suffix}.csv",
+    "quota": "decis/quota{label}{suffix}.csv",
+    "ci": "decis/ci{label}{part}.csv",
+    "diagnostics": "output/diagnostics{label}.json",
+    "checklist": "output/checklist{label}.csv",
+    "compare": "output/compare_{label}.json",
+    "compare table": "output/compare_{label}.csv",
+    "compare decisions": "decis/compare_{label}.csv",
+    "report": "output/report{label}.html",
+    "report_figure": "output/figures{label}/{part}",
+    "sweep": "output/sweep{label}.{part}",
+    "sweep.tidy": "output/tidysweep{label}.csv",
+    "record": "output/record{label}.{part}.json",
+    "lock": "output/.{label}.lock",
+    "journal": "output/.{label}.journal",
+}
+
+
+def folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+@dataclass(frozen=True)
+class Folder:
+    root: Path
+
+    def locate(self, written: str, base: Path | None = None) -> Source:
+        """A path as Windows would find it: with either kind of slash, and in any letter case."""
+        tidy = written.strip().replace("\\", "/")
+        path = base or self.root
+        try:
+            for part in Path(tidy).parts:
+                path = self._child(path, part)
+        except (OSError, ValueError):
+            raise InputError(f"{shown(written)} cannot be the name of a file. Check the path.") from None
+        return self.source(path)
+
+    def source(self, path: Path) -> Source:
+        tidy = Path(os.path.normpath(path))
+        return Source(path, (tidy.relative_to(self.root) if tidy.is_relative_to(self.root) else tidy).as_posix())
+
+    @staticmethod
+    def _child(parent: Path, name: str) -> Path:
+        if (parent / name).exists() or not parent.is_dir():
+            return parent / name
+        alike = sorted(entry for entry in parent.iterdir() if folded(entry.name) == folded(name))
+        if len(alike) > 1:
+            choices = " or ".join(entry.name for entry in alike)
+            raise InputError(f"{name} is ambiguous: it may be {choices}. Write it in the file's own letter case.")
+        return alike[0] if alike else parent / name
+
+
+def folder_at(directory: str | Path) -> Folder:
+    root = Path(os.path.abspath(directory))  # noqa: PTH100 - links stay as the user wrote them
+    if not root.is_dir():
+        raise InputError(f"{directory}: no such folder. Check the name, or make a BSP directory with `bsp init`.")
+    return Folder(root)
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """`mode` is where the user wants the mode, if not in the usual place."""
+
+    folder: Folder
+    label: str
+    suffix: str = ""
+    mode: Source | None = None
+
+    def __call__(self, kind: str, part: object = "") -> Source:
+        if kind == "param" and self.mode:
+            return self.mode
+        label = folded(self.label) if kind in ("lock", "journal") else self.label
+        return self.folder.locate(_NAMES[kind].format(label=label, suffix=self.suffix, part=part))
+
+    def is_usual(self, source: Source) -> bool:
+        """Whether it has the name of one of this run's results, other than the mode."""
+        fields = {"label": re.escape(self.label), "suffix": ".*", "part": ".*"}
+        patterns = (re.escape(name).replace(r"\{", "{").replace(r"\}", "}") for name in _NAMES.values())
+        usual = any(re.fullmatch(pattern.format(**fields), source.name, re.I) for pattern in patterns)
+        return usual and folded(source.name) != folded(_NAMES["param"].format(label=self.label))
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredRun(Run):
+    """A run in a BSP directory.
+
+    The rest is from one of the original's inputs files: `echo` holds its lines for inputcheck, `data` its catch and
+    CPUE files, and `lowest_rate` its Fmin.
+    """
+
+    folder: Folder
+    start_file: Source | None = None
+    mode_file: Source | None = None
+    echo: tuple[tuple[str | float, ...], ...] = ()
+    data: tuple[Source, Source] | None = None
+    lowest_rate: float = 0.0
+
+    @property
+    def outputs(self) -> Outputs:
+        return Outputs(self.folder, self.label, self.suffix, self.mode_file)
+
+    def relabelled(self, label: str) -> "StoredRun":
+        return replace(self, label=label, mode_file=None)

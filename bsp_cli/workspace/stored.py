@@ -1,0 +1,83 @@
+"""Results that earlier stages stored, read back once their records vouch for them."""
+
+import csv
+from collections.abc import Sequence
+from dataclasses import replace
+
+import msgspec
+
+from bsp_cli.advice.kobe import LargestQuota
+from bsp_cli.diagnostics.findings import Diagnosis
+from bsp_cli.errors import InputError
+from bsp_cli.formats.legacy.decision_files import KOBE_LABELS
+from bsp_cli.formats.legacy.sample_files import read_draws, read_subsample
+from bsp_cli.formats.results.diagnosis import DIAGNOSIS_FORMAT
+from bsp_cli.formats.text import decode, read_bytes
+from bsp_cli.inference.fit import Fit
+from bsp_cli.model.settings import QuotaTarget
+from bsp_cli.workspace.folder import StoredRun, folded
+from bsp_cli.workspace.records import StageRecord, Upstream
+from bsp_cli.workspace.staleness import Freshness, Staleness
+from bsp_cli.workspace.transaction import digest_of
+
+
+def saved_quota(run: StoredRun, staleness: Staleness) -> tuple[LargestQuota | None, list[str]]:
+    """The last that `project` found, whose target may have come from flags alone, or any reason to leave it out."""
+    status, source = staleness["project"], run.outputs("quota")
+    if status.state is not Freshness.CURRENT or not status.record:
+        return None, []
+    written = {folded(name): digest for name, digest in status.record.files.items()}.get(folded(source.name))
+    if not written:
+        return None, []
+    if digest_of(source) != written:
+        return None, [f"{source.name} is no longer as project wrote it, so it is left out. Run project again."]
+    label, year, wanted, quota, reached = list(csv.reader(decode(read_bytes(source), source.name).splitlines()))[1]
+    condition = next(condition for condition, text in KOBE_LABELS.items() if text == label)
+    target = QuotaTarget(float(wanted), int(year), condition)
+    return LargestQuota(target, None if quota == "none" else float(quota), float(reached)), []
+
+
+def read_diagnosis(run: StoredRun, staleness: Staleness) -> Diagnosis | None:
+    """None unless it is up to date. Its record then vouches for the file."""
+    if staleness["diagnose"].state is not Freshness.CURRENT:
+        return None
+    source = run.outputs("diagnostics")
+    content = msgspec.json.decode(read_bytes(source, 10**9))
+    if content["format"] > DIAGNOSIS_FORMAT:
+        raise InputError(f"{source.name}: written by a newer bsp. Upgrade bsp.")
+    return msgspec.convert(content, Diagnosis)
+
+
+def own_record(run: StoredRun, staleness: Staleness, stage: str) -> StageRecord:
+    """The original's files for these stages hold only seeds, for a generator that we do not have."""
+    if record := staleness[stage].record:
+        return record
+    name = run.outputs("sim.rn" if stage == "sample" else "spec").name
+    fix = (
+        run.command("subsample")
+        if staleness["sample"].record
+        else f"{run.command(staleness.command('sample'))} again, then subsample"
+    )
+    raise InputError(
+        f"{name}: has no record, so it is taken for the original program's, whose seeds only its own random "
+        f"number generator can turn into draws. Run {fix}."
+    )
+
+
+def stored_fit(run: StoredRun, staleness: Staleness, only: Sequence[str] | None = None) -> Fit:
+    """The caller has required the sample. `only` spares the memory of the other columns."""
+    record = own_record(run, staleness, "sample")
+    assert record.verdict
+    return Fit(run.assessment, read_draws(run.outputs("draws"), only), record.verdict, record.seed)
+
+
+def resampled_fit(run: StoredRun, staleness: Staleness, fit: Fit | None = None) -> tuple[Fit, Upstream]:
+    """With its subsample, and the digests of both. A `fit` that has just been saved is not read back."""
+    for stage in ("sample", "subsample"):
+        if staleness[stage].state is Freshness.UNRECORDED:
+            own_record(run, staleness, stage)
+    upstream = staleness.require("sample", "subsample")
+    if not fit:
+        fit = stored_fit(run, staleness)
+        fit = replace(fit, stored_subsample=read_subsample(run.outputs("spec"), fit.sample))
+    return fit, upstream
