@@ -5,7 +5,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import made_up  # noqa: E402
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
-from support import STOCKS, copy_of_folder, copy_of_stock, new_directory  # noqa: E402
+from support import STOCKS, copy_of_folder, copy_of_stock, need_stock, new_directory  # noqa: E402
 from validation.hard_stocks import PERTURBED  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
@@ -31,11 +31,15 @@ def stock(tmp_path):
     """Copies a real stock that may not be shipped with the project."""
 
     def copy(name):
-        if not (STOCKS / name).is_dir():
-            pytest.skip(f"the real stock {name} is not in {STOCKS}; set BSP_STOCKS to its folder")
+        need_stock(STOCKS / name)
         return copy_of_stock(name, tmp_path / name)
 
     return copy
+
+
+@pytest.fixture
+def europe():
+    need_stock(STOCKS / "europe")
 
 
 @pytest.fixture
@@ -43,8 +47,7 @@ def shared_case(tmp_path):
     """Copies a hard case that was made from a real stock."""
 
     def copy(name):
-        if not (PERTURBED / name).is_dir():
-            pytest.skip(f"the case {name} is not in {PERTURBED}; set BSP_STOCKS to the folder of real stocks")
+        need_stock(PERTURBED / name)
         return copy_of_folder(PERTURBED / name, tmp_path / name)
 
     return copy

@@ -142,7 +142,7 @@ def distribution(prior):
 
 def log_prior(prior, x):
     y = x**prior.power
-    stretch = np.log(abs(prior.power) * y / x)
+    stretch = np.log(abs(prior.power) * x ** (prior.power - 1))
     if prior.family in ("uniform", "log-uniform"):
         return stretch - np.log(y) * (prior.family == "log-uniform")
     return stretch + distribution(prior).logpdf(y)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 from bsp_cli.commands.group import bsp
@@ -21,6 +22,13 @@ RUN_20A = "data/swo/input20a.txt"
 # Monte Carlo tests allow this many standard errors, and must pass with any BSP_TEST_SEED.
 Z = 4
 SEED = int(os.environ.get("BSP_TEST_SEED", "1"))
+
+
+def need_stock(folder):
+    """Skips the test if a real stock is absent, or fails it where they are all meant to be there."""
+    if not folder.is_dir():
+        stop = pytest.fail if os.environ.get("BSP_REQUIRE_STOCKS") == "1" else pytest.skip
+        stop(f"{folder} is not there; set BSP_STOCKS to the folder of real stocks")
 
 
 class Directory:

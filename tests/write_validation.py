@@ -7,10 +7,10 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from support import ROOT, STOCKS, Z, copy_of_stock, new_directory  # noqa: E402
+from support import STOCKS, Z, copy_of_stock, new_directory  # noqa: E402
 from validation import CASES, STUDIES  # noqa: E402
+from validation.page import PAGE, section, sections_on_page  # noqa: E402
 
-PAGE = ROOT / "docs/validation.md"
 HEAD = f"""# Validation
 
 Each published or independently computed number, beside ours. `make validation` writes this page, and the tests
@@ -19,27 +19,6 @@ check every row that has a tolerance, but for the last {len(STUDIES)} sections: 
 A tolerance for a sampled figure is {Z} Monte Carlo errors, ours and the reference's together, plus the reference's
 rounding, unless it is a round share or amount. The real stocks are read from the folder that `BSP_STOCKS` names.
 """
-
-
-def shown(value, digits=6):
-    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.{digits}g}"
-
-
-def section(case, figures):
-    rows = [
-        f"| {f.name} | {shown(f.reference)} | {shown(f.ours, 5)} | "
-        f"{'not checked' if f.tolerance is None else shown(f.tolerance, 2)}{'' if f.agrees else ' **MISSED**'} |"
-        for f in figures
-    ]
-    table = "\n".join(["| | reference | bsp | tolerance |", "|---|--:|--:|--:|", *rows])
-    if len(rows) > 20:
-        table = f"<details><summary>{len(rows)} figures</summary>\n\n{table}\n\n</details>"
-    return f"## {case.title}\n\n{case.text}\n\n{table}\n"
-
-
-def sections_on_page():
-    parts = PAGE.read_text(encoding="utf-8").split("\n## ")[1:]
-    return {part.partition("\n")[0]: f"## {part}" for part in parts}
 
 
 def main(titles):

@@ -62,6 +62,7 @@ def decide(
     own_seeds: Array,
     on_policy: Callable[[int], None] = lambda done: None,
 ) -> Decision:
+    """Each policy's expected results over the posterior, as a decision table (McAllister and Kirkwood 1998)."""
     past = history_of(assessment, draws)
     deviations = process_deviations(assessment, draws, own_seeds, projections.horizons[-1])
     reference = past.biomass[projections.reference_year - assessment.years.start + 1]

@@ -53,7 +53,10 @@ def log_marginal_likelihood(assessment: Assessment, sample: Sample, tried: int) 
 
 
 def model_probabilities(estimates: Sequence[Estimated]) -> list[Estimated]:
-    """With the models equally likely beforehand. Errors are by the delta method."""
+    """Each marginal likelihood over their sum (Kass and Raftery 1995), with errors by the delta method.
+
+    The models are equally likely beforehand.
+    """
     logs, errors = np.array(estimates).T
     shares = special.softmax(logs)
     spread = shares * np.sqrt((np.eye(len(shares)) - shares) ** 2 @ errors**2)

@@ -38,6 +38,7 @@ def _shares(count: int) -> Array:
 
 
 def prior_posterior_of(assessment: Assessment, draws: Sample) -> list[PriorPosterior]:
+    """Each parameter's posterior mean and squared CV over its prior's, as JABBA reports them (Winker et al. 2018)."""
     found = []
     for parameter in assessment.estimated:
         ratios = _moments(draws.columns[parameter.name]) / _prior_moments(assessment, parameter)

@@ -16,7 +16,10 @@ NAIVE_FLOOR = 0.1  # Or an index that hardly moves would make any prediction loo
 
 
 def runs_test(residuals: Array) -> Runs:
-    """One-sided, for too few runs, with no continuity correction."""
+    """The chance of so few runs of one sign among independent residuals (Wald and Wolfowitz 1940).
+
+    It is one-sided, by the normal approximation with no continuity correction.
+    """
     signs = residuals[residuals != 0] > 0
     count, positive = len(signs), int(signs.sum())
     runs, pairs = int(np.count_nonzero(np.diff(signs))) + (count > 0), 2 * positive * (count - positive)
@@ -27,13 +30,20 @@ def runs_test(residuals: Array) -> Runs:
 
 
 def mase(predictions: Sequence[Prediction], floor: float = 0.0) -> float | None:
-    """Hyndman and Koehler's (2006). A `floor` under each naive error makes it the adjusted MASE."""
+    """The mean absolute scaled error (Hyndman and Koehler 2006): the model's log errors over the last value's.
+
+    A `floor` under each of the latter makes it the adjusted MASE.
+    """
     model = sum(abs(math.log(one.observed / one.predicted)) for one in predictions)
     naive = sum(max(abs(math.log(one.observed / one.previous)), floor) for one in predictions)
     return model / naive if len(predictions) >= 2 and naive else None
 
 
 def series_fits(assessment: Assessment, history: History, hindcasts: Sequence[list[Prediction]]) -> list[SeriesFit]:
+    """Each series' RMSE, the sd of its standardised residuals (Francis 2011), and its predictive p.
+
+    That p is the chance that replicate data would fit worse than the real ones (Gelman, Meng and Stern 1996).
+    """
     errors, fits = errors_of(assessment, history), []
     for index, rows, hindcast in zip(assessment.indices, series_rows(assessment), hindcasts, strict=True):
         residuals, count = np.median(history.residual[rows], axis=1), len(index.years)

@@ -48,7 +48,9 @@ class Refitter:
         return replace(self._fitted(kept)[0], left_out=indices[place].name)
 
     def up_to(self, last_year: int) -> tuple[Variant, dict[int, Prediction]]:
-        """Also returns its predictions for the next year, by the series' places."""
+        """A retrospective peel, and its hindcast of the next year by the series' places (Kell, Kimoto and Kitakado
+        2016).
+        """
         whole, kept = self._assessment, peeled(self._assessment, last_year)
         if not any(last_year + 1 in index.years for index in whole.indices):
             remark = f"no index has a value in {last_year + 1}, so it removes nothing more than the peel before"
@@ -68,7 +70,10 @@ class Refitter:
 
 
 def mohns_rho(years: range, base: Trajectory, peels: Sequence[Variant]) -> dict[str, float]:
-    """A year with no catch has no F to compare."""
+    """The mean relative change in each peel's last year from the full fit's value there (Mohn 1999).
+
+    A year with no catch has no F to compare.
+    """
     changes: dict[str, list[float]] = {name: [] for name in (*PATHS, "MSY")}
     for peel in peels:
         if peel.state == "converged" and peel.trajectory and peel.last_year and peel.last_year in years:

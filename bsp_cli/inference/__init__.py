@@ -1,1 +1,1 @@
-"""The mode, its Hessian, the samplers, and their convergence checks."""
+"""From an assessment to a fit: the mode, its Hessian, the samplers, and their convergence checks."""

@@ -146,7 +146,10 @@ def adapt(
     on_round: Callable[[float], None],
     plan: Plan = FOR_WEIGHTS,
 ) -> Mixture:
-    """Draw, weigh and refit, with more components each time, until the weights are even."""
+    """Adaptive mixture importance sampling (Cappé et al. 2008).
+
+    It draws, weighs and refits, with more components each time, until the weights are even.
+    """
     size = mixture.centres.shape[1]
     pool, flattened, draws = _Pool(size), 1 - min(0.45, 1.4 / np.sqrt(size)), _DRAWS * max(1, size // 6)
     efficiencies: list[float] = []

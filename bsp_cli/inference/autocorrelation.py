@@ -33,12 +33,13 @@ def _rank_normalised(draws: Array) -> Array:
 
 
 def _rhat(draws: Array) -> float:
+    """The root of the pooled variance over the variance within chains (Gelman and Rubin 1992)."""
     within, length = draws.var(axis=1, ddof=1).mean(), draws.shape[1]
     return math.sqrt((length - 1) / length + draws.mean(axis=1).var(ddof=1) / within) if within else math.inf
 
 
 def effective_size(draws: Array) -> float:
-    """By Geyer's initial monotone sequence."""
+    """The number of draws over their autocorrelation time, by the initial monotone sequence of Geyer (1992)."""
     chains, length = draws.shape
     if not np.ptp(draws):
         return float(draws.size)
@@ -59,7 +60,7 @@ def _error_of_mean(draws: Array) -> float:
 
 
 def geweke_scores(draws: Array) -> list[float]:
-    """For each chain, the mean of its first tenth less that of its last half, in standard errors."""
+    """For each chain, the mean of its first tenth less that of its last half, in standard errors (Geweke 1992)."""
     scores = []
     for chain in draws:
         early, late = chain[None, : max(len(chain) // 10, 4)], chain[None, len(chain) // 2 :]

@@ -11,7 +11,10 @@ from bsp_cli.model.sample import Array
 
 
 class Dic(NamedTuple):
-    """Spiegelhalter et al. (2002). `parameters` is their effective number."""
+    """The deviance information criterion: the mean deviance plus the effective number of `parameters`.
+
+    That number is the mean deviance less the deviance at the posterior mean (Spiegelhalter et al. 2002).
+    """
 
     value: float
     mean_deviance: float
@@ -52,7 +55,10 @@ def behind_best(by_point: Array, best_by_point: Array) -> tuple[float, float]:
 
 
 def leave_one_out(errors: Errors) -> LeaveOneOut:
-    """By importance sampling, with Ionides' (2008) truncation of the weights."""
+    """Each point's density given the others, by weighting each draw by the inverse of its likelihood there.
+
+    The method is that of Gelfand, Dey and Chang (1992), with the weights truncated as by Ionides (2008).
+    """
     by_point, unreliable = [], 0
     for own in errors.log_density:
         ceiling = Spread.of(-own).log_sum - math.log(len(own)) / 2  # The mean weight, times the root of the count.

@@ -58,6 +58,7 @@ def _derivatives(function: Function, point: Array) -> tuple[Array, Array]:
 
 
 def curvature_at(assessment: Assessment, mode: Array) -> Curvature:
+    """The Hessian of the log posterior, and the covariance of Laplace's approximation (Tierney and Kadane 1986)."""
     parameters = assessment.estimated
     coordinates, smooth = chosen_logs(parameters), Posterior(assessment, bounded=False)
     lower, upper = (bound[:, 0] for bound in bounds_of(parameters))

@@ -35,6 +35,7 @@ class Proposal(Protocol):
 def student_proposal(
     assessment: Assessment, sampling: Sampling, mode: Array, covariance: Array, as_original: bool = False
 ) -> MixtureDraws:
+    """A multivariate t about the mode, scaled by the covariance there (McAllister and Ianelli 1997)."""
     scale = sampling.expansion * (covariance if sampling.correlations else np.diag(np.diag(covariance)))
     df = sampling.df if as_original or sampling.df >= FEWEST_DF else SAFE_DF
     mixture = Mixture(np.ones(1), centre_of(assessment, mode)[None], scale[None], df)

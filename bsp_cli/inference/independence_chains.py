@@ -25,7 +25,7 @@ class IndependenceChains:
         return float(Spread.of(pilot.log_weight).log_sum - np.log(BATCH))
 
     def carried_on(self, number: int, seed: float, draws: int, thinning: int) -> Array:
-        """Each step picks one of its tries by weight, and moves there by the ratio of the tries' total weights."""
+        """Each step picks one of its tries by weight, and moves by the ratio of the tries' total weights (Liu 2001)."""
         random, steps, (place, log_total) = Stream(seed, Purpose.CHAINS), draws * thinning, self._places[number]
         free, log_importance = self._proposal.draw(random.uniform(steps * _TRIES))
         objective = self._posterior.objective(free)

@@ -15,7 +15,7 @@ from bsp_cli.model.sample import Array
 
 @dataclass(frozen=True)
 class Mixture:
-    """The first axis of each array counts the parts. `scales` are the parts' scale matrices."""
+    """The first axis of each array counts the components. `scales` are their scale matrices."""
 
     shares: Array
     centres: Array
@@ -47,7 +47,7 @@ class Mixture:
     def log_density(self, points: Array) -> Array:
         return _log_density(self.components, points)
 
-    def by_part(self, points: Array) -> tuple[Array, Array]:
+    def by_component(self, points: Array) -> tuple[Array, Array]:
         """For each component, the log of its share of the density, and each point's squared distance from it."""
         each = (
             Components._make([*(a[k : k + 1] for a in self.components[:-1]), self.components.df])

@@ -42,7 +42,7 @@ def _positive(scale: Array) -> Array:
 
 
 def fit_mixture(points: Array, weights: Array, most_components: int) -> Mixture:
-    """The last part is broad, so that no weight can grow large where the others fall short."""
+    """The last component is broad, so that no weight can grow large where the others fall short (Hesterberg 1995)."""
     size, weights = len(points), weights / weights.sum()
     effective = 1 / np.sum(weights**2)
     centre, spread = _moments(points, weights)
@@ -57,7 +57,7 @@ def fit_mixture(points: Array, weights: Array, most_components: int) -> Mixture:
         trust = (shares * effective / (shares * effective + size + 2))[:, None, None]
         scales = trust * scales + (1 - trust) * np.tensordot(shares, scales, 1)
         mixture = Mixture(shares / shares.sum(), centres, np.array([_positive(scale) for scale in scales]), DF)
-        log_parts, distances = mixture.by_part(points)
+        log_parts, distances = mixture.by_component(points)
         belonging = np.exp(log_parts - log_parts.max(axis=0))
         belonging, pull = belonging / belonging.sum(axis=0), (DF + size) / (DF + distances)
     broad = Mixture(np.ones(1), centre[None], _BROAD_SCALE * _positive(spread)[None], DF)

@@ -41,6 +41,7 @@ def moment_sums(values: Array, weights: Array) -> Array:
 
 
 def estimate_from(sums: Array) -> Estimate:
+    """The weighted mean and sd, and the mean's Monte Carlo error by the delta method (Geweke 1989)."""
     _, mean, square, heavy, heavy_mean, heavy_square = sums / sums[0]
     error_square = (heavy_square - 2 * mean * heavy_mean + mean**2 * heavy) / sums[0]
     return Estimate(float(mean), math.sqrt(max(square - mean**2, 0)), math.sqrt(max(error_square, 0)))

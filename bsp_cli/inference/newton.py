@@ -29,7 +29,10 @@ class Minimum(NamedTuple):
 
 
 def minimise(function: Function, start: Array, lower: Array, upper: Array) -> Minimum:
-    """Coordinates should be of order one. `function` must carry on a little way past the bounds."""
+    """Newton steps, damped as by Marquardt (1963).
+
+    Coordinates should be of order one. `function` must carry on a little way past the bounds.
+    """
     point, value = start, float(function(start[:, None])[0])
     for _ in range(_MOST_ITERATIONS):
         steps = steps_for(function, point, np.eye(len(point)), _SECOND_DIFFERENCE)
@@ -52,7 +55,7 @@ def minimise(function: Function, start: Array, lower: Array, upper: Array) -> Mi
 
 
 def polish(function: Function, found: Minimum, lower: Array, upper: Array) -> Minimum:
-    """Derivatives fail along the edge of a crash, where a simplex still makes headway."""
+    """The simplex search of Nelder and Mead (1965), which makes headway along a crash's edge, where derivatives fail."""
     from scipy import optimize  # Slow to import, and seldom needed.
 
     for _ in range(8):

@@ -11,7 +11,7 @@ ROWS = 5000
 
 
 def stratified(weights: Array, within: Array) -> Array:
-    """One pick from each equal slice of the total weight, at the place `within` that slice."""
+    """Stratified resampling (Kitagawa 1996): one pick from each equal slice of the total weight, `within` it."""
     cumulative = np.cumsum(weights)
     return np.searchsorted(cumulative, (np.arange(len(within)) + within) / len(within) * cumulative[-1])
 

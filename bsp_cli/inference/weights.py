@@ -66,7 +66,7 @@ class Spread:
 
     @property
     def effective_size(self) -> float:
-        """Kish's."""
+        """The number of equal weights that would be as precise: the sum's square over the sum of squares (Kish 1965)."""
         return math.exp(2 * self.log_sum - self.log_sum_of_squares)
 
     @property
@@ -127,7 +127,10 @@ def pareto_k(heaviest_log_weights: Array, count: int) -> float | None:
 
 
 def log_mean_weight(weights: Spread, tried: int) -> tuple[float, float]:
-    """With its Monte Carlo error. A draw that was `tried` and not kept has a weight of zero."""
+    """The log of the integral of prior times likelihood, and its Monte Carlo error (Geweke 1989).
+
+    A draw that was `tried` and not kept has a weight of zero.
+    """
     return weights.log_sum - math.log(tried), math.sqrt(max(1 / weights.effective_size - 1 / tried, 0))
 
 

@@ -1,4 +1,7 @@
-"""The two curves. Each is ln R = ln(slope at the origin) + ln S - crowding(beta S)."""
+"""The curves of Ricker (1954) and of Beverton and Holt (1957).
+
+Each is ln R = ln(slope at the origin) + ln S - crowding(beta S).
+"""
 
 from enum import StrEnum
 

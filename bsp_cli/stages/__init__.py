@@ -1,1 +1,1 @@
-"""One file for each command: read, compute, write."""
+"""A file for each stage: it reads from the BSP directory, computes, and saves its files with their record."""

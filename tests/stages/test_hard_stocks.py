@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 import pytest
-from support import SEED, STOCKS, Z
+from support import SEED, Z
 from validation.hard_stocks import RUN, european, hard_case, outcome_of
 from validation.whole_posterior import NEAR_ENOUGH, distance_from_exact, scores_against_reference, scores_between
 
-needs_europe = pytest.mark.skipif(not (STOCKS / "europe").is_dir(), reason=f"{STOCKS} lacks europe; set BSP_STOCKS")
+needs_europe = pytest.mark.usefixtures("europe")
 
 
 def warnings_of(bsp):

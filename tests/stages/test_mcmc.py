@@ -4,9 +4,21 @@ import sys
 import numpy as np
 import pytest
 from arviz_stats.base import array_stats
-from support import RUN_20A, Z, new_directory
+from support import RUN_20A, SEED, Z, new_directory
 
 RUN = "data/triggerfish/r_narrow.toml"
+PATTERN = """
+[catch]
+file = "data/hake/hake.csv"
+[[index]]
+column = "cpue"
+[priors]
+K = { distribution = "lognormal", median = 5e6, log_sd = 0.5 }
+r = { distribution = "lognormal", median = 0.4, log_sd = 0.3 }
+sigma_process = { distribution = "lognormal", median = 0.07, log_sd = 0.3 }
+sigma = 0.1
+q = 4e-7
+"""
 pytestmark = pytest.mark.xdist_group("state space")
 
 
@@ -107,10 +119,22 @@ def test_ctrl_c_keeps_the_draws_so_far(bsp, monkeypatch):
     assert len(bsp.rows("output/sim20a.bio")) == 4 * 2 * STRETCH
 
 
-def test_a_simulated_state_space_stock_can_be_fitted(bsp):
+def test_simulated_catches_follow_the_disturbed_biomass(bsp):
     bsp("simulate", RUN, "--set", "K=20,alpha=1,q_1=0.1,q_2=0.1,q_3=0.1,sigma_process=0.2", "--fishing", "1990=0.3")
     truth = bsp.json("data/simulated_r_narrow_truth.json")["parameters"]
     first_catch = bsp.rows("data/simulated_r_narrow_catch.csv")[0][1]
     assert first_catch == pytest.approx(0.3 * 10 * np.exp(truth["deviation_1990"]), rel=1e-4)
     model = bsp.load("data/simulated_r_narrow.toml").assessment
     assert model.has_process_error and model.alpha_of_bmsy
+
+
+def test_a_simulated_state_space_stock_can_be_fitted(bsp):
+    """The truth is drawn from the priors, so it is one more draw from the posterior."""
+    bsp("simulate", bsp.write("pattern.toml", PATTERN), "--seed", SEED)
+    bsp("mcmc", "data/simulated_pattern.toml")
+    truth = bsp.json("data/simulated_pattern_truth.json")
+    draws = np.genfromtxt(bsp / "output/chainssimulated_pattern.csv", delimiter=",", names=True)
+    true = truth["parameters"] | {"Bcur": truth["Bcur"]}
+    for name in ("K", "r", "sigma_process", "Bcur"):
+        assert abs(np.log(true[name]) - np.log(draws[name]).mean()) < Z * np.log(draws[name]).std()
+    assert np.log(draws["K"]).std() < 0.25, "the data must narrow the prior's 0.5"

@@ -105,7 +105,10 @@ def _add_even_points(series: Struct, point: Struct, work: Workspace, j: int, cou
 
 @helper
 def set_neg_log_likelihood(tables: Tables, values: Array, work: Workspace, count: int) -> None:
-    """Minus the log likelihood of the log indices, given the biomass in the workspace."""
+    """Minus the log likelihood of the log indices, given the biomass in the workspace.
+
+    The shortcuts put q and the variance at their best values for that biomass (Walters and Ludwig 1994).
+    """
     sums = work.sums[0]
     for i in range(count):
         sums.neg_log_likelihood[i] = 0.0

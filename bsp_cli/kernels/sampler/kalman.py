@@ -5,6 +5,8 @@ to find what the later data say about each year. The biomass then runs forwards 
 each deviation is drawn towards those data. As process error nears zero this is the non-centred form, and as it
 grows, the centred one, so the noise is nearly independent of the parameters throughout the funnel. `cost` makes
 the result exact, however rough the filter is.
+
+The idea is that of Durbin and Koopman (1997). docs/kalman-proposal.md derives every line.
 """
 
 import math

@@ -37,7 +37,7 @@ def uniform(state: RandomState) -> tuple[RandomState, float]:
 
 @inline
 def normal_pair(state: RandomState) -> tuple[RandomState, float, float]:
-    """Marsaglia's polar method."""
+    """Two standard normal numbers, by the polar method of Marsaglia and Bray (1964)."""
     while True:
         state, u = uniform(state)
         state, v = uniform(state)
@@ -50,7 +50,7 @@ def normal_pair(state: RandomState) -> tuple[RandomState, float, float]:
 
 @helper
 def chi_square(state: RandomState, df: float) -> tuple[RandomState, float]:
-    """Marsaglia and Tsang (2000), for df of 2 or more."""
+    """A chi-squared number, by the gamma method of Marsaglia and Tsang (2000), for df of 2 or more."""
     d = df / 2 - 1 / 3
     while True:
         state, z, _ = normal_pair(state)
