@@ -32,7 +32,7 @@ jobs:
         with:
           python-version: ${{ matrix.dependencies == 'oldest' && '3.11' || '3.13' }}
       - if: matrix.dependencies == 'oldest'
-        run: python -m pip install --editable ".[dev]" $(python .ci/oldest.py)
+        run: python -m pip install --editable ".[test]" $(python .ci/oldest.py)
       - if: matrix.dependencies == 'newest'
-        run: python -m pip install --editable ".[dev]"
+        run: python -m pip install --editable ".[test]"
       - run: python -m pytest --quiet --numprocesses auto

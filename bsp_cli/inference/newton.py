@@ -55,7 +55,7 @@ def minimise(function: Function, start: Array, lower: Array, upper: Array) -> Mi
 
 
 def polish(function: Function, found: Minimum, lower: Array, upper: Array) -> Minimum:
-    """The simplex search of Nelder and Mead (1965), which makes headway along a crash's edge, where derivatives fail."""
+    """The simplex search of Nelder and Mead (1965), for the edge of a crash, where derivatives fail."""
     from scipy import optimize  # Slow to import, and seldom needed.
 
     for _ in range(8):

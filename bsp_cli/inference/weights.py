@@ -66,7 +66,7 @@ class Spread:
 
     @property
     def effective_size(self) -> float:
-        """The number of equal weights that would be as precise: the sum's square over the sum of squares (Kish 1965)."""
+        """The count of equal weights that is as precise: the sum's square over the sum of squares (Kish 1965)."""
         return math.exp(2 * self.log_sum - self.log_sum_of_squares)
 
     @property
