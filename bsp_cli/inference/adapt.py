@@ -94,7 +94,7 @@ def mixture_at_modes(posterior: Posterior, coordinates: Unbounded, log_density: 
     return first_mixture(log_density, starts, coordinates.from_values(candidates(posterior.assessment))), optima[0].free
 
 
-def _tempered(log_weights: Array, fewest: float) -> Array:
+def flattened_weights(log_weights: Array, fewest: float) -> Array:
     """Weights flattened until enough of them count."""
     power = 1.0
     while Spread.of(power * log_weights).effective_size < min(fewest, len(log_weights) / 2):
@@ -132,7 +132,7 @@ class _Pool:
         size, top = len(self._points), self._by_round.max(axis=0)
         log_weights = power * self._log_densities - top - np.log(np.exp(self._by_round - top).sum(axis=0))
         picks = stratified(
-            _tempered(log_weights, _FEWEST_COUNTED * size), np.full(_FITTED_POINTS * max(1, size // 5), 0.5)
+            flattened_weights(log_weights, _FEWEST_COUNTED * size), np.full(_FITTED_POINTS * max(1, size // 5), 0.5)
         )
         rows, counts = np.unique(picks, return_counts=True)
         return fit_mixture(self._points[:, rows], counts.astype(float), most_components)

@@ -57,7 +57,7 @@ class Chains:
             proposal = covering_proposal(assessment, seed, threads, self._search, on_round).proposal
             self._movers = IndependenceChains(self._posterior, proposal, count)
         else:
-            space = Space(assessment, passes_for(assessment, self._search.finds[1:]))
+            space = Space(assessment, passes_for(assessment, self._search.finds[1:2]))
             self._movers = CompiledChains.adapted(space, seed, self._keys, threads, on_round)
         self._warm_up()
 

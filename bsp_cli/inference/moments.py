@@ -40,6 +40,7 @@ def moment_sums(values: Array, weights: Array) -> Array:
     return np.array([weights.sum(), once.sum(), *(np.einsum("i,i", a, b) for a, b in pairs)])
 
 
+@np.errstate(over="ignore", invalid="ignore")  # The verdict reports a posterior that overflows.
 def estimate_from(sums: Array) -> Estimate:
     """The weighted mean and sd, and the mean's Monte Carlo error by the delta method (Geweke 1989)."""
     _, mean, square, heavy, heavy_mean, heavy_square = sums / sums[0]

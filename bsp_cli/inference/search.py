@@ -12,6 +12,7 @@ from bsp_cli.inference.coordinates import Unbounded
 from bsp_cli.inference.crash import FINEST_LOG_GAP, GapCoordinates, edge_row
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.mixture_fit import fit_mixture
+from bsp_cli.inference.overshoot import has_sudden_fall, overshooting_draws
 from bsp_cli.inference.starts import FittedQ, spread_draws
 from bsp_cli.inference.target import Space
 from bsp_cli.inference.tempering import Terrain, tempered
@@ -127,9 +128,14 @@ class IndependentSearch:
         return replace(found, log_weight=log_weights[found.seeds])
 
     def again(self) -> None:
-        jobs = zip(self._routes, self._random.uniform(len(self._routes)), strict=True)
+        model, (*seeds, last) = self._posterior.assessment, self._random.uniform(len(self._routes) + 1)
+        jobs = zip(self._routes, seeds, strict=True)
         self._earlier += self.finds
         self.finds = list(in_order(lambda job: self._along(*job), jobs, self._threads))
+        if model.has_process_error and has_sudden_fall(model):
+            log_others = max(np.logaddexp.reduce(found.log_weight) for found in self.finds)
+            if overshooting := overshooting_draws(model, last, self._threads, log_others):
+                self.finds.append(overshooting)
 
     @property
     def all_finds(self) -> Sample:

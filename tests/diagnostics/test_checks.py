@@ -155,8 +155,8 @@ def test_learning_is_against_the_truncated_prior_and_none_for_a_moment_that_is_i
         Parameter("alpha", None, Prior(Family.LOG_UNIFORM), 0, 2),
     ]
     columns = {p.name: np.array([1.0, 3.0]) for p in priors}
-    k, r, alpha = prior_posterior_of(
-        replace(made_up.assessment(), parameters=tuple(priors)), Sample(*[np.zeros(2)] * 3, columns)
+    k, alpha, r = prior_posterior_of(
+        replace(made_up.assessment(method=1), parameters=tuple(priors)), Sample(*[np.zeros(2)] * 3, columns)
     )
     mean, variance = stats.truncnorm(-1, 3, 2).stats()
     assert (k.mean_ratio, k.squared_cv_ratio) == pytest.approx((2 / mean, 0.25 * mean**2 / variance), rel=1e-4)

@@ -58,4 +58,6 @@ def test_projected_noise_has_each_years_sd_whatever_the_horizon():
         assert stats.kstest(row / sd, "norm").pvalue > 1e-4
     assert stats.pearsonr(*deviations[:2]).pvalue > 1e-4
     assert (process_deviations(model, draws, seeds, 8)[:3] == deviations).all()
-    assert not process_deviations(replace(model, parameters=model.parameters[:-1]), draws, seeds, 3).any()
+    assert not process_deviations(
+        replace(model, parameters=model.parameters[:-1], extra_process_sds=()), draws, seeds, 3
+    ).any()

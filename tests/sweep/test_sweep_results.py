@@ -87,7 +87,7 @@ def test_failures_are_rows_and_the_rest_go_on(bsp, fitted):
     assert [row["state"] for row in rows] == ["failed"] * 3 + ["converged"] * 2
     assert unread["model.curve"] == "'=1+1" and "is not known" in unread["why"]
     assert "too pessimistic" in crashed["why"] and crashed["K median"] == ""
-    assert "every draw" in cut["why"] and cut["K mode"] and not cut["K median"]
+    assert "draws were discarded" in cut["why"] and cut["K mode"] and not cut["K median"]
     assert "same fit as run 4" in again["warnings"] and again["K mean"] == fox["K mean"] and len(fitted) == 3
     assert "3 failed" in done.stdout and "Run 2 (priors.K.max=600000) FAILED" in done.stderr
 
