@@ -101,7 +101,7 @@ def _no_probability(contenders: Sequence[Contender]) -> str:
 
 
 def _unlike_rows(contenders: Sequence[Contender]) -> list[str]:
-    """Remarks on the estimates that share a name, and so a row, but not a meaning."""
+    """Notes on the estimates that share a name, and so a row, but not a meaning."""
     meanings: dict[str, set[Hashable]] = {}
     for one in contenders:
         for name in one.estimates:
@@ -135,7 +135,7 @@ def _outcomes(
 
 
 def comparison_of(contenders: list[Contender], projections: ProjectionSettings) -> Comparison:
-    """Every model is projected under the one outlook."""
+    """Every model is projected with the same settings."""
     notes, chances, behind, outcomes = [], None, None, []
     if why := _other_data(contenders):
         notes.append(f"No probability can be given, and no ranking, since {why}.")

@@ -92,7 +92,7 @@ def _is_dated(name: str) -> bool:
 
 
 def columns_of(table: Table) -> list[int]:
-    """The year's, the stock's and the recruits'. Each that its name does not settle is noted as a doubt."""
+    """The year's, the stock's and the recruits'. Each that its name does not settle gets a warning."""
     if not table.header:
         return [0, 1, 2]
     found = {role: _candidates(table, role) for role in _WORDS}

@@ -69,7 +69,7 @@ def _read(
 
 
 def _verdict(fits: list[CurveFit]) -> Verdict:
-    """Each caution is given once, with the fits that it is about."""
+    """Each warning is given once, with the fits that it is about."""
     sets = {one.priors for one in fits}
 
     def names(chosen: list[CurveFit]) -> str:
