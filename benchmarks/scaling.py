@@ -38,7 +38,8 @@ def _in_memory(folder: Path) -> Iterator[Row]:
     # With no sigmas, so that more series need no more parameters.
     model = replace(run.assessment, weighting=WEIGHTINGS[1], parameters=run.assessment.parameters[:3])
     free = adapted_proposal(model, 1, 1)[0].draw(np.arange(float(BATCH)))[0]
-    for what, larger in (("years", _longer(model)), ("series", replace(model, indices=model.indices * 10))):
+    copies = tuple(replace(index, name=str(number)) for number, index in enumerate(model.indices * 10, 1))
+    for what, larger in (("years", _longer(model)), ("series", replace(model, indices=copies))):
         times = best_of(20, *(partial(Posterior(one).objective, free) for one in (model, larger)))
         yield _row(f"{what}, in the objective of {BATCH:,} draws", *times)
     draws = refit(model, 1).subsample.draws

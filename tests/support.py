@@ -1,6 +1,7 @@
 """A BSP directory that tests drive as a user would."""
 
 import csv
+import inspect
 import json
 import os
 import re
@@ -22,6 +23,8 @@ RUN_20A = "data/swo/input20a.txt"
 # Monte Carlo tests allow this many standard errors, and must pass with any BSP_TEST_SEED.
 Z = 4
 SEED = int(os.environ.get("BSP_TEST_SEED", "1"))
+# click 8.1 must be asked for this, and later versions refuse to be.
+_SEPARATE_STDERR = {"mix_stderr": False} if "mix_stderr" in inspect.signature(CliRunner).parameters else {}
 
 
 def need_stock(folder):
@@ -40,7 +43,9 @@ class Directory:
 
     def __call__(self, *arguments, status=0):
         """Run a command in this process. `status` None accepts any."""
-        result = CliRunner().invoke(bsp, ["-C", str(self.root), *map(str, arguments)], catch_exceptions=False)
+        result = CliRunner(**_SEPARATE_STDERR).invoke(
+            bsp, ["-C", str(self.root), *map(str, arguments)], catch_exceptions=False
+        )
         assert status in (None, result.exit_code), f"exit {result.exit_code}\n{result.stdout}\n{result.stderr}"
         return result
 
