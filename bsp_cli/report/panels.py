@@ -96,7 +96,7 @@ def title(axes: Axes, text: str) -> None:
 
 def _label(axis: Axis, text: str) -> None:
     axis.set_label_text(text, fontsize=8.5)
-    away = -(0.23 if axis is axis.axes.xaxis else 0.49)
+    away = -(0.23 if axis is axis.axes.xaxis else 0.51)
     if axis is axis.axes.xaxis:
         axis.set_label_coords(0.5, away / _inches(axis.axes.yaxis))
     else:
