@@ -37,7 +37,7 @@ def process_deviations(assessment: Assessment, draws: Sample, own_seeds: Array, 
         return np.zeros((years, 1))
     past = assessment.latent_blocks["deviation"]
     ahead = replace(past, years=range(past.years.stop, past.years.stop + years))
-    return from_noise([ahead], draws.columns, normals(own_seeds, years, Purpose.PROJECTION))[0]
+    return from_noise([ahead], draws.columns, normals(own_seeds, years, Purpose.PROJECTION))
 
 
 def project(

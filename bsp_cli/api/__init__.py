@@ -12,6 +12,7 @@ import pandas as pd
 from bsp_cli.api.inputs import as_toml, run_of_file, run_of_frames
 from bsp_cli.api.result import FitResult, warn_unless_converged
 from bsp_cli.errors import InputError
+from bsp_cli.formats import limits
 from bsp_cli.inference.fit import fit as fit_assessment
 from bsp_cli.inference.importance import thread_count
 from bsp_cli.inference.sampling import SamplerOptions, Seeds
@@ -69,7 +70,8 @@ def fit(
     Raises:
         InputError: With a line for each mistake, where the command line would exit with 2.
     """
-    seed, threads = _checked("seed", seed, 0, 2**53), None if threads is None else _checked("threads", threads, 1, 256)
+    seed = _checked("seed", seed, 0, limits.LARGEST_SEED)
+    threads = None if threads is None else _checked("threads", threads, 1, limits.THREADS)
     tables = {"priors": priors, "model": model, "sampler": sampler, "projections": projections}
     keys = as_toml(tables | {"title": title, "units": units})
     if not isinstance(catch, str | os.PathLike):

@@ -17,7 +17,6 @@ import pandas as pd
 from bsp_cli.advice.decision import Decision, decide, overshoot_warnings
 from bsp_cli.api.inputs import as_toml, projections_with
 from bsp_cli.diagnostics.diagnosis import diagnosis_of
-from bsp_cli.diagnostics.findings import Diagnosis
 from bsp_cli.errors import ConvergenceWarning, InputError
 from bsp_cli.formats.legacy.decision_files import KOBE_LABELS, outcome_labels, policy_name
 from bsp_cli.formats.plain_text import figure
@@ -40,15 +39,10 @@ _SPREAD = ["median", "q2.5", "q97.5"]
 _NOT_DIAGNOSED = "The model's fit has not been checked. Call diagnose() before report()."
 
 
-def _failure(verdict: Verdict) -> list[str]:
-    failure = f"NOT CONVERGED: {'; '.join(verdict.failed_checks)}. Do not use these results."
-    return [] if verdict.converged else [failure]
-
-
 def warn_unless_converged(verdict: Verdict) -> None:
     """On behalf of a public function, so that the warning names the user's own line."""
-    for failure in _failure(verdict):
-        warnings.warn(failure, ConvergenceWarning, stacklevel=3)
+    if not verdict.converged:
+        warnings.warn(verdict.failure, ConvergenceWarning, stacklevel=3)
 
 
 class FitResult:
@@ -56,7 +50,7 @@ class FitResult:
 
     def __init__(self, run: Run, fit: Fit, threads: int) -> None:
         self._run, self._fit, self._threads = run, fit, threads
-        self._diagnosis: Diagnosis | None = None
+        self._content = ReportContent(run, fit, _NOT_DIAGNOSED)
 
     @property
     def converged(self) -> bool:
@@ -66,7 +60,8 @@ class FitResult:
     @property
     def warnings(self) -> list[str]:
         """Any failed checks, then what may have been misread, then what a reader of the posterior should know."""
-        return [*_failure(self._fit.verdict), *self._run.warnings, *self._fit.verdict.warnings]
+        verdict = self._fit.verdict
+        return [*([] if verdict.converged else [verdict.failure]), *self._run.warnings, *verdict.warnings]
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -169,17 +164,16 @@ class FitResult:
             The checklist, indexed by check: its result ("pass", "warn" or "fail") and why. `attrs["findings"]` holds
             every number, as in the diagnostics file.
         """
-        self._diagnosis = found = self._diagnosis or diagnosis_of(self._fit, self._threads, Watcher())
+        found = self._content.diagnosis
+        if isinstance(found, str):
+            found = diagnosis_of(self._fit, self._threads, Watcher())
+            self._content = replace(self._content, diagnosis=found)
         warn_unless_converged(self._fit.verdict)
-        if found.unconverged_refits:
-            failure = f"NOT CONVERGED: {found.unconverged_refits} of the refits, which the checks leave out."
-            warnings.warn(failure, ConvergenceWarning, stacklevel=2)
+        if found.failed_refits:
+            warnings.warn(f"NOT CONVERGED: {found.failed_refits}.", ConvergenceWarning, stacklevel=2)
         frame = pd.DataFrame(map(astuple, found.checklist), columns=["check", "result", "why"]).set_index("check")
         frame.attrs["findings"] = asdict(found)
         return frame
-
-    def _content(self) -> ReportContent:
-        return ReportContent(self._run, self._fit, self._diagnosis or _NOT_DIAGNOSED)
 
     def plot(self, name: str = "history") -> Figure:
         """Draw one of the report's figures. pyplot and its settings are left alone.
@@ -194,7 +188,7 @@ class FitResult:
         from bsp_cli.report.parts import charts_of, marked_figure
         from bsp_cli.report.style import house_style
 
-        charts = {chart.name: chart for chart in charts_of(sections_of(self._content()))}
+        charts = {chart.name: chart for chart in charts_of(sections_of(self._content))}
         if name not in charts:
             more = "Projections need policies, and the diagnostics' figures need diagnose()."
             raise InputError(f"This fit has no figure {name!r}. It has {', '.join(charts)}. {more}")
@@ -218,7 +212,7 @@ class FitResult:
         if target.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"{target}: a report's name must end in .html. Change it.")
         warn_unless_converged(self._fit.verdict)
-        page = page_and_figures(self._content(), Watcher())[0]
+        page = page_and_figures(self._content, Watcher())[0]
         with writing(str(target)):
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_bytes(page)

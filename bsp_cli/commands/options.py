@@ -34,11 +34,11 @@ def _loaded(context: click.Context, _: click.Parameter, inputs: str) -> Callable
 inputs_argument = click.argument("read", metavar="[INPUTS]", default=DEFAULT_INPUTS, callback=_loaded)
 threads_option = click.option(
     "--threads",
-    type=click.IntRange(1, 256),
+    type=click.IntRange(1, limits.THREADS),
     metavar="N",
     help="Never changes a result.  [default: all cores]",
 )
-SEED = click.IntRange(0, 2**53)
+SEED = click.IntRange(0, limits.LARGEST_SEED)
 
 
 def sampler_options(command: Command) -> Command:
@@ -77,6 +77,5 @@ def finish(text: str, verdict: "Verdict") -> None:
     for warning in verdict.warnings:
         log.warning(warning)
     if not verdict.converged:
-        failure = f"NOT CONVERGED: {'; '.join(verdict.failed_checks)}. Do not use these results."
-        log.warning(f"{failure} {verdict.advice}".strip())
+        log.warning(f"{verdict.failure} {verdict.advice}".strip())
         click.get_current_context().exit(NOT_CONVERGED)

@@ -94,8 +94,10 @@ class Diagnosis:
     adjusted_mase: float | None = None
 
     @property
-    def unconverged_refits(self) -> int:
-        return sum(variant.state == "not converged" for variant in (*self.peels, *self.influence))
+    def failed_refits(self) -> str:
+        """In words. Empty if none failed to converge."""
+        count = sum(variant.state == "not converged" for variant in (*self.peels, *self.influence))
+        return f"{count} of the refits, which the checks leave out" if count else ""
 
     @property
     def hindcast_points(self) -> int:

@@ -22,7 +22,7 @@ from bsp_cli.inference.target import Space
 from bsp_cli.inference.weights import Spread
 from bsp_cli.kernels.model.latent import latent_cost
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.latent import from_noise
+from bsp_cli.model.latent import cost_from_noise, from_noise
 from bsp_cli.model.observations import series_rows
 from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Array, Sample, joined
@@ -65,10 +65,9 @@ class _Filter:
         self._values = posterior.values(free)
         self._named, self._history = dict(zip(model.names, self._values, strict=False)), posterior.history(self._values)
         extra = iter(points[len(free) :])
-        self._shortcuts = [not model.parameter(f"q_{number + 1}") for number in range(len(model.indices))]
         self._log_q = [
             next(extra) - np.log(self._named["K"]) if shortcut else np.log(self._named[f"q_{number}"])
-            for number, shortcut in enumerate(self._shortcuts, 1)
+            for number, shortcut in enumerate(model.takes_shortcut, 1)
         ]
 
     def _log_likelihood(self, year: int, levels: dict[bool, Array]) -> Array:
@@ -86,9 +85,9 @@ class _Filter:
         model, draws = self._model, self._values.shape[1]
         named = {name: np.repeat(row, count) for name, row in self._named.items()}
         noise = random.normal(len(model.deviations), draws * count)
-        deviations = from_noise(model.latent_blocks.values(), named, noise)[0]
+        deviations = from_noise(model.latent_blocks.values(), named, noise)
         stocks, biomass = Stocks(model, named), np.repeat(self._history.biomass[0], count) * np.exp(deviations[0])
-        catches: list[Array | float] = [*[named.get("cat0", 0.0)] * model.unrecorded_years, *model.catches]
+        catches = model.yearly_catches(named.get("cat0"))
         overshot, log_total, parents = np.zeros(len(biomass), bool), np.zeros(draws), []
         levels = {False: biomass}
         for year in range(len(deviations)):
@@ -113,11 +112,11 @@ class _Filter:
         """The posterior's density at the chosen path, over the filter's."""
         history = self._posterior.history(values)
         total = self._log_jacobian - self._posterior.objective_of(values)
-        total += from_noise(self._model.latent_blocks.values(), self._named, noise)[1]
+        total += cost_from_noise(self._model.latent_blocks.values(), self._named, noise)
         for place, rows in enumerate(series_rows(self._model)):
             miss, precision = self._log_q[place] - np.log(history.q[place]), 1 / history.variance[rows]
             total += np.sum(precision * (history.residual[rows] - miss) ** 2, axis=0) / 2
-            if self._shortcuts[place]:  # As for the chains, the extra coordinate is normal about the shortcut's value.
+            if self._model.takes_shortcut[place]:  # The extra coordinate is normal about the shortcut's value.
                 sd = precision.sum(axis=0) ** -0.5
                 total -= latent_cost(miss / sd, np.log(sd))
         return total

@@ -17,7 +17,7 @@ from bsp_cli.inference.starts import FittedQ, spread_draws
 from bsp_cli.inference.target import Space
 from bsp_cli.inference.tempering import Terrain, tempered
 from bsp_cli.model.assessment import Assessment, Curve
-from bsp_cli.model.latent import from_noise
+from bsp_cli.model.latent import cost_from_noise, from_noise
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Array, Sample, joined
@@ -65,8 +65,9 @@ class _FromTheEdge:
         model, tables = self._posterior.assessment, self._posterior.tables
         free, log_jacobian = self._plain.values_and_log_jacobian(points)
         values, rows = self._posterior.values(free), tables.priors["row"]
-        parameters = dict(zip(model.names, values, strict=False))
-        values[len(parameters) :], of_noise = from_noise(model.latent_blocks.values(), parameters, noise)
+        blocks, parameters = model.latent_blocks.values(), dict(zip(model.names, values, strict=False))
+        values[len(parameters) :] = from_noise(blocks, parameters, noise)
+        of_noise = cost_from_noise(blocks, parameters, noise)
         points = points.copy()
         if self._gap:
             edge = self._gap.edge(values, np.clip(points[self._gap.row], FINEST_LOG_GAP, 0) + _EDGE_PRECISION)

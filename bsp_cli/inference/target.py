@@ -87,8 +87,7 @@ class Space:
         points = self._coordinates.from_values(sample.matrix(model.estimated_names))
         if not model.has_process_error:
             return points
-        shortcuts = [not model.parameter(f"q_{number}") for number in range(1, len(model.indices) + 1)]
-        return np.vstack([points, np.log(history_of(model, sample).q[shortcuts] * sample.columns["K"])])
+        return np.vstack([points, np.log(history_of(model, sample).q[model.takes_shortcut] * sample.columns["K"])])
 
     def _candidates(self) -> Array:
         """Their q's put a stock of usual depletion through each series, since many crash without process error."""

@@ -72,6 +72,11 @@ class Verdict:
     def converged(self) -> bool:
         return not self.failed_checks
 
+    @property
+    def failure(self) -> str:
+        """Empty if it has converged."""
+        return "" if self.converged else f"NOT CONVERGED: {'; '.join(self.failed_checks)}. Do not use these results."
+
     def with_warnings(self, more: list[str]) -> "Verdict":
         return replace(self, warnings=[*self.warnings, *more])
 

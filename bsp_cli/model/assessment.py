@@ -166,6 +166,15 @@ class Assessment:
     def unrecorded_years(self) -> int:
         return len(self.years) - len(self.catches)
 
+    @property
+    def takes_shortcut(self) -> list[bool]:
+        """For each series, whether its q is worked out from the fit."""
+        return [f"q_{number}" not in self.names for number in range(1, len(self.indices) + 1)]
+
+    def yearly_catches(self, cat0: Any) -> list[Any]:
+        """For every one of `years`. `cat0` may be a number, or an array of draws."""
+        return [*[cat0] * self.unrecorded_years, *self.catches]
+
     def parameter(self, name: str) -> Parameter | None:
         return next((parameter for parameter in self.parameters if parameter.name == name), None)
 

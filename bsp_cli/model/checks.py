@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from bsp_cli.model.parameters import DEFAULTS, Parameter, kind_and_series
@@ -48,9 +48,15 @@ def _of_parameter(parameter: Parameter) -> Iterator[str]:
         yield f"{name}: it cannot be fixed at zero."
 
 
+def joint_prior_problem(parameters: Sequence[Parameter]) -> str | None:
+    if [p.prior for p in parameters if p.name in ("r", "n")] != [Prior(), Prior()]:
+        return "this needs a curve with a shape, and uniform priors on r and n for their bounds."
+    return None
+
+
 def _of_form(model: Assessment) -> Iterator[str]:
-    if model.joint_prior and [p.prior for p in model.parameters if p.name in ("r", "n")] != [Prior(), Prior()]:
-        yield "r_and_n: this needs a curve with a shape, and uniform priors on r and n for their bounds."
+    if model.joint_prior and (problem := joint_prior_problem(model.parameters)):
+        yield f"r_and_n: {problem}"
     if model.has_process_error and model.continuous:
         yield "time: process error needs discrete time."
     if model.has_process_error and model.weighting.scaled_by == "residuals":

@@ -14,8 +14,16 @@ def extra_sds(block: LatentBlock) -> Array:
     return np.array([extras.get(year, 0.0) for year in block.years], float)
 
 
-def from_noise(blocks: Iterable[LatentBlock], parameters: Mapping[str, Array], noise: Array) -> tuple[Array, Array]:
-    """The blocks' values, one block under another, and minus the log density of each column."""
+def _sds(blocks: Iterable[LatentBlock], parameters: Mapping[str, Array], noise: Array) -> Array:
     rows = [latent_sd(parameters[block.scale], extra_sds(block)[:, None]) for block in blocks]
-    sds = np.vstack(rows) if rows else np.ones_like(noise)
-    return sds * noise, np.sum(latent_cost(noise, np.log(sds)), axis=0)
+    return np.vstack(rows) if rows else np.ones_like(noise)
+
+
+def from_noise(blocks: Iterable[LatentBlock], parameters: Mapping[str, Array], noise: Array) -> Array:
+    """The blocks' values, one block under another."""
+    return _sds(blocks, parameters, noise) * noise
+
+
+def cost_from_noise(blocks: Iterable[LatentBlock], parameters: Mapping[str, Array], noise: Array) -> Array:
+    """Minus the log density of each column of those values."""
+    return np.sum(latent_cost(noise, np.log(_sds(blocks, parameters, noise))), axis=0)

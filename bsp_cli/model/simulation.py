@@ -43,7 +43,7 @@ def true_values(assessment: Assessment, given: Mapping[str, float], seed: int, s
     noise = normals(
         uniforms(-0.5 - seed, _TRIES, Purpose.SIMULATION)[:, 0], len(assessment.latent_names), Purpose.SIMULATION
     )
-    latent = from_noise(assessment.latent_blocks.values(), columns, noise)[0]
+    latent = from_noise(assessment.latent_blocks.values(), columns, noise)
     columns |= zip(assessment.latent_names, latent, strict=True)
     if survive:
         values = np.array([columns[name] for name in assessment.value_names])

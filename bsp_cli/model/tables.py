@@ -87,7 +87,7 @@ def _index_tables(assessment: Assessment) -> tuple[Array, Array]:
 
 
 def tables_of(assessment: Assessment) -> Tables:
-    catches = np.array((0.0,) * assessment.unrecorded_years + assessment.catches, float)
+    catches = np.array(assessment.yearly_catches(0.0), float)
     priors = prior_table(assessment.parameters, LOGNORMAL_SURPLUS)
     joint = joint_table(assessment.joint_prior)
     deviations = assessment.latent_blocks.get("deviation")

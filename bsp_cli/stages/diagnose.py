@@ -39,8 +39,7 @@ def diagnose(run: StoredRun, threads: int | None, watcher: Watcher) -> DiagnoseR
             results.write(run.outputs(kind), data)
         files = results.finish("diagnose", (*FIT, "cutoff", "names"), upstream, seed=seed)
     verdict = replace(fit.verdict, warnings=[])
-    if found.unconverged_refits and verdict.converged:
+    if found.failed_refits and verdict.converged:
         advice = "The run's own sample has converged. Narrower priors would help the fits to less data."
-        failed = f"{found.unconverged_refits} of the refits, which the checks leave out"
-        verdict = replace(verdict, failed_checks=[failed], advice=advice)
+        verdict = replace(verdict, failed_checks=[found.failed_refits], advice=advice)
     return DiagnoseResult(found, verdict, files)

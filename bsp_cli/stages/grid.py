@@ -89,8 +89,7 @@ def grid(run: StoredRun, steps: int | None, threads: int | None, watcher: Watche
         on_edge = math.exp(sum(edges, Spread()).log_sum - weights.log_sum)
         convergence = Convergence.of(run.assessment, drawn.moments, coverage.missed(weights, drawn.tried))
         sampled = Sampled("grid", *drawn, replace(convergence, on_edge=on_edge))
-        verdict = advised(
-            run, sampled, f"To converge: {'raise or leave out --steps, or ' if steps else ''}use {adapt}."
-        )
+        advice = f"To converge: {'raise or leave out --steps, or ' if steps else ''}use {adapt}."
+        verdict = advised(sampled.verdict(run.assessment, run.terms), sampled, advice)
         files = results.finish("grid", (*FIT, "cutoff"), {}, verdict=verdict)
         return SampleResult(sampled, verdict, files, writer.heaviest_draw)

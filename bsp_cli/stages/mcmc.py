@@ -40,7 +40,7 @@ def mcmc(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> tuple[Fit
         found = fit(run.assessment, Seeds.of(seeds), options=options, terms=run.terms, watcher=watcher)
         sample, sampled = found.sample, found.sampled
         assert sampled
-        verdict = advised(run, sampled, _advice(run, bool(draws) or sampled.interrupted))
+        verdict = advised(found.verdict, sampled, _advice(run, bool(draws) or sampled.interrupted))
         found = replace(found, verdict=verdict, seed=seed_details["seed"])
         with sample_writer(run, results) as writer:
             writer.add(sample.seeds, sample, writer.prepared(sample))

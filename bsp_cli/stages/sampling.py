@@ -36,9 +36,8 @@ def sample_writer(run: StoredRun, results: Results, df: float = 0.0) -> SampleWr
     return SampleWriter(run.assessment.estimated_names, lambda kind: results.open(run.outputs(kind)), df)
 
 
-def advised(run: StoredRun, sampled: Sampled, advice: str) -> Verdict:
+def advised(verdict: Verdict, sampled: Sampled, advice: str) -> Verdict:
     """`advice` is kept only where sampling otherwise would help."""
-    verdict = sampled.verdict(run.assessment, run.terms)
     return replace(verdict, advice=advice) if sampled.convergence.is_the_samplers_fault else verdict
 
 

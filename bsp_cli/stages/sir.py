@@ -61,13 +61,10 @@ def _stored_mode(run: StoredRun, staleness: Staleness, upstream: Upstream) -> At
 
 
 def _finish(
-    run: StoredRun, results: Results, sampled: Sampled, options: SamplerOptions, upstream: Upstream, **details: Any
-) -> tuple[Verdict, list[str]]:
-    verdict = advised(run, sampled, _advice(run, sampled, options))
+    results: Results, verdict: Verdict, options: SamplerOptions, upstream: Upstream, **details: Any
+) -> list[str]:
     parts = (*FIT, "cutoff") if options.adapt else (*FIT, "cutoff", "sampling")
-    files = results.finish(sampled.method, parts, upstream, verdict=verdict, **details)
-    say_if_interrupted(sampled)
-    return verdict, files
+    return results.finish(verdict.method, parts, upstream, verdict=verdict, **details)
 
 
 def sir(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> SampleResult:
@@ -81,7 +78,9 @@ def sir(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> SampleResu
         sampler = ImportanceSampler(model, Seeds.of(seeds), run.sampling, options, run.terms, watcher, at_mode)
         with sample_writer(run, results, sampler.df) as writer:
             sampled = sampler.run(writer)
-        verdict, files = _finish(run, results, sampled, options, upstream, **seed_details)
+        verdict = advised(sampled.verdict(model, run.terms), sampled, _advice(run, sampled, options))
+        files = _finish(results, verdict, options, upstream, **seed_details)
+    say_if_interrupted(sampled)
     mode = sampler.mode[:, None]
     costs = Posterior(model).objective(mode)[0], -sampler.proposal.log_density(mode)[0]
     return SampleResult(sampled, verdict, files, writer.heaviest_draw, costs)
@@ -100,5 +99,7 @@ def fit_and_save(run: StoredRun, options: SamplerOptions, watcher: Watcher, at_m
             options = replace(options, adapt=True)
         with sample_writer(run, results, sampled.df) as writer:
             writer.add_whole(seeds[: sampled.tried], found.sample, thread_count(options.threads))
-        verdict, _ = _finish(run, results, sampled, options, _upstream(run, Staleness(run), options), **seed_details)
+        verdict = advised(found.verdict, sampled, _advice(run, sampled, options))
+        _finish(results, verdict, options, _upstream(run, Staleness(run), options), **seed_details)
+    say_if_interrupted(sampled)
     return replace(found, verdict=verdict, seed=seed_details["seed"])

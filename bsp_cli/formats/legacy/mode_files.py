@@ -53,7 +53,7 @@ def _biomass_rows(assessment: Assessment, values: Array, objective: float, histo
     yield ["akv", "bval", "alphaval", "cat0val", "rval", "SS"]
     yield [named["K"], start[0], start[0] / named["K"], named.get("cat0", ""), named["r"], objective]
     yield ["index", "esig2(ii)", "icv(ii)", "amleq(ii)", "iyr", "biom(iyr)", "biom(iyr)/k", "c(iyr)", "fyr"]
-    catches = (named.get("cat0"),) * assessment.unrecorded_years + assessment.catches
+    catches = assessment.yearly_catches(named.get("cat0"))
     series = [(sd, 0, q) for sd, q in zip(history.residual_sd[:, 0], history.q[:, 0], strict=True)]
     years = zip(map(short_year, assessment.years), start, start / named["K"], catches, history.rate[:, 0], strict=True)
     for row, (of_series, of_year) in enumerate(itertools.zip_longest(series, years), 1):

@@ -8,8 +8,9 @@ from bsp_cli.formats import limits
 from bsp_cli.formats.runfile.priors import ON_ERROR, ON_Q, read_joint_prior, read_prior, read_signed_prior
 from bsp_cli.formats.runfile.section import Section
 from bsp_cli.model.assessment import SETTINGS, Curve, Setting
+from bsp_cli.model.checks import joint_prior_problem
 from bsp_cli.model.parameters import DEFAULTS, Parameter, kind_and_series
-from bsp_cli.model.priors import JointPrior, Prior
+from bsp_cli.model.priors import JointPrior
 from bsp_cli.model.weighting import Weighting
 
 MODEL_KEYS = (*(setting.key for setting in SETTINGS.values()), "first_year", "process_error")
@@ -63,8 +64,8 @@ def stock_parameters(priors: Section, curve: Curve, unrecorded: bool) -> list[Pa
 def joint_prior(priors: Section, parameters: list[Parameter]) -> JointPrior | None:
     if "r_and_n" not in priors:
         return None
-    if [p.prior for p in parameters if p.name in ("r", "n")] != [Prior(), Prior()]:
-        priors.refuse("r_and_n", "this needs a curve with a shape, and uniform priors on r and n for their bounds.")
+    if problem := joint_prior_problem(parameters):
+        priors.refuse("r_and_n", problem)
     return read_joint_prior(priors.section("r_and_n"))
 
 
