@@ -2,23 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NoReturn
 
 from bsp_cli.errors import InputError, InputWarnings, Mistakes
-from bsp_cli.formats import limits
-from bsp_cli.formats.fields import number_cells, separator_of
 from bsp_cli.formats.numbers import Numbers, has_ambiguous_point, is_missing, may_hide_thousands
 from bsp_cli.formats.tables.rows import YEAR_NAMES, Row, header_and_body, is_year, names_year
-from bsp_cli.formats.tables.workbook import workbook_rows
-from bsp_cli.formats.text import Source, lines_of, read_bytes, shown
+from bsp_cli.formats.tables.sheet import read_sheet
+from bsp_cli.formats.text import Source, shown
 
 _COMMA = (
     "A comma is ambiguous here: it may part two fields, or mark a thousand or a decimal. Write numbers without commas."
 )
-_COMMA_IN_FIRST_FIELD = re.compile(r" *[-+]?\d*,(\d+)(?:[eE][-+]?\d+)? *[;\t](.*)")
 
 
 @dataclass
@@ -120,17 +116,6 @@ def _may_be_split(row: Row) -> bool:
     return any(re.fullmatch(r"[1-9]\d{0,2},\d{3}(\.\d+)?", f"{a},{b}") for a, b in pairwise(row.cells))
 
 
-def _starts_with_decimals(lines: list[str]) -> bool:
-    """Whether a comma in the first field is a decimal mark. In "1957,224;" and "1,1970<tab>5" it parts two fields."""
-    rows = [found.groups() for found in map(_COMMA_IN_FIRST_FIELD.match, lines) if found]
-    if all(is_year(decimals) for decimals, _ in rows):
-        return False
-    return all(
-        any(map(is_year, number_cells(rest, whole_first=False))) or (set(decimals) == {"0"} and re.search(r"\d", rest))
-        for decimals, rest in rows
-    )
-
-
 def _warn_of_points(table: Table) -> None:
     """A spreadsheet that parts fields with commas has a decimal point, so those files are not in doubt."""
     for row in table.rows:
@@ -139,24 +124,9 @@ def _warn_of_points(table: Table) -> None:
             table.warnings.add(row.line, "", f"{read}. Write {cell.replace('.', '')}, or {cell}0 for the decimal.")
 
 
-def _text_rows(data: bytes, name: str) -> Iterator[Row]:
-    lines = lines_of(data, name)
-    if max(map(data.count, (b"\t", b",", b";"))) > limits.FIELDS:
-        raise InputError(f"{name}: more than the limit of {limits.FIELDS:,} fields. Is it the right file?")
-    whole_first = not _starts_with_decimals([line for _, line in lines])
-    for number, line in lines:
-        if not re.fullmatch(r'"?sep=."?\W*', line):
-            yield Row(number, number_cells(line, whole_first), separator_of(line), line)
-
-
 def read_table(source: Source, sheet: str | None = None) -> Table:
-    data, mistakes, rows = read_bytes(source), Mistakes(source.name), []
-    is_workbook = data.startswith(b"PK\x03\x04")
-    for row in workbook_rows(data, source.name, sheet) if is_workbook else _text_rows(data, source.name):
-        if any(row.cells[limits.COLUMNS :]):
-            mistakes.add(row.line, "fields", f"wider than the limit of {limits.COLUMNS:,} columns. Put years in rows.")
-            raise mistakes.error()
-        rows.append(row)
+    page, mistakes = read_sheet(source, sheet), Mistakes(source.name)
+    rows = page.rows
     header, body = header_and_body(rows)
     if not body:
         raise InputError(f"{source.name}: holds no rows of numbers. Check that it is the right file.")
