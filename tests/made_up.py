@@ -11,6 +11,13 @@ from bsp_cli.model.priors import Family, Prior, lognormal_by_median
 from bsp_cli.model.weighting import WEIGHTINGS
 
 
+def timed(index, timing):
+    """`timing` is a word, or shares of the year that the points take in turn."""
+    if isinstance(timing, str):
+        return replace(index, timing=Timing(timing))
+    return index.at((timing * len(index.years))[: len(index.years)])
+
+
 def assessment(curve="schaefer", continuous=False, method=4, estimate_q=False, cat0=False, timings=("mid", "mid")):
     weighting, curve = WEIGHTINGS[method - 1], Curve(curve)
     indices = [
@@ -32,7 +39,7 @@ def assessment(curve="schaefer", continuous=False, method=4, estimate_q=False, c
     return Assessment(
         range(1987 if cat0 else 1990, 2000),
         (60.0, 0.0, 110.0, 150.0, 170.0, 140.0, 90.0, 120.0, 100.0, 80.0),
-        tuple(Index(i.name, i.years, i.values, i.cvs, Timing(t)) for i, t in zip(indices, timings, strict=True)),
+        tuple(map(timed, indices, timings)),
         tuple(parameters),
         weighting=weighting,
         curve=curve,

@@ -116,7 +116,11 @@ def residuals(model, p, starts, means):
     method = WEIGHTINGS.index(model.weighting) + 1
     for j, index in enumerate(model.indices, 1):
         t = np.array(index.years) - model.years[0]
-        biomass = starts[t] if index.timing == "start" else starts[t + 1] if index.timing == "end" else means[t]
+        if index.times:
+            path = np.append(np.column_stack([starts[:-1], means]), starts[-1])
+            biomass = np.interp(t + [share for _, share in index.times], np.arange(len(path)) / 2, path)
+        else:
+            biomass = starts[t] if index.timing == "start" else starts[t + 1] if index.timing == "end" else means[t]
         ratio = np.log(np.array(index.values) / biomass)
         log_q = math.log(p[f"q_{j}"]) if f"q_{j}" in p else ratio.mean()
         v = variances(method, p, j, np.array(index.cvs), np.mean((ratio - log_q) ** 2))

@@ -13,7 +13,7 @@ from bsp_cli.model.assessment import Assessment, Index
 from bsp_cli.model.parameters import kind_and_series
 from bsp_cli.model.posterior import History
 from bsp_cli.model.sample import HEADLINE, Sample
-from bsp_cli.model.tables import biomass_rows
+from bsp_cli.model.tables import biomass_blends
 
 PEELS = 5
 
@@ -60,9 +60,8 @@ class Refitter:
             for row, (place, shorter) in enumerate(kept.items()):
                 index, point = whole.indices[place], len(shorter.years)
                 if last_year + 1 in index.years:
-                    predicted = float(
-                        np.median(history.q[row] * history.levels[biomass_rows(whole.years, index)[point]])
-                    )
+                    biomass = biomass_blends(whole.years, index)[point].of(history.levels)
+                    predicted = float(np.median(history.q[row] * biomass))
                     predictions[place] = Prediction(last_year + 1, index.values[point], predicted, shorter.values[-1])
         dropped = [index.name for place, index in enumerate(whole.indices) if kept and place not in kept]
         notes = [variant.remark, f"too little is left of series {', '.join(dropped)}" if dropped else ""]

@@ -27,6 +27,7 @@ from bsp_cli.model.observations import series_rows
 from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Array, Sample, joined
 from bsp_cli.model.stocks import Stocks
+from bsp_cli.model.tables import biomass_blends
 
 _SUDDEN_FALL = 5.0  # As a factor, from one value of an index to another within two years.
 _CRASH = 1 / 3  # A year from above K that leaves less than this share of the stock is an overshoot.
@@ -64,19 +65,20 @@ class _Filter:
         free, self._log_jacobian = Unbounded(model.estimated).values_and_log_jacobian(points[: len(model.estimated)])
         self._values = posterior.values(free)
         self._named, self._history = dict(zip(model.names, self._values, strict=False)), posterior.history(self._values)
+        self._blends = [biomass_blends(model.years, index) for index in model.indices]
         extra = iter(points[len(free) :])
         self._log_q = [
             next(extra) - np.log(self._named["K"]) if shortcut else np.log(self._named[f"q_{number}"])
             for number, shortcut in enumerate(model.takes_shortcut, 1)
         ]
 
-    def _log_likelihood(self, year: int, levels: dict[bool, Array]) -> Array:
-        """Of the indices that see the start of this year, or the middle of the one before, less its constant."""
-        points, total = self._posterior.tables.points, np.zeros(levels[False].shape)
-        for log_q, rows in zip(self._log_q, series_rows(self._model), strict=True):
-            for mid, level in levels.items():
-                for row in rows.start + np.flatnonzero(points["row"][rows] == year + mid * len(self._model.years)):
-                    residual = (points["log_index"][row] - log_q)[:, None] - np.log(level)
+    def _log_likelihood(self, year: int, levels: dict[int, Array]) -> Array:
+        """Of the indices that see the start of this year, or a time within the one before, less its constant."""
+        points, total = self._posterior.tables.points, np.zeros(levels[year].shape)
+        for log_q, rows, blends in zip(self._log_q, series_rows(self._model), self._blends, strict=True):
+            for row, blend in enumerate(blends, rows.start):
+                if {blend.row, blend.other_row} <= levels.keys() and blend[:2] != (year - 1, year - 1):
+                    residual = (points["log_index"][row] - log_q)[:, None] - np.log(blend.of(levels))
                     total -= residual**2 / (2 * self._history.variance[row][:, None])
         return total
 
@@ -89,13 +91,13 @@ class _Filter:
         stocks, biomass = Stocks(model, named), np.repeat(self._history.biomass[0], count) * np.exp(deviations[0])
         catches = model.yearly_catches(named.get("cat0"))
         overshot, log_total, parents = np.zeros(len(biomass), bool), np.zeros(draws), []
-        levels = {False: biomass}
+        levels = {0: biomass}
         for year in range(len(deviations)):
             if year:
                 step = stocks.year(biomass, catches[year - 1], deviation=deviations[year])
                 overshot |= (biomass > named["K"]) & (step.end < _CRASH * biomass * np.exp(deviations[year]))
-                biomass, levels = step.end, {False: step.end, True: step.mean}
-            log_weights = self._log_likelihood(year, {mid: level.reshape(draws, -1) for mid, level in levels.items()})
+                biomass, levels = step.end, {year - 1: biomass, len(model.years) + year: step.mean, year: step.end}
+            log_weights = self._log_likelihood(year, {row: level.reshape(draws, -1) for row, level in levels.items()})
             possible = (biomass > 0) & (overshot | (year < len(model.years)))
             log_weights = np.where(possible.reshape(draws, -1) & np.isfinite(log_weights), log_weights, -np.inf)
             weights = np.exp(log_weights - (top := np.nan_to_num(log_weights.max(axis=1)))[:, None])

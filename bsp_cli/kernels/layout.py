@@ -58,9 +58,9 @@ PRIOR = _record("row family", "lower upper power a b c constant")
 JOINT_PRIOR = _record("", "r n inverse_rr inverse_rn inverse_nn df constant")
 # In an `even` series, all points have one variance.
 SERIES = _record("first stop scaled_by sigma q weighted_q even")
-# Variance is fixed + scaled * (what the series is scaled by). `row` is a row of Workspace.biomass, and
-# `first_alike` the first point with that row, whose logarithm the others share.
-POINT = _record("row first_alike", "log_index fixed scaled")
+# Variance is fixed + scaled * (what the series is scaled by). `row` is the row of Workspace.biomass that is
+# nearest in time, and `first_alike` the first point of the same time, whose logarithm the others share.
+POINT = _record("first_alike row other_row", "other_share log_index fixed scaled")
 # Each time, the two steps and the fading are lessened by a share between the least and 1.
 MOVE = _record("", "point_step noise_step least_share fading")
 # `low` and `high` are the bounds in logs, or in units if `unit` is not zero.

@@ -1,8 +1,8 @@
 """An assessment: the data, the model and the priors."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -29,20 +29,45 @@ class Timing(StrEnum):
     MID = "mid"
     END = "end"
 
-    def reach(self, years: range) -> range:
-        """The years in which an index can be fitted: one year's end is the next one's start."""
-        return range(years.start - (self is Timing.END), years.stop + (self is Timing.START))
+    @property
+    def share(self) -> float:
+        """Of the year that has gone by."""
+        return list(Timing).index(self) / 2
 
 
 @dataclass(frozen=True)
 class Index:
-    """An abundance index, in the years that have a value. A CV that was not given is NaN."""
+    """An abundance index, in the years that have a value. A CV that was not given is NaN.
+
+    `times` take the place of `timing`: each is a year, and the share of it that had gone by.
+    """
 
     name: str
     years: tuple[int, ...]
     values: tuple[float, ...]
     cvs: tuple[float, ...]
     timing: Timing = Timing.MID
+    times: tuple[tuple[int, float], ...] = ()
+
+    @property
+    def shares(self) -> list[float]:
+        """Of each of its years. One with no time of its own takes that of the year before."""
+        known, shares = dict(self.times), [self.timing.share]
+        for year in self.years:
+            shares.append(known.get(year, shares[-1]))
+        return shares[1:]
+
+    def at(self, shares: Sequence[float]) -> "Index":
+        """Observed at these shares of its years."""
+        for timing in Timing:
+            if set(shares) == {timing.share}:
+                return replace(self, timing=timing, times=())
+        return replace(self, timing=Timing.MID, times=tuple(zip(self.years, shares, strict=True)))
+
+    def years_outside(self, years: range) -> list[int]:
+        """Those that a model of `years` cannot fit. One year's end is the next one's start."""
+        times = zip(self.years, self.shares, strict=True)
+        return [year for year, share in times if not years.start <= year + share <= years.stop]
 
 
 @dataclass(frozen=True)

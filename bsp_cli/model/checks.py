@@ -25,8 +25,10 @@ def _of_index(model: Assessment, index: Index) -> Iterator[str]:
     place, weighting = f"series {index.name}", model.weighting
     if not 0 < len(index.years) == len(index.values) == len(index.cvs):
         yield f"{place}: give it at least one year, and a value and a CV (or NaN) for each."
-    if list(index.years) != sorted(set(index.years).intersection(index.timing.reach(model.years))):
+    if list(index.years) != sorted(set(index.years)) or index.years_outside(model.years):
         yield f"{place}: its years must rise, and lie within the model's."
+    if not all(0 <= share <= 1 for share in index.shares):
+        yield f"{place}: each time within a year must be a share from 0 to 1."
     if not all(0 < value < math.inf for value in index.values):
         yield f"{place}: each value must be a number above zero."
     if weighting.uses_cv and not all(map(weighting.allows_cv, index.cvs)):

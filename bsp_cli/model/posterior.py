@@ -31,7 +31,7 @@ class History:
 
     @property
     def levels(self) -> Array:
-        """What an index may be fitted to, in the order of `biomass_rows`."""
+        """What an index may be fitted to, in the rows that a `Blend` names."""
         return np.vstack([self.biomass, self.mean_biomass])
 
 

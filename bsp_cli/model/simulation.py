@@ -13,7 +13,7 @@ from bsp_cli.model.prior_draws import PriorDraws, within_bounds
 from bsp_cli.model.random import Purpose, normals, uniforms
 from bsp_cli.model.sample import Array
 from bsp_cli.model.stocks import Stocks
-from bsp_cli.model.tables import biomass_rows
+from bsp_cli.model.tables import biomass_blends
 
 RESIDUAL_SD = 0.2  # For the weightings that have no sigma of their own.
 _TRIES = 4096
@@ -88,7 +88,7 @@ def with_simulated_indices(assessment: Assessment, truth: Mapping[str, float], s
     keys = uniforms(-1.0 - seed, len(assessment.indices), Purpose.SIMULATION)[:, 0]
     for number, (index, key) in enumerate(zip(assessment.indices, keys, strict=True), 1):
         errors = normals(key, len(index.years), Purpose.SIMULATION)[:, 0]
-        expected = truth[f"q_{number}"] * levels[biomass_rows(assessment.years, index)]
+        expected = truth[f"q_{number}"] * np.array([one.of(levels) for one in biomass_blends(assessment.years, index)])
         values = expected * np.exp(errors * np.sqrt(_variances(assessment, truth, number, index)))
         indices.append(replace(index, values=tuple(values.tolist())))
     return replace(assessment, indices=tuple(indices)), history.biomass[:, 0]

@@ -1,13 +1,15 @@
 """An assessment laid out for the kernels."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from bsp_cli.kernels import layout
 from bsp_cli.kernels.layout import ABSENT, Array, Tables
-from bsp_cli.model.assessment import Assessment, Curve, Index, Timing
+from bsp_cli.kernels.model.likelihood import blended
+from bsp_cli.model.assessment import Assessment, Curve, Index
 from bsp_cli.model.latent import extra_sds
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, JointPrior, student_log_normaliser
@@ -63,26 +65,42 @@ def joint_table(joint: JointPrior | None) -> Array:
     return np.array([(joint.r, joint.n, *inverse, joint.df, constant)], layout.JOINT_PRIOR)
 
 
-def biomass_rows(years: range, index: Index) -> list[int]:
-    """The rows of Workspace.biomass that an index is fitted to."""
-    offset = {Timing.START: 0, Timing.END: 1, Timing.MID: len(years) + 1}[index.timing]
-    return [year - years.start + offset for year in index.years]
+class Blend(NamedTuple):
+    """The biomass that a point is fitted to: a row of Workspace.biomass, moved by a share towards another."""
+
+    row: int
+    other_row: int
+    other_share: float
+
+    def of(self, levels: Array | Mapping[int, Array]) -> Array:
+        return blended(levels[self.row], levels[self.other_row], self.other_share)
+
+
+def biomass_blends(years: range, index: Index) -> list[Blend]:
+    """Within a year, biomass runs in straight lines from its start to its mean, at mid-year, and on to its end."""
+    blends = []
+    for year, share in zip(index.years, index.shares, strict=True):
+        mid, edge = year - years.start + len(years) + 1, year - years.start + (share > 0.5)
+        from_mid = abs(2 * share - 1)
+        row, other, other_share = (mid, edge, from_mid) if from_mid <= 0.5 else (edge, mid, 1 - from_mid)
+        blends.append(Blend(row, other if other_share else row, other_share))
+    return blends
 
 
 def _index_tables(assessment: Assessment) -> tuple[Array, Array]:
     weighting = assessment.weighting
     series = []
-    points: list[tuple[int, int, float, float, float]] = []
-    first_points: dict[int, int] = {}
+    points: list[tuple[float, ...]] = []
+    first_points: dict[Blend, int] = {}
     for number, index in enumerate(assessment.indices, 1):
         sigma, q = _row(assessment, weighting.parameter_of(number)), _row(assessment, f"q_{number}")
         span = (len(points), len(points) + len(index.years))
-        rows, parts = biomass_rows(assessment.years, index), weighting.variance_parts(index.cvs)
+        blends, parts = biomass_blends(assessment.years, index), weighting.variance_parts(index.cvs)
         # With process error, the sampler needs the precisions of a shortcut series.
         even = len(set(parts)) == 1 and not (assessment.has_process_error and q == ABSENT)
         series.append((*span, _SCALED_BY[weighting.scaled_by], sigma, q, weighting.weighted_q and q == ABSENT, even))
-        for row, value, part in zip(rows, index.values, parts, strict=True):
-            points.append((row, first_points.setdefault(row, len(points)), math.log(value), *part))
+        for blend, value, part in zip(blends, index.values, parts, strict=True):
+            points.append((first_points.setdefault(blend, len(points)), *blend, math.log(value), *part))
     return np.array(series, layout.SERIES), np.array(points, layout.POINT)
 
 

@@ -13,11 +13,11 @@ from bsp_cli.inference.trajectories import SPREAD, Band
 from bsp_cli.model.assessment import Index
 from bsp_cli.model.observations import errors_of, series_rows
 from bsp_cli.model.random import Purpose, normals
-from bsp_cli.model.tables import biomass_rows
+from bsp_cli.model.tables import biomass_blends
 from bsp_cli.report import panels
 from bsp_cli.report.content import ReportContent
 from bsp_cli.report.parts import Chart, Numbers, in_pages
-from bsp_cli.report.wording import TIMINGS
+from bsp_cli.report.wording import timing_words
 
 
 class FittedSeries(NamedTuple):
@@ -32,15 +32,15 @@ class FittedSeries(NamedTuple):
 
 def _fits(content: ReportContent) -> Iterator[FittedSeries]:
     model, history = content.run.assessment, content.fit.history
-    errors, biomass = errors_of(model, history), history.levels
+    errors, levels = errors_of(model, history), history.levels
     noise = normals(content.fit.subsample.own_seeds, len(errors.residual), Purpose.PREDICTION) * np.sqrt(
         errors.variance
     )
     for number, (index, rows) in enumerate(zip(model.indices, series_rows(model), strict=True), 1):
         at_points = np.array(index.values)[:, None] * np.exp(-errors.residual[rows])
-        q = at_points[0] / biomass[biomass_rows(model.years, index)[0]]
         span = tuple(range(min(index.years), max(index.years) + 1))
-        fitted = Band.of(span, q * biomass[biomass_rows(model.years, replace(index, years=span))])
+        biomass = np.array([blend.of(levels) for blend in biomass_blends(model.years, replace(index, years=span))])
+        fitted = Band.of(span, at_points[0] / biomass[0] * biomass)
         predicted = Band.of(index.years, at_points * np.exp(np.minimum(noise[rows], 100)))
         yield FittedSeries(number, index, fitted, predicted, np.median(history.residual[rows], axis=1).tolist())
 
@@ -51,10 +51,10 @@ def series_panel(axes: Axes, number: int, index: Index) -> None:
 
 
 def _timing_sentence(fits: Sequence[FittedSeries]) -> str:
-    timings = list(dict.fromkeys(TIMINGS[one.series.timing] for one in fits))
+    timings = list(dict.fromkeys(timing_words(one.series) for one in fits))
     if len(timings) == 1:
         return f"The fit is q times {timings[0]} biomass."
-    each = "; ".join(f"{one.series.name}, {TIMINGS[one.series.timing]}" for one in fits)
+    each = "; ".join(f"{one.series.name}, {timing_words(one.series)}" for one in fits)
     return f"The fit is q times biomass at each series' own time ({each})."
 
 
@@ -77,7 +77,7 @@ def _draw_fits(fits: Sequence[FittedSeries]) -> Figure:
 def _fit_chart(fits: Sequence[FittedSeries]) -> Chart:
     rows: Numbers = [["series", "biomass", "year", "observed", *SPREAD, "predicted_q2.5", "predicted_q97.5"]]
     for one in fits:
-        index, timing = one.series, TIMINGS[one.series.timing]
+        index, timing = one.series, timing_words(one.series)
         seen = dict(zip(index.years, np.c_[index.values, one.predicted.spread[:, [0, -1]]].tolist(), strict=True))
         for year, *spread in one.fitted.rows():
             value, low, high = seen.get(int(year), ("", "", ""))

@@ -1,10 +1,11 @@
 """A run in plain words, for `check` and for the report."""
 
+import calendar
 import math
 
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.tables.catches import year_list
-from bsp_cli.model.assessment import SETTINGS, Assessment, Curve, Timing
+from bsp_cli.model.assessment import SETTINGS, Assessment, Curve, Index, Timing
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.settings import Policy, Rule
@@ -16,7 +17,7 @@ _CURVES = {
     Curve.FOX: "Fox",
     Curve.PELLA_TOMLINSON: "Pella-Tomlinson",
 }
-TIMINGS = {Timing.START: "start-of-year", Timing.MID: "mid-year", Timing.END: "end-of-year"}
+_TIMINGS = {Timing.START: "start-of-year", Timing.MID: "mid-year", Timing.END: "end-of-year"}
 _PRIORS = {
     Family.UNIFORM: "uniform",
     Family.LOG_UNIFORM: "uniform in logs",
@@ -67,10 +68,16 @@ def model_sentences(run: Run) -> list[str]:
     ]
 
 
+def timing_words(index: Index) -> str:
+    """To go before "biomass"."""
+    if not index.times:
+        return _TIMINGS[index.timing]
+    first, last = (calendar.month_name[min(int(12 * end(index.shares)), 11) + 1] for end in (min, max))
+    return first if first == last else f"{first}-to-{last}"
+
+
 def index_rows(model: Assessment) -> list[list[str]]:
-    return [
-        [i.name, f"{len(i.years)} points", f"{TIMINGS[i.timing]} biomass", year_list(i.years)] for i in model.indices
-    ]
+    return [[i.name, f"{len(i.years)} points", f"{timing_words(i)} biomass", year_list(i.years)] for i in model.indices]
 
 
 def likelihood_sentences(model: Assessment) -> list[str]:

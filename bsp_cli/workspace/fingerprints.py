@@ -23,7 +23,7 @@ CHANGES = {
     "parameters": "a prior, a bound or a fixed value has changed",
     "coordinates": "the choice of logs for the parameters has changed",
     "names": "a series' name has changed",
-    "cutoff": "the largest objective (maxlikefunc) has changed",
+    "cutoff": "the largest objective that a draw may have has changed",
     "sampling": "the sampler's settings have changed",
     "outlook": "the projections' settings have changed",
 }
@@ -65,7 +65,9 @@ def fingerprints(run: Run) -> dict[str, str]:
     in_use = filter(None, [model.alpha_of_bmsy, model.extra_process_sds])
     parts = {
         "catches": [model.years.start, model.years.stop, model.catches],
-        "indices": [[i.years, i.values, i.cvs if model.weighting.uses_cv else (), i.timing] for i in model.indices],
+        "indices": [
+            [i.years, i.values, i.cvs if model.weighting.uses_cv else (), i.times or i.timing] for i in model.indices
+        ],
         "model": [model.curve, model.continuous, model.weighting.name, *in_use, *_later_settings(model)],
         "parameters": [
             list(map(_parameter, model.parameters)),

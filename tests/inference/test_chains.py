@@ -60,7 +60,7 @@ def test_chains_match_quadrature(two_parameters):
     [
         ("schaefer", 4, ("start", "mid"), ("K", "r", "sigma_1")),
         ("fox", 8, ("end", "end"), ("K", "alpha", "q_1")),
-        ("pella-tomlinson", 9, ("mid", "mid"), ("K", "r", "n", "sigma", "cat0")),
+        ("pella-tomlinson", 9, ("mid", [0.2, 0.7]), ("K", "r", "n", "sigma", "cat0")),
         ("fletcher-schaefer", 6, ("mid", "start"), ("K", "r")),
     ],
 )

@@ -21,10 +21,10 @@ RUNS, SIMULATED = 4, 30_000
 
 
 def noisy_stock(timing, *more):
-    index = Index("a", (2000, 2001, 2002, 2003), (1.0, 1.5, 0.25, 0.6), (0.2,) * 4, timing)
+    index = Index("a", (2000, 2001, 2002, 2003), (1.0, 1.5, 0.25, 0.6), (0.2,) * 4)
     fixed = Parameter("K", 1000.0), Parameter("sigma_1", 0.5), Parameter("sigma_process", 0.35)
     r = Parameter("r", None, lognormal_by_median(1.4, 0.2), 0.3, 4)
-    return Assessment(range(2000, 2004), (20.0,) * 4, (index,), (*fixed, r, *more))
+    return Assessment(range(2000, 2004), (20.0,) * 4, (made_up.timed(index, timing),), (*fixed, r, *more))
 
 
 def simulated_integral(model, rng):
@@ -42,7 +42,7 @@ def simulated_integral(model, rng):
     return np.array([weights.mean(), weights.std() / np.sqrt(SIMULATED)]) / np.sqrt(2 * np.pi)
 
 
-@pytest.mark.parametrize("model", [noisy_stock(Timing.MID), noisy_stock(Timing.START, Parameter("q_1", 0.001))])
+@pytest.mark.parametrize("model", [noisy_stock(Timing.MID), noisy_stock([0.0, 0.1, 0.8, 0.0], Parameter("q_1", 0.001))])
 def test_the_weights_add_up_to_the_integral_over_overshooting_paths(model):
     exact, error = simulated_integral(model, np.random.default_rng(SEED))
     weights = np.exp(np.concatenate([overshooting_draws(model, SEED + k, 1, -np.inf).log_weight for k in range(RUNS)]))

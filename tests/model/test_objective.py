@@ -41,7 +41,7 @@ def test_crashes_are_discarded_across_blocks(curve, continuous):
     assert np.isinf(twin).sum() > 10
 
 
-@pytest.mark.parametrize("timings", [("start", "end"), ("end", "mid")])
+@pytest.mark.parametrize("timings", [("start", "end"), ("end", "mid"), ([0.1, 0.75, 0.0, 0.4, 0.9, 1.0], [0.8])])
 @pytest.mark.parametrize("continuous", [False, True])
 def test_timing_of_an_index(timings, continuous):
     model = made_up.assessment(continuous=continuous, timings=timings)

@@ -53,7 +53,7 @@ class Cpue:
         points = {year: p for year, p in sorted(series.points.items()) if p.value and year in window}
         named = f"series {series.name}"
         for year, point in points.items():
-            if year not in timing.reach(years):
+            if not years.start <= year + timing.share <= years.stop:
                 self.mistakes.add(
                     point.line,
                     "year",

@@ -1,5 +1,7 @@
 """The lognormal likelihood of the indices, under any weighting."""
 
+from typing import Any
+
 from bsp_cli.kernels.layout import (
     ABSENT,
     PARAMETER,
@@ -17,14 +19,29 @@ from bsp_cli.kernels.support.maths import HALF_LOG_2PI, log, set_logs_of_positiv
 _RUN = 4
 
 
+@inline
+def blended(biomass: Any, other: Any, other_share: float) -> Any:
+    return biomass + other_share * (other - biomass)
+
+
+@helper
+def _set_log_biomass(point: Struct, work: Workspace, log_biomass: Array, count: int) -> None:
+    """A crash is noticed elsewhere."""
+    biomass, other, share = work.biomass[point.row], work.biomass[point.other_row], point.other_share
+    between = work.scratch[1]
+    for i in range(count if share else 0):
+        between[i] = blended(biomass[i], other[i], share)
+    set_logs_of_positive(between if share else biomass, log_biomass, work.scratch[0], count)
+
+
 @helper
 def _plain_fit(series: Struct, points: Array, values: Array, work: Workspace, j: int, count: int) -> None:
     """The centre of the log ratios of index to biomass, plain or by the estimated q, and their variance about it."""
     sums, variance, share = work.sums[0], work.residual_variance[j], 1 / (series.stop - series.first)
     for p in range(series.first, series.stop):
         log_biomass, log_index = work.log_biomass[points[p].first_alike], points[p].log_index
-        if points[p].first_alike == p:  # A crash is noticed elsewhere.
-            set_logs_of_positive(work.biomass[points[p].row], log_biomass, work.scratch[0], count)
+        if points[p].first_alike == p:
+            _set_log_biomass(points[p], work, log_biomass, count)
         for i in range(count if p == series.first else 0):
             sums.origin[i], sums.total[i], sums.squares[i] = log_index - log_biomass[i], 0.0, 0.0
         for i in range(count):
