@@ -4,7 +4,8 @@ import re
 
 from bsp_cli.formats.numbers import is_grouped, is_number
 
-_QUOTED = re.compile(r'"((?:[^"]|"")*)"|“([^”]*)”')
+_QUOTED = re.compile(r'"([^"]*(?:""[^"]*)*)"|“([^“”]*)”')
+_PARTED = re.compile(r"[\s,]")
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -14,6 +15,8 @@ def _masked(line: str) -> str:
 
 
 def _split(text: str, pattern: str) -> list[str]:
+    if '"' not in text and "“" not in text:
+        return [cell.strip() for cell in re.split(pattern, text)]
     cuts = [found.span() for found in re.finditer(pattern, _masked(text))]
     starts, stops = [0, *(stop for _, stop in cuts)], [*(start for start, _ in cuts), len(text)]
     return [text[start:stop].strip() for start, stop in zip(starts, stops, strict=True)]
@@ -29,9 +32,9 @@ def separator_of(line: str) -> str:
     bare = _masked(line).strip(" ")
     for separator in "\t;":
         # A remark to the right of the fields may hold any punctuation.
-        if separator in bare and not re.match(rf"[-+.\d]+[, ][^{separator}]*[a-z]{{2}} [^{separator}]*;", bare):
+        if separator in bare and not re.match(rf"[-+.\d]+[, ](?>[^{separator}]*?[a-z]{{2}} )[^{separator}]*;", bare):
             return separator
-    words = bare.split()
+    words = bare.split(maxsplit=2)
     spaced = len(words) > 1 and is_number(words[0]) and not words[0].endswith(",") and words[1][0] != ","
     return "," if "," in bare and not spaced else " "
 
@@ -44,6 +47,8 @@ def text_cells(line: str, separator: str | None = None) -> list[str]:
 
 
 def _pieces(cell: str, is_key: bool) -> list[str]:
+    if not _PARTED.search(cell):
+        return [unquoted(cell)]
     if _QUOTED.fullmatch(cell) or (is_number(cell) and not is_key and not cell.endswith(",")):
         return [unquoted(cell)]
     words = _split(cell, r"\s*,\s+|\s+,\s*|\s+")

@@ -5,8 +5,9 @@ import re
 from bsp_cli.formats.fields import text_cells, without_trailing_blanks
 from bsp_cli.formats.numbers import is_number
 from bsp_cli.formats.tables.rows import YEAR_NAMES, Row
+from bsp_cli.formats.tables.sheet import read_sheet
 from bsp_cli.formats.tables.table import Table, read_table
-from bsp_cli.formats.tables.workbook import workbook_rows
+from bsp_cli.formats.tables.workbook import is_workbook
 from bsp_cli.formats.text import Source, lines_of, read_bytes, shown
 
 _WORDS = {
@@ -44,8 +45,8 @@ def _roles(name: str) -> set[str]:
 
 def _rows_above(source: Source, first: Row) -> list[Row]:
     data = read_bytes(source)
-    if data.startswith(b"PK\x03\x04"):
-        return [row for row in workbook_rows(data, source.name, None) if row.line < first.line]
+    if is_workbook(data):
+        return [row for row in read_sheet(source).rows if row.line < first.line]
     above = [(number, line) for number, line in lines_of(data, source.name) if number < first.line]
     return [Row(number, text_cells(line.lstrip("# "), first.separator), first.separator) for number, line in above]
 

@@ -1,58 +1,83 @@
-"""The rows of a sheet in an .xlsx workbook, as text."""
+"""Which format a workbook has, and which of its sheets holds the table."""
 
 import io
-import re
-import warnings
-import zipfile
+from collections.abc import Iterator
 
 from bsp_cli.errors import InputError
 from bsp_cli.formats import limits
-from bsp_cli.formats.numbers import is_number
-from bsp_cli.formats.tables.rows import Row
+from bsp_cli.formats.foreign import LOCKED, OFFICE_MARK, ZIP_MARK
 from bsp_cli.formats.text import shown
+from bsp_cli.formats.workbooks.page import Locked, Page, TooLarge
 
 
-def _cell_text(value: object, formula: object) -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        text = repr(value)
-        return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text  # Never taken for a thousand.
-    if value is None and formula is not None and str(formula).startswith("="):
-        return "a formula never calculated"
-    return "" if value is None else " ".join(str(value).split())
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((ZIP_MARK, OFFICE_MARK))
 
 
-def workbook_rows(data: bytes, name: str, sheet: str | None) -> list[Row]:
-    """`sheet` is empty where the user could have named one, and None where there is no way to."""
-    import openpyxl  # Slow to import, and seldom needed.
+def _pages(data: bytes, name: str, wanted: str | None) -> Iterator[Page]:
+    """The readers are imported here, since most runs need none."""
+    if data.startswith(OFFICE_MARK):
+        from bsp_cli.formats.workbooks.xls import xls_pages
 
-    def sheets(values: bool) -> dict[str, list[tuple[object, ...]]]:
-        found = {}
-        for page in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values).worksheets:
-            page.reset_dimensions()
-            rows = zip(range(limits.INPUT_LINES + 1), page.iter_rows(values_only=True), strict=False)
-            found[page.title] = [row[: limits.COLUMNS + 1] for _, row in rows]
-        return found
+        return xls_pages(data, wanted)
+    from zipfile import ZipFile
 
+    from bsp_cli.formats.workbooks.ods import ods_pages
+    from bsp_cli.formats.workbooks.parts import Parts
+    from bsp_cli.formats.workbooks.xlsx import xlsx_pages
+
+    parts = Parts(ZipFile(io.BytesIO(data)))
+    if "xl/workbook.bin" in parts:
+        raise InputError(f"{name}: a binary workbook (.xlsb), which cannot be read. Save it as .xlsx or as CSV.")
+    return ods_pages(parts) if "mimetype" in parts or "content.xml" in parts else xlsx_pages(parts, wanted)
+
+
+def _readable_pages(data: bytes, name: str, wanted: str | None) -> Iterator[Page]:
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 2 * limits.INPUT_BYTES:
-            raise InputError(f"{name}: too large a workbook. Copy the table to a new one.")
-        with warnings.catch_warnings(action="ignore"):
-            values, formulas = sheets(True), sheets(False)
+        yield from _pages(data, name, wanted)
     except InputError:
         raise
-    except Exception:  # openpyxl has no one error for a damaged workbook.
-        raise InputError(f"{name}: cannot be read as a workbook. Save it again as .xlsx or as CSV.") from None
-    tables = [title for title, rows in values.items() if any(is_number(str(c)) for row in rows for c in row)]
-    if sheet and sheet not in values:
-        raise InputError(f"{name}: has no sheet {shown(sheet)}. Its sheets are {', '.join(map(shown, values))}.")
-    if not sheet and len(tables) > 1:
+    except Locked:
+        raise InputError(f"{name}: {LOCKED}") from None
+    except (TooLarge, MemoryError):
+        raise InputError(f"{name}: too large a workbook. Copy the table to a new one.") from None
+    except Exception:  # Damage shows as almost any error.
+        problem = "not a text file, and cannot be read as a workbook"
+        raise InputError(f"{name}: {problem}. Save it again as .xlsx or as CSV.") from None
+
+
+def _chosen(pages: Iterator[Page], name: str, sheet: str | None) -> Page:
+    """With no numbers anywhere, it is the first that holds anything: they may all be uncalculated formulas."""
+    titles: list[str] = []
+    tables: list[str] = []
+    chosen = Page("")
+    for page in pages:
+        if page.title == sheet:
+            return page
+        titles.append(page.title)
+        if page.has_numbers:
+            tables.append(page.title)
+        if tables == [page.title] or not chosen.rows:
+            chosen = page
+    if sheet:
+        raise InputError(f"{name}: has no sheet {shown(sheet)}. Its sheets are {', '.join(map(shown, titles))}.")
+    if len(tables) > 1:
         fix = "Keep the table alone in its workbook, or save it as CSV."
         raise InputError(
             f"{name}: which sheet to read is unclear; it has numbers in {', '.join(map(shown, tables))}. "
             + (fix if sheet is None else "Name one with `sheet` in the run file.")
         )
-    title = sheet or next(iter(tables), None)
-    if title and len(values[title]) > limits.INPUT_LINES:
-        raise InputError(f"{name}: longer than the limit of {limits.INPUT_LINES:,} rows. Copy the table to a new one.")
-    pairs = zip(values[title], formulas[title], strict=True) if title else ()
-    return [Row(line, list(map(_cell_text, *pair))) for line, pair in enumerate(pairs, 1)]
+    return chosen
+
+
+def read_page(data: bytes, name: str, sheet: str | None) -> Page:
+    """`sheet` is empty where the user could have named one, and None where there is no way to."""
+    page = _chosen(_readable_pages(data, name, sheet), name, sheet)
+    last = max((rows.lines[-1] for rows in page.rows), default=0)
+    if last > limits.INPUT_LINES:
+        problem = f"longer than the limit of {limits.INPUT_LINES:,} rows"
+        raise InputError(f"{name}, line {last}: {problem}. Clear this row, or copy the table to a new workbook.")
+    if page.is_overfull:
+        problem = f"more than the limit of {limits.FIELDS:,} fields"
+        raise InputError(f"{name}: {problem}. Clear any cells far to the right, or copy the table to a new workbook.")
+    return page

@@ -1,0 +1,131 @@
+"""The sheets of an .xlsx or .xlsm workbook.
+
+openpyxl either pads every row out to its furthest empty cell, or loads the whole workbook. Nor does its streaming
+reader show what is hidden, or tell a formula whose value is "" from one that has none.
+"""
+
+import posixpath
+from collections.abc import Iterator
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from bsp_cli.formats.workbooks.cells import UNCALCULATED, date_text, number_text, words_text
+from bsp_cli.formats.workbooks.page import WIDEST, Page, place
+from bsp_cli.formats.workbooks.parts import Parts, local
+
+_TRUE = ("1", "true")
+# The built-in number formats that are dates or times, with those of East Asia.
+_DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
+
+
+class _Book(NamedTuple):
+    """What a cell's meaning depends on. With `awaits_calculation`, Excel is asked to work out every formula anew."""
+
+    strings: list[str]
+    date_styles: set[int]
+    from_1904: bool
+    awaits_calculation: bool
+
+
+def _links(parts: Parts, owner: str) -> dict[str, tuple[str, str]]:
+    """The kind and the name of each part that `owner` refers to."""
+    folder, name = posixpath.split(owner)
+    return {
+        link.attrib["Id"]: (
+            posixpath.basename(link.attrib["Type"]),
+            posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+        )
+        for _, link in parts.elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
+    }
+
+
+def _string(element: Element) -> str:
+    """Less the phonetic guide that Japanese Excel keeps beside it."""
+    runs = [element, *(child for child in element if local(child.tag) == "r")]
+    return words_text("".join(child.text or "" for run in runs for child in run if local(child.tag) == "t"))
+
+
+def _date_styles(parts: Parts, name: str) -> set[int]:
+    from openpyxl.styles.numbers import is_date_format  # Slow to import, and seldom needed.
+
+    is_date, formats = dict.fromkeys(_DATE_FORMATS, True), []
+    for kind, group in parts.elements(name, "numFmts", "cellXfs"):
+        if kind == "numFmts":
+            is_date |= {int(one.attrib["numFmtId"]): is_date_format(one.get("formatCode", "")[:255]) for one in group}
+        else:
+            formats = [int(style.get("numFmtId", 0)) for style in group]
+    return {style for style, number in enumerate(formats) if is_date.get(number)}
+
+
+def _text(cell: Element, inside: dict[str, Element], book: _Book) -> str:
+    kind, value = cell.get("t", "n"), inside["v"].text if "v" in inside else None
+    if "is" in inside:
+        return _string(inside["is"])
+    if not value:
+        is_empty_text = kind == "str" and "v" in inside
+        return UNCALCULATED if "f" in inside and not is_empty_text else ""
+    if kind == "n":
+        is_date = int(cell.get("s") or 0) in book.date_styles
+        return date_text(float(value), book.from_1904) if is_date else number_text(float(value))
+    if kind == "s":
+        return book.strings[int(value)]
+    if kind == "b":
+        return str(value in _TRUE)
+    return value.partition("T")[0] if kind == "d" else words_text(value)
+
+
+def _fill(page: Page, elements: Iterator[tuple[str, Element]], book: _Book) -> None:
+    from openpyxl.utils import column_index_from_string
+
+    line = 0
+    formulas: list[tuple[list[str], int]] = []
+    for kind, element in elements:
+        hidden = element.get("hidden") in _TRUE
+        if kind == "col":
+            if hidden:
+                page.hidden_spans.add(range(int(element.attrib["min"]) - 1, int(element.attrib["max"])))
+            continue
+        line, column = int(float(element.get("r", line + 1))), -1
+        cells: list[str] = []
+        for cell in element:
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = column_index_from_string(letters) - 1 if letters else column + 1
+            inside = {local(child.tag): child for child in cell}
+            if inside and column < WIDEST and (text := _text(cell, inside, book)):
+                place(cells, column, text)
+                if "f" in inside:
+                    formulas.append((cells, column))
+        page.add(line, cells, hidden)
+        if page.is_overfull:
+            return
+    # XlsxWriter, which pandas uses, and R's writexl store 0 for every formula.
+    if book.awaits_calculation and all(cells[column] in ("0", UNCALCULATED) for cells, column in formulas):
+        for cells, column in formulas:
+            cells[column] = UNCALCULATED
+
+
+def xlsx_pages(parts: Parts, wanted: str | None) -> Iterator[Page]:
+    """Where one sheet is `wanted`, the others have only their titles."""
+    main = dict(_links(parts, "").values())["officeDocument"]
+    links, sheets = _links(parts, main), []
+    settings: dict[str, str] = {}
+    for kind, element in parts.elements(main, "sheet", "workbookPr", "calcPr"):
+        attributes = {local(key): value for key, value in element.items()}
+        if kind != "sheet":
+            settings |= attributes
+        elif attributes.get("id"):
+            sheets.append((attributes["name"], *links[attributes["id"]]))
+    shared = {kind: name for kind, name in links.values() if name in parts}
+    strings = parts.elements(shared["sharedStrings"], "si") if "sharedStrings" in shared else ()
+    book = _Book(
+        [_string(element) for _, element in strings],
+        _date_styles(parts, shared["styles"]) if "styles" in shared else set(),
+        settings.get("date1904") in _TRUE,
+        settings.get("fullCalcOnLoad") in _TRUE,
+    )
+    for title, kind, name in sheets:
+        if kind != "chartsheet" and name in parts:
+            page = Page(title)
+            if not wanted or title == wanted:
+                _fill(page, parts.elements(name, "col", "row"), book)
+            yield page
