@@ -32,7 +32,7 @@ _R_START = re.compile(rb"RD[XAB]\d\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n")
 
 def _is_aspic(lines: list[str]) -> bool:
     settings = [line[:200] for line in lines if line and not line.startswith("#")]
-    return bool(_ASPIC_LINES.search("\n".join(settings[:6])))
+    return settings[:1] == ["ASPIC-V7"] or bool(_ASPIC_LINES.search("\n".join(settings[:6])))
 
 
 def _is_synthesis(lines: list[str], name: str) -> bool:
