@@ -7,14 +7,13 @@ from typing import NamedTuple
 from bsp_cli.errors import Mistakes
 from bsp_cli.formats import limits
 from bsp_cli.formats.fields import number_cells, separator_of
-from bsp_cli.formats.tables.rows import Row, is_year
-from bsp_cli.formats.tables.workbook import is_workbook, read_page
+from bsp_cli.formats.tables.first_field import starts_with_decimals
+from bsp_cli.formats.tables.rows import Row
+from bsp_cli.formats.tables.workbook import is_workbook, read_page, visible_titles
 from bsp_cli.formats.text import Source, lines_of, read_bytes, too_many_fields
 from bsp_cli.formats.workbooks.cells import UNCALCULATED
 
-__all__ = ["UNCALCULATED", "Sheet", "read_sheet"]
-
-_COMMA_IN_FIRST_FIELD = re.compile(r" *[-+]?\d*,(\d+)(?:[eE][-+]?\d+)? *[;\t](.*)")
+__all__ = ["UNCALCULATED", "Sheet", "read_sheet", "sheet_titles"]
 
 
 class Sheet(NamedTuple):
@@ -29,22 +28,11 @@ class Sheet(NamedTuple):
     hidden_lines: frozenset[int] = frozenset()
 
 
-def _starts_with_decimals(lines: list[str]) -> bool:
-    """Whether a comma in the first field is a decimal mark. In "1957,224;" and "1,1970<tab>5" it parts two fields."""
-    rows = [found.groups() for found in map(_COMMA_IN_FIRST_FIELD.match, lines) if found]
-    if all(is_year(decimals) for decimals, _ in rows):
-        return False
-    return all(
-        any(map(is_year, number_cells(rest, whole_first=False))) or (set(decimals) == {"0"} and re.search(r"\d", rest))
-        for decimals, rest in rows
-    )
-
-
 def _text_rows(data: bytes, name: str) -> Iterator[Row]:
     lines = lines_of(data, name)
     if max(map(data.count, (b"\t", b",", b";"))) > limits.FIELDS:
         raise too_many_fields(name)
-    whole_first = not _starts_with_decimals([line for _, line in lines])
+    whole_first = not starts_with_decimals(lines, name)
     for number, line in lines:
         if not re.fullmatch(r'"?sep=."?\W*', line):
             yield Row(number, number_cells(line, whole_first), separator_of(line), line)
@@ -68,3 +56,9 @@ def read_sheet(source: Source, sheet: str | None = None) -> Sheet:
     page = read_page(data, source.name, sheet)
     rows = (Row(line, list(alike.cells)) for alike in page.rows for line in alike.lines)
     return Sheet(_within_width(rows, source.name), page.title, page.hidden_columns, page.hidden_lines)
+
+
+def sheet_titles(source: Source) -> list[str]:
+    """A workbook's sheets that are in sight and hold something, in order. A text file has none."""
+    data = read_bytes(source)
+    return visible_titles(data, source.name) if is_workbook(data) else []

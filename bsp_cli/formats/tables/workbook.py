@@ -46,28 +46,34 @@ def _readable_pages(data: bytes, name: str, wanted: str | None) -> Iterator[Page
         raise InputError(f"{name}: {problem}. Save it again as .xlsx or as CSV.") from None
 
 
+def _standing(page: Page) -> tuple[bool, bool, bool]:
+    """Numbers come first, but a sheet may hold only uncalculated formulas. A hidden one yields to one in sight."""
+    return page.has_numbers, bool(page.rows), not page.is_hidden
+
+
 def _chosen(pages: Iterator[Page], name: str, sheet: str | None) -> Page:
-    """With no numbers anywhere, it is the first that holds anything: they may all be uncalculated formulas."""
-    titles: list[str] = []
-    tables: list[str] = []
-    chosen = Page("")
+    standings: dict[str, tuple[bool, bool, bool]] = {}
+    chosen, best = Page(""), (False, False, False)
     for page in pages:
         if page.title == sheet:
             return page
-        titles.append(page.title)
-        if page.has_numbers:
-            tables.append(page.title)
-        if tables == [page.title] or not chosen.rows:
-            chosen = page
+        standings[page.title] = _standing(page)
+        if standings[page.title] > best:
+            chosen, best = page, standings[page.title]
     if sheet:
-        raise InputError(f"{name}: has no sheet {shown(sheet)}. Its sheets are {', '.join(map(shown, titles))}.")
-    if len(tables) > 1:
+        raise InputError(f"{name}: has no sheet {shown(sheet)}. Its sheets are {', '.join(map(shown, standings))}.")
+    tables = [title for title, standing in standings.items() if standing == best]
+    if len(tables) > 1 and chosen.has_numbers:
         fix = "Keep the table alone in its workbook, or save it as CSV."
         raise InputError(
             f"{name}: which sheet to read is unclear; it has numbers in {', '.join(map(shown, tables))}. "
             + (fix if sheet is None else "Name one with `sheet` in the run file.")
         )
     return chosen
+
+
+def visible_titles(data: bytes, name: str) -> list[str]:
+    return [page.title for page in _readable_pages(data, name, None) if page.rows and not page.is_hidden]
 
 
 def read_page(data: bytes, name: str, sheet: str | None) -> Page:

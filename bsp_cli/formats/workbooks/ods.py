@@ -11,6 +11,7 @@ _MANIFEST = "META-INF/manifest.xml"
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
@@ -58,9 +59,13 @@ def ods_pages(parts: Parts) -> Iterator[Page]:
     if _MANIFEST in parts and b"encryption-data" in parts.read(_MANIFEST):
         raise Locked
     page, line, column = Page(""), 1, 0
-    for kind, element in parts.elements("content.xml", "table", "table-column", "table-row"):
+    hiding_styles = set()
+    for kind, element in parts.elements("content.xml", "style", "table", "table-column", "table-row"):
         hidden = element.get(_TABLE + "visibility", "visible") != "visible"
-        if kind == "table-column":
+        if kind == "style":
+            if any(child.get(_TABLE + "display") == "false" for child in element):
+                hiding_styles.add(element.get(_STYLE + "name", ""))
+        elif kind == "table-column":
             span = range(column, column + _times(element, "columns"))
             page.hidden_spans |= {span} if hidden else set()
             column = span.stop
@@ -71,6 +76,7 @@ def ods_pages(parts: Parts) -> Iterator[Page]:
             line += times
         else:
             page.title = element.get(_TABLE + "name", "")
+            page.is_hidden = element.get(_TABLE + "style-name") in hiding_styles
             # Cells that are linked from another file are kept in tables that are no sheets.
             if page.title and not (page.title.startswith("'") and "'#" in page.title):
                 yield page

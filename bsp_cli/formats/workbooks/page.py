@@ -31,6 +31,7 @@ class Page:
     """Columns count from 0, and lines from 1."""
 
     title: str
+    is_hidden: bool = False
     rows: list[Rows] = field(default_factory=list)
     hidden_spans: set[range] = field(default_factory=set)
     fields: int = 0

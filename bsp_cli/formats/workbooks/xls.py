@@ -8,11 +8,13 @@ import xlrd
 from bsp_cli.formats.workbooks.cells import ERROR, UNCALCULATED, date_text, number_text, words_text
 from bsp_cli.formats.workbooks.page import Locked, Page, place
 
+# The record of who saved the file, as xlwt writes it. xlwt stores an empty text for every formula, and nothing else.
+_XLWT = b"\x5c\x00\x70\x00None    "
 
-def _text(kind: int, value: str | float, book: xlrd.Book) -> str:
+
+def _text(kind: int, value: str | float, book: xlrd.Book, empty_text: str) -> str:
     if isinstance(value, str):
-        # xlwt, which signs itself "None", stores an empty text for every formula, and for nothing else.
-        return UNCALCULATED if not value and book.user_name == "None" else words_text(value)
+        return words_text(value) if value else empty_text
     if kind == xlrd.XL_CELL_ERROR:
         return xlrd.error_text_from_code.get(int(value), ERROR)
     if kind == xlrd.XL_CELL_BOOLEAN:
@@ -20,7 +22,8 @@ def _text(kind: int, value: str | float, book: xlrd.Book) -> str:
     return date_text(value, bool(book.datemode)) if kind == xlrd.XL_CELL_DATE else number_text(value)
 
 
-def _fill(page: Page, sheet: xlrd.sheet.Sheet, book: xlrd.Book) -> None:
+def _fill(page: Page, sheet: xlrd.sheet.Sheet, book: xlrd.Book, empty_text: str) -> None:
+    page.is_hidden = bool(sheet.visibility)
     page.hidden_spans = {range(k, k + 1) for k, column in sheet.colinfo_map.items() if column.hidden}
     hidden = {k for k, row in sheet.rowinfo_map.items() if row.hidden}
     empty = bytes([xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK])
@@ -28,7 +31,7 @@ def _fill(page: Page, sheet: xlrd.sheet.Sheet, book: xlrd.Book) -> None:
         cells: list[str] = []
         for column, kind in enumerate(bytes(sheet.row_types(row)).rstrip(empty)):
             if kind not in empty:
-                place(cells, column, _text(kind, sheet.cell_value(row, column), book))
+                place(cells, column, _text(kind, sheet.cell_value(row, column), book, empty_text))
         page.add(row + 1, cells, row in hidden)
         if page.is_overfull:
             return
@@ -44,9 +47,10 @@ def xls_pages(data: bytes, wanted: str | None) -> Iterator[Page]:
         if "encrypted" in str(error):
             raise Locked from None
         raise
+    empty_text = UNCALCULATED if _XLWT in data else ""
     for number, title in enumerate(book.sheet_names()):
         page = Page(title)
         if not wanted or title == wanted:
-            _fill(page, book.sheet_by_index(number), book)
+            _fill(page, book.sheet_by_index(number), book, empty_text)
             book.unload_sheet(number)
         yield page

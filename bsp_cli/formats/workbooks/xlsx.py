@@ -114,7 +114,8 @@ def xlsx_pages(parts: Parts, wanted: str | None) -> Iterator[Page]:
         if kind != "sheet":
             settings |= attributes
         elif attributes.get("id"):
-            sheets.append((attributes["name"], *links[attributes["id"]]))
+            page = Page(attributes["name"], attributes.get("state", "visible") != "visible")
+            sheets.append((page, *links[attributes["id"]]))
     shared = {kind: name for kind, name in links.values() if name in parts}
     strings = parts.elements(shared["sharedStrings"], "si") if "sharedStrings" in shared else ()
     book = _Book(
@@ -123,9 +124,9 @@ def xlsx_pages(parts: Parts, wanted: str | None) -> Iterator[Page]:
         settings.get("date1904") in _TRUE,
         settings.get("fullCalcOnLoad") in _TRUE,
     )
-    for title, kind, name in sheets:
+    while sheets:
+        page, kind, name = sheets.pop(0)  # So that a sheet that is passed over is not kept.
         if kind != "chartsheet" and name in parts:
-            page = Page(title)
-            if not wanted or title == wanted:
+            if not wanted or page.title == wanted:
                 _fill(page, parts.elements(name, "col", "row"), book)
             yield page
