@@ -37,9 +37,12 @@ class Mistakes:
         except InputError as error:
             self._of_others += str(error).split("\n")
 
+    def _listed(self) -> list[tuple[int, str]]:
+        return self._found
+
     def error(self) -> InputError:
         """Each file's list is cut short by itself, so that a flood in one hides nothing in the next."""
-        lines = list(dict.fromkeys(text for _, text in sorted(self._found, key=lambda found: found[0])))
+        lines = list(dict.fromkeys(text for _, text in sorted(self._listed(), key=lambda found: found[0])))
         if len(lines) > MOST_SHOWN:
             lines[MOST_SHOWN:] = [f"and {len(lines) - MOST_SHOWN} more mistakes."]
         return InputError("\n".join(dict.fromkeys([*self._of_others, *lines])))

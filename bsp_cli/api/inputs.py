@@ -4,28 +4,31 @@ import math
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bsp_cli.errors import InputError, Mistakes
+from bsp_cli.errors import InputError, InputWarnings, Mistakes
+from bsp_cli.formats.ranges import year_list
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.runfile.data import Data
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.reader import run_from
 from bsp_cli.formats.runfile.section import KeyPath, Section, did_you_mean, is_real, is_year
 from bsp_cli.formats.runfile.writer import projection_keys
-from bsp_cli.formats.tables.catches import Catches, year_list
-from bsp_cli.formats.tables.cpue import Cpue, Point, Series
-from bsp_cli.formats.tables.cpue_columns import names_no_series
+from bsp_cli.formats.tables.catches import Catches
+from bsp_cli.formats.tables.lookalikes import doubts_about
+from bsp_cli.formats.tables.names import Role
+from bsp_cli.formats.tables.series import Cpue, Point, Series
+from bsp_cli.formats.tables.spreads import Spread
 from bsp_cli.formats.text import shown
 from bsp_cli.model.settings import ProjectionSettings
 from bsp_cli.workspace.loading import load
 
-_SERIES_KEYS = ("timing", "years", "sigma", "q")
+_SERIES_KEYS = ("timing", "month", "years", "effort", "cv_percent", "sigma", "q")
 
 
 def as_toml(value: Any) -> Any:
@@ -73,7 +76,7 @@ class Frames(Data):
     def __init__(self, catch: object, indices: object, cvs: object) -> None:
         super().__init__()
         self._catch, self.indices_given = _columns(catch, "catch"), _columns(indices, "indices")
-        self._cvs, self._warnings = {} if cvs is None else _columns(cvs, "cvs"), list[str]()
+        self._cvs, self._warnings = {} if cvs is None else _columns(cvs, "cvs"), InputWarnings("indices")
         if len(self._catch) != 1:
             raise InputError(f"catch: has {len(self._catch)} columns. Give one Series, of the whole catch.")
         if isinstance(cvs, pd.Series) and len(self.indices_given) == 1:
@@ -88,7 +91,7 @@ class Frames(Data):
 
     @property
     def warnings(self) -> list[str]:
-        return self._warnings
+        return self._warnings.lines()
 
     def catch_table(self, section: Section) -> Catches:
         (by_year,), mistakes = self._catch.values(), Mistakes("catch")
@@ -96,23 +99,39 @@ class Frames(Data):
             mistakes.add(None, year_list(negative), "negative. Give the catch, or 0 if there was none.")
         return Catches(dict(by_year), dict.fromkeys(by_year, 0), set(), mistakes)
 
-    def cpue_table(self, section: Section, catch: Section) -> Cpue:
+    def cpue_table(self, section: Section, catch: Section) -> tuple[Cpue, Spread]:
         name = section.content["column"]
         values, cvs = self.indices_given[name], self._cvs.get(name, {})
         if left_out := [year for year, value in values.items() if value <= 0]:
             fix = "If the series is in logs or anomalies, give the index itself."
-            self._warnings.append(f"indices, {name}: is zero or less in {year_list(left_out)}, and left out. {fix}")
+            self._warnings.add(None, name, f"is zero or less in {year_list(left_out)}, and left out. {fix}")
         points = {year: Point(0, value, cvs.get(year, math.nan)) for year, value in values.items() if value > 0}
-        return Cpue([Series(name, points)], Mistakes("indices"))
+        if isinstance(section.content.get("month"), str):
+            section.refuse("month", "write a month from 1 to 12.")
+        return Cpue([Series(name, points, heading=name)], Mistakes("indices"), self._warnings), Spread.CV
+
+    def screen(self, named: Container[str]) -> None:
+        """Refuse a column that does not look like an index, unless the user named it."""
+        columns = {
+            name: {year: value for year, value in sorted(values.items()) if value > 0}
+            for name, values in self.indices_given.items()
+        }
+        mistakes = Mistakes("indices")
+        for name, doubt in doubts_about(columns, next(iter(self._catch.values()))).items():
+            keys = {"effort": True} if doubt.role is Role.EFFORT else {}
+            fix = f"Drop it or, to fit it, name it with series={{{name!r}: {keys}}}."
+            fate = "would be" if doubt.sure else "is"
+            if name not in named:
+                problem = f"this column {fate} fitted as an index of abundance, but it {doubt.why}. {fix}"
+                (mistakes if doubt.sure else self._warnings).add(None, shown(name), problem)
+        mistakes.stop_if_any()
 
 
 def _index_tables(data: Frames, series: Section) -> list[dict[str, Any]]:
     data.check_names("series", series.content)
+    data.screen(series.content)
     tables = []
     for name in data.indices_given:
-        if name not in series and names_no_series(name):
-            fix = f"Drop it or, if it is one, name it with series={{{name!r}: {{}}}}."
-            raise InputError(f"indices, {shown(name)}: this column would be fitted as an index of abundance. {fix}")
         tables.append({"column": name} | series.section(name, "{'timing': 'start'}").only(_SERIES_KEYS).content)
     series.mistakes.stop_if_any()
     return tables

@@ -9,7 +9,7 @@ from bsp_cli.errors import InputError
 from bsp_cli.formats.legacy.inputs_layout import FILES, GENERAL, PARAMETERS, PRIORS, slot_labelled
 from bsp_cli.formats.legacy.tech_file import DEFAULTS
 from bsp_cli.formats.numbers import is_plain
-from bsp_cli.formats.runfile.data import INDEX_KEYS
+from bsp_cli.formats.runfile.data_files import INDEX_KEYS
 from bsp_cli.formats.runfile.reader import FORMAT
 from bsp_cli.formats.runfile.section import KeyPath, did_you_mean, read_document
 from bsp_cli.formats.text import shown

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from bsp_cli.errors import Mistakes
 from bsp_cli.formats import limits
 from bsp_cli.formats.text import shown
+from bsp_cli.formats.workbooks.cells import UNCALCULATED
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?[#!%&@]?(?<!%)", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.A)
@@ -64,6 +65,8 @@ class Numbers:
             self._marks = {"."}
 
     def _mistake_in(self, text: str) -> str | None:
+        if text == UNCALCULATED:
+            return "has no value stored with it. Open the workbook in Excel or LibreOffice, and save it."
         if not is_number(text):
             return "is not a number. Write a number here." if text else "is empty. Write a number here."
         if not is_plain(text):
@@ -87,7 +90,9 @@ class Numbers:
             if is_zero or self._smallest <= abs(value) <= self._largest:
                 return value + 0.0
             mistake = f"is outside the sizes that are allowed, {self._smallest:g} to {self._largest:g}."
-        self._mistakes.add(line, field, f"{shown(text)} {mistake}")
+        self._mistakes.add(
+            line, field, f"{'a formula never calculated' if text == UNCALCULATED else shown(text)} {mistake}"
+        )
         return None
 
     def whole(self, text: str, line: int, field: str) -> int | None:

@@ -74,7 +74,7 @@ def _header_above(source: Source, table: Table) -> Row | None:
 
 
 def table_of(source: Source) -> Table:
-    table = read_table(source)
+    table = read_table(source, header_by_values=False)
     table.header = table.header or _header_above(source, table)
     return table
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.formats.numbers import is_missing
-from bsp_cli.formats.tables.catches import year_list
+from bsp_cli.formats.ranges import year_list
 from bsp_cli.formats.tables.rows import Row
 from bsp_cli.formats.tables.table import Table
 from bsp_cli.formats.text import Source

@@ -3,7 +3,7 @@
 import math
 
 from bsp_cli.formats.plain_text import figure, table
-from bsp_cli.formats.tables.catches import year_list
+from bsp_cli.formats.ranges import year_list
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.recruitment.curves import Curve
 from bsp_cli.recruitment.data import RecruitData

@@ -3,8 +3,8 @@
 import calendar
 import math
 
+from bsp_cli.formats.ranges import year_list
 from bsp_cli.formats.run import Run
-from bsp_cli.formats.tables.catches import year_list
 from bsp_cli.model.assessment import SETTINGS, Assessment, Curve, Index, Timing
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior

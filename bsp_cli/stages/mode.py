@@ -8,7 +8,7 @@ import numpy as np
 from bsp_cli.errors import InputError
 from bsp_cli.formats.legacy.mode_files import inputcheck_file, mode_files
 from bsp_cli.formats.legacy.parameter_file import read_parameters
-from bsp_cli.formats.tables.catches import year_list
+from bsp_cli.formats.ranges import year_list
 from bsp_cli.inference.fit_warnings import warnings_of_mode
 from bsp_cli.inference.mode import OTHER_STARTS, ModeSearch, find_mode
 from bsp_cli.inference.progress import Watcher

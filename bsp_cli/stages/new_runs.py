@@ -14,6 +14,10 @@ from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.new_files import path_from, write_new
 
 
+def _decimal_year(year: int, share: float) -> str:
+    return f"{year + share:.8f}"
+
+
 def simulate(
     run: StoredRun, out: str | None, seed: int, given: dict[str, float], fishing: dict[int, float]
 ) -> list[str]:
@@ -36,9 +40,14 @@ def simulate(
     made = replace(run.relabelled(label), title=title, assessment=model)
     catches = zip(model.years[model.unrecorded_years :], map(exact, model.catches), strict=True)
     points = [
-        [number, year, f"{value:.6e}", 1 if math.isnan(cv) else exact(cv)]
+        [
+            number,
+            _decimal_year(year, share) if index.times else year,
+            f"{value:.6e}",
+            1 if math.isnan(cv) else exact(cv),
+        ]
         for number, index in enumerate(model.indices, 1)
-        for year, value, cv in zip(index.years, index.values, index.cvs, strict=True)
+        for year, share, value, cv in zip(index.years, index.shares, index.values, index.cvs, strict=True)
     ]
     record = {
         "format": 1,

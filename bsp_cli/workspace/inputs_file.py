@@ -26,6 +26,7 @@ from bsp_cli.formats.legacy.parameter_file import looks_like_parameters, read_pa
 from bsp_cli.formats.legacy.tech_file import DEFAULTS, TECH_INPUTS, read_tech_inputs
 from bsp_cli.formats.run import label_problem
 from bsp_cli.formats.tables.catches import read_catches
+from bsp_cli.formats.tables.row_labels import filled_down
 from bsp_cli.formats.tables.table import read_table
 from bsp_cli.formats.text import Source, shown
 from bsp_cli.model.assessment import Assessment, Curve
@@ -108,9 +109,11 @@ def read_inputs(
     others, tech, start_file = Mistakes(), DEFAULTS, start_file or replace(outputs, mode=None)("param")
     catches: tuple[float, ...] = ()
     with others.collecting():
-        catches = read_catches(catch_table := read_table(catch_file)).over(recorded, notes)
+        catches = read_catches(catch_table := filled_down(read_table(catch_file))).over(recorded, notes)
+        notes += catch_table.closing_notes()
     with others.collecting():
-        indices = indices_of(cpue_table := read_table(cpue_file), values, (window, years), weighting, notes)
+        cpue_table, catch = filled_down(read_table(cpue_file)), dict(zip(recorded, catches, strict=False))
+        indices = indices_of(cpue_table, values, (window, years), weighting, catch, notes)
     with others.collecting():
         parameters[0] = with_smallest_k(values, parameters[0], catches)
         values.mistakes.stop_if_any()

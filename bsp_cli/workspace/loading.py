@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bsp_cli.errors import InputError
-from bsp_cli.formats.runfile.data import DataFiles
+from bsp_cli.formats.runfile.data_files import DataFiles
 from bsp_cli.formats.runfile.reader import FORMAT, run_from
 from bsp_cli.formats.runfile.section import KeyPath, read_document
 from bsp_cli.formats.text import Source

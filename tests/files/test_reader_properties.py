@@ -74,8 +74,8 @@ def test_catches_round_trip(folder, catches, style, header):
 )
 def test_long_cpue_round_trips(folder, points, style, header):
     rows = [["series", "year", "cpue", "cv"]] * header + [[*key, *values] for key, values in points.items()]
-    read = read_cpue(read_table(saved(folder, rows, style)))
-    found = {(int(one.name), year): (p.value, p.cv) for one in read.series for year, p in one.points.items()}
+    read = read_table(saved(folder, rows, style))
+    found = {(int(one.name), year): (p.value, p.cv) for one in read_cpue(read) for year, p in one.points.items()}
     assert (found, len(read.mistakes)) == (points, 0)
 
 
@@ -84,9 +84,9 @@ def test_wide_cpue_round_trips(folder, table, style):
     """A column named "survey" or "index" that held only 1s would rightly be taken for the series of a long table."""
     assume(all(map(any, zip(*table.values(), strict=True))))
     rows = [["year", "Japón", "trawl"], *([year, a or "NA", b or "NA"] for year, (a, b) in table.items())]
-    read = read_cpue(read_table(saved(folder, rows, style)))
-    found = {year: tuple(one.points[year].value for one in read.series) for year in table}
-    assert (found, [one.name for one in read.series], len(read.mistakes)) == (table, ["Japón", "trawl"], 0)
+    series = read_cpue(read := read_table(saved(folder, rows, style)))
+    found = {year: tuple(one.points[year].value for one in series) for year in table}
+    assert (found, [one.name for one in series], len(read.mistakes)) == (table, ["Japón", "trawl"], 0)
 
 
 @given(st.lists(amounts, min_size=3, max_size=12), amounts, st.integers(1850, 2050), styles)

@@ -9,9 +9,11 @@ from bsp_cli.formats import limits
 from bsp_cli.formats.legacy.inputs_parameters import SLOTS, kind_of
 from bsp_cli.formats.legacy.inputs_values import Values
 from bsp_cli.formats.limits import quota_warning
-from bsp_cli.formats.tables.cpue import check_shared_variance, read_cpue
+from bsp_cli.formats.tables.cpue import read_cpue
+from bsp_cli.formats.tables.series import Cpue, check_shared_variance
+from bsp_cli.formats.tables.spreads import Spread, as_cvs
 from bsp_cli.formats.tables.table import Table
-from bsp_cli.model.assessment import Index, Timing
+from bsp_cli.model.assessment import Index
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family
 from bsp_cli.model.settings import Importance, Policy, ProjectionSettings, Rule, Sampling
@@ -102,9 +104,15 @@ def projections_of(values: Values) -> ProjectionSettings:
 
 
 def indices_of(
-    table: Table, values: Values, spans: tuple[range, range], weighting: Weighting, notes: list[str]
+    table: Table,
+    values: Values,
+    spans: tuple[range, range],
+    weighting: Weighting,
+    catch: dict[int, float],
+    notes: list[str],
 ) -> tuple[Index, ...]:
-    cpue, count = read_cpue(table), int(values["nind"])
+    cpue = Cpue(read_cpue(table, catch=catch), table.mistakes, table.warnings, keyed=False)
+    cpue.series, count = as_cvs(cpue, weighting, notes, Spread.CV, None), int(values["nind"])
     names = [series.name for series in cpue.series]
     numbered = all(name.isdecimal() and len(name) < 4 for name in names)
     gaps = numbered and set(names) != {str(k + 1) for k in range(len(names))}
@@ -119,11 +127,11 @@ def indices_of(
             f"in {values.mistakes.file}, line {values.lines['nind'].number}. Correct nind, or the series; "
             "numbers must run from 1 with no gap.",
         )
-    indices = [cpue.index(series, *spans, Timing.MID, weighting) for series in cpue.series]
-    if indices:
+    indices = cpue.indices(*spans, weighting)
+    if indices and not cpue.mistakes:
         check_shared_variance(cpue.mistakes, indices, weighting)
     cpue.mistakes.stop_if_any()
-    notes += cpue.notes(indices, weighting)
+    notes += [*table.closing_notes(), *cpue.notes(spans[0])]
     return tuple(indices)
 
 

@@ -1,23 +1,35 @@
-"""The [catch] and [[index]] tables of a run file, and the data files that they name."""
+"""The catches and the indices that a run file asks for, wherever their numbers come from."""
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import replace
 
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.formats import limits
-from bsp_cli.formats.runfile.section import Section
-from bsp_cli.formats.tables.catches import Catches, read_catches
-from bsp_cli.formats.tables.cpue import Cpue, Series, read_cpue, read_cvs, read_one_series
-from bsp_cli.formats.tables.table import Table, read_table
-from bsp_cli.formats.text import Source, shown
+from bsp_cli.formats.ranges import year_list
+from bsp_cli.formats.runfile.section import Section, is_real
+from bsp_cli.formats.tables.catches import Catches
+from bsp_cli.formats.tables.names import Role, names_effort, role_of
+from bsp_cli.formats.tables.series import Cpue, Series
+from bsp_cli.formats.tables.spreads import Spread, as_cvs
+from bsp_cli.formats.tables.times import middle_of_month
+from bsp_cli.formats.text import shown
 from bsp_cli.model.assessment import Index, Timing
 from bsp_cli.model.weighting import Weighting
 
-CATCH_KEYS = ("file", "sheet", "column", "years")
-INDEX_KEYS = (*CATCH_KEYS, "name", "cv_column", "cv_file", "timing", "sigma", "q")
 _ALL_YEARS = range(limits.FIRST_YEAR, limits.LAST_YEAR + 1)
+
+
+def _share_of_year(section: Section) -> float | None:
+    """When the index's keys say that it was observed. A month that names a column is the table's to read."""
+    if "month" in section and "timing" in section:
+        section.refuse("month", "`timing` gives the time too. Keep one of them.")
+    if "month" in section and not isinstance(section.content["month"], str):
+        wanted = "a month from 1 to 12, or the name of a column of months in quotes"
+        return middle_of_month(section.get("month", lambda v: type(v) is int and 1 <= v <= 12, wanted, 1))
+    if isinstance(section.content.get("timing"), str):
+        return Timing(section.choice("timing", list(Timing), Timing.MID)).share
+    wanted = '"start", "mid", "end", or the share of the year that had gone by, from 0 to 1'
+    return section.get("timing", lambda v: is_real(v) and 0 <= v <= 1, wanted)
 
 
 class Data(ABC):
@@ -26,97 +38,71 @@ class Data(ABC):
     def __init__(self) -> None:
         self.notes: list[str] = []
         self.mistakes = Mistakes()
+        self.catch_by_year: dict[int, float] = {}
 
     @property
-    def warnings(self) -> list[str]:
-        return []
+    @abstractmethod
+    def warnings(self) -> list[str]: ...
+
+    def closing_notes(self) -> list[str]:
+        return list(dict.fromkeys(self.notes))
 
     @abstractmethod
     def catch_table(self, section: Section) -> Catches: ...
 
     @abstractmethod
-    def cpue_table(self, section: Section, catch: Section) -> Cpue:
-        """The series of one [[index]], with their CVs."""
+    def cpue_table(self, section: Section, catch: Section) -> tuple[Cpue, Spread]:
+        """The series of one [[index]], and the form of their uncertainty."""
+
+    def catch_of(self, series: Series, section: Section, catch: Section) -> dict[int, float]:
+        """That which a series of effort took."""
+        return self.catch_by_year
 
     def catches(self, section: Section) -> tuple[range, tuple[float, ...]]:
         catches = self.catch_table(section)
         if not catches.recorded:
             catches.mistakes.stop_if_any()
             raise InputError(f"{catches.mistakes.file}: holds no catches. Check the file, and the column's name.")
+        self.catch_by_year = {year: catch for year, catch in catches.by_year.items() if catch is not None}
         years = section.years("years") or range(catches.recorded[0], catches.recorded[-1] + 1)
-        return years, catches.over(years, [] if "years" in section else self.notes)
+        return years, catches.over(years, self.notes)
+
+    def _per_effort(self, cpue: Cpue, series: Series, section: Section, catch: Section) -> Series:
+        name = series.heading if role_of(series.heading) or not role_of(series.name) else series.name
+        if not section.flag("effort", names_effort(name)):
+            if "effort" not in section and role_of(name) is Role.EFFORT:
+                fix = "Add effort = true to fit the catch over it, or effort = false if it is an index."
+                section.warn("column", f"{shown(name)} is fitted as abundance, but is named like effort. {fix}")
+            if "catch_column" in section:
+                section.warn("catch_column", "this has no effect unless the series is effort. Add effort = true.")
+            return series
+        if len({one.heading for one in cpue.series}) > 1:
+            section.refuse("column", "give each column of effort an [[index]] of its own, with its catch_column.")
+        elif series.name != series.heading and series.heading:
+            section.need("catch_column", '"catch": each fleet\'s effort goes with its own catch')
+        taken, place = self.catch_of(series, section, catch), f"{cpue.mistakes.file}: series {series.name}"
+        whose = shown(section.text("catch_column")) if "catch_column" in section else "the whole catch"
+        insist = "" if "effort" in section else " If it is an index already, add effort = false."
+        self.notes.append(f"{place} is read as effort, so the index is {whose} over it.{insist}")
+        if lacking := [year for year in series.fitted if year not in taken]:
+            self.notes.append(f"{place} is left out in {year_list(lacking)}, where there is no catch.")
+        rates = {year: taken[year] / effort if year in taken else None for year, effort in series.values.items()}
+        points = {year: point._replace(value=rates.get(year, point.value)) for year, point in series.points.items()}
+        return replace(series, points=points)
+
+    def _timed(self, cpue: Cpue, series: Series, share: float | None) -> Series:
+        if share is not None and any(point.share not in (None, share) for point in series.fitted.values()):
+            self.notes.append(f"{cpue.mistakes.file}: series {series.name} takes its keys' time, not the table's.")
+        return series if share is None else series.at(share)
 
     def indices(self, section: Section, catch: Section, years: range, weighting: Weighting, known: bool) -> list[Index]:
         """`known` says that their sigma is fixed."""
-        cpue = self.cpue_table(section, catch)
-        timing = Timing(section.choice("timing", list(Timing), Timing.MID))
-        indices = [
-            cpue.index(one, section.years("years") or _ALL_YEARS, years, timing, weighting, known)
-            for one in cpue.series
-        ]
+        cpue, spread = self.cpue_table(section, catch)
+        percent = section.flag("cv_percent", False) if "cv_percent" in section else None
+        share, window = _share_of_year(section), section.years("years") or _ALL_YEARS
+        cpue.series = as_cvs(cpue, weighting, self.notes, spread, percent)
+        cpue.series = [self._timed(cpue, self._per_effort(cpue, one, section, catch), share) for one in cpue.series]
+        indices = cpue.indices(window, years, weighting, known)
         cpue.mistakes.stop_if_any()
-        self.notes += cpue.notes(indices, weighting)
+        self.notes += cpue.notes(window)
         return [replace(index, name=section.text("name", index.name)) for index in indices]
-
-
-class DataFiles(Data):
-    """Reads each file once. `places` gives the files that a written path may mean."""
-
-    def __init__(self, places: Callable[[str], list[Source]]) -> None:
-        super().__init__()
-        self._places, self._tables = places, dict[tuple[Source, str], Table]()
-
-    @property
-    def sources(self) -> list[Source]:
-        return [source for source, _ in self._tables]
-
-    @property
-    def warnings(self) -> list[str]:
-        return [warning for table in self._tables.values() for warning in table.warnings.lines()]
-
-    def table(self, section: Section, key: str = "file", sheet: str = "") -> Table:
-        written = section.text(key)
-        found = [source for source in self._places(written) if source.path.is_file()]
-        if len(found) == 2 and not found[0].path.samefile(found[1].path):
-            section.refuse(key, f"ambiguous: both {found[0].name} and {found[1].name} exist. Rename one.")
-        elif not found and section.content.get(key) == written:
-            section.refuse(key, f"there is no file {shown(written)}. Write its path from the run file's folder.")
-        elif found:
-            place = found[0], sheet or section.text("sheet")
-            if place not in self._tables:
-                self._tables[place] = read_table(*place)
-            return self._tables[place]
-        raise section.mistakes.error()
-
-    def _with_cvs(self, section: Section, cpue: Cpue, series: Series) -> Series:
-        """From a second table with the same columns, as JABBA's standard errors come."""
-        table = self.table(section, "cv_file")
-        if table.mistakes is cpue.mistakes and "cv_column" not in section:
-            section.refuse("cv_file", "this is the CPUE's own file. Name the CV's column with cv_column.")
-        given = read_cvs(table, series.name, section.text("cv_column") or None)
-        points = {year: point._replace(cv=given.get(year, math.nan)) for year, point in series.points.items()}
-        return Series(series.name, points)
-
-    def _series(self, section: Section, catch: Section) -> Cpue:
-        if "file" not in section and "sheet" not in section:
-            section.need("column", '"cpue", or name another file')
-            section.mistakes.stop_if_any()
-        table = self.table(section) if "file" in section else self.table(catch, sheet=section.text("sheet"))
-        if "column" not in section:
-            return read_cpue(table)
-        column = str(section.get("column", lambda v: type(v) in (str, int), "a column's name in quotes", ""))
-        return read_one_series(table, column, None if "cv_file" in section else section.text("cv_column") or None)
-
-    def catch_table(self, section: Section) -> Catches:
-        section.need("file", '"catch.csv", under [catch]')
-        return read_catches(self.table(section), section.text("column") or None)
-
-    def cpue_table(self, section: Section, catch: Section) -> Cpue:
-        cpue = self._series(section, catch)
-        if len(cpue.series) > 1 and "name" in section:
-            section.refuse("name", f"the file holds {len(cpue.series)} series. Choose one with `column`.")
-        if "cv_column" in section:
-            section.need("column", '"cpue"')
-        if "cv_file" in section:
-            return replace(cpue, series=[self._with_cvs(section, cpue, one) for one in cpue.series])
-        return cpue

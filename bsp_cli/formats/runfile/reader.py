@@ -5,7 +5,8 @@ from collections import Counter
 
 from bsp_cli.formats import limits
 from bsp_cli.formats.run import Run, label_problem
-from bsp_cli.formats.runfile.data import CATCH_KEYS, INDEX_KEYS, Data
+from bsp_cli.formats.runfile.data import Data
+from bsp_cli.formats.runfile.data_files import CATCH_KEYS, INDEX_KEYS
 from bsp_cli.formats.runfile.model import (
     MODEL_KEYS,
     PRIOR_KEYS,
@@ -18,7 +19,7 @@ from bsp_cli.formats.runfile.model import (
 )
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.section import Section
-from bsp_cli.formats.tables.cpue import check_shared_variance
+from bsp_cli.formats.tables.series import check_shared_variance
 from bsp_cli.formats.text import shown
 from bsp_cli.model.assessment import Assessment, Index
 from bsp_cli.model.settings import Importance, Sampling, Terms
@@ -141,6 +142,6 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
         terms=Terms(file, _TERMS | bounds),
         units=units,
         data_years=windows.pop() if len(windows) == 1 else None,
-        notes=tuple(data.notes),
+        notes=tuple(data.closing_notes()),
         warnings=(*data.warnings, *document.warnings.lines()),
     )

@@ -150,6 +150,17 @@ class Section:
         wanted = "text in quotes, on one line; in a path, write / for each backslash"
         return self.get(key, lambda v: isinstance(v, str) and not re.search("[\x00-\x1f]", v), wanted, default)
 
+    def names(self, key: str) -> tuple[str, ...]:
+        """One name or a list of them. A whole number is a name too."""
+
+        def listed(value: Any) -> list[Any]:
+            return value if isinstance(value, list) else [value]
+
+        def allowed(value: Any) -> bool:
+            return value != [] and all(type(name) in (str, int) for name in listed(value))
+
+        return tuple(filter(None, map(str, listed(self.get(key, allowed, "a name in quotes, or a list of them", [])))))
+
     def choice(self, key: str, choices: Sequence[str], default: str = "") -> str:
         written = self.text(key, default)
         found = next((choice for choice in choices if choice.lower() == written.lower().replace("_", "-")), None)

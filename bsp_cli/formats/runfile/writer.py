@@ -135,7 +135,9 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
         parts.append(
             _table(
                 "[[index]]",
-                keys | {"timing": index.timing, "years": window and [window[0], window[-1]]} | own,
+                keys
+                | {"timing": None if index.times else index.timing, "years": window and [window[0], window[-1]]}
+                | own,
             )
         )
     parts.append(

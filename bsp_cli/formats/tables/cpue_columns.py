@@ -5,25 +5,33 @@ from typing import NamedTuple
 
 from bsp_cli.formats import limits
 from bsp_cli.formats.numbers import is_missing
-from bsp_cli.formats.tables.rows import YEAR_NAMES, Row
+from bsp_cli.formats.tables.names import role_of, spaced
+from bsp_cli.formats.tables.rows import Row
 from bsp_cli.formats.tables.table import Table
 from bsp_cli.formats.text import shown
 
 _SERIES_NAME = re.compile(r"(?i)(series?|index|ind|fleet|survey|name|id)([\W_]+(id|name|no|nr|num|number))?\W*")
+_GEAR_NAME = re.compile(r"(?i)(gear|fishery|flag|country|m[eé]tier)([\W_]*(name|code|type))?")
 _VALUE_NAME = re.compile(r"(?i)(cpue|value|index|obs|observed|abundance)([\W_].*)?")
 _CV_NAME = re.compile(r"(?i)(?:c\.?v|coefficient of variation)s?(?:[\W_]+(.*)|(\d+))?|(.*?)[\W_]+cv")
-_NOT_AN_INDEX = re.compile(r"(?i)(.*[\W_])?(se|sd|[lu]c[il])\W*\d*|(se|sd|catch|catches|effort)([_.(].*| \(.*)?")
-_SELDOM_AN_INDEX = re.compile(
-    r"(?i)(.*[\W_])?(low(er)?|upp(er)?|high|ci|var(iance)?|std\w*|error|catch(es)?|landings|discards|effort|hooks|n)"
-    r"[\W\d_]*([(\[].*)?"
-)
 
 
 class LongColumns(NamedTuple):
-    series: int = 0
+    """The `labels` together say which series a row belongs to."""
+
+    labels: tuple[int, ...] = (0,)
     year: int = 1
     value: int = 2
     cv: int | None = 3
+
+
+def _as_cv(name: str) -> re.Match[str] | None:
+    return _CV_NAME.fullmatch(name) or _CV_NAME.fullmatch(spaced(name))
+
+
+def names_series(table: Table, column: int) -> bool:
+    name = table.names[column]
+    return bool(_SERIES_NAME.fullmatch(name) or (_GEAR_NAME.fullmatch(name) and table.holds_words(column)))
 
 
 def _holds_labels(table: Table, column: int) -> bool:
@@ -37,26 +45,15 @@ def _repeats(table: Table, column: int) -> int:
     return len(table.rows) - len({row.cell(column) for row in table.rows})
 
 
-def _series_column(table: Table, year: int, others: list[int]) -> int | None:
+def series_column(table: Table, year: int, others: list[int]) -> int | None:
     for named in (True, False):
         for k in others:
             counts_rows = not named and _is_row_numbers(table, k)
-            if bool(_SERIES_NAME.fullmatch(table.names[k])) == named and _holds_labels(table, k) and not counts_rows:
+            if names_series(table, k) == named and _holds_labels(table, k) and not counts_rows:
                 few = 2 * _repeats(table, k) >= len(table.rows)
                 if sum((named, few, k < year, _repeats(table, year) > 0)) > 1:
                     return k
     return None
-
-
-def warn_of_mixed_series(table: Table, value: int) -> None:
-    """Read by its name, a long table's column joins series that follow one another, and gives them one q."""
-    year = table.year_column()
-    label = _series_column(table, year, [k for k in range(len(table.names)) if k not in (year, value)])
-    labels = [row.cell(label) for row in table.rows if not is_missing(row.cell(value))] if label is not None else []
-    if table.header and 1 < len(set(labels)) < len(labels):
-        names = ", ".join(map(shown, list(dict.fromkeys(labels))[:5]))
-        fix = "To fit them apart, leave `column` out, or give it one series' name."
-        table.warnings.add(table.header.line, shown(table.names[value]), f"{names} are read as one series. {fix}")
 
 
 def _refuse_other_order(table: Table, above: Row) -> None:
@@ -66,27 +63,35 @@ def _refuse_other_order(table: Table, above: Row) -> None:
         table.mistakes.add(above.line, "header", "the CV is before the CPUE, and no column is named 'year'. Name it.")
 
 
-def long_columns(table: Table) -> LongColumns | None:
-    """None for a wide table."""
+def long_columns(table: Table, labels: tuple[int, ...] = (), value: int | None = None) -> LongColumns | None:
+    """None for a wide table. The `labels` and the `value` are looked for unless given."""
     if not table.header:
         if table.above:
             _refuse_other_order(table, table.above)
         return LongColumns()
-    year, names = table.year_column(), table.names
-    cvs = [k for k, name in enumerate(names) if _CV_NAME.fullmatch(name)]
-    others = [k for k, name in enumerate(names) if (name or k < year) and k != year and k not in cvs]
-    series = _series_column(table, year, others) if len(others) > 1 else None
-    if series is None:
-        return None
-    others.remove(series)
+    year, names = table.year_column(value), table.names
+    cvs = [k for k, name in enumerate(names) if _as_cv(name) and k not in table.set_aside]
+    others = [k for k, name in enumerate(names) if (name or k < year) and k not in (year, *cvs, *table.set_aside)]
+    if not labels:
+        label = series_column(table, year, others) if len(others) > 1 else None
+        if label is None:
+            return None
+        labels = (label,)
+    others = [k for k in others if k not in labels]
     numeric = [k for k in others if names[k] and not table.holds_words(k)]
+    plain = [k for k in numeric if not role_of(names[k])]
     named = [k for k in numeric if _VALUE_NAME.fullmatch(names[k])]
-    in_usual_order = [2] if (series, year, len(names)) == (0, 1, 4) and 2 in numeric else []
-    value = next((found[0] for found in (numeric, named, in_usual_order, others) if len(found) == 1), None)
+    in_usual_order = [2] if (labels, year, len(names)) == ((0,), 1, 4) and 2 in numeric else []
+    if value is None:
+        choices = numeric, named, plain, [k for k in named if k in plain], in_usual_order, others
+        value = next((found[0] for found in choices if len(found) == 1), None)
     if value is None or len(cvs) > 1:
-        table.refuse_header("which columns to read is unclear. Name just one of them 'cpue', and at most one 'cv'.")
+        fix = table.advice(", or choose them with `column` and `cv_column`.", ".")
+        table.refuse_header(
+            f"which columns to read is unclear. Name just one of them 'cpue', and at most one 'cv'{fix}"
+        )
     unnamed_cv = 3 if len(names) == 3 and table.rows[0].separator != "," else None
-    return LongColumns(series, year, value, cvs[0] if cvs else unnamed_cv)
+    return LongColumns(labels, year, value, cvs[0] if cvs else unnamed_cv)
 
 
 def _plain(name: str) -> str:
@@ -96,11 +101,11 @@ def _plain(name: str) -> str:
 def cv_owners(table: Table) -> dict[int, int | None]:
     """For each CV column, the series that its name gives, or else the one just before it. None if unclear."""
     columns = {_plain(name): k for k, name in enumerate(table.names)}
-    found = {k: match for k, name in enumerate(table.names) if (match := _CV_NAME.fullmatch(name))}
+    found = {k: match for k, name in enumerate(table.names) if (match := _as_cv(name))}
     owners: dict[int, int | None] = {}
     for k, match in found.items():
         rest = _plain("".join(filter(None, match.groups())))
-        follows_series = k > 0 and k - 1 != table.year_column() and not {k - 1, k + 1} & found.keys()
+        follows_series = k > 0 and k - 1 != table.year_column(k - 1) and not {k - 1, k + 1} & found.keys()
         owners[k] = columns[rest] if rest and rest in columns else k - 1 if follows_series else None
     claimed = list(owners.values())
     return {k: owner if claimed.count(owner) == 1 else None for k, owner in owners.items()}
@@ -111,32 +116,34 @@ def _is_row_numbers(table: Table, column: int) -> bool:
     return all(row.cell(column) == str(number) for number, row in enumerate(table.rows, 1))
 
 
-def wide_columns(table: Table) -> list[tuple[int, int | None]]:
-    """Each series' column, and that of its CV."""
-    assert table.header
-    year, line, owners = table.year_column(), table.header.line, cv_owners(table)
-    series = []
+def possible_series(table: Table) -> list[int]:
+    """The columns of a wide table that may hold a series."""
+    if paired := [k for k, name in enumerate(table.names) if name.startswith("obsI") and table.paired_time(k)]:
+        return paired
+    year, found = table.year_column(), []
     for k, name in enumerate(table.names):
         unused = k < year or not any(row.cell(k) for row in table.rows)
-        if k == year or k in owners or (not name and unused) or table.holds_words(k):
+        if k == year or k in table.set_aside or _as_cv(name) or (not name and unused) or table.holds_words(k):
             continue
-        if k < year and _is_row_numbers(table, k):
-            continue
-        if not name or name in table.names[:k]:
+        if not (k < year and _is_row_numbers(table, k)):
+            found.append(k)
+    return found
+
+
+def wide_columns(table: Table) -> list[tuple[int, int | None]]:
+    """Each series' column, and that of its CV."""
+    line, series = table.header_line, possible_series(table)
+    owners = {k: owner for k, owner in cv_owners(table).items() if k not in table.set_aside}
+    for k in series:
+        if not table.names[k] or table.names[k] in table.names[:k]:
             table.mistakes.add(line, f"column {k + 1}", "each series needs a name of its own. Name this one.")
-        elif _NOT_AN_INDEX.fullmatch(name):
-            fix = "Remove it, name it 'cv' if it is the CV of the series before it, or rename it if it is a series."
-            table.mistakes.add(line, shown(name), f"this column would be read as a CPUE series. {fix}")
-        elif _SELDOM_AN_INDEX.fullmatch(name):
-            table.warnings.add(line, shown(name), "this column is read as a CPUE series. Remove it if it is not one.")
-        series.append(k)
-    if not 0 < len(series) <= limits.SERIES:
-        table.refuse_header(f"{len(series)} series. Give from 1 to the limit of {limits.SERIES}.")
     for k in (k for k, owner in owners.items() if owner not in series):
         table.mistakes.add(line, shown(table.names[k]), "whose CV this is, is unclear. Put it just after its series.")
+    if hidden := table.hidden.intersection(series):
+        fate = table.advice("left out. To fit one, unhide it or name it with `column`.", "fitted all the same.")
+        table.warnings.add(line, ", ".join(shown(table.names[k]) for k in sorted(hidden)), f"hidden, and {fate}")
+        series = [k for k in series if k not in hidden or not table.keyed]
+    if not 0 < len(series) <= limits.SERIES:
+        table.refuse_header(f"{len(series)} series. Give from 1 to the limit of {limits.SERIES}.")
     cvs = {owner: k for k, owner in owners.items()}
     return [(k, cvs.get(k)) for k in series]
-
-
-def names_no_series(name: str) -> bool:
-    return bool(_NOT_AN_INDEX.fullmatch(name) or _CV_NAME.fullmatch(name) or name.strip().lower() in YEAR_NAMES)

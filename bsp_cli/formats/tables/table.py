@@ -1,14 +1,17 @@
 """A table of numbers, from text or from a workbook, less any title above it."""
 
+import json
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NoReturn
 
 from bsp_cli.errors import InputError, InputWarnings, Mistakes
 from bsp_cli.formats.numbers import Numbers, has_ambiguous_point, is_missing, may_hide_thousands
-from bsp_cli.formats.tables.rows import YEAR_NAMES, Row, header_and_body, is_year, names_year
+from bsp_cli.formats.ranges import brief_list, line_list
+from bsp_cli.formats.tables.row_mistakes import RowMistakes
+from bsp_cli.formats.tables.rows import YEAR_NAMES, Row, header_and_body, is_time, is_year, names_year
 from bsp_cli.formats.tables.sheet import read_sheet
 from bsp_cli.formats.text import Source, shown
 
@@ -17,9 +20,18 @@ _COMMA = (
 )
 
 
+def as_key(value: str | list[str]) -> str:
+    """As it would be written in a run file."""
+    return json.dumps(value[0] if isinstance(value, list) and len(value) == 1 else value, ensure_ascii=False)
+
+
 @dataclass
 class Table:
-    """`above` is the line just before the first row, whether or not it was taken for a header."""
+    """`above` is the line just before the first row, whether or not it was taken for a header.
+
+    A `keyed` table is named by a run file, whose keys can say how to read it. `year` is the column that a key chose,
+    and those `set_aside` hold no values. A copy with fewer rows shares the mistakes, notes and `used` columns.
+    """
 
     header: Row | None
     rows: list[Row]
@@ -27,10 +39,35 @@ class Table:
     numbers: Numbers
     warnings: InputWarnings
     above: Row | None
+    keyed: bool = False
+    sheet: str = ""
+    hidden: frozenset[int] = frozenset()
+    year: int | None = None
+    set_aside: frozenset[int] = frozenset()
+    notes: list[str] = field(default_factory=list)
+    used: set[int] = field(default_factory=set)
 
     @property
     def names(self) -> list[str]:
         return self.header.cells if self.header else []
+
+    @property
+    def header_line(self) -> int:
+        return self.header.line if self.header else 1
+
+    def advice(self, with_keys: str, without: str) -> str:
+        return with_keys if self.keyed else without
+
+    def note(self, text: str) -> None:
+        if (note := f"{self.mistakes.file}: {text}") not in self.notes:
+            self.notes.append(note)
+
+    def closing_notes(self) -> list[str]:
+        """Once all that is wanted has been read."""
+        unread = [k for k, name in enumerate(self.names) if name and k not in self.used and self.holds_values(k)]
+        if unread:
+            self.note(f"columns that are not read: {brief_list(shown(self.names[k]) for k in unread)}.")
+        return self.notes
 
     def column(self, wanted: set[str]) -> int | None:
         """The one column whose name, or else the first word of it, is among `wanted`."""
@@ -42,17 +79,30 @@ class Table:
         return None
 
     def refuse_header(self, problem_and_fix: str) -> NoReturn:
-        self.mistakes.add(self.header.line if self.header else 1, "header", problem_and_fix)
+        self.mistakes.add(self.header_line, "header", problem_and_fix)
         raise self.mistakes.error()
 
-    def year_column(self) -> int:
-        column = self.column({"year"})
-        column = self.column(YEAR_NAMES) if column is None else column
-        if column is None and sum(map(names_year, self.names)) == 1:
-            column = list(map(names_year, self.names)).index(True)
+    def paired_time(self, value: int) -> int | None:
+        """SPiCT's obsC goes with timeC, and obsI2 with timeI2."""
+        name = re.sub(r"(?i)^obs(?=.)", "time", self.names[value]) if value < len(self.names) else ""
+        return self.named(name) if name.lower().startswith("time") and self.has(name) else None
+
+    def year_column(self, value: int | None = None) -> int:
+        """That of the column `value`, where each has its own."""
+        named = [k for k, name in enumerate(self.names) if names_year(name)]
+        choices = [self.year, self.column({"year"}), None if value is None else self.paired_time(value)]
+        choices += [self.column(YEAR_NAMES), named[0] if len(named) == 1 else None]
+        column = next((k for k in choices if k is not None), None)
         if column is None and self.header:
-            self.refuse_header("which column holds the year is unclear. Name just one of them 'year'.")
+            dated = [k for k in named or range(len(self.names)) if self.holds_times(k)]
+            if len(dated) != 1 or len(named) != len({self.names[k] for k in named}):
+                fix = self.advice(", or choose it with `year_column`.", ".")
+                self.refuse_header(f"which column holds the year is unclear. Name just one of them 'year'{fix}")
+            column = dated[0]
         return column or 0
+
+    def has(self, name: str) -> bool:
+        return any(cell.casefold() == name.strip().casefold() for cell in self.names)
 
     def named(self, name: str) -> int:
         found = [column for column, cell in enumerate(self.names) if cell.casefold() == name.strip().casefold()]
@@ -61,10 +111,28 @@ class Table:
             self.refuse_header(f"{'more than one' if found else 'no'} column is named {shown(name)}. {have}")
         return found[0]
 
+    def number(self, row: Row, column: int, field: str) -> float | None:
+        """None where it is missing, or a mistake."""
+        self.used.add(column)
+        return None if is_missing(row.cell(column)) else self.numbers.real(row.cell(column), row.line, field)
+
+    def _filled(self, column: int) -> list[str]:
+        return [row.cell(column) for row in self.rows if not is_missing(row.cell(column))]
+
+    def holds_times(self, column: int) -> bool:
+        """Years or dates, mostly in order. A catch that happens to stay between 1000 and 3000 is not."""
+        cells = self._filled(column)
+        years = [int(found[0]) for cell in cells if is_time(cell) and (found := re.search(r"\d{4}", cell))]
+        steps = [abs(later - earlier) for earlier, later in pairwise(years)]
+        return 2 * len(years) > len(cells) and 2 * sum(step <= 5 for step in steps) >= len(steps)
+
+    def holds_values(self, column: int) -> bool:
+        return bool(self._filled(column)) and not self.holds_words(column)
+
     def holds_words(self, column: int) -> bool:
         """Whether it holds remarks or names, and no values."""
-        filled = [row.cell(column) for row in self.rows if not is_missing(row.cell(column))]
-        return bool(filled) and all(cell[0].isalpha() for cell in filled)
+        cells = self._filled(column)
+        return bool(cells) and all(cell[0].isalpha() for cell in cells)
 
     def refuse_short_row(self, row: Row) -> None:
         self.mistakes.add(row.line, "fields", "which value is missing is unclear. Write NA in its place.")
@@ -124,17 +192,32 @@ def _warn_of_points(table: Table) -> None:
             table.warnings.add(row.line, "", f"{read}. Write {cell.replace('.', '')}, or {cell}0 for the decimal.")
 
 
-def read_table(source: Source, sheet: str | None = None) -> Table:
-    page, mistakes = read_sheet(source, sheet), Mistakes(source.name)
-    rows = page.rows
-    header, body = header_and_body(rows)
+def _refuse_years_across(rows: list[Row], mistakes: Mistakes) -> None:
+    for row in rows[:5]:
+        years = [int(cell[:4]) for cell in row.cells if is_year(cell)]
+        if len(years) > 4 and all(later - earlier == 1 for earlier, later in pairwise(years)):
+            fix = "Put them down a column: in Excel, copy the table and use Paste Special with Transpose."
+            mistakes.add(row.line, "year", f"the years run along this row. {fix}")
+            raise mistakes.error()
+
+
+def read_table(source: Source, sheet: str | None = None, header_by_values: bool = True) -> Table:
+    """`sheet` is empty where a run file could have named one, and None where there are no keys."""
+    page, mistakes = read_sheet(source, sheet), RowMistakes(source.name)
+    _refuse_years_across(page.rows, mistakes)
+    header, body, margin = header_and_body(page.rows, header_by_values)
     if not body:
         raise InputError(f"{source.name}: holds no rows of numbers. Check that it is the right file.")
     columns = ([row.cell(k) for row in body] for k in range(max(len(row.cells) for row in body)))
     european = any(row.separator == ";" for row in body) or any(map(may_hide_thousands, columns))
     numbers = Numbers(mistakes, (cell for row in body for cell in row.cells), european)
-    above = next((row for row in reversed(rows) if row.line < body[0].line and any(row.cells)), None)
-    table = Table(header, body, mistakes, numbers, InputWarnings(source.name), above)
+    above = next((row for row in reversed(page.rows) if row.line < body[0].line and any(row.cells)), None)
+    hidden = frozenset(column - margin for column in page.hidden_columns)
+    warnings = InputWarnings(source.name)
+    table = Table(header, body, mistakes, numbers, warnings, above, sheet is not None, page.title, hidden)
     if numbers.point_is_assumed:
         _warn_of_points(table)
+    if lines := page.hidden_lines.intersection(row.line for row in body):
+        fix = "Delete any that should not be fitted."
+        warnings.add(min(lines), "hidden rows", f"those on lines {line_list(lines)} are read like the rest. {fix}")
     return table

@@ -1,0 +1,31 @@
+"""Years, lines and names, listed briefly for a message."""
+
+import itertools
+from collections.abc import Iterable
+
+_MOST_LISTED = 12
+
+
+def unbroken_runs(years: Iterable[int]) -> list[list[int]]:
+    runs = itertools.groupby(enumerate(sorted(set(years))), lambda pair: pair[1] - pair[0])
+    return [[year for _, year in run] for _, run in runs]
+
+
+def _spans(years: Iterable[int]) -> list[str]:
+    return [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in unbroken_runs(years)]
+
+
+def year_list(years: Iterable[int]) -> str:
+    """Such as "1950-1956, 1980"."""
+    return ", ".join(_spans(years))
+
+
+def brief_list(items: Iterable[str]) -> str:
+    """Each once, and only the first few of many."""
+    distinct = list(dict.fromkeys(items))
+    more = f" and {len(distinct) - _MOST_LISTED} more" if len(distinct) > _MOST_LISTED else ""
+    return ", ".join(distinct[:_MOST_LISTED]) + more
+
+
+def line_list(lines: Iterable[int]) -> str:
+    return brief_list(_spans(lines))
