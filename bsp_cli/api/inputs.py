@@ -15,6 +15,7 @@ from bsp_cli.errors import InputError, InputWarnings, Mistakes
 from bsp_cli.formats.ranges import year_list
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.runfile.data import Data
+from bsp_cli.formats.runfile.idle_keys import USE_CVS
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.reader import run_from
 from bsp_cli.formats.runfile.section import KeyPath, Section, did_you_mean, is_real, is_year
@@ -144,7 +145,7 @@ def run_of_frames(catch: object, indices: object, cvs: object, series: object, k
     run = run_from(Section.of(keys | {"index": _index_tables(data, of_series)}), data, "fit")
     if cvs is None or (weighting := run.assessment.weighting).uses_cv:
         return run
-    fix = 'To use them, choose a variance that does, such as model={"variance": "cv-plus-per-series"}.'
+    fix = f'To use them, choose a variance that does, such as model={{"variance": "{USE_CVS}"}}.'
     return replace(run, warnings=(*run.warnings, f'cvs: not used, since variance = "{weighting.name}". {fix}'))
 
 

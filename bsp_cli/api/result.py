@@ -29,6 +29,7 @@ from bsp_cli.inference.trajectories import SPREAD
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.model.settings import ProjectionSettings
+from bsp_cli.report.assumptions import assumptions
 from bsp_cli.report.content import ReportContent
 from bsp_cli.workspace.transaction import writing
 
@@ -244,7 +245,7 @@ class FitResult:
             f"{self._run.title}: {'converged' if self.converged else 'NOT CONVERGED'} ({self._fit.verdict.method})"
         )
         chances = f"At the end of {year}, P(B < Bmsy) is {below:.1%}. In that year, P(F > Fmsy) is {above:.1%}."
-        said = [*(f"Warning: {one}" for one in self.warnings), *(f"Note: {one}" for one in self._run.notes)]
+        said = [*(f"Warning: {one}" for one in self.warnings), *(f"Assumed: {one}" for one in assumptions(self._run))]
         return [heading, chances], said
 
     def _headline(self) -> pd.DataFrame:

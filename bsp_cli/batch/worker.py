@@ -10,7 +10,7 @@ from bsp_cli.batch.table import CHANCES, OTHER_QUANTITIES, column
 from bsp_cli.errors import InputError
 from bsp_cli.inference.fit import Fit, refit
 from bsp_cli.inference.fit_warnings import warnings_of_mode
-from bsp_cli.inference.mode import find_mode
+from bsp_cli.inference.mode import find_mode, naming_bounds
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import HEADLINE
@@ -22,7 +22,8 @@ def _names(assessment: Assessment) -> list[str]:
 
 
 def _with_mode(outcome: Outcome, assessment: Assessment, terms: Terms) -> Outcome:
-    search, uncut = find_mode(assessment), Posterior(replace(assessment, largest_objective=math.inf))
+    with naming_bounds(terms):
+        search, uncut = find_mode(assessment), Posterior(replace(assessment, largest_objective=math.inf))
     best = search.optima[0]
     at_mode = uncut.sample(np.zeros(1), best.free[:, None], np.zeros(1))
     numbers = outcome.numbers | {"objective": float(best.objective)}

@@ -3,6 +3,7 @@
 from bsp_cli.formats.plain_text import table
 from bsp_cli.model.settings import Importance
 from bsp_cli.report import wording
+from bsp_cli.report.assumptions import assumptions
 from bsp_cli.stages.status import StatusResult
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.staleness import Freshness, StageStatus
@@ -12,6 +13,11 @@ _IMPORTANCE = {
     Importance.PRIORS: "importance sampling from the priors",
     Importance.ADAPTIVE: "adaptive importance sampling",
 }
+
+
+def opening(run: StoredRun) -> str:
+    lines = [f"{run.title} (run {run.label})".strip(), "", "What is assumed", *(f"  {one}" for one in assumptions(run))]
+    return "\n".join([*lines, ""])
 
 
 def description(run: StoredRun) -> str:

@@ -17,9 +17,12 @@ from bsp_cli.workspace.folder import StoredRun, folder_at
 @sampler_options
 @target_options
 @click.option("--report", is_flag=True, help="End by writing the report and its figures.")
-def run_all(read: Callable[[], StoredRun], target: QuotaTarget | None, report: bool, **options: Any) -> None:
+def run_all(read: Callable[..., StoredRun], target: QuotaTarget | None, report: bool, **options: Any) -> None:
     """Run every stage in order, and sum up."""
-    run = read()
+    from bsp_cli.commands.description import opening
+
+    run = read(with_notes=False)
+    click.echo(opening(run))
     from bsp_cli.commands import results
     from bsp_cli.inference.sampling import SamplerOptions
     from bsp_cli.stages.whole_run import whole_run

@@ -21,10 +21,10 @@ USER_MUST_FIX, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 Command = Callable[..., None]
 
 
-def read_run(inputs: str, directory: str) -> StoredRun:
+def read_run(inputs: str, directory: str, with_notes: bool = True) -> StoredRun:
     from bsp_cli.workspace.loading import load_aloud
 
-    return load_aloud(inputs, directory)
+    return load_aloud(inputs, directory, with_notes)
 
 
 def _loaded(context: click.Context, _: click.Parameter, inputs: str) -> Callable[[], StoredRun]:

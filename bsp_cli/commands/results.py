@@ -186,7 +186,6 @@ def of_run(run: StoredRun, result: RunResult) -> str:
     kinds = ("chains", "mcmc", "deviations") if by_chains else ("param", "cpue")
     places.append(["Chains" if by_chains else "Fit at the mode", ", ".join(run.outputs(kind).name for kind in kinds)])
     parts = [
-        f"{run.title} (run {run.label})".strip(),
         _status(run, result.hist.summary, [*HEADLINE, "sigma_process"] if by_chains else [*HEADLINE]),
         _convergence(result.fit.verdict, result.fit.summary.moments, result.fit.summary.chains),
         _advice(run, result.project) if result.project else "There are no policies, so nothing was projected.",

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from bsp_cli.commands.options import SEED, inputs_argument
+from bsp_cli.commands.options import SEED, inputs_argument, read_run
 from bsp_cli.formats import limits
-from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.folder import StoredRun, folder_at
 
 
 @click.command()
@@ -21,6 +21,21 @@ def init(directory: str, target: Path) -> None:
     copy_template(Path(directory) / target)
     place = f'"{Path(directory) / target}"' if " " in str(Path(directory) / target) else Path(directory) / target
     click.echo(f"Made a BSP directory. Try:\n  bsp -C {place} run data/swo/input20a.txt")
+
+
+@click.command()
+@click.argument("tables", metavar="TABLE...", nargs=-1, required=True)
+@click.option("--out", metavar="FILE", help="The new file.  [default: run.toml, beside the first table]")
+@click.option("--stock", metavar="NAME", help="Which stock, if the tables hold several.")
+@click.pass_obj
+def new(directory: str, tables: tuple[str, ...], out: str | None, stock: str | None) -> None:
+    """Write a first run file for your own tables of catch and CPUE."""
+    from bsp_cli.stages.first_run_file import new
+
+    made = new(folder_at(directory), tables, out, stock)
+    click.echo("\n".join([f"Wrote {made.name}, with these guesses:", *(f"  {guess}" for guess in made.guesses)]))
+    run = read_run(made.name, directory)
+    click.echo(f"Check them, and the priors in the file. Then: {run.command('run')}")
 
 
 @click.command()
@@ -96,4 +111,4 @@ def simulate(read: Callable[[], StoredRun], **options: Any) -> None:
     click.echo("Wrote " + ", ".join(simulate(run, **options)))
 
 
-COMMANDS = (init, check, status, convert, simulate)
+COMMANDS = (init, new, check, status, convert, simulate)

@@ -13,7 +13,8 @@ from bsp_cli.model.settings import ProjectionSettings, Sampling, Terms
 class Run:
     """`sources` are any files that were read, the run file first, and `data_years` is the span of CPUE in use.
 
-    `notes` say what was left out or filled in, and `warnings` what may have been misread.
+    `notes` say what was left out or filled in, and `warnings` what may have been misread. `defaults` name the
+    parameters that the file gave no prior or value.
     """
 
     assessment: Assessment
@@ -26,6 +27,7 @@ class Run:
     units: str = ""
     sources: tuple[Source, ...] = ()
     data_years: range | None = None
+    defaults: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 

@@ -8,6 +8,7 @@ from bsp_cli.inference.answers import shape_of
 from bsp_cli.inference.autocorrelation import Mixing
 from bsp_cli.inference.importance import thread_count
 from bsp_cli.inference.mcmc import CHAINS, Chains
+from bsp_cli.inference.mode import naming_bounds
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.resample import Subsample
@@ -85,10 +86,11 @@ def fit(
     """
     sampling, options = sampling or Sampling(), options or SamplerOptions()
     terms, watcher = terms or Terms(), watcher or Watcher()
-    if assessment.needs_mcmc or options.chains:
-        return _by_chains(assessment, seeds, options, terms, watcher)
     as_told = options.draws or options.as_original or options.importance(sampling) is Importance.ADAPTIVE
-    sampler, memory = ImportanceSampler(assessment, seeds, sampling, options, terms, watcher, at_mode), InMemory()
+    with naming_bounds(terms):
+        if assessment.needs_mcmc or options.chains:
+            return _by_chains(assessment, seeds, options, terms, watcher)
+        sampler, memory = ImportanceSampler(assessment, seeds, sampling, options, terms, watcher, at_mode), InMemory()
     try:
         sampled = sampler.run(memory, may_give_up=not as_told)
     except FailingProposal as why:

@@ -1,6 +1,7 @@
 """The posterior mode, searched for from several starts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,13 +13,27 @@ from bsp_cli.inference.starts import candidates, least_value
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Array
+from bsp_cli.model.settings import Terms
 
 OTHER_STARTS = 10
 _SAME_PLACE = 0.02  # in logs
-TOO_PESSIMISTIC = (
-    "The parameters are too pessimistic: the catches crash the stock from every start within the bounds. Raise the "
-    "largest K (amaxk) or r (amaxr), or their fixed values, and check that K is in the units of the catch."
-)
+
+
+class TooPessimistic(InputError):
+    def __init__(self, keys: str = "") -> None:
+        super().__init__(
+            "The parameters are too pessimistic: the catches crash the stock from every start within the bounds. Raise "
+            f"the largest K or r{keys}, or their fixed values, and check that K is in the units of the catch."
+        )
+
+
+@contextmanager
+def naming_bounds(terms: Terms) -> Iterator[None]:
+    """The searches know nothing of run files, so the user's own keys are put into their message here."""
+    try:
+        yield
+    except TooPessimistic:
+        raise TooPessimistic(f" ({terms.words['largest K or r']})" if terms.words else "") from None
 
 
 @dataclass(frozen=True)
@@ -96,7 +111,7 @@ def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: Non
 
     starts, crashed = _starts(posterior)
     if not starts:
-        raise InputError(TOO_PESSIMISTIC)
+        raise TooPessimistic
     found = []
     for start in starts:
         found.append(minimise(objective, logs.from_values(start), lower, upper))

@@ -4,11 +4,10 @@ import threading
 
 import numpy as np
 
-from bsp_cli.errors import InputError
 from bsp_cli.inference.adapt import first_mixture, mixture_at_modes
 from bsp_cli.inference.coordinates import Unbounded
 from bsp_cli.inference.mixture import Mixture
-from bsp_cli.inference.mode import TOO_PESSIMISTIC
+from bsp_cli.inference.mode import TooPessimistic
 from bsp_cli.inference.starts import candidates
 from bsp_cli.kernels.layout import CANDIDATES, WIDTH, KalmanProposal, Target, Workspace
 from bsp_cli.kernels.sampler.target import densities
@@ -102,7 +101,7 @@ class Space:
         spread_out = self._candidates()
         log_densities = self.log_density(spread_out)
         if not np.isfinite(log_densities).any():
-            raise InputError(TOO_PESSIMISTIC)
+            raise TooPessimistic
         # A stock can be small and depleted, or large and barely touched, with little in between.
         best = {
             int(stratum[log_densities[stratum].argmax()])

@@ -47,8 +47,6 @@ def inputs_blocks(content: ReportContent) -> list[Block]:
     return [
         _provenance(content),
         " ".join([*wording.model_sentences(run), *wording.likelihood_sentences(model)]),
-        *(f"Warning: {warning}" for warning in run.warnings),
-        *(f"Note: {note}" for note in run.notes),
         Table("Series", ["Number", "Name", "Size", "Fitted to", "Years"], series, left=5),
         Table("Parameters", ["Parameter", "Range", "Prior"], wording.parameter_rows(run), left=3, note=notes),
         *([Table("Policies", ["Number", "Name", "Rule"], policies, left=3)] if policies else []),

@@ -9,6 +9,7 @@ from bsp_cli.formats.legacy.decision_files import quota_sentence
 from bsp_cli.formats.legacy.hist_files import marks_of
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.report.advice_tables import decision_tables, kobe_matrices
+from bsp_cli.report.assumptions import assumptions
 from bsp_cli.report.content import ReportContent
 from bsp_cli.report.diagnosis_blocks import diagnosis_blocks, diagnosis_warnings
 from bsp_cli.report.fit_charts import fit_charts
@@ -82,7 +83,8 @@ def _page(content: ReportContent, sections: list[Section], files: dict[str, byte
         status=status_sentences(content),
         verdict=content.verdict,
         marks=marks_of(content.verdict),
-        warnings=[*content.verdict.warnings, *content.notes, *diagnosis_warnings(content)],
+        assumptions=assumptions(run),
+        warnings=[*run.warnings, *content.verdict.warnings, *content.notes, *diagnosis_warnings(content)],
         sections=sections,
         numbers={chart.name: number for number, chart in enumerate(charts, 1)},
         pictures={chart.name: base64.b64encode(files[f"{chart.name}.png"]).decode() for chart in charts},

@@ -52,6 +52,10 @@ def _parameter(assessment: Assessment, parameter: Parameter) -> list[str]:
     return [f"from {parameter.lower:g} {upper}", prior_words(prior) + joint]
 
 
+def prior_phrase(assessment: Assessment, parameter: Parameter) -> str:
+    return ", ".join(reversed(_parameter(assessment, parameter)))
+
+
 def policy_words(policy: Policy) -> str:
     later = "".join(f", then {value:,.12g} from {year}" for year, value in policy.changes)
     return _RULES[policy.rule].format(f"{policy.value:,.12g}") + later

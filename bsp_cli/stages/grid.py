@@ -9,6 +9,7 @@ from bsp_cli.inference.covering import Coverage, covering_proposal
 from bsp_cli.inference.crash import GapCoordinates
 from bsp_cli.inference.grid import MOST_CELLS, MOST_PARAMETERS, Grid, grid_for
 from bsp_cli.inference.importance import batches, in_order, thread_count, weighted_draws
+from bsp_cli.inference.mode import naming_bounds
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.sampling import Sampled
 from bsp_cli.inference.search import IndependentSearch
@@ -65,7 +66,7 @@ def grid(run: StoredRun, steps: int | None, threads: int | None, watcher: Watche
         )
     if steps and steps ** len(names) > MOST_CELLS:
         raise InputError(f"--steps {steps}: makes more than the limit of {MOST_CELLS:,} cells. Ask for fewer.")
-    with exclusive(run), Results(run, "sample") as results:
+    with exclusive(run), Results(run, "sample") as results, naming_bounds(run.terms):
         search = IndependentSearch(run.assessment, 0, thread_count(threads))
         chosen, usual = _chosen_grid(run, steps, search, thread_count(threads), watcher)
         cutoff, edges = min(run.assessment.largest_objective, usual + _NEGLIGIBLE), []

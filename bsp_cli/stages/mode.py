@@ -10,7 +10,7 @@ from bsp_cli.formats.legacy.mode_files import inputcheck_file, mode_files
 from bsp_cli.formats.legacy.parameter_file import read_parameters
 from bsp_cli.formats.ranges import year_list
 from bsp_cli.inference.fit_warnings import warnings_of_mode
-from bsp_cli.inference.mode import OTHER_STARTS, ModeSearch, find_mode
+from bsp_cli.inference.mode import OTHER_STARTS, ModeSearch, find_mode, naming_bounds
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.posterior import History, Posterior
 from bsp_cli.model.sample import Array
@@ -46,7 +46,7 @@ def _warn(run: StoredRun, search: ModeSearch, history: History) -> None:
 def mode(run: StoredRun, watcher: Watcher) -> ModeResult:
     refuse_if_mcmc_is_needed(run, "mode")
     with exclusive(run), Results(run, "mode") as results:
-        with watcher.bar("Searching for the mode", OTHER_STARTS + 1) as advance:
+        with watcher.bar("Searching for the mode", OTHER_STARTS + 1) as advance, naming_bounds(run.terms):
             done = itertools.count(1)
             search = find_mode(run.assessment, lambda: advance(next(done)))
         posterior, best = Posterior(run.assessment), search.optima[0]

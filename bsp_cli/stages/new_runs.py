@@ -11,7 +11,7 @@ from bsp_cli.formats.runfile.writer import toml_text
 from bsp_cli.formats.writing import comma_separated, exact, strict_json
 from bsp_cli.model.simulation import extra_names, true_values, with_fishing, with_simulated_indices
 from bsp_cli.workspace.folder import StoredRun
-from bsp_cli.workspace.new_files import path_from, write_new
+from bsp_cli.workspace.new_files import path_from, run_file_at, write_new
 
 
 def _decimal_year(year: int, share: float) -> str:
@@ -73,9 +73,7 @@ def convert(run: StoredRun, out: str | None) -> list[str]:
     folder, inputs = run.folder, run.sources[0]
     if not run.data:
         raise InputError(f"{inputs.name}: is a TOML run file already. Name one of the original's inputs files.")
-    target = folder.locate(out) if out else folder.source(inputs.path.with_suffix(".toml"))
-    if target.path.suffix.lower() != ".toml":
-        raise InputError(f"{target.name}: a run file's name must end in .toml. Change --out.")
+    target = run_file_at(folder, out, inputs.path.with_suffix(".toml"))
     catch_file, cpue_file = (path_from(target, source) for source in run.data)
     columns = [index.name for index in run.assessment.indices]
     return write_new(folder, {target: toml_text(run, catch_file, cpue_file, columns, f"Converted from {inputs.name}")})

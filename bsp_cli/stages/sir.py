@@ -7,6 +7,7 @@ from bsp_cli.formats import limits
 from bsp_cli.formats.legacy.hessian_files import read_covariance
 from bsp_cli.inference.fit import Fit, fit
 from bsp_cli.inference.importance import thread_count
+from bsp_cli.inference.mode import naming_bounds
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.sampling import Sampled, SamplerOptions, Seeds
 from bsp_cli.inference.sir import AtMode, ImportanceSampler
@@ -70,7 +71,7 @@ def _finish(
 def sir(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> SampleResult:
     """It does as it is told, and writes the draws as they come, so that any number of them fits in memory."""
     refuse_if_mcmc_is_needed(run, "sir")
-    with exclusive(run), Results(run, "sample") as results:
+    with exclusive(run), Results(run, "sample") as results, naming_bounds(run.terms):
         model, staleness = run.assessment, Staleness(run)
         upstream = _upstream(run, staleness, options)
         seeds, seed_details = seeds_for(run.folder, options.draws)

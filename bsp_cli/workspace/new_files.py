@@ -21,6 +21,13 @@ def path_from(origin: Source, target: Source) -> str:
         return target.path.as_posix()
 
 
+def run_file_at(folder: Folder, out: str | None, default: Path) -> Source:
+    target = folder.locate(out) if out else folder.source(default)
+    if target.path.suffix.lower() != ".toml":
+        raise InputError(f"{target.name}: a run file's name must end in .toml. Change --out.")
+    return target
+
+
 def write_new(folder: Folder, files: dict[Source, bytes]) -> list[str]:
     journal = folder.locate("output/.new-journal")
     with (

@@ -24,6 +24,7 @@ TERMS = {
     "expansion": "expand_imp",
     "df": "degf",
     "largest objective": "maxlikefunc in techinputs.txt",
+    "largest K or r": "amaxk, amaxr",
     "t importance": "impfunc 0",
 }
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import replace
 
-from bsp_cli.errors import InputError, Mistakes
+from bsp_cli.errors import Mistakes
 from bsp_cli.formats import limits
 from bsp_cli.formats.ranges import year_list
 from bsp_cli.formats.runfile.section import Section, is_real
@@ -60,11 +60,9 @@ class Data(ABC):
 
     def catches(self, section: Section) -> tuple[range, tuple[float, ...]]:
         catches = self.catch_table(section)
-        if not catches.recorded:
-            catches.mistakes.stop_if_any()
-            raise InputError(f"{catches.mistakes.file}: holds no catches. Check the file, and the column's name.")
+        whole = catches.span()
         self.catch_by_year = {year: catch for year, catch in catches.by_year.items() if catch is not None}
-        years = section.years("years") or range(catches.recorded[0], catches.recorded[-1] + 1)
+        years = section.years("years") or whole
         return years, catches.over(years, self.notes)
 
     def _per_effort(self, cpue: Cpue, series: Series, section: Section, catch: Section) -> Series:

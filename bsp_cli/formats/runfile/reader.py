@@ -7,6 +7,7 @@ from bsp_cli.formats import limits
 from bsp_cli.formats.run import Run, label_problem
 from bsp_cli.formats.runfile.data import Data
 from bsp_cli.formats.runfile.data_files import CATCH_KEYS, INDEX_KEYS
+from bsp_cli.formats.runfile.idle_keys import warn_of_first_biomass, warn_of_idle_keys
 from bsp_cli.formats.runfile.model import (
     MODEL_KEYS,
     PRIOR_KEYS,
@@ -22,6 +23,7 @@ from bsp_cli.formats.runfile.section import Section
 from bsp_cli.formats.tables.series import check_shared_variance
 from bsp_cli.formats.text import shown
 from bsp_cli.model.assessment import Assessment, Index
+from bsp_cli.model.parameters import DEFAULTS
 from bsp_cli.model.settings import Importance, Sampling, Terms
 from bsp_cli.model.weighting import Weighting
 
@@ -43,6 +45,7 @@ _T_KEYS = ("correlations", "expansion", "df")
 _TERMS = {
     "correlations": "correlations = true",
     "largest objective": "largest_objective",
+    "largest K or r": "max, in the prior of K or r under [priors]",
     "t importance": 'importance = "t"',
 }
 
@@ -128,9 +131,9 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
         stop_if_any_mistake()
 
     names, windows = assessment.names, {owner.years("years") for owner in owners}
-    if defaulted := [name for name in ("K", "r", "n", "sigma_process") if name in names and name not in priors]:
-        note = f"{' and '.join(defaulted)}: default prior used"
-        data.notes.append(f"{file}: {note}; `bsp check` shows it." if file else f"{note}.")
+    given = {parameter.name for parameter in parameters if parameter is not DEFAULTS["sigma_process"]}
+    warn_of_idle_keys(document, owners, assessment, projections)
+    warn_of_first_biomass(priors, assessment)
     bounds = {f"{side} {name}": "in its prior" for name in names for side in ("lower", "upper")}
     return Run(
         assessment=assessment,
@@ -142,6 +145,7 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
         terms=Terms(file, _TERMS | bounds),
         units=units,
         data_years=windows.pop() if len(windows) == 1 else None,
+        defaults=tuple(name for name in names if name not in given),
         notes=tuple(data.closing_notes()),
         warnings=(*data.warnings, *document.warnings.lines()),
     )

@@ -101,9 +101,9 @@ class Section:
     def _at(self, path: KeyPath, content: dict[str, Any]) -> "Section":
         return Section(content, path, self._lines, self.mistakes, self.warnings)
 
-    def _place(self, key: str | None) -> tuple[int, str]:
+    def _place(self, key: str | None, absent: int = 1) -> tuple[int, str]:
         path = self._path if key is None else (*self._path, key)
-        line = next((self._lines[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self._lines), 1)
+        line = next((self._lines[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self._lines), absent)
         line = line if self.mistakes.file else 0  # A dict has no lines.
         return line, ".".join(part for part in path if isinstance(part, str))
 
@@ -111,7 +111,7 @@ class Section:
         self.mistakes.add(*self._place(key), problem_and_fix)
 
     def warn(self, key: str, problem_and_fix: str) -> None:
-        self.warnings.add(*self._place(key), problem_and_fix)
+        self.warnings.add(*self._place(key, absent=0), problem_and_fix)
 
     def changed(self, changes: Mapping[KeyPath, Any]) -> "Section":
         """Put values in, as if the file held them. A table goes in before any change to one of its keys."""

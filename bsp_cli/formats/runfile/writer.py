@@ -11,7 +11,9 @@ import tomli_w
 
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.runfile.priors import JOINT_KEYS, ON_ERROR, ON_Q, WAYS
+from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.reader import FORMAT
+from bsp_cli.formats.runfile.section import Section
 from bsp_cli.model.assessment import SETTINGS, Assessment
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior
@@ -36,7 +38,7 @@ def _value(value: Any) -> str:
     return tomli_w.dumps({"x": str(value) if isinstance(value, str) else value}).removeprefix("x = ").strip()
 
 
-def _table(heading: str, keys: Mapping[str, Any]) -> str:
+def toml_table(heading: str, keys: Mapping[str, Any]) -> str:
     lines = [f"{key} = {_value(value)}" for key, value in keys.items() if value not in (None, "", {}, [], ())]
     return "\n".join([heading, *lines]).strip()
 
@@ -105,6 +107,14 @@ def projection_keys(projections: ProjectionSettings, first_year: int, suffix: st
     }
 
 
+def _projections(run: Run) -> dict[str, Any]:
+    """With nothing to project, a key would only draw a warning, so those at their defaults are left out."""
+    model = run.assessment
+    keys = projection_keys(run.projections, model.years.stop, run.suffix)
+    usual = projection_keys(read_projections(Section.of({}), model.years, model.catches), model.years.stop, "")
+    return {key: value for key, value in keys.items() if run.projections.asks_anything or value != usual[key]}
+
+
 def _settings(model: Assessment) -> dict[str, Any]:
     keys = {}
     for name, setting in SETTINGS.items():
@@ -123,17 +133,17 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
     if recorded == model.years:
         priors.pop("cat0", None)
     parts = [
-        _table(
+        toml_table(
             f"# {comment}",
             {"format": FORMAT, "title": run.title, "label": run.label, "units": run.units},
         ),
-        _table("[catch]", {"file": catch_file, "years": [recorded[0], recorded[-1]]}),
+        toml_table("[catch]", {"file": catch_file, "years": [recorded[0], recorded[-1]]}),
     ]
     for number, (index, column) in enumerate(zip(model.indices, columns, strict=True), 1):
         keys = {"file": cpue_file, "column": column, "name": index.name if index.name != column else None}
         own = {kind: priors.pop(f"{kind}_{number}", None) for kind in ("sigma", "q")}
         parts.append(
-            _table(
+            toml_table(
                 "[[index]]",
                 keys
                 | {"timing": None if index.times else index.timing, "years": window and [window[0], window[-1]]}
@@ -141,14 +151,14 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
             )
         )
     parts.append(
-        _table("[model]", _settings(model) | {"first_year": model.years[0] if model.unrecorded_years else None})
+        toml_table("[model]", _settings(model) | {"first_year": model.years[0] if model.unrecorded_years else None})
     )
     joint = model.joint_prior and dict(zip(JOINT_KEYS, astuple(model.joint_prior), strict=True))
-    parts.append(_table("[priors]", priors | {"r_and_n": joint}))
+    parts.append(toml_table("[priors]", priors | {"r_and_n": joint}))
     shape = {"correlations": sampling.correlations, "expansion": sampling.expansion, "df": sampling.df}
     sampler = {"importance": sampling.importance} | (shape if sampling.importance is Importance.STUDENT else {})
     cutoff = model.largest_objective if model.largest_objective < math.inf else None
     if not model.needs_mcmc:
-        parts.append(_table("[sampler]", sampler | {"largest_objective": cutoff}))
-    parts.append(_table("[projections]", projection_keys(run.projections, model.years.stop, run.suffix)))
+        parts.append(toml_table("[sampler]", sampler | {"largest_objective": cutoff}))
+    parts.append(toml_table("[projections]", _projections(run)))
     return ("\n\n".join(parts) + "\n").encode()

@@ -58,21 +58,32 @@ def part_columns(table: Table, rows: list[Row], times: dict[int, When], sum_over
             summing = f"If they are parts of one stock's catch, add sum_over = {as_key([*sum_over, table.names[k]])}. "
             problem = f"a year has several rows, which differ in {shown(table.names[k])}."
             table.refuse_header(f"{problem} {table.advice(summing, '')}{how_to_pick_stock(table, k)}")
+    for k in set(asked).difference(known):
+        idle = "sum_over has no effect, since no year has rows that differ in this column."
+        table.warnings.add(table.header_line, shown(table.names[k]), idle)
     for k in known:
         check_labels(table, k)
     return known
 
 
+def _is_sum_of_others(parts: Parts, name: tuple[str, ...]) -> bool:
+    """Where the catch was split in fixed shares, one of them may be a half, so the others' shares must vary."""
+    several = {year: sorted(found) for year, found in parts.by_year().items() if sum(map(bool, found)) > 2}
+    own = [parts.catches[name].get(year) or 0 for year in several]
+    sums = sum(math.isclose(2 * a, math.fsum(b), rel_tol=_ROUNDING) for a, b in zip(own, several.values(), strict=True))
+    shares = [found[-2] / found[-1] for found in several.values()]
+    return len(several) >= _FEWEST_YEARS and sums > 0.9 * len(several) and max(shares) - min(shares) > 4 * _ROUNDING
+
+
 def _total_among(parts: Parts) -> tuple[str, ...] | None:
     """A part that is the sum of the others, by its name or its values."""
-    several = {year: math.fsum(found) for year, found in parts.by_year().items() if sum(map(bool, found)) > 2}
-    for name, catches in parts.catches.items():
-        halves = sum(math.isclose(2 * (catches.get(y) or 0), whole, rel_tol=_ROUNDING) for y, whole in several.items())
-        others = [other for other in parts.catches if other != name]
-        titled = any(_TOTAL.fullmatch(word) and any(o[k] != word for o in others) for k, word in enumerate(name))
-        if titled or (len(several) >= _FEWEST_YEARS and halves > 0.9 * len(several) and not parts.seasonal):
+    for name in parts.catches:
+        if any(
+            _TOTAL.fullmatch(word) and any(other[k] != word for other in parts.catches) for k, word in enumerate(name)
+        ):
             return name
-    return None
+    largest = max(parts.catches, key=lambda name: sum(filter(None, parts.catches[name].values())))
+    return largest if _is_sum_of_others(parts, largest) else None
 
 
 def _named(part: tuple[str, ...]) -> str:

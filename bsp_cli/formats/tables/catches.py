@@ -5,19 +5,19 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bsp_cli.errors import Mistakes
+from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.formats.numbers import is_missing
 from bsp_cli.formats.ranges import unbroken_runs, year_list
 from bsp_cli.formats.tables.catch_parts import Parts, is_seasonal, part_columns, summed
 from bsp_cli.formats.tables.names import Role, labels, names_index, role_of
-from bsp_cli.formats.tables.row_labels import column_holding, label_columns, rows_labelled
+from bsp_cli.formats.tables.row_labels import column_holding, distinct, label_columns, rows_labelled
 from bsp_cli.formats.tables.rows import Row
 from bsp_cli.formats.tables.table import Table, as_key
 from bsp_cli.formats.tables.times import When, read_times
 from bsp_cli.formats.text import shown
 
 # Among several columns, "landings" or "catch LL" may be only a part of the catch. SPiCT writes obsC, and CMSY ct.
-_WHOLE_CATCH = re.compile(r"(?i)(total|(total[\W_]?)?catch(es)?|obsC|ct)[ _.]*([(\[].*|m?t|kg|tons|tonnes)?")
+WHOLE_CATCH = re.compile(r"(?i)(total|(total[\W_]?)?catch(es)?|obsC|ct)[ _.]*([(\[].*|m?t|kg|tons|tonnes)?")
 
 
 @dataclass
@@ -33,6 +33,12 @@ class Catches:
     @property
     def recorded(self) -> list[int]:
         return sorted(set(self.by_year) - self.blank)
+
+    def span(self) -> range:
+        if not self.recorded:
+            self.mistakes.stop_if_any()
+            raise InputError(f"{self.mistakes.file}: holds no catches. Check the file, and the column's name.")
+        return range(self.recorded[0], self.recorded[-1] + 1)
 
     def over(self, years: range, notes: list[str]) -> tuple[float, ...]:
         for gap in unbroken_runs(year for year in years if year not in self.by_year and not self.bad_years):
@@ -58,7 +64,7 @@ class Catches:
 def possible_catches(table: Table) -> list[int]:
     """The column of the whole catch, or else all that may hold a part of it."""
     others = [k for k, name in enumerate(table.names) if name and k not in table.set_aside]
-    whole = [k for k in others if _WHOLE_CATCH.fullmatch(table.names[k])]
+    whole = [k for k in others if WHOLE_CATCH.fullmatch(table.names[k])]
     if len(whole) > 1:
         whole = [k for k in whole if table.names[k].lower() not in ("ct", "obsc")] or whole
     year = table.year_column(whole[0] if whole else None)
@@ -133,7 +139,7 @@ def read_catches(table: Table, names: Sequence[str] = (), sum_over: Sequence[str
     asked = bool(names or sum_over)
     if names and not any(map(table.has, names)) and (fleet := column_holding(table, list(names))) is not None:
         table, names = rows_labelled(table, fleet, list(names)), ()
-        sum_over = [*sum_over, table.names[fleet]]
+        sum_over = [*sum_over, *table.names[fleet : fleet + (len(distinct(table, fleet)) > 1)]]
     columns = [table.named(name) for name in names] or [_unnamed_column(table)]
     if repeated := [k for k, count in Counter(columns).items() if count > 1]:
         table.refuse_header(f"{shown(table.names[repeated[0]])} would be counted twice. List it once in `column`.")

@@ -99,8 +99,7 @@ def _named_series(table: Table, names: tuple[str, ...], keys: _Keys) -> list[Ser
 
 
 def _every_series(table: Table, keys: _Keys, catch: ByYear | None) -> list[Series]:
-    spict = any(table.paired_time(k) not in (None, k) for k in range(len(table.names)))
-    if not spict and (columns := long_columns(table, keys.labels)):
+    if not table.has_paired_times and (columns := long_columns(table, keys.labels)):
         series = _long(table, columns, keys)
         if catch is not None and not table.mistakes:
             screen_long(table, columns, series, catch)

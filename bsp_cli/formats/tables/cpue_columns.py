@@ -118,7 +118,9 @@ def _is_row_numbers(table: Table, column: int) -> bool:
 
 def possible_series(table: Table) -> list[int]:
     """The columns of a wide table that may hold a series."""
-    if paired := [k for k, name in enumerate(table.names) if name.startswith("obsI") and table.paired_time(k)]:
+    if paired := [
+        k for k, name in enumerate(table.names) if name.startswith("obsI") and table.paired_time(k) is not None
+    ]:
         return paired
     year, found = table.year_column(), []
     for k, name in enumerate(table.names):

@@ -94,6 +94,8 @@ def _past_row_names(names: list[str], body: list[Row]) -> list[str]:
         own, following = row.cell(year), row.cell(year + 1)
         return row.written == len(names) + 1 and is_time(following) and (own == following or not is_time(own))
 
+    if len({row.cell(0) for row in body}) < len(body):
+        return names
     quoted = all(row.text.startswith('"') and row.written == len(names) + 1 for row in body)
     return ["", *names] if all(map(is_shifted, body)) or (quoted and is_time(body[0].cell(year + 1))) else names
 

@@ -11,7 +11,7 @@ from bsp_cli.formats.tables.table import as_key
 from bsp_cli.formats.text import shown
 from bsp_cli.model.weighting import Weighting
 
-_LARGEST_USUAL_CV, _SMALLEST_USUAL_CV = 3.0, 0.005
+LARGEST_USUAL_CV, _SMALLEST_USUAL_CV = 3.0, 0.005
 _LARGEST_LIKELY_CV = 5.0
 
 
@@ -45,7 +45,7 @@ def _object(cpue: Cpue, series: Series, refuse: bool, problem_and_fix: str) -> N
 def _check_as_cvs(cpue: Cpue, series: Series, weighting: Weighting) -> None:
     name = as_key(series.cv_heading or "se")
     of_errors = role_of(series.cv_heading) in (Role.SE, Role.LOG_SE)
-    large, proportional = _usual(series) > _LARGEST_USUAL_CV, grows_with(_given(series), series.values)
+    large, proportional = _usual(series) > LARGEST_USUAL_CV, grows_with(_given(series), series.values)
     insist = "If they are CVs as they stand, add cv_percent = false."
     if proportional or (large and of_errors):
         fix = f"For those, write se_column = {name}, or se_file for a file of them. {insist}"
@@ -60,7 +60,7 @@ def _check_as_cvs(cpue: Cpue, series: Series, weighting: Weighting) -> None:
 
 def _from_errors(cpue: Cpue, series: Series) -> Series:
     made = series.with_cvs({year: point.cv / series.values[year] for year, point in series.fitted.items()})
-    if _usual(made) < _SMALLEST_USUAL_CV or _usual(made) > _LARGEST_USUAL_CV:
+    if _usual(made) < _SMALLEST_USUAL_CV or _usual(made) > LARGEST_USUAL_CV:
         fix = "If they are standard errors of the log, as JABBA's and sdmTMB's are, use log_se_column or log_se_file."
         _object(cpue, series, False, f"over the index, these give CVs of about {_usual(made):.2g}. {fix}")
     return made

@@ -84,8 +84,12 @@ class Table:
 
     def paired_time(self, value: int) -> int | None:
         """SPiCT's obsC goes with timeC, and obsI2 with timeI2."""
-        name = re.sub(r"(?i)^obs(?=.)", "time", self.names[value]) if value < len(self.names) else ""
-        return self.named(name) if name.lower().startswith("time") and self.has(name) else None
+        found = re.fullmatch(r"(?i)obs(.+)", self.names[value]) if value < len(self.names) else None
+        return self.named(f"time{found[1]}") if found and self.has(f"time{found[1]}") else None
+
+    @property
+    def has_paired_times(self) -> bool:
+        return any(self.paired_time(k) is not None for k in range(len(self.names)))
 
     def year_column(self, value: int | None = None) -> int:
         """That of the column `value`, where each has its own."""

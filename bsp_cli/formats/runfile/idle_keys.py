@@ -1,0 +1,59 @@
+"""Warnings of keys that are allowed, but change nothing in this run, and of a default that may not suit it."""
+
+import statistics
+from collections.abc import Sequence
+
+from bsp_cli.formats.runfile.data_files import CV_KEYS
+from bsp_cli.formats.runfile.section import Section
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.settings import ProjectionSettings
+
+_FIRST_YEARS, _NEAR_THE_PEAK = 3, 2 / 3
+USE_CVS = "cv-plus-per-series"
+
+
+def starts_near_its_peak(catches: Sequence[float]) -> bool:
+    """Whether the first catches are among the largest, as they are where the fishery is older than its records."""
+    first, largest = catches[:_FIRST_YEARS], sorted(catches)[-_FIRST_YEARS:]
+    return statistics.fmean(first) >= _NEAR_THE_PEAK * statistics.fmean(largest)
+
+
+def warn_of_first_biomass(priors: Section, model: Assessment) -> None:
+    unfished = "alpha" not in priors and not model.alpha_of_bmsy and not model.unrecorded_years
+    if unfished and starts_near_its_peak(model.catches):
+        priors.warn(
+            "alpha",
+            f"by default the stock is taken as unfished in {model.years[0]}, but its first catches are among its "
+            "largest. If it was fished before, its status will look too good: give alpha a prior under [priors], "
+            'such as alpha = { distribution = "uniform", min = 0.1, max = 1 }. If it was not, write alpha = 1.',
+        )
+
+
+def _of_cvs(indices: list[Section], model: Assessment) -> None:
+    for section in [] if model.weighting.uses_cv else indices:
+        if key := next(filter(section.__contains__, CV_KEYS), None):
+            fix = f'To use them, write variance = "{USE_CVS}" under [model].'
+            section.warn(key, f'this has no effect: variance = "{model.weighting.name}" ignores CVs. {fix}')
+
+
+def _of_priors(priors: Section, indices: list[Section], model: Assessment) -> None:
+    for key in ("sigma", "q"):
+        if key in priors and all(key in section for section in indices):
+            priors.warn(key, f"this has no effect, since every [[index]] has a {key} of its own.")
+    for holder in [priors, *indices] if model.needs_mcmc else []:
+        for name in (name for name, value in holder.content.items() if isinstance(value, dict)):
+            for key in filter(holder.section(name).__contains__, ("start", "log_scale")):
+                holder.section(name).warn(key, "this has no effect: with process error, there is no search for a mode.")
+
+
+def _of_projections(section: Section, projections: ProjectionSettings) -> None:
+    idle = [key for key in section.content if key not in ("quotas", "policies")]
+    if idle and not projections.asks_anything:
+        others = f", nor has {', '.join(idle[1:])}," if idle[1:] else ""
+        section.warn(idle[0], f"this has no effect{others} until `quotas` or `policies` give something to project.")
+
+
+def warn_of_idle_keys(document: Section, indices: list[Section], model: Assessment, asked: ProjectionSettings) -> None:
+    _of_cvs(indices, model)
+    _of_priors(document.section("priors"), indices, model)
+    _of_projections(document.section("projections"), asked)
