@@ -158,7 +158,7 @@ def test_another_column_is_never_taken_for_the_cv(bsp):
         (CPUE, "series,year,cpue\n1,1970,1,3\n1,1971,2\n1,1972,2\n", 2, "fields", "ambiguous"),
         (CPUE, joined(LONG, " ").replace("0.928282", ""), 3, "fields", "Write NA"),
         (CPUE, joined(LONG, "\t\t").replace("\t\t0.928282", ""), 3, "fields", "Write NA"),
-        (CPUE, joined([["year", "A", "B"], *wide_rows()], " "), 30, "fields", "Write NA"),
+        (CPUE, joined([["year", "A", "B"], *wide_rows()], " "), 2, "fields", "Write NA"),
         (CPUE, joined([["year", "A", "B"], *wide_rows()]).replace("235.529", "235.529\t7"), 30, "fields", "Remove"),
         (CPUE, joined([["year", "A", "B"], *wide_rows()], ",").replace("1.318748", "1,318"), 2, "fields", "ambiguous"),
         (CPUE, joined([["year", "A", "A_se"], *wide_rows()]), 1, "'A_se'", "read as a CPUE series"),

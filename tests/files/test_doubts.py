@@ -21,7 +21,8 @@ def folder(tmp_path_factory):
 def loaded(folder, catch=CATCH, cpue=CPUE, index="", projections=""):
     folder.write("c.txt", catch)
     folder.write("u.txt", cpue)
-    text = f'[projections]\n{projections}\n[catch]\nfile = "c.txt"\n[[index]]\nfile = "u.txt"\n{index}'
+    files = f'[catch]\nfile = "c.txt"\n[[index]]\nfile = "u.txt"\n{index}'
+    text = f"[projections]\n{projections}\n[priors]\nalpha = 1\n{files}"
     return folder.load(folder.write("a.toml", text))
 
 
@@ -36,13 +37,15 @@ def loaded(folder, catch=CATCH, cpue=CPUE, index="", projections=""):
         ),
         ({"cpue": "year,A,B\n1970,1.5,2\n1971,1,4,\n1972,1.2,3\n"}, "u.txt, line 3, fields: more than most"),
         ({"cpue": "year,A\n1970,1.5\n1971,-0.2\n1972,-0.7\n1973,0.1\n"}, "u.txt, line 3, CPUE of series A: -0.2"),
-        ({"cpue": "year,A,A_lower\n1970,1.5,1\n1971,1.4,1\n"}, "u.txt, line 1, 'A_lower': this column is read"),
-        ({"cpue": "year,A,Total catch (t)\n1970,1.5,9\n1971,1.4,8\n"}, "u.txt, line 1, 'Total catch (t)': this"),
+        ({"cpue": "year,A,Upper Bay\n1970,1.5,1\n1971,1.4,1\n"}, "u.txt, line 1, 'Upper Bay': this column is read"),
         ({"cpue": IN_TURN, "index": 'column = "cpue"'}, "u.txt, line 1, 'cpue': 'A', 'B' are read as one series"),
         ({"projections": "quotas = [900,500]"}, "a.toml, line 2, quotas: '900,500' is read as two numbers"),
         ({"projections": "quotas = [0, 14.600]"}, "a.toml, line 2, projections.quotas: 14.6 is under 1/100"),
         ({"projections": "quotas = [14_600_000]"}, "a.toml, line 2, projections.quotas: 14,600,000 is over 100"),
-        ({"projections": "known_catches = { 1974 = 12.000 }"}, "a.toml, line 2, projections.known_catches: 12 is"),
+        (
+            {"projections": "known_catches = { 1974 = 12.000 }\nquotas = [0]"},
+            "a.toml, line 2, projections.known_catches: 12 is",
+        ),
         (
             {"projections": "policies = [{ quota = { 1974 = 9000, 1976 = 9.500 } }]"},
             "a.toml, line 2, projections.policies.quota: 9.5 is under",

@@ -244,9 +244,15 @@ def test_limits(bsp, name, text, words):
 def test_a_flood_of_mistakes_is_cut_short(bsp):
     bsp.write(CATCH, text_of(CATCH) + "1999\t5\n" * 150)
     bsp.replace(START, "200000", "900000")
-    more, other_file = mistakes(bsp)[100:]
-    assert more == "and 50 more mistakes."
+    repeats, other_file = mistakes(bsp)
+    assert repeats.endswith("1999 is also on line 43. Keep one row a year. The same goes for lines 45-193.")
     assert other_file.startswith(START)
+
+
+def test_so_is_a_flood_of_other_mistakes(bsp):
+    keys = "".join(f"key{number} = 1\n" for number in range(150))
+    bsp.replace("data/hake/hake.toml", "[catch]", keys + "[catch]")
+    assert mistakes(bsp, "data/hake/hake.toml")[100:] == ["and 50 more mistakes."]
 
 
 def test_a_missing_inputs_file_suggests_others(bsp):

@@ -43,9 +43,9 @@ def _with_cvs(table: Table, series: Series, name: str, chosen: bool) -> Series:
         table.refuse_header(f"{shown(name)} holds several series, and none is {shown(series.name)}. Name them alike.")
     beside = {year: point.cv for year, point in own.points.items() if not math.isnan(point.cv)}
     if beside and cv_owners(table) and not chosen:
-        return replace(series.with_cvs(beside), cv_heading=own.cv_heading)
+        return replace(series.with_cvs(beside), cv_heading=own.cv_heading, cv_file=table.mistakes.file)
     values = {year: point.value for year, point in own.points.items() if point.value is not None and point.value >= 0}
-    return replace(series.with_cvs(values), cv_heading=own.heading)
+    return replace(series.with_cvs(values), cv_heading=own.heading, cv_file=table.mistakes.file)
 
 
 def with_cvs_from(

@@ -18,6 +18,7 @@ ByYear = Mapping[int, float]
 _FEWEST = 5  # Points, below which any pattern may be chance.
 _FEWEST_TO_CORRELATE = 8
 _SAME, _NEARLY_SAME = 0.02, 0.05  # As the sd of a log ratio.
+_BOUNDS_VARY, _CVS_VARY, _USUAL_CVS = 0.1, 0.2, (0.04, 0.5)
 _IN_STEP, _ERRORS_FOLLOW, _UNRELATED = 0.9, 0.8, 0.5  # Correlations.
 _LARGEST_COUNT = 1000
 _MOST_FOR_PRODUCTS = 12  # Columns, since every three are tried.
@@ -84,10 +85,14 @@ def is_product(whole: ByYear, first: ByYear, second: ByYear) -> bool:
     return _sd(a - b - c for a, b, c in zip(*logs, strict=True)) < min(_NEARLY_SAME, min(map(_sd, logs[1:])) / 3)
 
 
+def _is_whole(values: ByYear) -> bool:
+    return all(value.is_integer() for value in values.values())
+
+
 def _counts_rows(values: ByYear) -> bool:
     steps = _steps(values.values())
     in_order = all(step > 0 for step in steps) or set(steps) == {-1}
-    return all(v.is_integer() for v in values.values()) and in_order and 2 * max(Counter(steps).values()) > len(steps)
+    return _is_whole(values) and in_order and 2 * max(Counter(steps).values()) > len(steps)
 
 
 def _tells_time(values: ByYear) -> bool:
@@ -111,22 +116,37 @@ def _by_own_values(name: str, values: ByYear, others: Mapping[str, ByYear]) -> D
     logs, small = [math.log(value) for value in values.values()], max(values.values()) <= 1
     if 3 * len(set(logs)) <= len(logs) or _sd(logs) < _SAME:
         return Doubt("hardly varies, like a CV or a code", Role.CV if small else None)
-    shared = [both for other in others.values() if (both := _logs(values, other))]
-    if len(values) < _FEWEST_TO_CORRELATE or not shared or any(_correlation(*both) > _UNRELATED for both in shared):
+    twins = [other for other in others.values() if other.keys() >= values.keys()]
+    if len(values) < _FEWEST_TO_CORRELATE or not twins:
         return None
-    whole = all(value.is_integer() for value in values.values())
-    if whole and not all(value.is_integer() for other in others.values() for value in other.values()):
-        sure = max(values.values()) <= _LARGEST_COUNT
-        return Doubt("holds whole numbers that follow no other series, like a count", Role.COUNT, sure)
-    if small and all(statistics.median(other.values()) > 1 for other in others.values()):
-        steady = all(_sd(own) < _sd(other) / 2 for own, other in shared)
+    follows = any(_correlation(*_logs(values, other)) > _UNRELATED for other in twins)
+    if _is_whole(values) and max(values.values()) <= _LARGEST_COUNT:
+        sure = not follows and not all(map(_is_whole, twins))
+        return Doubt("holds small whole numbers, like a count", Role.COUNT, sure) if not follows else None
+    if small and not follows:
+        steady = all(_sd(logs) < _sd(_logs(values, other)[1]) / 2 for other in twins)
         return Doubt("holds fractions that follow no other series, like CVs", Role.CV, steady)
+    return None
+
+
+def _as_share(values: ByYear, index: ByYear, name: str) -> Doubt | None:
+    """A column that was worked out from an index has just the same years."""
+    if values.keys() != index.keys() or len(values) < _FEWEST_TO_CORRELATE:
+        return None
+    for power, what, role in ((1, "standard error", Role.SE), (0.5, "variance", None)):
+        shares = [values[year] ** power / index[year] for year in values]
+        spread, usual = _sd(map(math.log, shares)), statistics.median(shares)
+        if _USUAL_CVS[0] < usual < _USUAL_CVS[1] and spread < 2 * _CVS_VARY:
+            sure = spread < _CVS_VARY and _correlation(*_logs(values, index)) > _UNRELATED
+            return Doubt(f"keeps in proportion to {shown(name)}, like its {what}", role, sure)
+    if _sd(math.log(values[year] / index[year]) for year in values) < _BOUNDS_VARY:
+        return Doubt(f"is a near-constant multiple of {shown(name)}, like its bound or a copy")
     return None
 
 
 def _by_relations(columns: Mapping[str, ByYear], catch: ByYear) -> dict[str, Doubt]:
     """Of two columns that tell the same, the one with an index's name is kept, or else the first."""
-    doubts = {}
+    doubts, lesser = {}, dict[str, Doubt]()
     ranked = sorted(columns, key=lambda name: (not names_index(name), role_of(name) is not None))
     for name in ranked:
         if is_multiple(columns[name], catch, _NEARLY_SAME):
@@ -140,12 +160,14 @@ def _by_relations(columns: Mapping[str, ByYear], catch: ByYear) -> dict[str, Dou
             doubts[kept] = Doubt(f"is the log of {shown(name)}", Role.LOG)
         elif moves_in_step(columns[kept], columns[name]) or _is_log_of(columns[name], columns[kept]):
             doubts[name] = Doubt(f"moves in step with {shown(kept)}, like its error, its bound or a copy")
+        elif doubt := _as_share(columns[name], columns[kept], kept):
+            (doubts if doubt.sure else lesser)[name] = doubt
     for whole in ranked[::-1] if len(ranked) <= _MOST_FOR_PRODUCTS else []:
         for kept, name in combinations([other for other in ranked if other != whole], 2):
             if not {whole, kept, name} & doubts.keys() and is_product(columns[whole], columns[kept], columns[name]):
                 doubts[whole] = Doubt(f"is {shown(kept)} times {shown(name)}, like a catch", Role.CATCH)
                 doubts[name] = Doubt(f"is {shown(whole)} over {shown(kept)}, so one of the two is effort", Role.EFFORT)
-    return doubts
+    return lesser | doubts
 
 
 def doubts_about(columns: Mapping[str, ByYear], catch: ByYear, by_name: bool = True) -> dict[str, Doubt]:
@@ -159,7 +181,7 @@ def doubts_about(columns: Mapping[str, ByYear], catch: ByYear, by_name: bool = T
     found = _by_relations(long_enough, {year: amount for year, amount in catch.items() if amount > 0})
     for name, values in long_enough.items():
         others = {other: one for other, one in long_enough.items() if other != name and other not in found}
-        if name not in found and (doubt := _by_own_values(name, values, others)):
+        if not (name in found and found[name].sure) and (doubt := _by_own_values(name, values, others)):
             found[name] = doubt
     doubts |= {name: doubt for name, doubt in found.items() if doubt.sure or name not in doubts}
     return {name: doubts[name] for name in columns if name in doubts}

@@ -21,12 +21,13 @@ class Point(NamedTuple):
 
 @dataclass
 class Series:
-    """`heading` is the name of its values' column, and `cv_heading` that of its CVs'."""
+    """`heading` is the name of its values' column, and `cv_heading` that of its CVs', in `cv_file` if there is one."""
 
     name: str
     points: dict[int, Point] = field(default_factory=dict)
     heading: str = ""
     cv_heading: str = ""
+    cv_file: str = ""
 
     @property
     def fitted(self) -> dict[int, Point]:
