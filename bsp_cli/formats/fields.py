@@ -6,17 +6,22 @@ from bsp_cli.formats.numbers import is_grouped, is_number
 
 _QUOTED = re.compile(r'"([^"]*(?:""[^"]*)*)"|“([^“”]*)”')
 _PARTED = re.compile(r"[\s,]")
+_GAP = r"\s+(?:,\s*)?|,\s+"  # Spaces, with any comma beside them.
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _has_quotes(text: str) -> bool:
+    return '"' in text or "“" in text
 
 
 def _masked(line: str) -> str:
     """The line with its quoted parts blotted out, character for character."""
-    return _QUOTED.sub(lambda found: "_" * len(found[0]), line)
+    return _QUOTED.sub(lambda found: "_" * len(found[0]), line) if _has_quotes(line) else line
 
 
 def _split(text: str, pattern: str) -> list[str]:
-    if '"' not in text and "“" not in text:
-        return [cell.strip() for cell in re.split(pattern, text)]
+    if not _has_quotes(text):
+        return list(map(str.strip, text.split(pattern) if len(pattern) == 1 else re.split(pattern, text)))
     cuts = [found.span() for found in re.finditer(pattern, _masked(text))]
     starts, stops = [0, *(stop for _, stop in cuts)], [*(start for start, _ in cuts), len(text)]
     return [text[start:stop].strip() for start, stop in zip(starts, stops, strict=True)]
@@ -34,9 +39,11 @@ def separator_of(line: str) -> str:
         # A remark to the right of the fields may hold any punctuation.
         if separator in bare and not re.match(rf"[-+.\d]+[, ](?>[^{separator}]*?[a-z]{{2}} )[^{separator}]*;", bare):
             return separator
+    if "," not in bare:
+        return " "
     words = bare.split(maxsplit=2)
     spaced = len(words) > 1 and is_number(words[0]) and not words[0].endswith(",") and words[1][0] != ","
-    return "," if "," in bare and not spaced else " "
+    return " " if spaced else ","
 
 
 def text_cells(line: str, separator: str | None = None) -> list[str]:
@@ -51,7 +58,7 @@ def _pieces(cell: str, is_key: bool) -> list[str]:
         return [unquoted(cell)]
     if _QUOTED.fullmatch(cell) or (is_number(cell) and not is_key and not cell.endswith(",")):
         return [unquoted(cell)]
-    words = _split(cell, r"\s*,\s+|\s+,\s*|\s+")
+    words = _split(cell, _GAP)
     if len(words) > 1:
         if not is_number(unquoted(_split(words[0], ",")[0])):
             return [cell]
@@ -69,7 +76,9 @@ def number_cells(line: str, whole_first: bool = True) -> list[str]:
     With `whole_first`, the first field is a whole number, so a comma after it can only be a separator.
     """
     separator = separator_of(line)
-    cells = _split(line.strip(), r"\s*,\s+|\s+,\s*|\s+") if separator == " " else _split(line, separator)
+    cells = _split(line.strip(), _GAP) if separator == " " else _split(line, separator)
+    if not _has_quotes(line) and not _PARTED.search("".join(cells)):
+        return cells  # As most lines are, so a long table is spared a look at each cell.
     return [part for k, cell in enumerate(cells) for part in _pieces(cell, whole_first and k == 0)]
 
 

@@ -21,7 +21,8 @@ _MARKS = (
 )
 _INVISIBLE = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\x0c": ""}
 _FILLED = re.compile(r"[^ \t,;\n].*")
-_SPACED_NUMBER = re.compile(r" *[-+.\d]+ ")
+# A field that starts so is cut at its spaces too. One that starts with a word is a remark, and stays whole.
+_SPACED_NUMBER = re.compile(r"""[\t,;] *+"?[-+.\d]++(?:[eEdD][-+]?\d++)?[#!&@"]? """)
 
 
 class Source(NamedTuple):
@@ -102,7 +103,9 @@ def _cuts(line: str) -> int:
     """About how many times the line will be cut, at a small part of the cost of cutting it."""
     line = line.rstrip(" \t,;")
     marks = max(line.count("\t"), line.count(","), line.count(";"))
-    return marks if marks and not _SPACED_NUMBER.match(line) else max(marks, len(line.split()) - 1)
+    if marks and not (" " in line and _SPACED_NUMBER.search("\t" + line)):
+        return marks
+    return max(marks, len(line.split()) - 1)
 
 
 def too_many_fields(name: str) -> InputError:

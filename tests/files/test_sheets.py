@@ -136,6 +136,19 @@ def test_far_empty_cells_add_nothing(source):
     assert cells(source(saved(book))) == [["1990", "2"]]
 
 
+def test_empty_cells_and_rows_are_not_parsed(source, monkeypatch):
+    monkeypatch.setattr(limits, "XML_ELEMENTS", 500)
+    empties = "".join(f'<row r="{k}"><c r="Y{k}" s="0"/><c r="Z{k}"></c></row>' for k in range(2, 1000))
+    data = changed(workbook([[1990, 2]]), b"</sheetData>", f"{empties}</sheetData>".encode())
+    assert cells(source(data)) == [["1990", "2"]]
+
+
+def test_cells_and_rows_that_do_not_state_their_place(source):
+    rows = b'<row r="4"/><row><c r="B5"/><c><v>7</v></c></row></sheetData>'
+    last = read_sheet(source(changed(workbook([[1990, 2]]), b"</sheetData>", rows))).rows[-1]
+    assert (last.line, last.cells) == (5, ["", "", "7"])
+
+
 def test_a_row_repeated_past_the_limit(source):
     row = b"<table:table-row "
     filled = row + b'table:number-rows-repeated="900000000"><table:table-cell office:value-type="float" '

@@ -8,6 +8,7 @@ import difflib
 import functools
 import re
 from dataclasses import dataclass
+from itertools import islice, takewhile
 
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.formats import limits
@@ -58,10 +59,15 @@ HEADINGS = [
     "Priors",
     "end",
 ]
+_KEY_LENGTH = 40  # Longer than any label. The wrong file may have thousands of words in a line.
+
+
+def _first(count: int, pattern: str, text: str) -> list[str]:
+    return [found[0] for found in islice(re.finditer(pattern, text), count)]
 
 
 def _key(label: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", label.lower())
+    return "".join(_first(_KEY_LENGTH, "[a-z0-9]+", label.lower()))
 
 
 _LABELS = {_key(name): name for name in [*FILES, *GENERAL, *PARAMETERS, "npol", *PROJECTIONS, *PRIORS]}
@@ -84,10 +90,10 @@ class Line:
 
     @functools.cached_property
     def label(self) -> str | None:
-        words = re.findall(r'"[^"]*"|[^\s,;]+', self.text)
-        named = next((_LABELS[_key(word)] for word in words[1:7] if _key(word) in _LABELS), None)
+        words = _first(7, r'"[^"]*"|[^\s,;]+', self.text)
+        named = next((_LABELS[_key(word)] for word in words[1:] if _key(word) in _LABELS), None)
         # A heading may have a remark to its right, but "end,fap$" gives a run's label.
-        first = _key(re.split("[\t,;]", self.text)[0])
+        first = _key(re.split("[\t,;]", self.text, maxsplit=1)[0])
         if heading := _HEADINGS.get(_key(self.text)) or (not named and _HEADINGS.get(first)):
             return heading
         # With a blank value, the label is the first word.
@@ -132,10 +138,9 @@ def _policy_rows(lines: list[Line], labels: list[str | None]) -> range:
     """The places of the rows of two numbers after npol."""
     places = [labels.index(label) + after for label, after in (("npol", 0), (HEADINGS[3], 1)) if label in labels]
     first = places[0] if places else _slots(0, False).index("npol")
-    pairs = [_is_policy(line) for line in lines] + [False]
-    if first < len(lines) and not pairs[first]:
+    if first < len(lines) and not _is_policy(lines[first]):
         first += 1 + (labels[first + 1 : first + 2] == ["npol"])
-    return range(first, pairs.index(False, min(first, len(lines))))
+    return range(first, first + len(list(takewhile(_is_policy, lines[first:]))))
 
 
 def _is_policy(line: Line) -> bool:

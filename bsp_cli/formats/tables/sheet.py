@@ -15,6 +15,8 @@ from bsp_cli.formats.workbooks.cells import UNCALCULATED
 
 __all__ = ["UNCALCULATED", "Sheet", "read_sheet", "sheet_titles"]
 
+_EXCEL_HINT = re.compile(r'"?sep=."?\W*')
+
 
 class Sheet(NamedTuple):
     """`title` is empty for a text file. Columns count from 0, and lines from 1.
@@ -34,7 +36,7 @@ def _text_rows(data: bytes, name: str) -> Iterator[Row]:
         raise too_many_fields(name)
     whole_first = not starts_with_decimals(lines, name)
     for number, line in lines:
-        if not re.fullmatch(r'"?sep=."?\W*', line):
+        if not _EXCEL_HINT.fullmatch(line):
             yield Row(number, number_cells(line, whole_first), separator_of(line), line)
 
 

@@ -13,6 +13,7 @@ _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_CONTENTS = {_OFFICE + "value-type", _OFFICE + "string-value", _TABLE + "formula", _CALC_TYPE}
 
 
 def _words(element: Element) -> str:
@@ -49,7 +50,9 @@ def _cells(row: Element) -> list[str]:
     column = 0
     for cell in row:
         times = _times(cell, "columns")
-        if local(cell.tag) == "table-cell":  # One that a merged cell covers may keep an old value, out of sight.
+        is_filled = len(cell) or not _CONTENTS.isdisjoint(cell.keys())
+        # One that a merged cell covers may keep an old value, out of sight.
+        if is_filled and local(cell.tag) == "table-cell":
             place(cells, column, _text(cell), times)
         column += times
     return cells

@@ -1,6 +1,6 @@
 """The XML files inside an .xlsx or .ods workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element, XMLPullParser
 from zipfile import ZipFile
 
@@ -33,9 +33,11 @@ class Parts:
         with self._archive.open(part) as file:
             return file.read(part.file_size)  # With no size, all is unpacked before the stated size is checked.
 
-    def elements(self, name: str, *wanted: str) -> Iterator[tuple[str, Element]]:
+    def elements(
+        self, name: str, *wanted: str, thinned: Callable[[bytes], bytes] = bytes
+    ) -> Iterator[tuple[str, Element]]:
         """Each as it ends. It is emptied afterwards, so that a sheet is never in memory whole."""
-        data, parser = self.read(name), XMLPullParser(["end"])  # type: ignore[var-annotated]
+        data, parser = thinned(self.read(name)), XMLPullParser(["end"])  # type: ignore[var-annotated]
         self._elements += data.count(b"<") - data.count(b"</")
         if self._elements > limits.XML_ELEMENTS or b"<!ENTITY" in data:
             raise TooLarge

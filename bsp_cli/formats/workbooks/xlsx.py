@@ -5,6 +5,7 @@ reader show what is hidden, or tell a formula whose value is "" from one that ha
 """
 
 import posixpath
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -16,6 +17,8 @@ from bsp_cli.formats.workbooks.parts import Parts, local
 _TRUE = ("1", "true")
 # The built-in number formats that are dates or times, with those of East Asia.
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
+_EMPTY_CELL = re.compile(rb'<c r="[^<>]*+(?:(?<=/)>|></c>)')
+_EMPTY_ROW = re.compile(rb'<row r="[^<>]*+(?:(?<=/)>|></row>)')
 
 
 class _Book(NamedTuple):
@@ -74,6 +77,17 @@ def _text(cell: Element, inside: dict[str, Element], book: _Book) -> str:
     return value.partition("T")[0] if kind == "d" else words_text(value)
 
 
+def _without_empties(sheet: bytes) -> bytes:
+    """A formatted column can leave a million empty cells, which take seconds to parse.
+
+    They stay if any of their kind does not state its place, since that is then found by counting.
+    """
+    for tag, empty in ((b"c", _EMPTY_CELL), (b"row", _EMPTY_ROW)):
+        if not re.search(rb'<%b(?! r=")[\s/>]' % tag, sheet):
+            sheet = empty.sub(b"", sheet)
+    return sheet
+
+
 def _fill(page: Page, elements: Iterator[tuple[str, Element]], book: _Book) -> None:
     from openpyxl.utils import column_index_from_string
 
@@ -128,5 +142,5 @@ def xlsx_pages(parts: Parts, wanted: str | None) -> Iterator[Page]:
         page, kind, name = sheets.pop(0)  # So that a sheet that is passed over is not kept.
         if kind != "chartsheet" and name in parts:
             if not wanted or page.title == wanted:
-                _fill(page, parts.elements(name, "col", "row"), book)
+                _fill(page, parts.elements(name, "col", "row", thinned=_without_empties), book)
             yield page
