@@ -172,6 +172,12 @@ def test_too_many_fields(source, monkeypatch, separator):
         read_sheet(source((separator.join("12345") + "\n") * 6))
 
 
+def test_full_width_digits(source):
+    row = ["１９９０", "－１２．５", "第１区"]
+    for data in (",".join(row), workbook([row])):
+        assert cells(source(data)) == [["1990", "-12.5", "第１区"]]
+
+
 def test_line_ends():
     assert decode(b"a\r\r\r\r\nb\r\rc\r\nd\n\re", "file") == "a\nb\n\nc\nd\n\ne"
 

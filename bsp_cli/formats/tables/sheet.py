@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bsp_cli.errors import Mistakes
 from bsp_cli.formats import limits
 from bsp_cli.formats.fields import number_cells, separator_of
+from bsp_cli.formats.numbers import is_number
 from bsp_cli.formats.tables.first_field import starts_with_decimals
 from bsp_cli.formats.tables.rows import Row
 from bsp_cli.formats.tables.workbook import is_workbook, read_page, visible_titles
@@ -16,6 +17,7 @@ from bsp_cli.formats.workbooks.cells import UNCALCULATED
 __all__ = ["UNCALCULATED", "Sheet", "read_sheet", "sheet_titles"]
 
 _EXCEL_HINT = re.compile(r'"?sep=."?\W*')
+_NARROW = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")
 
 
 class Sheet(NamedTuple):
@@ -30,6 +32,13 @@ class Sheet(NamedTuple):
     hidden_lines: frozenset[int] = frozenset()
 
 
+def _with_plain_digits(cells: list[str]) -> list[str]:
+    """East Asian keyboards type full-width digits. Those in names stay as they are."""
+    if "".join(cells).isascii():
+        return cells
+    return [plain if is_number(plain := cell.translate(_NARROW)) else cell for cell in cells]
+
+
 def _text_rows(data: bytes, name: str) -> Iterator[Row]:
     lines = lines_of(data, name)
     if max(map(data.count, (b"\t", b",", b";"))) > limits.FIELDS:
@@ -37,7 +46,7 @@ def _text_rows(data: bytes, name: str) -> Iterator[Row]:
     whole_first = not starts_with_decimals(lines, name)
     for number, line in lines:
         if not _EXCEL_HINT.fullmatch(line):
-            yield Row(number, number_cells(line, whole_first), separator_of(line), line)
+            yield Row(number, _with_plain_digits(number_cells(line, whole_first)), separator_of(line), line)
 
 
 def _within_width(rows: Iterable[Row], name: str) -> list[Row]:
@@ -56,7 +65,7 @@ def read_sheet(source: Source, sheet: str | None = None) -> Sheet:
     if not is_workbook(data):
         return Sheet(_within_width(_text_rows(data, source.name), source.name))
     page = read_page(data, source.name, sheet)
-    rows = (Row(line, list(alike.cells)) for alike in page.rows for line in alike.lines)
+    rows = (Row(line, _with_plain_digits(list(alike.cells))) for alike in page.rows for line in alike.lines)
     return Sheet(_within_width(rows, source.name), page.title, page.hidden_columns, page.hidden_lines)
 
 
