@@ -98,8 +98,10 @@ class Data(ABC):
         cpue, spread = self.cpue_table(section, catch)
         percent = section.flag("cv_percent", False) if "cv_percent" in section else None
         share, window = _share_of_year(section), section.years("years") or _ALL_YEARS
-        cpue.series = as_cvs(cpue, weighting, self.notes, spread, percent)
-        cpue.series = [self._timed(cpue, self._per_effort(cpue, one, section, catch), share) for one in cpue.series]
+        if not cpue.mistakes:  # What follows judges by the values, so it needs them all.
+            cpue.series = as_cvs(cpue, weighting, self.notes, spread, percent)
+            cpue.series = [self._per_effort(cpue, one, section, catch) for one in cpue.series]
+        cpue.series = [self._timed(cpue, one, share) for one in cpue.series]
         indices = cpue.indices(window, years, weighting, known)
         cpue.mistakes.stop_if_any()
         self.notes += cpue.notes(window)

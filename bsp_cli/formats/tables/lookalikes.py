@@ -18,7 +18,7 @@ ByYear = Mapping[int, float]
 _FEWEST = 5  # Points, below which any pattern may be chance.
 _FEWEST_TO_CORRELATE = 8
 _SAME, _NEARLY_SAME = 0.02, 0.05  # As the sd of a log ratio.
-_BOUNDS_VARY, _CVS_VARY, _USUAL_CVS = 0.1, 0.2, (0.04, 0.5)
+_BOUNDS_VARY, _CVS_VARY, _USUAL_CVS = 0.1, (0.3, 0.4), (0.04, 0.5)
 _IN_STEP, _ERRORS_FOLLOW, _UNRELATED = 0.9, 0.8, 0.5  # Correlations.
 _LARGEST_COUNT = 1000
 _MOST_FOR_PRODUCTS = 12  # Columns, since every three are tried.
@@ -136,8 +136,8 @@ def _as_share(values: ByYear, index: ByYear, name: str) -> Doubt | None:
     for power, what, role in ((1, "standard error", Role.SE), (0.5, "variance", None)):
         shares = [values[year] ** power / index[year] for year in values]
         spread, usual = _sd(map(math.log, shares)), statistics.median(shares)
-        if _USUAL_CVS[0] < usual < _USUAL_CVS[1] and spread < 2 * _CVS_VARY:
-            sure = spread < _CVS_VARY and _correlation(*_logs(values, index)) > _UNRELATED
+        if _USUAL_CVS[0] < usual < _USUAL_CVS[1] and spread < _CVS_VARY[1]:
+            sure = spread < _CVS_VARY[0] and _correlation(*_logs(values, index)) > _UNRELATED
             return Doubt(f"keeps in proportion to {shown(name)}, like its {what}", role, sure)
     if _sd(math.log(values[year] / index[year]) for year in values) < _BOUNDS_VARY:
         return Doubt(f"is a near-constant multiple of {shown(name)}, like its bound or a copy")

@@ -168,7 +168,7 @@ class Table:
         rows = self.of_width(len(self.names), f"the header's {len(self.names)}")
         needed = max(k for k in range(len(self.names)) if k == 0 or not self.holds_words(k)) + 1
         for row in rows:
-            if row.separator == " " and len(row.cells) < needed:
+            if row.separator == " " and 1 < len(row.cells) < needed:
                 self.refuse_short_row(row)
         return rows
 
