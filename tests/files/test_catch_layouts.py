@@ -74,6 +74,9 @@ WHOLE = [catch + third for catch, third in zip(CATCH, THIRD, strict=True)]
         (rows(years=[*YEARS[:9], 2000.5, *YEARS[10:]], catch=CATCH), "", "not a whole number"),
         (rows(years=[year % 100 for year in YEARS], catch=CATCH), "", "The same goes for lines 3-31."),
         (rows(years=[*YEARS[:9], "2OOO", *YEARS[10:]], catch=CATCH), "", "'2OOO' is not a number"),
+        ([*rows(catch=CATCH), ["Total", sum(CATCH)]], "", "Remove this row"),
+        (rows(effort=CATCH), "", "would be read as the catch"),
+        (rows("date", [f"{year}-01-01" for year in YEARS], catch=["low", *CATCH[1:]]), "", "'low' is not a number"),
         ([["year", *YEARS], ["catch", *CATCH]], "", "Transpose"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -86,6 +89,7 @@ def test_one_message_for_what_could_be_miscounted(tmp_path, table, keys, words):
     ("table", "keys", "words"),
     [
         (rows(LL=LL, PS=[*PS[:-1], ""]), 'column = ["LL", "PS"]', "'PS' in 2020"),
+        (rows(LL=LL, PS=[""] * 30), 'column = ["LL", "PS"]', "'PS' in 1991-2020"),
         (BY_GEAR[:-1], "", "'PS' in 2020"),
         (by_quarter(["year", "quarter"], lambda y, q: [y, q])[:-1], "", "'4' in 2020"),
         (rows(catch=CATCH, area=["all"] * 30), 'sum_over = "area"', "no effect"),

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import statistics
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, astuple, replace
@@ -14,6 +15,7 @@ from bsp_cli.formats.runfile.priors import JOINT_KEYS, ON_ERROR, ON_Q, WAYS
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.reader import FORMAT
 from bsp_cli.formats.runfile.section import Section
+from bsp_cli.formats.tables.spreads import LARGEST_USUAL_CV
 from bsp_cli.model.assessment import SETTINGS, Assessment
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior
@@ -140,7 +142,13 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
         toml_table("[catch]", {"file": catch_file, "years": [recorded[0], recorded[-1]]}),
     ]
     for number, (index, column) in enumerate(zip(model.indices, columns, strict=True), 1):
-        keys = {"file": cpue_file, "column": column, "name": index.name if index.name != column else None}
+        keys: dict[str, Any] = {
+            "file": cpue_file,
+            "column": column,
+            "name": index.name if index.name != column else None,
+        }
+        if model.weighting.uses_cv and statistics.median(index.cvs) > LARGEST_USUAL_CV:
+            keys["cv_percent"] = False
         own = {kind: priors.pop(f"{kind}_{number}", None) for kind in ("sigma", "q")}
         parts.append(
             toml_table(

@@ -1,12 +1,11 @@
 """The whole catch from its parts: fleets or seasons, in columns or in rows."""
 
 import math
-import re
 from collections import Counter
 from dataclasses import dataclass, field
 
 from bsp_cli.formats.ranges import brief_list, year_list
-from bsp_cli.formats.tables.names import labels
+from bsp_cli.formats.tables.names import labels, names_total
 from bsp_cli.formats.tables.row_labels import (
     check_labels,
     how_to_pick_stock,
@@ -19,7 +18,6 @@ from bsp_cli.formats.tables.table import Table, as_key
 from bsp_cli.formats.tables.times import When
 from bsp_cli.formats.text import shown
 
-_TOTAL = re.compile(r"(?i)(grand |sub)?(totale?s?|sum|all|annual)([\W_]*(fleets|gears|catch))?")
 _ROUNDING = 0.005
 _FEWEST_YEARS = 3  # In fewer, parts may agree by chance.
 
@@ -78,9 +76,7 @@ def _is_sum_of_others(parts: Parts, name: tuple[str, ...]) -> bool:
 def _total_among(parts: Parts) -> tuple[str, ...] | None:
     """A part that is the sum of the others, by its name or its values."""
     for name in parts.catches:
-        if any(
-            _TOTAL.fullmatch(word) and any(other[k] != word for other in parts.catches) for k, word in enumerate(name)
-        ):
+        if any(names_total(word) and any(other[k] != word for other in parts.catches) for k, word in enumerate(name)):
             return name
     largest = max(parts.catches, key=lambda name: sum(filter(None, parts.catches[name].values())))
     return largest if _is_sum_of_others(parts, largest) else None
@@ -94,7 +90,7 @@ def _check_double_counting(table: Table, parts: Parts, asked: bool) -> None:
     if total := _total_among(parts):
         problem = f"{_named(total)} looks like the total of the other catches, so their sum would count it twice"
         fix = table.advice("Name the total alone, or only its parts, with `column`.", "Keep the total or its parts.")
-        if asked and not any(map(_TOTAL.fullmatch, total)):
+        if asked and not any(map(names_total, total)):
             table.warnings.add(table.header_line, "catch", f"{problem}. {fix}")
         else:
             table.refuse_header(f"{problem}. {fix}")
@@ -118,6 +114,7 @@ def _warn_of_gaps(table: Table, parts: Parts) -> None:
         due = (
             years if parts.seasonal else [year for year in years if year > first and (year in catches or year in last)]
         )
+        due = due if any(catch is not None for catch in catches.values()) else years
         if lacking := [year for year in due if catches.get(year) is None]:
             gaps[name] = lacking
     if gaps:
@@ -130,7 +127,9 @@ def summed(table: Table, parts: Parts, asked: bool) -> dict[int, float | None]:
     if len(parts.catches) > 1:
         _check_double_counting(table, parts, asked)
         _warn_of_gaps(table, parts)
-        table.note(f"each year's catch is the sum of {brief_list(map(_named, parts.catches))}.")
+        blanks = any(None in catches.values() for catches in parts.catches.values())
+        names = brief_list(map(_named, parts.catches))
+        table.note(f"each year's catch is the sum of {names}{', with a blank as 0' * blanks}.")
     return {year: math.fsum(found) if found else None for year, found in parts.by_year().items()}
 
 

@@ -9,7 +9,7 @@ from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.formats.numbers import is_missing
 from bsp_cli.formats.ranges import unbroken_runs, year_list
 from bsp_cli.formats.tables.catch_parts import Parts, is_seasonal, part_columns, summed
-from bsp_cli.formats.tables.names import Role, labels, names_index, role_of
+from bsp_cli.formats.tables.names import Role, is_surely_no_index, labels, names_index, role_of
 from bsp_cli.formats.tables.row_labels import column_holding, distinct, label_columns, rows_labelled
 from bsp_cli.formats.tables.rows import Row
 from bsp_cli.formats.tables.table import Table, as_key
@@ -89,7 +89,9 @@ def _unnamed_column(table: Table) -> int:
         table.refuse_header(f"which column holds the catch is unclear. {table.advice(fix, unkeyed)}")
     if not may_be_catch(name := table.names[found[0]]):
         fix = table.advice(f"If it is the catch, add column = {as_key(name)}.", "If it is the catch, name it 'catch'.")
-        table.warnings.add(table.header_line, shown(name), f"this column is read as the catch. {fix}")
+        sure = table.keyed and is_surely_no_index(name, [])
+        problem = f"this column {'would be' if sure else 'is'} read as the catch, but is not named like one"
+        (table.mistakes if sure else table.warnings).add(table.header_line, shown(name), f"{problem}. {fix}")
     return found[0]
 
 

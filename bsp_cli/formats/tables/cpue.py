@@ -11,7 +11,7 @@ from bsp_cli.formats.tables.cpue_columns import LongColumns, cv_owners, long_col
 from bsp_cli.formats.tables.lookalikes import ByYear
 from bsp_cli.formats.tables.names import labels
 from bsp_cli.formats.tables.points import read_long, read_wide
-from bsp_cli.formats.tables.row_labels import column_holding, label_columns, refuse_many_stocks, stock_columns
+from bsp_cli.formats.tables.row_labels import column_holding, distinct, label_columns, refuse_many_stocks, stock_columns
 from bsp_cli.formats.tables.screening import screen_long, screen_wide
 from bsp_cli.formats.tables.series import Series
 from bsp_cli.formats.tables.table import Table, as_key
@@ -98,17 +98,25 @@ def _named_series(table: Table, names: tuple[str, ...], keys: _Keys) -> list[Ser
     return [next((one for one in series if one.name == name), found[name.casefold()]) for name in names]
 
 
+def _month_column(table: Table) -> int | None:
+    """In a table with a row a year and no labels, a column of numbered months would otherwise pass for a series."""
+    months = [k for k, name in enumerate(table.names) if labels(name, "month") and table.holds_values(k)]
+    if len(months) != 1 or table.has_paired_times:
+        return None
+    wide = long_columns(replace(table, set_aside=table.set_aside | {months[0]})) is None
+    return months[0] if wide and len(distinct(table, table.year_column())) == len(table.rows) else None
+
+
 def _every_series(table: Table, keys: _Keys, catch: ByYear | None) -> list[Series]:
+    if keys.month is None and (month := _month_column(table)) is not None:
+        table.note(f"{shown(table.names[month])} is read as the month of each value.")
+        table, keys = replace(table, set_aside=table.set_aside | {month}), keys._replace(month=month)
     if not table.has_paired_times and (columns := long_columns(table, keys.labels)):
         series = _long(table, columns, keys)
         if catch is not None and not table.mistakes:
             screen_long(table, columns, series, catch)
         return series
     _refuse_stocks_as_series(table, ())
-    months = [k for k, name in enumerate(table.names) if labels(name, "month") and k not in table.set_aside]
-    if keys.month is None and len(months) == 1 and not table.holds_words(months[0]):
-        table.note(f"{shown(table.names[months[0]])} is read as the month of each value.")
-        table, keys = replace(table, set_aside=table.set_aside | {months[0]}), keys._replace(month=months[0])
     pairs = wide_columns(table)
     if len(pairs) == 1:
         _warn_of_joined_series(table, pairs[0][0])

@@ -1,6 +1,7 @@
 """What a column's name says that it holds. No such list is complete, so `lookalikes` judges the values too."""
 
 import re
+import unicodedata
 from enum import StrEnum
 
 
@@ -47,6 +48,11 @@ _KINDS = {
     "remark": r"notes?|remarks?|comments?|source|reference|status|quality|units?",
 }
 _LABEL_FILLER = r"id|name|no|nr|num|number|code|key|label|type|group|grp"
+
+
+def folded(label: str) -> str:
+    """So that labels match whatever their case, and however their accents were typed."""
+    return unicodedata.normalize("NFKC", label).strip().casefold()
 
 
 def spaced(name: str) -> str:
@@ -98,6 +104,10 @@ def names_index(name: str) -> bool:
 def names_effort(name: str) -> bool:
     """Beyond doubt: "hooks" may be a fleet."""
     return role_of(name) is Role.EFFORT and _has(_EFFORT, name)
+
+
+def names_total(name: str) -> bool:
+    return bool(re.fullmatch(r"(?i)(grand |sub)?(totale?s?|sum|all|annual)([\W_]*(fleets|gears|catch))?", name))
 
 
 def names_percent(name: str) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from bsp_cli.formats.numbers import is_missing
 from bsp_cli.formats.ranges import brief_list
-from bsp_cli.formats.tables.names import labels
+from bsp_cli.formats.tables.names import folded, labels
 from bsp_cli.formats.tables.rows import is_time
 from bsp_cli.formats.tables.table import Table, as_key
 from bsp_cli.formats.text import shown
@@ -65,8 +65,8 @@ def filled_down(table: Table) -> Table:
 
 def column_holding(table: Table, wanted: list[str]) -> int | None:
     """The column of labels in which all these appear."""
-    folded = {label.strip().casefold() for label in wanted}
-    return next((k for k in label_columns(table) if folded <= {cell.casefold() for cell in distinct(table, k)}), None)
+    chosen = set(map(folded, wanted))
+    return next((k for k in label_columns(table) if chosen <= set(map(folded, distinct(table, k)))), None)
 
 
 def check_labels(table: Table, column: int) -> None:
@@ -81,8 +81,8 @@ def check_labels(table: Table, column: int) -> None:
 
 def rows_labelled(table: Table, column: int, wanted: list[str]) -> Table:
     check_labels(table, column)
-    folded = {label.strip().casefold() for label in wanted}
-    return replace(table, rows=[row for row in table.rows if row.cell(column).casefold() in folded])
+    chosen = set(map(folded, wanted))
+    return replace(table, rows=[row for row in table.rows if folded(row.cell(column)) in chosen])
 
 
 def stock_columns(table: Table) -> list[int]:

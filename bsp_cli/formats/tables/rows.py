@@ -69,6 +69,8 @@ def _is_data(row: Row, below_header: bool) -> bool:
     words = sum(bool(re.search(r"[^\W\d]{2}|^[^\W\d]\d?\d?$", cell)) and not is_number(cell) for cell in filled)
     if is_number(filled[0]):
         return not (words == len(filled) - 1 > 1 and (spaced or not below_header))
+    if is_time(filled[0]) and numbers and not spaced:
+        return True
     if len(filled) > 1 and not words and all(re.search(r"\d", cell) for cell in filled):
         return True
     if spaced:
@@ -131,6 +133,14 @@ def _margin(rows: list[Row]) -> int:
     return min(next((k for k, cell in enumerate(row.cells) if cell), 0) for row in rows)
 
 
+def _is_like(row: Row, below: Row) -> bool:
+    """Whether a row that passed for a title has a time just where the data have theirs."""
+    cells = text_cells(row.text, below.separator) if row.text else row.cells
+    times = [own for own, other in zip(cells, below.cells, strict=False) if is_time(own) and is_time(other)]
+    valued = not all(map(is_number, times)) or sum(map(is_number, cells)) > len(times)
+    return bool(times) and valued and len(cells) >= len(below.cells) > 1 and not row.is_comment
+
+
 def _first_row_of_data(rows: list[Row]) -> int:
     """Numbers above the header, such as a count of the years, are passed over unless they could be a year's values."""
     start = 0
@@ -145,6 +155,8 @@ def _first_row_of_data(rows: list[Row]) -> int:
     while start < len(rows) and not _is_data(rows[start], below_header):
         below_header = below_header or _may_be_header(rows[start].cells)
         start += 1
+    while 0 < start < len(rows) and _is_like(rows[start - 1], rows[start]):
+        start -= 1
     return start
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from bsp_cli.formats import limits
 from bsp_cli.formats.numbers import is_missing, is_number
+from bsp_cli.formats.tables.names import names_total
 from bsp_cli.formats.tables.rows import DATE, DAY_FIRST_DATE, QUARTER, YEAR_AND_PART, Row
 from bsp_cli.formats.tables.table import Table
 from bsp_cli.formats.text import shown
@@ -87,6 +88,9 @@ def _not_numbers(table: Table, cells: dict[int, str]) -> dict[int, When]:
 
 
 def _decimal(table: Table, cell: str, line: int) -> When | None:
+    if names_total(cell):
+        table.mistakes.add(line, "year", f"{shown(cell)} is not a year. Remove this row, or start it with #.")
+        return None
     if not re.fullmatch(r"\d{4}[.,]\d*[1-9]\d*", cell) or not limits.FIRST_YEAR <= int(cell[:4]) <= limits.LAST_YEAR:
         year = table.numbers.year(cell, line)
         return None if year is None else When(year)
