@@ -55,7 +55,8 @@ def fit(
         cvs: The CVs of those values, as fractions, in columns of the same names. Only some variances use them.
         priors: Such as `{"r": {"distribution": "lognormal", "median": 0.3, "log_sd": 0.5}, "alpha": 0.9}`.
         model: Such as `{"curve": "fox", "process_error": True}`.
-        series: By column of `indices`, its `timing`, `years`, `sigma` and `q`, as under [[index]].
+        series: By column of `indices`, its `timing`, `month`, `years`, `effort`, `cv_percent`, `sigma` and `q`, as
+            under [[index]].
         sampler: How to sample a model that has no process error. The default needs no tuning.
         projections: The policies that the result projects and reports, such as `{"quotas": [0, 500]}`.
         title: For the report.

@@ -109,7 +109,8 @@ class Frames(Data):
         points = {year: Point(0, value, cvs.get(year, math.nan)) for year, value in values.items() if value > 0}
         if isinstance(section.content.get("month"), str):
             section.refuse("month", "write a month from 1 to 12.")
-        return Cpue([Series(name, points, heading=name)], Mistakes("indices"), self._warnings), Spread.CV
+        series = [Series(name, points, heading=name)]
+        return Cpue(series, Mistakes("indices"), self._warnings, cv_source="put it in cvs"), Spread.CV
 
     def screen(self, named: Container[str]) -> None:
         """Refuse a column that does not look like an index, unless the user named it."""

@@ -1,4 +1,4 @@
-"""What a run takes for granted, which `run`, the report and a Python result all open with."""
+"""What a run takes for granted, as `run`, the report and a Python result all state it."""
 
 import math
 

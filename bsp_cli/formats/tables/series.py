@@ -61,6 +61,7 @@ class Cpue:
     mistakes: Mistakes
     warnings: InputWarnings
     keyed: bool = True
+    cv_source: str = "under a header, name its column with cv_column, se_column or log_se_column"
 
     def _first_line(self, series: Series, years: list[int] | None = None) -> int | None:
         return min((series.points[year].line for year in years or series.points), default=None)
@@ -92,10 +93,10 @@ class Cpue:
 
         # Under cv-plus, a CV of 1 would swamp the sigma that is added to it.
         unknown = "0 where none is known" if weighting.allows_cv(0) else "the series' usual CV where none is known"
-        where = "name its column with cv_column, se_column or log_se_column" if self.keyed else "name its column 'cv'"
+        where = self.cv_source if self.keyed else "under a header, name its column 'cv'"
         method = f'variance = "{weighting.name}"' if self.keyed else "this weighting method (iwted)"
         needs = "one of zero or more" if weighting.allows_cv(0) else "one above zero"
-        fix = f", and {method} needs {needs}. Give the CV ({unknown}; under a header, {where}), or choose a method "
+        fix = f", and {method} needs {needs}. Give the CV ({unknown}; {where}), or choose a method "
         for missing, problem in ((True, "has no CV in {}"), (False, "has too small a CV in {}")):
             found = [(one, years_where(index, missing)) for one, index in zip(self.series, indices, strict=True)]
             self._refuse_in_years(found, "CV", problem, fix + "that uses none.")

@@ -41,13 +41,17 @@ class _Objection(NamedTuple):
 def _as_they_are(series: Series, weighting: Weighting, keyed: bool) -> _Objection | None:
     of_errors = role_of(series.cv_heading) in (Role.SE, Role.LOG_SE)
     large, proportional = _usual(series) > LARGEST_USUAL_CV, grows_with(_given(series), series.values)
-    key = "se_file in place of cv_file" if series.cv_file else f"se_column = {as_key(series.cv_heading or 'se')}"
+    errors = "divide each by its index"
+    if series.cv_heading or series.cv_file:
+        errors = (
+            "write se_file in place of cv_file" if series.cv_file else f"write se_column = {as_key(series.cv_heading)}"
+        )
     insist = "If they are CVs as they stand, add cv_percent = false."
     if proportional or (large and of_errors):
-        fix = f"For those, write {key}. {insist}" if keyed else "If they are, divide each by its CPUE."
+        fix = f"For those, {errors}. {insist}" if keyed else "If they are, divide each by its CPUE."
         return _Objection(f"look like standard errors on the index's own scale, not CVs. {fix}", large or of_errors)
     if large:
-        fix = f"Add cv_percent = true if they are, or write {key} if they are standard errors. {insist}"
+        fix = f"Add cv_percent = true if they are, or {errors} if they are standard errors. {insist}"
         problem = "look like percentages, and CVs are read as fractions: 0.25 is 25%"
         scale_matters = weighting.cv_role == "fixed part"
         return _Objection(f"{problem}. {fix if keyed else 'If they are, divide them by 100.'}", scale_matters)
