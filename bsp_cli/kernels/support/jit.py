@@ -1,20 +1,16 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled."""
 
-import functools
-import hashlib
 import logging
-import os
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
 from numba.extending import register_jitable
 
 from bsp_cli.kernels.support import shortcuts
+from bsp_cli.kernels.support.cache import cache_folder, cached_files, keep_in
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,37 +27,13 @@ _OPTIONS: dict[str, Any] = {
 _KERNELS: list[Any] = []
 
 
-def _source_digest() -> str:
-    """numba's own check misses an edit to a callee in another file."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.parent.rglob("*.py")))
-    return hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
-
-
-@functools.cache
-def _cache_folder() -> str | None:
-    name = _source_digest()
-    for base in filter(None, [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("bsp", False)]):
-        folder = Path(base, name)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return str(folder)
-    return None
-
-
 def kernel(function: Function, variant: str = "") -> Function:
     """Compile a function that Python calls. Call it with one set of types only: numba's cache is safe
     between processes only while a function has a single signature."""
     compiled = numba.njit(**_OPTIONS, **shortcuts.KERNEL_OPTIONS)(function)
     _KERNELS.append(compiled)
-    if (folder := _cache_folder()) and not numba.config.DISABLE_JIT:
-        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(Path(folder, variant))
-        try:
-            shortcuts.enable_caching(compiled)
-        finally:
-            numba.config.CACHE_DIR = before
+    if (folder := cache_folder()) and not numba.config.DISABLE_JIT:
+        keep_in(folder / variant, compiled)
     return cast(Function, compiled)
 
 
@@ -73,7 +45,7 @@ def by_time(function: Function) -> dict[bool | None, Function]:
 def cache_lacking(compiled: Any) -> Path | None:
     """The folder where a kernel will be kept, unless it is there already or cannot be kept."""
     folder = None if numba.config.DISABLE_JIT or compiled.signatures else compiled.stats.cache_path
-    return Path(folder) if folder and not any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc")) else None
+    return Path(folder) if folder and not any(path.suffix == ".nbc" for path in cached_files(compiled)) else None
 
 
 def helper(function: Function) -> Function:
@@ -97,7 +69,7 @@ class _CompileNotice(event.Listener):
         self.said = True
         logging.getLogger(__name__).info(
             "Compiling for this computer. This takes some seconds, the first time only."
-            if _cache_folder()
+            if cache_folder()
             else "Compiling. To do this once only, set NUMBA_CACHE_DIR to a folder that you can write to."
         )
 
