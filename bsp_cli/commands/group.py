@@ -24,6 +24,12 @@ class _Group(click.Group):
             raise
         except OSError as error:
             click.echo(f"Error: {error.filename or 'a file'}: {error.strerror}. Check it, and try again.", err=True)
+        except EOFError as error:  # click would take it for Ctrl-D at a prompt, and say only "Aborted!".
+            click.echo(
+                f"Error: a file ended too soon ({str(error) or 'no more is known'}), so it is probably damaged. Check "
+                "that the run's input files open, and make its results afresh with `bsp run`.",
+                err=True,
+            )
         except KeyboardInterrupt:
             click.echo("\nInterrupted. Results that were finished are whole.", err=True)
             ctx.exit(INTERRUPTED)

@@ -1,6 +1,7 @@
 """Notes, warnings, progress bars and Ctrl-C, all on standard error."""
 
 import logging
+import shutil
 import signal
 import sys
 import threading
@@ -12,13 +13,22 @@ import click
 from bsp_cli.inference.progress import Watcher
 
 _BAR_STEPS = 200
+# With its label and figures, a bar stays short of a console's 80th column, where the line would wrap.
+_BAR_WIDTH, _LINE_WIDTH = 30, 79
+
+
+def _wipe() -> str:
+    """Clears any bar from the line."""
+    width = min(_LINE_WIDTH, shutil.get_terminal_size().columns - 1)
+    return f"\r{' ' * width}\r" if sys.stderr.isatty() else ""
 
 
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        wipe = "\r\x1b[K" if sys.stderr.isatty() else ""  # Clears any bar from the line.
         start = click.style("Warning: ", fg="yellow") if record.levelno >= logging.WARNING else ""
-        click.echo(wipe + start + record.getMessage(), err=True)
+        # The classic Windows console shows escape codes as they are, and click 8.5 no longer translates them.
+        color = False if sys.platform == "win32" else None
+        click.echo(_wipe() + start + record.getMessage(), err=True, color=color)
 
 
 def show_logs() -> None:
@@ -33,7 +43,7 @@ class Terminal(Watcher):
         if not sys.stderr.isatty():
             yield lambda done: None
             return
-        with click.progressbar(length=_BAR_STEPS, label=f"{label:<24}", file=sys.stderr) as bar:
+        with click.progressbar(length=_BAR_STEPS, label=f"{label:<24}", width=_BAR_WIDTH, file=sys.stderr) as bar:
             yield lambda done: bar.update(max(int(_BAR_STEPS * min(done / length, 1)) - bar.pos, 0))
             bar.update(_BAR_STEPS - bar.pos)
 
