@@ -58,3 +58,11 @@ def two_parameters():
     """A model with only K and r estimated, and its posterior by quadrature."""
     model = made_up.with_only(made_up.assessment(), "K", "r")
     return model, made_up.by_quadrature(model)
+
+
+@pytest.fixture(autouse=True)
+def pauses(monkeypatch):
+    """The seconds that were to be spent waiting for held files."""
+    asked = []
+    monkeypatch.setattr("bsp_cli.formats.retrying.sleep", asked.append)
+    return asked

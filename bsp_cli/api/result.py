@@ -21,6 +21,7 @@ from bsp_cli.errors import ConvergenceWarning, InputError
 from bsp_cli.formats.legacy.decision_files import KOBE_LABELS, outcome_labels, policy_name
 from bsp_cli.formats.plain_text import figure
 from bsp_cli.formats.results.summary import summary_content
+from bsp_cli.formats.retrying import retried
 from bsp_cli.formats.run import Run
 from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.progress import Watcher
@@ -215,7 +216,7 @@ class FitResult:
         page = page_and_figures(self._content, Watcher())[0]
         with writing(str(target)):
             target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(page)
+            retried(target.write_bytes, page)
         return target
 
     def to_arviz(self) -> Any:

@@ -10,6 +10,7 @@ from enum import StrEnum
 from bsp_cli import __version__
 from bsp_cli.batch.axes import MOST_RUNS
 from bsp_cli.errors import InputError
+from bsp_cli.formats.retrying import retried
 from bsp_cli.formats.text import Source
 from bsp_cli.workspace.folder import StoredRun, folded
 from bsp_cli.workspace.transaction import Transaction, locked, writing
@@ -70,7 +71,7 @@ class Store:
         self._source = run.outputs("sweep", "jsonl")
         self.found: dict[str, Outcome] = {}
         lines: dict[str, bytes] = {}
-        for line in self._source.path.read_bytes().splitlines() if self._source.path.is_file() else ():
+        for line in retried(self._source.path.read_bytes).splitlines() if self._source.path.is_file() else ():
             if entry := self._entry(line):
                 lines[entry[0]] = line
                 if entry[0] in wanted:
@@ -94,5 +95,5 @@ class Store:
         """A failure is not kept for next time, since its cause may pass."""
         self.found[key] = outcome
         if outcome.state is not FitStatus.FAILED:
-            with writing(self._source.name), self._source.path.open("ab") as file:
+            with writing(self._source.name), retried(self._source.path.open, "ab") as file:
                 file.write(_line(key, outcome))

@@ -9,7 +9,7 @@ from bsp_cli.batch.on_dask import cluster_at
 from bsp_cli.batch.plan import Plan, plan_of
 from bsp_cli.batch.processes import Lost, Runner, in_processes
 from bsp_cli.batch.store import FitStatus, Outcome, Store, key_of, one_sweep
-from bsp_cli.batch.table import PICTURES, Row, write_sweep
+from bsp_cli.batch.table import PICTURES, Row, refuse_held_targets, write_sweep
 from bsp_cli.batch.worker import outcome_of
 from bsp_cli.inference.importance import thread_count
 from bsp_cli.inference.progress import Watcher
@@ -81,6 +81,7 @@ def _is_flat(run: StoredRun) -> bool:
 
 def sweep(base: StoredRun, options: SweepOptions, watcher: Watcher) -> SweepResult:
     """Every run takes the same seed, so its numbers depend neither on its place nor on who fits it."""
+    refuse_held_targets(base)
     with options.runner() as runner:
         plan = plan_of(base, options.varied, options.one_at_a_time, watcher)
         if all(_is_flat(one.run) for one in plan.combinations if one.run):

@@ -12,6 +12,7 @@ from bsp_cli.formats.text import Source
 from bsp_cli.formats.writing import Rows, comma_separated
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.held_files import refuse_held
 
 FORMAT = 1
 PICTURES = ("png", "pdf")
@@ -72,6 +73,10 @@ def _tidy(keys: Sequence[str], rows: Sequence[Row]) -> Rows:
 
 def _targets(run: StoredRun) -> list[Source]:
     return [run.outputs("sweep", "csv"), run.outputs("sweep.tidy"), *(run.outputs("sweep", kind) for kind in PICTURES)]
+
+
+def refuse_held_targets(run: StoredRun) -> None:
+    refuse_held([*_targets(run), run.outputs("sweep", "jsonl")])
 
 
 def check_targets(run: StoredRun, inputs: Iterable[Source]) -> None:

@@ -16,6 +16,7 @@ from bsp_cli.recruitment.fit import CurveFit, Ranked
 from bsp_cli.recruitment.fit_warnings import warnings_of
 from bsp_cli.recruitment.residuals import chance_autocorrelation
 from bsp_cli.workspace.folder import Folder, folded
+from bsp_cli.workspace.held_files import refuse_held
 from bsp_cli.workspace.transaction import Transaction, locked
 
 FORMAT = 1
@@ -104,7 +105,7 @@ def _plot_rows(data: RecruitData, results: list[Ranked]) -> Rows:
 
 
 class RecruitOutputs:
-    """Made before the fits, so that a name which cannot be used is refused at once."""
+    """Made before the fits, so that a name which cannot be used, or a file that is held, is refused at once."""
 
     def __init__(self, folder: Folder, data: Source, priors: list[Source]) -> None:
         self._folder, self._name = folder, data.path.stem
@@ -114,6 +115,7 @@ class RecruitOutputs:
         for target in self._targets.values():
             if target.path.exists() and any(target.path.samefile(one.path) for one in (data, *priors)):
                 raise InputError(f"{target.name}: is an input, and a result would overwrite it. Rename it.")
+        refuse_held(self._targets.values())
 
     def write(self, data: RecruitData, results: list[Ranked], seed: int, pictures: dict[str, bytes]) -> list[str]:
         contents = pictures | {

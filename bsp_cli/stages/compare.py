@@ -9,7 +9,7 @@ from bsp_cli.formats import limits
 from bsp_cli.formats.results.comparison import comparison_files
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.workspace.folder import StoredRun
-from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.records import Results, exclusive, refuse_held_results
 from bsp_cli.workspace.staleness import Staleness
 from bsp_cli.workspace.stored import stored_fit
 
@@ -48,11 +48,12 @@ def compare(runs: Sequence[StoredRun]) -> CompareResult:
     label, times = Counter(run.label.casefold() for run in runs).most_common(1)[0]
     if times > 1:
         raise InputError(f"Two of the runs have the label {label}, and share its results. Give each its own label.")
+    sources = tuple(source for run in runs for source in run.sources)
+    whole = replace(runs[0].relabelled(_joint_label(runs)), sources=sources)
+    refuse_held_results(whole, "compare")
     contenders, verdicts, digests = zip(*map(_read, runs), strict=True)
     found = comparison_of(list(contenders), runs[0].projections)
     found = replace(found, notes=found.notes + _notes(runs, found))
-    sources = tuple(source for run in runs for source in run.sources)
-    whole = replace(runs[0].relabelled(_joint_label(runs)), sources=sources)
     with exclusive(whole), Results(whole, "compare") as results:
         for kind, data in comparison_files(found, runs, verdicts).items():
             results.write(whole.outputs(kind), data)

@@ -19,7 +19,9 @@ from bsp_cli.stages.sir import fit_and_save
 from bsp_cli.stages.subsample import subsample
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.loading import load_aloud
-from bsp_cli.workspace.records import exclusive
+from bsp_cli.workspace.records import exclusive, refuse_held_results
+
+_STAGES = ("mode", "hessian", "sample", "hist", "subsample", "project", "report")
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,19 @@ def whole_run(
 ) -> RunResult:
     """Every stage writes its files from the one fit. One that fails its checks is carried through, and marked."""
     check_target(run, target)
+    with_projections = bool(target or run.projections.asks_anything)
+    skipped = {
+        "mode": run.assessment.needs_mcmc,
+        "hessian": run.assessment.needs_mcmc,
+        "project": not with_projections,
+        "report": not with_report,
+    }
     with exclusive(run):
+        refuse_held_results(run, *(stage for stage in _STAGES if not skipped.get(stage)))
         fit = _fitted(run, options, watcher)
         summary = hist(run, fit)
         subsample(run, fit)
-        projected = project(run, watcher, target, fit) if target or run.projections.asks_anything else None
+        projected = project(run, watcher, target, fit) if with_projections else None
         return RunResult(fit, summary, projected, report(run, watcher, fit) if with_report else None)
 
 

@@ -56,6 +56,18 @@ _NAMES = {
     "lock": "output/.{label}.lock",
     "journal": "output/.{label}.journal",
 }
+# The kinds of file that each stage may write, apart from those that come in numbers: ci files and figures.
+KINDS_WRITTEN = {
+    "mode": ("param", "sigq", "cpue", "wt", "dev", "bio", "priors"),
+    "hessian": ("cov", "hess"),
+    "sample": ("sim.rn", "sim.bio", "sim.dat", "sim.mwt", "draws", "chains", "mcmc", "deviations"),
+    "hist": ("hist", "summary"),
+    "subsample": ("spec",),
+    "project": ("dec1", "dec2", "proj", "kobe", "quota"),
+    "diagnose": ("diagnostics", "checklist"),
+    "compare": ("compare", "compare table", "compare decisions"),
+    "report": ("report",),
+}
 
 
 def folded(name: str) -> str:

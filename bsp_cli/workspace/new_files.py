@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from bsp_cli.errors import InputError
+from bsp_cli.formats.retrying import retried
 from bsp_cli.formats.text import Source
 from bsp_cli.workspace.folder import Folder
 from bsp_cli.workspace.transaction import Transaction, locked, writing
@@ -50,7 +51,7 @@ def copy_template(target: Path) -> list[str]:
         for name, data in files.items():
             (target / name).parent.mkdir(parents=True, exist_ok=True)
             if not (target / name).exists():
-                (target / name).write_bytes(data)
+                retried((target / name).write_bytes, data)
         for name in ("output", "decis"):
             (target / name).mkdir(exist_ok=True)
     return list(files)

@@ -12,7 +12,8 @@ from bsp_cli.formats.text import Source, read_bytes
 from bsp_cli.formats.writing import strict_json
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.workspace.fingerprints import fingerprints
-from bsp_cli.workspace.folder import RECORDS, StoredRun, folded
+from bsp_cli.workspace.folder import KINDS_WRITTEN, RECORDS, StoredRun, folded
+from bsp_cli.workspace.held_files import refuse_held
 from bsp_cli.workspace.transaction import Transaction, digest_of, locked
 
 FORMAT = 1
@@ -81,12 +82,40 @@ def _records_of_other_runs(run: StoredRun) -> Iterator[StageRecord]:
                 yield record
 
 
+def _last_written(run: StoredRun, stage: str) -> dict[Source, str]:
+    """The digests of the files in a stage's record, less any that it has no business to remove."""
+    try:
+        record = read_record(record_file(run, stage))
+    except UnreadableRecord:
+        return {}
+    files = {run.folder.locate(name): digest for name, digest in record.files.items()} if record else {}
+    return {source: digest for source, digest in files.items() if run.outputs.is_usual(source)}
+
+
+def _targets(run: StoredRun, stage: str) -> list[Source]:
+    """What a stage may replace or remove."""
+    targets = [*map(run.outputs, KINDS_WRITTEN[stage]), *_last_written(run, stage), record_file(run, stage)]
+    if stage == "mode" and run.echo and not _is_input(run, run.outputs("inputcheck")):
+        targets.append(run.outputs("inputcheck"))
+    if stage == "project" and run.projections.interval:
+        targets += [run.outputs("ci", place + 1) for place in range(len(run.projections.policies))]
+    return targets
+
+
+def refuse_held_results(run: StoredRun, *stages: str) -> None:
+    refuse_held(target for stage in stages for target in _targets(run, stage))
+
+
 class Results(Transaction):
-    """A stage's new files. They may overwrite neither an input nor another run's result."""
+    """A stage's new files. They may overwrite neither an input nor another run's result.
+
+    Make it before the computing, since it refuses to start while another program holds an old one.
+    """
 
     def __init__(self, run: StoredRun, stage: str) -> None:
         super().__init__(run.folder, run.outputs("journal"))
-        self._run, self._record_file = run, record_file(run, stage)
+        refuse_held_results(run, stage)
+        self._run, self._stage = run, stage
         self._others = {
             folded(name): (record.label, digest)
             for record in _records_of_other_runs(run)
@@ -108,20 +137,11 @@ class Results(Transaction):
 
     def _obsolete(self, written: Iterable[str]) -> tuple[Source, ...]:
         """What this stage wrote last time and does not now, unless someone has changed it since."""
-        try:
-            before = read_record(self._record_file)
-        except UnreadableRecord:
-            before = None
         kept = {folded(name) for name in written}
-        left = [
-            (self._run.folder.locate(name), digest)
-            for name, digest in (before.files.items() if before else ())
-            if folded(name) not in kept
-        ]
         return tuple(
             source
-            for source, digest in left
-            if self._run.outputs.is_usual(source) and digest_of(source) == digest and not _is_input(self._run, source)
+            for source, digest in _last_written(self._run, self._stage).items()
+            if folded(source.name) not in kept and digest_of(source) == digest and not _is_input(self._run, source)
         )
 
     def finish(self, command: str, parts: Iterable[str], upstream: Upstream, **details: Any) -> list[str]:
@@ -129,7 +149,7 @@ class Results(Transaction):
         current, files = fingerprints(self._run), {file.target.name: str(file.digest) for file in self.files}
         inputs = {part: current[part] for part in parts}
         record = StageRecord(FORMAT, __version__, command, self._run.label, inputs, upstream, files, **details)
-        self.write(self._record_file, strict_json(_as_stored(record)))
+        self.write(record_file(self._run, self._stage), strict_json(_as_stored(record)))
         self.commit(self._obsolete(files))
         return list(files)
 

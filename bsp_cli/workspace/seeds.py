@@ -11,10 +11,12 @@ from bsp_cli import __version__
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.formats import limits
 from bsp_cli.formats.numbers import Numbers
+from bsp_cli.formats.retrying import retried
 from bsp_cli.formats.text import Source, decode, read_bytes
 from bsp_cli.formats.writing import strict_json
 from bsp_cli.model.settings import DEFAULT_COUNT, DEFAULT_SEED
 from bsp_cli.workspace.folder import SEEDS, SEEDS_RECORD, Folder
+from bsp_cli.workspace.held_files import refuse_held
 from bsp_cli.workspace.transaction import Transaction, digest_of, locked
 
 if TYPE_CHECKING:
@@ -30,7 +32,7 @@ _FIX = "Run `bsp genran` to make the file afresh."
 def seed_fingerprint(folder: Folder) -> str | None:
     """Of the first seeds only, so that a longer run of the same seeds makes nothing stale."""
     try:
-        with folder.locate(SEEDS).path.open("rb") as file:
+        with retried(folder.locate(SEEDS).path.open, "rb") as file:
             return hashlib.sha256(b" ".join(file.read(20_000).split()[:100])).hexdigest()[:24]
     except OSError:
         return None
@@ -45,6 +47,7 @@ def write_seeds(folder: Folder, seed: int, count: int) -> Source:
     from bsp_cli.model.random import distinct_seeds
 
     with seeds_locked(folder), Transaction(folder, folder.locate(_JOURNAL)) as files:
+        refuse_held(map(folder.locate, (SEEDS, SEEDS_RECORD)))
         file = files.open(folder.locate(SEEDS))
         for first in range(0, count, _CHUNK):
             file.write(formatted([distinct_seeds(seed, first, min(first + _CHUNK, count))], [15]))
@@ -102,7 +105,7 @@ def _made_again(folder: Folder, most: int | None) -> "Array | None":
     if not record or record.digest != digest_of(source) or not 0 < record.count_written <= limits.SEEDS:
         return None
     seed, count = record.seed, record.count_written
-    with suppress(ValueError), source.path.open("rb") as file:  # The record itself may have been edited.
+    with suppress(ValueError), retried(source.path.open, "rb") as file:  # The record itself may have been edited.
         first = float(file.readline())
         file.seek(max(file.seek(0, 2) - 40, 0))
         last = float(file.read().split()[-1])

@@ -19,6 +19,7 @@ from typing import Self
 import filelock
 
 from bsp_cli.errors import InputError
+from bsp_cli.formats.retrying import retried
 from bsp_cli.formats.text import Source
 from bsp_cli.workspace.folder import Folder
 
@@ -38,9 +39,10 @@ def _old(path: Path) -> Path:
 def _remove(path: Path) -> None:
     try:
         path.unlink(missing_ok=True)
-    except PermissionError:  # Windows keeps a read-only file, such as one that came from a CD.
-        path.chmod(stat.S_IREAD | stat.S_IWRITE)
-        path.unlink()
+    except OSError:
+        with suppress(OSError):  # Windows keeps a read-only file, such as one that came from a CD.
+            path.chmod(path.stat().st_mode | stat.S_IWRITE)
+        retried(path.unlink, missing_ok=True)
 
 
 @contextmanager
@@ -72,7 +74,7 @@ class Digest:
 def digest_of(source: Source) -> str | None:
     digest = Digest(source.path)
     try:
-        with source.path.open("rb") as file:
+        with retried(source.path.open, "rb") as file:
             while chunk := file.read(1 << 20):
                 digest.update(chunk)
     except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
@@ -89,8 +91,8 @@ class NewFile:
             if target.path.is_dir():
                 raise IsADirectoryError(errno.EISDIR, "a folder has that name")
             target.path.parent.mkdir(parents=True, exist_ok=True)
-            _new(target.path).unlink(missing_ok=True)
-            self._file = _new(target.path).open("wb")
+            _remove(_new(target.path))
+            self._file = retried(_new(target.path).open, "wb")
 
     def write(self, data: bytes) -> int:
         self.digest.update(bytes(data))
@@ -111,7 +113,7 @@ def recover(folder: Folder, journal: Source) -> None:
     if not journal.path.exists():
         return
     try:
-        targets = json.loads(journal.path.read_bytes())["existed"].items()
+        targets = json.loads(retried(journal.path.read_bytes))["existed"].items()
     except (ValueError, KeyError, TypeError, AttributeError):
         targets = []  # Cut short itself, so no file had moved yet.
     for name, existed in targets:
@@ -120,12 +122,12 @@ def recover(folder: Folder, journal: Source) -> None:
             continue
         with writing(name):
             if _old(path).exists():
-                _old(path).replace(path)
+                retried(_old(path).replace, path)
             elif not existed:
-                path.unlink(missing_ok=True)
-            _new(path).unlink(missing_ok=True)
+                _remove(path)
+            _remove(_new(path))
     with writing(journal.name):
-        journal.path.unlink()
+        _remove(journal.path)
 
 
 class Transaction:
@@ -143,7 +145,7 @@ class Transaction:
             with suppress(InputError):
                 file.close()
             with suppress(OSError):
-                _new(file.target.path).unlink(missing_ok=True)
+                _remove(_new(file.target.path))
 
     def check(self, target: Source) -> None:
         """A place to refuse a target."""
@@ -168,15 +170,15 @@ class Transaction:
                 _remove(_old(target.path))
         try:
             with writing(self._journal.name):
-                self._journal.path.write_text(json.dumps({"format": _JOURNAL_FORMAT, "existed": existed}))
+                retried(self._journal.path.write_text, json.dumps({"format": _JOURNAL_FORMAT, "existed": existed}))
             for target in targets:
                 with writing(target.name):
                     if existed[target.name]:
-                        target.path.replace(_old(target.path))
+                        retried(target.path.replace, _old(target.path))
                     if target not in obsolete:
-                        _new(target.path).replace(target.path)
+                        retried(_new(target.path).replace, target.path)
             with writing(self._journal.name):
-                self._journal.path.unlink()
+                _remove(self._journal.path)
         finally:
             recover(self._folder, self._journal)
         for target in targets:
