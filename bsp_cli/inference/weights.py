@@ -108,16 +108,20 @@ def heaviest(log_weights: Array, count: int) -> Array:
 def pareto_k(heaviest_log_weights: Array, count: int) -> float | None:
     """The shape of the weights' tail (Vehtari et al. 2024), by the fit of Zhang and Stephens (2009).
 
-    None where there is no tail to fit. Written out, since importing arviz-stats takes longer than a whole run.
+    None where there is no tail to fit, and infinite where it is a few weights that dwarf the rest. Written out, since
+    importing arviz-stats takes longer than a whole run.
     """
     top = np.sort(heaviest_log_weights)[-tail_length(count) - 1 :]
-    excess = np.exp(top[1:] - top[-1]) - np.exp(top[0] - top[-1])
-    excess = excess[excess > 0]
+    if not math.isfinite(top[-1]):
+        return math.inf
+    relative = np.exp(top - top[-1])
+    # A weight that underflows beside the largest is still part of the tail.
+    excess = np.maximum(relative - relative[0], 1e-300)[top > top[0]]
     size = len(excess)
     if size < 5 or np.ptp(top) < 1e-9:
-        return None
+        return math.inf if excess.sum() > len(top) * relative[0] else None
     points = 30 + int(math.sqrt(size))
-    quartile = max(excess[int(size / 4 + 0.5) - 1], 1e-300)
+    quartile = excess[int(size / 4 + 0.5) - 1]
     thetas = 1 / excess[-1] + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (3 * quartile)
     shapes = np.array([np.log1p(-theta * excess).mean() for theta in thetas])
     profile = size * (np.log(-thetas / shapes) - shapes - 1)

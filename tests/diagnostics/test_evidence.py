@@ -16,7 +16,7 @@ from bsp_cli.diagnostics.marginal_likelihood import Estimated, log_marginal_like
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.criteria import dic_of, leave_one_out
 from bsp_cli.inference.importance import weighted_draws
-from bsp_cli.model.observations import errors_of
+from bsp_cli.model.observations import Errors, errors_of
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, JointPrior, Prior, lognormal_by_median
 from bsp_cli.model.random import distinct_seeds
@@ -109,3 +109,14 @@ def test_criteria_of_a_known_stock_are_those_of_a_normal_mean():
     inverse = np.exp(-errors.log_density)
     error = inverse.std(axis=1) / inverse.mean(axis=1) / math.sqrt(count)
     assert (np.abs(leave_one_out(errors).by_point - np.concatenate(exact)) < Z * error).all()
+
+
+@pytest.mark.parametrize(
+    ("residual", "copies", "spread", "unreliable"),
+    [(100, 1, 0.3, 1), (100, 4, 0.3, 1), (100, 8, 0.3, 1), (10, 1, 0, 1), (0.5, 1, 0, 0), (0, 1, 0, 0), (0, 1, 0.3, 0)],
+)
+def test_a_point_that_one_draw_decides_is_unreliable(residual, copies, spread, unreliable):
+    """A draw's weight is exp(residual²/2), and resampling may repeat the draw."""
+    residuals = np.linspace(-spread, spread, 5000)[None]
+    residuals[0, :copies] = residual
+    assert leave_one_out(Errors(residuals, np.ones_like(residuals))).unreliable == unreliable
