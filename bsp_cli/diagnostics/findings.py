@@ -53,7 +53,10 @@ class Trajectory:
 
 @dataclass(frozen=True)
 class Variant:
-    """A fit to part of the data: up to `last_year`, or without the series `left_out`."""
+    """A fit to part of the data: up to `last_year`, or without the series `left_out`.
+
+    One that was not fitted, or that overflowed, has no `trajectory`.
+    """
 
     state: Literal["converged", "not converged", "not fitted"]
     remark: str

@@ -39,7 +39,10 @@ class Refitter:
             fit = refit(model, self._seed, watcher=Watcher(self._stopped))
         except InputError as error:
             return Variant("not fitted", str(error), None), None
-        trajectory, failed = trajectory_of(fit.subsample.draws, fit.history), "; ".join(fit.verdict.failed_checks)
+        failed = "; ".join(fit.verdict.failed_checks)
+        if fit.sampled and fit.sampled.convergence.overflows:  # Its medians would tell only where a double ends.
+            return Variant("not converged", failed, None), None
+        trajectory = trajectory_of(fit.subsample.draws, fit.history)
         return Variant("not converged" if failed else "converged", failed, trajectory), fit.history
 
     def without(self, place: int) -> Variant:

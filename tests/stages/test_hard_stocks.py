@@ -74,7 +74,9 @@ def test_stocks_that_die_of_overshooting_are_warned_of_and_can_be_spared(tmp_pat
 def test_refits_that_overflow_do_not_count(tmp_path):
     bsp = hard_case("overflowing_peels", tmp_path)
     bsp("run", RUN)
-    bsp("diagnose", RUN, status=3)
+    said = bsp("diagnose", RUN, status=3).stdout
+    assert re.search(r"indices to 1994( +-){7} +not converged", said) and not re.search(r"\de[+-]\d\d", said)
     found = bsp.json("output/diagnosticsrun.json")
     assert [peel["state"] for peel in found["peels"]] == ["converged"] * 3 + ["not converged"] * 2
     assert "too large to compute" in found["peels"][-1]["remark"] and max(map(abs, found["mohns_rho"].values())) < 1
+    assert [peel["trajectory"] for peel in found["peels"][3:]] == [None, None]
