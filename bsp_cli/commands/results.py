@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from bsp_cli.formats.legacy.decision_files import indicator_labels, policy_name, quota_sentence
 from bsp_cli.formats.legacy.sample_files import unlogged
@@ -66,6 +66,11 @@ def _convergence(verdict: Verdict, moments: RunningMoments, checks: ChainChecks 
     )
 
 
+def _with_errors(rows: list[list[str]], verdict: Verdict) -> str:
+    """The last column holds the Monte Carlo errors, and is left off where there are none."""
+    return table(rows if verdict.is_random else [row[:-1] for row in rows])
+
+
 def _original_diagnostics(result: SampleResult) -> str:
     moments, tried = result.sampled.moments, result.sampled.tried
     weights, posterior, importance, top = (
@@ -103,7 +108,7 @@ def of_sample(run: StoredRun, result: SampleResult) -> str:
         [
             _original_diagnostics(result),
             "",
-            table(rows),
+            _with_errors(rows, result.verdict),
             "",
             _convergence(result.verdict, result.sampled.moments),
             wrote(result.files),
@@ -123,7 +128,8 @@ def of_mcmc(run: StoredRun, fit: Fit, files: list[str]) -> str:
     return "\n".join([table(rows), "", _convergence(fit.verdict, summary.moments, checks), wrote(files)])
 
 
-def _status(run: StoredRun, summary: dict[str, Any], names: list[str]) -> str:
+def _status(run: StoredRun, result: HistResult, names: list[str]) -> str:
+    summary = result.summary
     posterior, year, units = summary["posterior"], summary["last_year"], f", in {run.units}" if run.units else ""
     below, above = summary["status"]["P(Bcur<Bmsy)"], summary["status"]["P(Fcur>Fmsy)"]
     rows = [["", "mean", "median", "2.5%", "97.5%", "Monte Carlo error"]]
@@ -131,14 +137,14 @@ def _status(run: StoredRun, summary: dict[str, Any], names: list[str]) -> str:
         figures = (figure(posterior[name][key]) for key in ("mean", "median", "q2.5", "q97.5"))
         rows.append([run.assessment.display_name(name), *figures, figure(posterior[name]["mcse"], 2)])
     return (
-        f"Stock status at the end of {year}{units}\n{table(rows)}\n"
+        f"Stock status at the end of {year}{units}\n{_with_errors(rows, result.verdict)}\n"
         f"The chance that biomass is below Bmsy is {below:.1%}, and that F in {year} was above Fmsy, {above:.1%}."
     )
 
 
 def of_hist(run: StoredRun, result: HistResult) -> str:
     names = [*HEADLINE, *(p.name for p in run.assessment.estimated if p.name in result.summary["posterior"])]
-    return f"{_status(run, result.summary, list(dict.fromkeys(names)))}\n{wrote(result.files)}"
+    return f"{_status(run, result, list(dict.fromkeys(names)))}\n{wrote(result.files)}"
 
 
 def of_subsample(result: SubsampleResult) -> str:
@@ -187,7 +193,7 @@ def of_run(run: StoredRun, result: RunResult) -> str:
     places.append(["Chains" if by_chains else "Fit at the mode", ", ".join(run.outputs(kind).name for kind in kinds)])
     parts = [
         f"{run.title} (run {run.label})".strip(),
-        _status(run, result.hist.summary, [*HEADLINE, "sigma_process"] if by_chains else [*HEADLINE]),
+        _status(run, result.hist, [*HEADLINE, "sigma_process"] if by_chains else [*HEADLINE]),
         _convergence(result.fit.verdict, result.fit.summary.moments, result.fit.summary.chains),
         _advice(run, result.project) if result.project else "There are no policies, so nothing was projected.",
         f"Files, in {run.folder.root}\n{table(places, left=2)}",

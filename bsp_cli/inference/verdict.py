@@ -81,6 +81,11 @@ class Verdict:
         return replace(self, warnings=[*self.warnings, *more])
 
     @property
+    def is_random(self) -> bool:
+        """A grid is not, and so has no Monte Carlo error."""
+        return self.method != "grid"
+
+    @property
     def is_narrow(self) -> bool:
         """Whether it has the original's fault."""
         return "original" in self.method

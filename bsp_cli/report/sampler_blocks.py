@@ -12,6 +12,7 @@ from bsp_cli.report.parts import Block, Chart, Numbers, Table, rounded
 
 _TRACED = ("K", "r", "MSY", "Bcur/Bmsy", "Fcur/Fmsy", "sigma_process")
 _POINTS = 300
+_GRID_PRECISION = "A grid draws nothing at random. To judge its precision, run it again with more steps (--steps)."
 
 
 def _checks(content: ReportContent) -> Table:
@@ -109,6 +110,6 @@ def sampler_blocks(content: ReportContent) -> list[Block]:
     return [
         f"The sample comes from `bsp {verdict.method}`, and {outcome}.",
         _checks(content),
-        _precision(content),
+        _precision(content) if verdict.is_random else _GRID_PRECISION,
         _trace_chart(content, chains) if chains else _weights_chart(content),
     ]

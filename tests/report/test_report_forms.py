@@ -95,12 +95,13 @@ def test_process_error(bsp):
 
 def test_a_grid_needs_only_a_subsample(bsp):
     inputs = "data/hake/hake.toml"
-    bsp("grid", inputs, "--steps", 40, status=3)
+    said = bsp("grid", inputs, "--steps", 40, status=3).stdout + bsp("hist", inputs, status=3).stdout
     assert "bsp subsample" in bsp("report", inputs, status=2).stderr
     bsp("subsample", inputs, status=3)
     with unsaved():
         bsp("report", inputs, status=3)
     assert ["Seed", "none: a grid needs none"] in Page(bsp, "hake").tables["Files, version and seed"]
+    assert "Monte Carlo error" not in said + Page(bsp, "hake").text and "97.5%" in said
 
 
 def test_a_doubtful_sample_is_marked_everywhere(bsp):
