@@ -104,6 +104,10 @@ def _plot_rows(data: RecruitData, results: list[Ranked]) -> Rows:
         yield from ([*_fit_cells(fit), "curve", "", *map(_cell, row)] for row in zip(*fit.bands, strict=True))
 
 
+def _targets(folder: Folder, name: str) -> dict[str, Source]:
+    return {ending: folder.locate(f"output/recruit_{name}.{ending}") for ending in _ENDINGS}
+
+
 class RecruitOutputs:
     """Made before the fits, so that a name which cannot be used, or a file that is held, is refused at once."""
 
@@ -111,11 +115,24 @@ class RecruitOutputs:
         self._folder, self._name = folder, data.path.stem
         if problem := label_problem(self._name):
             raise InputError(f"{data.name}: rename this file. {problem}")
-        self._targets = {ending: folder.locate(f"output/recruit_{self._name}.{ending}") for ending in _ENDINGS}
+        self._targets = _targets(folder, self._name)
+        self._refuse_to_share(data)
         for target in self._targets.values():
             if target.path.exists() and any(target.path.samefile(one.path) for one in (data, *priors)):
                 raise InputError(f"{target.name}: is an input, and a result would overwrite it. Rename it.")
         refuse_held(self._targets.values())
+
+    def _refuse_to_share(self, data: Source) -> None:
+        """The estimates of data named a.plot have the same name as the plot table of data named a."""
+        others = [(f"{self._name}.plot", self._targets["plot.csv"])]
+        if folded(self._name).endswith(".plot"):
+            others.append((self._name[: -len(".plot")], self._targets["csv"]))
+        for name, shared in others:
+            if shared.path.exists() and _targets(self._folder, name)["json"].path.exists():
+                raise InputError(
+                    f"{shared.name}: holds a result of the data named {name}, and those of {data.name} would "
+                    "overwrite it. Rename the data, or move that result away."
+                )
 
     def write(self, data: RecruitData, results: list[Ranked], seed: int, pictures: dict[str, bytes]) -> list[str]:
         contents = pictures | {

@@ -95,3 +95,13 @@ def test_help_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "bsp_cli", "recruit", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "--lag" in done.stdout and "numba" not in done.stderr and "matplotlib" not in done.stderr
+
+
+@pytest.mark.parametrize(("first", "second"), [("a", "a.plot"), ("a.plot", "a"), ("a", "A.Plot")])
+def test_one_file_s_results_never_replace_another_s(bsp, first, second):
+    for name in (f"output/recruit_{first}.json", "output/recruit_a.plot.csv"):
+        bsp.write(name, "earlier")
+    before, data = bsp.results(), bsp.write(f"{second}.csv", (bsp / EXAMPLE).read_bytes())
+    assert f"holds a result of the data named {first}," in bsp("recruit", data, status=2).stderr.lower()
+    assert bsp.results() == before
+    assert "overwrite" not in bsp("recruit", bsp.write(f"{first}.csv", "no data"), status=2).stderr
