@@ -138,6 +138,14 @@ class _Pool:
         return fit_mixture(self._points[:, rows], counts.astype(float), most_components)
 
 
+def possible_draws(log_density: LogDensity, mixture: Mixture, seeds: Array) -> tuple[Array, Array]:
+    """The mixture's draws that the posterior allows, and its log density at each."""
+    points = mixture.draw(seeds)
+    log_densities = log_density(points)
+    kept = np.isfinite(log_densities)
+    return points[:, kept], log_densities[kept]
+
+
 def adapt(
     log_density: LogDensity,
     mixture: Mixture,
@@ -154,12 +162,7 @@ def adapt(
     pool, flattened, draws = _Pool(size), 1 - min(0.45, 1.4 / np.sqrt(size)), _DRAWS * max(1, size // 6)
     efficiencies: list[float] = []
     for done, key in enumerate(uniforms(seed, plan.most_rounds, Purpose.ADAPTATION)[:, 0], 1):
-
-        def work(seeds: Array, mixture: Mixture = mixture) -> tuple[Array, Array]:
-            points = mixture.draw(seeds)
-            log_densities = log_density(points)
-            return points[:, np.isfinite(log_densities)], log_densities[np.isfinite(log_densities)]
-
+        work = partial(possible_draws, log_density, mixture)
         # Negative, so that none is a seed of the final sample.
         seeds = -uniforms(key, draws, Purpose.ADAPTATION)[:, 0]
         points, log_densities = map(np.hstack, zip(*in_order(work, np.split(seeds, _PIECES), threads), strict=True))

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bsp_cli.errors import InputError
+from bsp_cli.inference.adapt import possible_draws
 from bsp_cli.inference.coverage import Reach
 from bsp_cli.inference.moments import extreme_weights, overflows
 from bsp_cli.inference.verdict import LARGEST_MISSED, Convergence
@@ -56,10 +57,9 @@ class Draws:
 
 
 def draws_from(space: Space, proposal: Proposal, seeds: Array) -> Draws:
-    points = proposal.mixture.draw(seeds)
-    log_weights = proposal.log_density(points) - proposal.mixture.log_density(points)
-    kept = np.isfinite(log_weights)
-    return Draws(space.values_and_log_jacobian(points[:, kept])[0], log_weights[kept], len(seeds), proposal.peak)
+    points, log_densities = possible_draws(proposal.log_density, proposal.mixture, seeds)
+    log_weights = log_densities - proposal.mixture.log_density(points)
+    return Draws(space.values_and_log_jacobian(points)[0], log_weights, len(seeds), proposal.peak)
 
 
 def _has_enough(draws: Draws) -> bool:

@@ -1,11 +1,11 @@
 """How recruitment scatters about the curve, which is its median under lognormal error and else its mean."""
 
-import math
 from enum import StrEnum
 
 import numpy as np
 from scipy import special
 
+from bsp_cli.model.observations import Errors
 from bsp_cli.model.sample import Array
 
 # Past this, rounding in a Poisson log likelihood is no longer small beside one.
@@ -46,7 +46,8 @@ class Error(StrEnum):
             apart = log_curve - np.log(near)
             constant = recruits * np.log(near) - near - special.gammaln(recruits + 1)
             return recruits * apart - near * np.expm1(apart) + constant
-        density = -0.5 * (self.residuals(recruits, log_curve) / sigma) ** 2 - np.log(sigma * math.sqrt(2 * math.pi))
+        # In units of sigma, since a vague prior's may be too large to square.
+        density = Errors(self.residuals(recruits, log_curve) / sigma, np.ones(())).log_density - np.log(sigma)
         return density - np.log(recruits) if self is Error.LOGNORMAL else density
 
     def best_shift(self, recruits: Array, log_curve: Array) -> Array:
