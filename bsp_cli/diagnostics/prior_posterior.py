@@ -9,7 +9,7 @@ from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.prior_draws import jointly_drawn
 from bsp_cli.model.sample import Array, Sample
-from bsp_cli.model.truncated import Truncated
+from bsp_cli.model.truncated import Function, Truncated
 
 _COARSE, _FINE = 4000, 100_000
 _SETTLED = 0.02  # A moment that moves by more than this share between the two is taken not to exist.
@@ -25,12 +25,15 @@ def _prior_moments(assessment: Assessment, parameter: Parameter) -> Array:
     if assessment.joint_prior and parameter.name in ("r", "n"):
         draws = jointly_drawn(assessment, parameter.name)
         return _moments(draws) if len(draws) > _COARSE else np.full(2, np.nan)
+    return settled(_moments, parameter)
+
+
+def settled(moments: Function, parameter: Parameter) -> Array:
+    """Of its prior within its bounds. NaN where that is improper, or has too long a tail."""
     prior = Truncated(parameter)
-    if not prior.mass < math.inf:
-        return np.full(2, np.nan)
-    coarse, fine = (_moments(prior.quantile(_shares(count))) for count in (_COARSE, _FINE))
-    with np.errstate(invalid="ignore"):
-        return np.where(np.abs(coarse - fine) < _SETTLED * fine, fine, np.nan)
+    with np.errstate(all="ignore"):
+        coarse, fine = (moments(prior.quantile(_shares(count))) for count in (_COARSE, _FINE))
+        return np.where((prior.mass < math.inf) & (np.abs(coarse - fine) < _SETTLED * fine), fine, np.nan)
 
 
 def _shares(count: int) -> Array:

@@ -1,19 +1,18 @@
 """The files of the decis folder."""
 
-import math
-
 import numpy as np
 
-from bsp_cli.advice.decision import Decision, Performance
+from bsp_cli.advice.decision import Decision
 from bsp_cli.advice.kobe import LargestQuota, percentages
 from bsp_cli.formats.legacy.hist_files import marks_of
+from bsp_cli.formats.legacy.prior_figures import PriorFigures, prior_figures
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.writing import Rows, comma_separated, number, short_year
 from bsp_cli.inference.verdict import Verdict
-from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.priors import Family
 from bsp_cli.model.sample import Array
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, Rule
+
+Priors = dict[str, PriorFigures]
 
 _POLICY_NAMES = {
     Rule.QUOTA: "TAC= {}",
@@ -113,18 +112,9 @@ def _dec2_rows(run: Run, decision: Decision) -> Rows:
                 ]
 
 
-def _prior_figures(assessment: Assessment, name: str) -> tuple[float, float]:
-    """The centre and the variance as an inputs file gives them, or zeros."""
-    prior = assessment.marginal_prior(name)
-    if not prior or prior.family not in (Family.LOGNORMAL, Family.STUDENT, Family.NORMAL):
-        return 0.0, 0.0
-    centre, spread = prior.arguments[:2]
-    return math.exp(min(centre + spread**2 / 2, 700)) if prior.family is Family.LOGNORMAL else centre, spread**2
-
-
-def _heading(run: Run, verdict: Verdict) -> Rows:
+def _heading(run: Run, verdict: Verdict, priors: Priors) -> Rows:
     yield [run.title, *marks_of(verdict)]
-    yield [f"Prior CV on B0/K = {math.sqrt(_prior_figures(run.assessment, 'alpha')[1]):.6g}"]
+    yield [f"Prior CV on B0/K = {priors['alpha'].cv}"]
 
 
 def _policy_heading(place: int, policy: Policy) -> list[str]:
@@ -135,11 +125,11 @@ def _cv(values: Array) -> str:
     return f"{values.std() / values.mean() if values.any() else 0:.3f}"
 
 
-def _proj_rows(run: Run, decision: Decision, verdict: Verdict) -> Rows:
+def _proj_rows(run: Run, decision: Decision, verdict: Verdict, priors: Priors) -> Rows:
     columns, projections = decision.draws.columns, run.projections
     lower, upper = projections.interval or (0.1, 0.9)
-    yield from _heading(run, verdict)
-    yield ["Prior mean r = {:.6g} Prior var on r = {:.6g}".format(*_prior_figures(run.assessment, "r"))]
+    yield from _heading(run, verdict, priors)
+    yield [f"Prior mean r = {priors['r'].mean} Prior var on r = {priors['r'].variance}"]
     yield [f"Number of simulations = {len(decision.draws)}"]
     for place, performance in enumerate(decision.performances, 1):
         final = performance.final_biomass
@@ -159,11 +149,12 @@ def _proj_rows(run: Run, decision: Decision, verdict: Verdict) -> Rows:
             yield from ([label, *expected[name]] for name, label in _binned_labels(run, horizon).items())
 
 
-def _ci_rows(run: Run, decision: Decision, verdict: Verdict, place: int, performance: Performance) -> Rows:
+def _ci_rows(run: Run, decision: Decision, verdict: Verdict, priors: Priors, place: int) -> Rows:
+    performance = decision.performances[place - 1]
     assessment, (lower, upper) = run.assessment, run.projections.interval or (0, 0)
     medians = f"Medians and {100 * (upper - lower):.6g} %CIs"
-    yield from _heading(run, verdict)
-    yield from ([f"Prior CV on {name} = {_prior_figures(assessment, name)[1]:.6g}"] for name in ("r", "n"))
+    yield from _heading(run, verdict, priors)
+    yield from ([f"Prior CV on {name} = {priors[name].cv}"] for name in ("r", "n"))
     yield [f"Number of simulations = {len(decision.draws)}"]
     yield _policy_heading(place, performance.policy)
     yield [f"Stock biomass: {medians} and Rescaled CPUEs Using Median q's"]
@@ -196,16 +187,17 @@ def decision_files(run: Run, decision: Decision, verdict: Verdict) -> dict[tuple
     """By kind of file and policy."""
     mark = [marks_of(verdict)] if marks_of(verdict) else []
     warning = [] if verdict.converged else mark  # The original's dec1 and dec2 get a line more only when they must.
+    priors = {name: prior_figures(run.assessment, name) for name in ("alpha", "r", "n")}
     tables: dict[tuple[str, object], Rows] = {
         ("dec1", ""): [*_dec1_rows(run.projections, decision), *warning],
         ("dec2", ""): [*_dec2_rows(run, decision), *warning],
-        ("proj", ""): _proj_rows(run, decision, verdict),
+        ("proj", ""): _proj_rows(run, decision, verdict, priors),
         ("kobe", ""): [*_kobe_rows(run, decision), *mark],
     }
     if decision.quota:
         tables["quota", ""] = [*_quota_rows(decision.quota), *mark]
-    for place, performance in enumerate(decision.performances if run.projections.interval else [], 1):
-        tables["ci", place] = _ci_rows(run, decision, verdict, place, performance)
+    for place, _ in enumerate(decision.performances if run.projections.interval else [], 1):
+        tables["ci", place] = _ci_rows(run, decision, verdict, priors, place)
     return {key: comma_separated(rows) for key, rows in tables.items()}
 
 
