@@ -220,7 +220,7 @@ class FitResult:
         return target
 
     def to_arviz(self) -> Any:
-        """The draws as ArviZ's DataTree. It needs `pip install "bsp-cli[arviz]"`.
+        """The draws as ArviZ's DataTree. It needs `pip install arviz-base`.
 
         A slash in a name becomes "_over_", and `deviation` has the dimension "deviation_year". A resampled
         importance sample is one chain, whose R-hat and effective size mean nothing: see `summary` for the sample's own.
@@ -228,7 +228,7 @@ class FitResult:
         try:
             from arviz_base import from_dict
         except ImportError:
-            raise ImportError('to_arviz needs ArviZ. Run `pip install "bsp-cli[arviz]"`.') from None
+            raise ImportError("to_arviz needs ArviZ. Run `pip install arviz-base`.") from None
         draws, chains, blocks = self.draws, self._fit.sample.chains or 1, self._fit.assessment.latent_blocks
         posterior = {
             name.replace("/", "_over_"): draws[name].to_numpy().reshape(chains, -1) for name in self.summary.index

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from bsp_cli import __version__
+from bsp_cli.batch.dask_versions import mismatch, mismatch_of_scheduler
 from bsp_cli.batch.processes import Job, Lost, Results, Runner
 from bsp_cli.errors import InputError
 
@@ -41,7 +42,8 @@ def _result(future: Any, address: str) -> Any:
             raise ConnectionError from None
         raise InputError(
             f"--scheduler {address}: the cluster cannot run this bsp ({' '.join(str(error).split())[:200]}). Install "
-            f"bsp-cli[dask]=={__version__} for the scheduler and every worker, and run this again."
+            f'bsp {__version__} for the scheduler and every worker, by `pip install ".[dask]"` in a copy of its '
+            "source folder, and run this again."
         ) from None
 
 
@@ -49,6 +51,7 @@ def _on_cluster(client: Any, address: str, work: Callable[..., Any], jobs: Itera
     from distributed import as_completed
 
     waiting, running, finishing, suspects = iter(jobs), dict[Any, Job](), as_completed(loop=client.loop), []
+    differs = ""
 
     def top_up() -> None:
         for job in itertools.islice(waiting, _IN_FLIGHT - len(running)):
@@ -57,6 +60,9 @@ def _on_cluster(client: Any, address: str, work: Callable[..., Any], jobs: Itera
             finishing.add(future)
 
     try:
+        # Near versions often work, so they are let try. But a worker that is too old just leaves, and is waited for.
+        if differs := mismatch(client.get_versions()):
+            log.warning(f"If the sweep stalls or fails on {address}, it may be that {differs}")
         top_up()
         if running and not client.nthreads():
             log.info(f"{address} has no workers yet. Waiting for some.")
@@ -70,14 +76,13 @@ def _on_cluster(client: Any, address: str, work: Callable[..., Any], jobs: Itera
         # Dask blames a worker's death on every task that it held. Alone, only the guilty one fails again.
         for name, arguments in suspects:
             result = _result(_submit(client, work, arguments), address)
-            yield name, Lost("each worker that took it died, perhaps for lack of memory.") if result is None else result
+            cause = f"because {differs}" if differs else "for lack of memory."
+            yield name, Lost(f"each worker that took it died, perhaps {cause}") if result is None else result
     except Exception as error:
         if isinstance(error, InputError) or (client.status == "running" and not isinstance(error, OSError)):
             raise
-        raise InputError(
-            f"--scheduler {address}: the connection was lost. Check the cluster, and run this again: finished runs "
-            "are kept."
-        ) from None
+        cause = differs or "the connection was lost. Check the cluster."
+        raise InputError(f"--scheduler {address}: {cause} Then run this again: finished runs are kept.") from None
 
 
 @contextmanager
@@ -87,7 +92,7 @@ def cluster_at(address: str) -> Iterator[Runner]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. Run `pip install "bsp-cli[dask]"`, or leave the option out.'
+            '--scheduler needs Dask. Run `pip install "dask[distributed]"`, or leave the option out.'
         ) from None
     fix = "Write the address that `dask scheduler` printed, such as tcp://HOST:8786, and check that it is running."
     if not address.strip():  # Given none, Dask would find or start a cluster of its own.
@@ -98,6 +103,8 @@ def cluster_at(address: str) -> Iterator[Runner]:
     try:
         client = Client(address, set_as_default=False)
     except Exception as error:  # Dask has no one error for a wrong address.
+        if not isinstance(error, OSError) and (differs := mismatch_of_scheduler(address)):
+            raise InputError(f"--scheduler {address}: {differs}") from None
         raise InputError(f"--scheduler {address}: cannot be reached ({error}). {fix}") from None
     try:
         yield functools.partial(_on_cluster, client, address)

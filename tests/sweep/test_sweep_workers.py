@@ -12,6 +12,7 @@ from support import new_directory
 from sweeping import HAKE, draw_nothing, table
 
 from bsp_cli.batch import on_dask
+from bsp_cli.batch.dask_versions import mismatch
 from bsp_cli.batch.processes import Lost, in_processes
 from bsp_cli.errors import InputError
 
@@ -103,6 +104,49 @@ def test_a_dask_worker_that_dies_loses_one_job(cluster):
         assert only_the_guilty_job_is_lost(dict(runner(operator.call, ONE_DIES)))
 
 
+@pytest.fixture
+def old_dask_here(cluster, monkeypatch):
+    """The scheduler shares this process, so it is given its true versions to report."""
+    from distributed import versions
+
+    true = versions.get_versions()
+    monkeypatch.setitem(cluster.scheduler.handlers, "versions", lambda packages=None: true)
+    old = true | {"packages": true["packages"] | {"distributed": "2020.1"}}
+    monkeypatch.setattr(versions, "get_versions", lambda packages=None: old)
+    return f"this computer has Dask 2020.1, but the scheduler has {true['packages']['distributed']}"
+
+
+@pytest.mark.xdist_group("dask")
+@pytest.mark.filterwarnings("ignore:Mismatched versions")
+def test_another_dask_may_try_and_is_blamed_for_a_broken_connection(cluster, old_dask_here, monkeypatch):
+    def hang_up(*_):
+        raise ConnectionError
+
+    with on_dask.cluster_at(cluster.scheduler_address) as runner:
+        assert list(runner(abs, [("a", (-1,))])) == [("a", 1)]
+        monkeypatch.setattr(on_dask, "_submit", hang_up)
+        with pytest.raises(InputError, match=old_dask_here):
+            list(runner(abs, [("a", (-1,))]))
+
+
+@pytest.mark.xdist_group("dask")
+def test_another_dask_is_blamed_for_a_greeting_that_fails(bsp, cluster, old_dask_here, monkeypatch):
+    def not_understood(*_, **__):
+        raise TypeError("Scheduler.identity() got an unexpected keyword argument 'n_workers'")
+
+    monkeypatch.setattr("distributed.Client", not_understood)
+    assert old_dask_here in bsp(*SWEEP, "--scheduler", cluster.scheduler_address, status=2).stderr
+
+
+def test_pythons_differ_only_by_their_minor_versions():
+    def with_workers(*pythons):
+        ours, *theirs = ({"packages": {"distributed": "1", "python": one}} for one in ("3.11.7.final.0", *pythons))
+        return mismatch({"client": ours, "scheduler": ours, "workers": dict(enumerate(theirs))})
+
+    assert with_workers("3.11.2.final.0") == ""
+    assert "has Python 3.11, but a worker has 3.12. " in with_workers("3.12.1.final.0", "3.12.2.final.0")
+
+
 def test_a_scheduler_that_does_not_answer(bsp):
     dask = pytest.importorskip("dask")
     with socket.socket() as ours, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
@@ -114,7 +158,7 @@ def test_a_scheduler_that_does_not_answer(bsp):
 
 def test_without_dask(bsp, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "bsp-cli[dask]" in bsp(*SWEEP, "--scheduler", "", status=2).stderr
+    assert 'pip install "dask[distributed]"' in bsp(*SWEEP, "--scheduler", "", status=2).stderr
 
 
 def test_help_imports_nothing_heavy(bsp):
