@@ -41,7 +41,8 @@ def _digest(text: str) -> str:
 
 def key_of(run: StoredRun, seed: float) -> str:
     """Of all that an outcome comes from: every field of the assessment, data included, to the last digit."""
-    return _digest(repr((__version__, float(seed), run.assessment, run.terms.words)))
+    in_use = filter(None, [run.lowest_rate])
+    return _digest(repr((__version__, float(seed), run.assessment, run.terms.words, *in_use)))
 
 
 def _hidden(run: StoredRun, kind: str) -> Source:

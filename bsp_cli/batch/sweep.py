@@ -46,7 +46,7 @@ def _outcomes(
 ) -> dict[str, Outcome]:
     store = Store(base, runs)
     jobs = [
-        (key, (run.assessment, seed, replace(run.terms, file="")))
+        (key, (run.assessment, seed, replace(run.terms, file=""), run.lowest_rate))
         for key, run in runs.items()
         if key not in store.found
     ]

@@ -8,6 +8,7 @@ import numpy as np
 from bsp_cli.batch.store import FitStatus, Outcome
 from bsp_cli.batch.table import CHANCES, OTHER_QUANTITIES, column
 from bsp_cli.errors import InputError
+from bsp_cli.formats.legacy.fmin import warnings_of_fmin
 from bsp_cli.inference.fit import Fit, refit
 from bsp_cli.inference.fit_warnings import warnings_of_mode
 from bsp_cli.inference.mode import find_mode, naming_bounds
@@ -21,7 +22,7 @@ def _names(assessment: Assessment) -> list[str]:
     return [*HEADLINE, *(name for name in OTHER_QUANTITIES if name in assessment.names)]
 
 
-def _with_mode(outcome: Outcome, assessment: Assessment, terms: Terms) -> Outcome:
+def _with_mode(outcome: Outcome, assessment: Assessment, terms: Terms, lowest_rate: float) -> Outcome:
     with naming_bounds(terms):
         search, uncut = find_mode(assessment), Posterior(replace(assessment, largest_objective=math.inf))
     best = search.optima[0]
@@ -30,7 +31,11 @@ def _with_mode(outcome: Outcome, assessment: Assessment, terms: Terms) -> Outcom
     with np.errstate(all="ignore"):  # With r at zero, so is Fmsy.
         for name in _names(assessment) if len(at_mode) else ():
             numbers[column(name, "mode")] = float(at_mode.quantity(name)[0])
-    return replace(outcome, warnings=list(warnings_of_mode(assessment, terms, search)), numbers=numbers)
+    warnings = list(warnings_of_mode(assessment, terms, search))
+    if lowest_rate:
+        rates = uncut.history(uncut.values(best.free[:, None])).rate[:, 0]
+        warnings += warnings_of_fmin(assessment.years, rates, lowest_rate)
+    return replace(outcome, warnings=warnings, numbers=numbers)
 
 
 def _with_posterior(outcome: Outcome, fit: Fit) -> Outcome:
@@ -44,12 +49,12 @@ def _with_posterior(outcome: Outcome, fit: Fit) -> Outcome:
     return Outcome(state, "; ".join(verdict.failed_checks), outcome.warnings + verdict.warnings, numbers)
 
 
-def outcome_of(assessment: Assessment, seed: int, terms: Terms) -> Outcome:
+def outcome_of(assessment: Assessment, seed: int, terms: Terms, lowest_rate: float) -> Outcome:
     """As far as it gets, in the words of the user's own file."""
     outcome = Outcome(FitStatus.FAILED, numbers={"last_year": assessment.years[-1]})
     try:
         if not assessment.needs_mcmc:
-            outcome = _with_mode(outcome, assessment, terms)
+            outcome = _with_mode(outcome, assessment, terms, lowest_rate)
         return _with_posterior(outcome, refit(assessment, seed, terms))
     except InputError as error:
         return replace(outcome, why=str(error))

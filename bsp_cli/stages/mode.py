@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsp_cli.errors import InputError
+from bsp_cli.formats.legacy.fmin import warnings_of_fmin
 from bsp_cli.formats.legacy.mode_files import inputcheck_file, mode_files
 from bsp_cli.formats.legacy.parameter_file import read_parameters
-from bsp_cli.formats.ranges import year_list
 from bsp_cli.inference.fit_warnings import warnings_of_mode
 from bsp_cli.inference.mode import OTHER_STARTS, ModeSearch, find_mode, naming_bounds
 from bsp_cli.inference.progress import Watcher
@@ -34,13 +34,8 @@ def _warn(run: StoredRun, search: ModeSearch, history: History) -> None:
         log.warning("The starting values are too pessimistic: they crash the stock. Other starts were used.")
     for warning in warnings_of_mode(run.assessment, run.terms, search):
         log.warning(warning)
-    if low := [
-        year for year, rate in zip(run.assessment.years, history.rate[:, 0], strict=True) if rate < run.lowest_rate
-    ]:
-        log.warning(
-            f"F is below Fmin ({run.lowest_rate:g}) in {year_list(low)}. It is fitted as it is; the original, "
-            "which held F at Fmin, would differ."
-        )
+    for warning in warnings_of_fmin(run.assessment.years, history.rate[:, 0], run.lowest_rate):
+        log.warning(warning)
 
 
 def mode(run: StoredRun, watcher: Watcher) -> ModeResult:

@@ -1,9 +1,10 @@
 """The table's numbers, failures, and resuming."""
 
 import math
+from dataclasses import replace
 
 import pytest
-from support import SEED, Z
+from support import RUN_20A, SEED, Z
 from sweeping import BLUEFIN, HAKE, draw_nothing, table, vary
 from validation.case import as_printed
 
@@ -105,6 +106,18 @@ def test_an_unforeseen_error_fails_one_run_and_is_tried_again(bsp, fitted, monke
         patch.setattr(worker, "refit", lambda *_: 1 / 0)
         assert "ZeroDivisionError" in bsp("sweep", HAKE, "--vary", "priors.sigma=0.3", status=3).stderr
     bsp("sweep", HAKE, "--vary", "priors.sigma=0.3")
+
+
+def test_an_f_below_fmin_is_warned_of_even_after_a_fit_is_stored(bsp, fitted, monkeypatch):
+    """Of a stock near 150,000 t, 1958's 92 t and 1959's 171 t lie either side of an F of 0.0008."""
+    monkeypatch.setattr(worker, "refit", lambda *_: None)
+    monkeypatch.setattr(worker, "_with_posterior", lambda outcome, _: replace(outcome, state=FitStatus.CONVERGED))
+    command = ("sweep", bsp.set(RUN_20A, F_iterate=1), "--vary", "iwted=10")
+    bsp.replace("techinputs.txt", "Fmin 0.01", "Fmin 1e-9")
+    assert "Fmin" not in bsp(*command).stderr
+    bsp.replace("techinputs.txt", "Fmin 1e-9", "Fmin 0.0008")
+    assert "Run 1: F is below Fmin (0.0008) in 1958. " in bsp(*command).stderr
+    assert "Fmin" in table(bsp, "output/sweep20a.csv")[0]["warnings"]
 
 
 def test_a_value_that_changes_nothing_is_called_out(bsp, fitted):
