@@ -9,6 +9,7 @@ from bsp_cli.batch.keys import keys_of
 from bsp_cli.batch.table import check_targets
 from bsp_cli.batch.values import Settings
 from bsp_cli.errors import InputError
+from bsp_cli.formats.text import Source
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.workspace.fingerprints import FIT, fingerprints
 from bsp_cli.workspace.folder import StoredRun
@@ -30,11 +31,14 @@ class Combination:
 
 @dataclass(frozen=True)
 class Plan:
-    """`twins` give the place of the first combination with the same fit, for each later one."""
+    """`twins` give the place of the first combination with the same fit, for each later one. `sources` are
+    the files that were read.
+    """
 
     keys: list[str]
     combinations: list[Combination]
     twins: dict[int, int]
+    sources: set[Source]
 
 
 def _combination(read: Callable[[Settings], StoredRun], settings: Settings) -> Combination:
@@ -107,8 +111,9 @@ def plan_of(base: StoredRun, varied: Sequence[str], one_at_a_time: bool, watcher
         _refuse_if_all_fail([one for one in found if key in one.settings], axes)
     for axis in axes:
         _check_effects(axis, found, reader.read)
-    sources = {source for one in found if one.run for source in (*one.run.sources, one.run.start_file)}
-    check_targets(base, filter(None, sources | {axis.source for axis in axes}))
+    named = [source for one in found if one.run for source in (*one.run.sources, one.run.start_file)]
+    sources = set(filter(None, [*named, *(axis.source for axis in axes)]))
+    check_targets(base, sources)
 
     firsts: dict[str, int] = {}
     twins = {k: first for k, one in enumerate(found) if one.run and (first := firsts.setdefault(one.fit, k)) != k}
@@ -120,4 +125,4 @@ def plan_of(base: StoredRun, varied: Sequence[str], one_at_a_time: bool, watcher
     repeats = [f"Run {k + 1} ({described(every[k])}) is the same fit as run {first + 1}." for k, first in twins.items()]
     warn_of_each(failing, "cannot start")
     warn_of_each(repeats, "repeat a fit")
-    return Plan(keys, found, twins)
+    return Plan(keys, found, twins, sources)

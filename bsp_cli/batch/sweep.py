@@ -8,6 +8,7 @@ from bsp_cli.batch.figure import sweep_figure
 from bsp_cli.batch.on_dask import cluster_at
 from bsp_cli.batch.plan import Plan, plan_of
 from bsp_cli.batch.processes import Lost, Runner, in_processes
+from bsp_cli.batch.record import record_of, sweep_command
 from bsp_cli.batch.store import FitStatus, Outcome, Store, key_of, one_sweep
 from bsp_cli.batch.table import PICTURES, Row, refuse_held_targets, write_sweep
 from bsp_cli.batch.worker import outcome_of
@@ -90,10 +91,11 @@ def sweep(base: StoredRun, options: SweepOptions, watcher: Watcher) -> SweepResu
                 "lie far from that, and depend on the bounds."
             )
         seeds, seed_details = seeds_for(base.folder, 1)
+        record = record_of(base, sweep_command(options.varied, options.one_at_a_time), plan.sources, seed_details)
         keys = [key_of(one.run, seeds[0]) if one.run else "" for one in plan.combinations]
         runs = {key: one.run for key, one in zip(keys, plan.combinations, strict=True) if one.run}
         with one_sweep(base):
             found = _outcomes(base, runs, seeds[0], runner, watcher)
             rows = _rows(base, plan, [found.get(key) for key in keys])
             drawn = pictures(lambda: sweep_figure(base, rows), PICTURES)
-            return SweepResult(plan.keys, rows, write_sweep(base, plan.keys, rows, seed_details["seed"], drawn))
+            return SweepResult(plan.keys, rows, write_sweep(base, plan.keys, rows, record, drawn))

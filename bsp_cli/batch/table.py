@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bsp_cli import __version__
 from bsp_cli.batch.store import Outcome, transaction
@@ -13,6 +13,7 @@ from bsp_cli.formats.writing import Rows, comma_separated
 from bsp_cli.model.sample import HEADLINE
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.held_files import refuse_held
+from bsp_cli.workspace.records import StageRecord, record_bytes, record_file
 
 FORMAT = 1
 PICTURES = ("png", "pdf")
@@ -72,11 +73,11 @@ def _tidy(keys: Sequence[str], rows: Sequence[Row]) -> Rows:
 
 
 def _targets(run: StoredRun) -> list[Source]:
-    return [run.outputs("sweep", "csv"), run.outputs("sweep.tidy"), *(run.outputs("sweep", kind) for kind in PICTURES)]
+    return [run.outputs("sweep table"), run.outputs("sweep.tidy"), *(run.outputs("sweep", kind) for kind in PICTURES)]
 
 
 def refuse_held_targets(run: StoredRun) -> None:
-    refuse_held([*_targets(run), run.outputs("sweep", "jsonl")])
+    refuse_held([*_targets(run), run.outputs("sweep", "jsonl"), record_file(run, "sweep")])
 
 
 def check_targets(run: StoredRun, inputs: Iterable[Source]) -> None:
@@ -87,12 +88,14 @@ def check_targets(run: StoredRun, inputs: Iterable[Source]) -> None:
 
 
 def write_sweep(
-    run: StoredRun, keys: Sequence[str], rows: Sequence[Row], seed: object, pictures: dict[str, bytes]
+    run: StoredRun, keys: Sequence[str], rows: Sequence[Row], record: StageRecord, pictures: dict[str, bytes]
 ) -> list[str]:
     """All together or not at all. Returns their names."""
-    tables, targets = map(comma_separated, (_table(keys, rows, seed), _tidy(keys, rows))), _targets(run)
+    tables, targets = map(comma_separated, (_table(keys, rows, record.seed), _tidy(keys, rows))), _targets(run)
     with transaction(run) as files:
         for target, data in zip(targets, (*tables, *(pictures[kind] for kind in PICTURES)), strict=True):
             files.write(target, data)
+        written = {file.target.name: str(file.digest) for file in files.files}
+        files.write(record_file(run, "sweep"), record_bytes(replace(record, files=written)))
         files.commit()
     return [target.name for target in targets]

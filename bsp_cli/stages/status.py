@@ -18,6 +18,12 @@ class StatusResult:
     busy: bool
 
 
+def _command(staleness: Staleness, stage: str) -> str:
+    """A sweep is nothing without its options, which its record keeps."""
+    record = staleness[stage].record
+    return record.command if record and stage == "sweep" else staleness.command(stage)
+
+
 def status(run: StoredRun) -> StatusResult:
     with ExitStack() as stack:
         try:
@@ -30,6 +36,8 @@ def status(run: StoredRun) -> StatusResult:
         unused = ("mode", "hessian") if run.assessment.needs_mcmc else ()
         statuses = {staleness.command(stage): staleness[stage] for stage in KEY_FILES if stage not in unused}
         statuses = {name: one for name, one in statuses.items() if name not in OPTIONAL or one.files}
+        if staleness["sweep"].state is Freshness.UNRECORDED:  # An earlier bsp's, of which nothing can be told.
+            del statuses["sweep"]
     # The next sir needs what today's settings call for, whatever the last one read.
     sample = staleness["sample"]
     as_recorded = sample.record and (sample.state is Freshness.CURRENT or sample.record.command not in _BY_SETTINGS)
@@ -43,4 +51,5 @@ def status(run: StoredRun) -> StatusResult:
         for stage in needed
         if stage in KEY_FILES and staleness[stage].state not in usable.get(stage, [Freshness.CURRENT])
     ]
-    return StatusResult(statuses, staleness.command(due[0]) if due else None, not free)
+    due += [stage for stage in OPTIONAL if stage in statuses and statuses[stage].state is Freshness.STALE]
+    return StatusResult(statuses, _command(staleness, due[0]) if due else None, not free)

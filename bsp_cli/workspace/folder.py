@@ -51,6 +51,7 @@ _NAMES = {
     "report": "output/report{label}.html",
     "report_figure": "output/figures{label}/{part}",
     "sweep": "output/sweep{label}.{part}",
+    "sweep table": "output/sweep{label}.csv",
     "sweep.tidy": "output/tidysweep{label}.csv",
     "record": "output/record{label}.{part}.json",
     "lock": "output/.{label}.lock",

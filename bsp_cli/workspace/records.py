@@ -149,14 +149,14 @@ class Results(Transaction):
         current, files = fingerprints(self._run), {file.target.name: str(file.digest) for file in self.files}
         inputs = {part: current[part] for part in parts}
         record = StageRecord(FORMAT, __version__, command, self._run.label, inputs, upstream, files, **details)
-        self.write(record_file(self._run, self._stage), strict_json(_as_stored(record)))
+        self.write(record_file(self._run, self._stage), record_bytes(record))
         self.commit(self._obsolete(files))
         return list(files)
 
 
-def _as_stored(record: StageRecord) -> dict[str, Any]:
+def record_bytes(record: StageRecord) -> bytes:
     verdict = record.verdict and {_STORED_NAMES.get(key, key): value for key, value in asdict(record.verdict).items()}
-    return asdict(record) | {"verdict": verdict}
+    return strict_json(asdict(record) | {"verdict": verdict})
 
 
 def _verdict_from(stored: dict[str, Any]) -> Verdict:

@@ -23,9 +23,10 @@ KEY_FILES = {
     "project": ("dec1", "dec2", "proj"),
     "diagnose": ("diagnostics",),
     "report": ("report",),
+    "sweep": ("sweep table",),
 }
 # Stages that a run is complete without.
-OPTIONAL = ("diagnose", "report")
+OPTIONAL = ("diagnose", "report", "sweep")
 _SHOWN_CHANGES = {
     "names": "the title, the units or a series' name has changed",
     "quota": "the largest quota from project has changed",
@@ -99,6 +100,9 @@ class Staleness:
         for earlier, files in record.upstream.items():
             if earlier in KEY_FILES and self[earlier].files != files:
                 return f"the results of {self.command(earlier)} have changed since"
+        for name, digest in record.upstream.get("read", {}).items():
+            if digest_of(self._run.folder.locate(name)) != digest:
+                return f"{name} has changed"
         if record.seed_file and seed_fingerprint(self._run.folder) not in (None, record.seed_file):
             return f"{SEEDS} holds other seeds now"
         for part, shown in record.upstream.get("shown", {}).items():

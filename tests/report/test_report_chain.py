@@ -51,6 +51,13 @@ def test_other_units_or_policies_make_it_stale(bsp, old, new):
     assert standing(bsp) == "stale"
 
 
+def test_status_asks_for_a_stale_report_unless_it_is_deleted(bsp):
+    bsp.replace(RUN, 'units = "t"', 'units = "kg"')
+    assert bsp("status", RUN).stdout.endswith(f"Next: `bsp report {RUN}`\n")
+    (bsp / "output/reporth.html").unlink()
+    assert bsp("status", RUN).stdout.endswith("Nothing needs to be run.\n")
+
+
 def test_a_stale_quota_is_left_out_and_so_are_old_figures(bsp):
     bsp.replace(RUN, "quotas = [250_000]", "")
     text = report(bsp)

@@ -1,6 +1,8 @@
 """The table's numbers, failures, and resuming."""
 
 import math
+import re
+import shlex
 from dataclasses import replace
 
 import pytest
@@ -176,10 +178,27 @@ def test_the_runs_own_files_are_left_alone(finished, tmp_path, fitted):
     bsp("sweep", "data/swo/input20a.txt", *vary("iwted=10"))
     after = bsp.results()
     assert {name: after[name] for name in before} == before
-    assert all("sweep20a" in name for name in after.keys() - before.keys())
-    assert bsp("status", "data/swo/input20a.txt").stdout == status
+    assert all("sweep20a" in name for name in after.keys() - before.keys() - {"output/record20a.sweep.json"})
+    *stages, added, last = bsp("status", RUN_20A).stdout.splitlines()
+    assert [*stages, last] == status.splitlines() and added.split()[:4] == ["sweep", "up", "to", "date"]
     (wide,), tidy = table(bsp, "output/sweep20a.csv"), table(bsp, "output/tidysweep20a.csv")
     assert {row["quantity"]: row["q10"] for row in tidy} == {name: wide[f"{name} q10"] for name in HEADLINE}
+
+
+def test_status_follows_all_that_a_sweep_read(finished, tmp_path, fitted):
+    bsp = finished.copy(tmp_path / "copy")
+    other = bsp.write("data/other catch.dat", (bsp / "data/swo/cat20a.dat").read_text().replace("\t224", "\t225"))
+    bsp("sweep", RUN_20A, "--vary", f"catf$={other}", "--processes", 1)
+    bsp.replace(other, "\t225", "\t226")
+    *_, line, last = bsp("status", RUN_20A).stdout.splitlines()
+    assert line.split(maxsplit=2) == ["sweep", "stale", f"{other} has changed"]
+    assert last == f'Next: `bsp sweep --vary "catf$={other}" {RUN_20A}`'
+    bsp(*shlex.split(last.split("`")[1])[1:])
+    assert "stale" not in bsp("status", RUN_20A).stdout
+    bsp("genran", "--seed", SEED + 1, "--count", 10)
+    assert re.search("sweep +stale .* other seeds", bsp("status", RUN_20A).stdout)
+    (bsp / "output/record20a.sweep.json").unlink()
+    assert "sweep" not in bsp("status", RUN_20A).stdout
 
 
 @pytest.mark.parametrize("count", [3, 3000])
