@@ -21,6 +21,7 @@ from bsp_cli.errors import ConvergenceWarning, InputError
 from bsp_cli.formats.legacy.decision_files import KOBE_LABELS, outcome_labels, policy_name
 from bsp_cli.formats.plain_text import figure
 from bsp_cli.formats.results.summary import summary_content
+from bsp_cli.formats.retrying import retried
 from bsp_cli.formats.run import Run
 from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.progress import Watcher
@@ -216,11 +217,11 @@ class FitResult:
         page = page_and_figures(self._content, Watcher())[0]
         with writing(str(target)):
             target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(page)
+            retried(target.write_bytes, page)
         return target
 
     def to_arviz(self) -> Any:
-        """The draws as ArviZ's DataTree. It needs `pip install "bsp-cli[arviz]"`.
+        """The draws as ArviZ's DataTree. It needs `pip install arviz-base`.
 
         A slash in a name becomes "_over_", and `deviation` has the dimension "deviation_year". A resampled
         importance sample is one chain, whose R-hat and effective size mean nothing: see `summary` for the sample's own.
@@ -228,7 +229,7 @@ class FitResult:
         try:
             from arviz_base import from_dict
         except ImportError:
-            raise ImportError('to_arviz needs ArviZ. Run `pip install "bsp-cli[arviz]"`.') from None
+            raise ImportError("to_arviz needs ArviZ. Run `pip install arviz-base`.") from None
         draws, chains, blocks = self.draws, self._fit.sample.chains or 1, self._fit.assessment.latent_blocks
         posterior = {
             name.replace("/", "_over_"): draws[name].to_numpy().reshape(chains, -1) for name in self.summary.index
