@@ -61,7 +61,8 @@ def test_samplers_agree_with_brute_force(form, sampler):
     sample, size = sampler(model), 1 / (1 / exact.effective_size + 1 / FEWEST_EFFECTIVE)
 
     def near(share):
-        return pytest.approx(share, abs=Z * math.sqrt(share * (1 - share) / size))
+        rounding = 1e-12  # A share of 1 has no Monte Carlo error, and the weights' sum ends differently by processor.
+        return pytest.approx(share, abs=Z * math.sqrt(share * (1 - share) / size) + rounding)
 
     for name in model.estimated_names:
         for share in (0.1, 0.5, 0.9):
