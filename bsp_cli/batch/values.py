@@ -1,12 +1,10 @@
 """A table of values that change together: keys across the top, and a row for each run."""
 
-import itertools
-import re
 from collections.abc import Callable
 
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.formats.fields import text_cells
-from bsp_cli.formats.numbers import Numbers, is_number, may_hide_thousands
+from bsp_cli.formats.numbers import Numbers, is_number, may_be_split, may_hide_thousands
 from bsp_cli.formats.text import Source, lines_of, read_bytes
 
 # Values by key, as the user wrote them. A key that is left out keeps the run file's value.
@@ -27,17 +25,12 @@ def _keys(header: list[str], line: int, spelt: Speller, mistakes: Mistakes) -> d
     raise mistakes.error()
 
 
-def _may_be_split(cells: list[str]) -> bool:
-    """Whether a comma that was meant for a thousand or a decimal may have made two fields of one."""
-    return any(re.fullmatch(r"[0-9]+,[0-9]+(\.[0-9]*)?", f"{a},{b}") for a, b in itertools.pairwise(cells))
-
-
 def _check_fields(rows: dict[int, list[str]], header: list[str], mark: str, mistakes: Mistakes) -> None:
     keyed = {column for column, cell in enumerate(header) if cell}
     for line, cells in rows.items():
         stray = any(cell for column, cell in enumerate(cells) if column not in keyed)
         # In "1,500," a blank last field hides that there is one too many.
-        split = mark == "," and len(cells) > len(header) and _may_be_split(cells)
+        split = mark == "," and len(cells) > len(header) and may_be_split(cells, decimals=True)
         if len(cells) <= max(keyed) or stray or split:
             fix = "Give each key a field, write numbers with no comma, and put other commas in double quotes."
             mistakes.add(line, "fields", f"{len(cells)} fields under {len(keyed)} keys. {fix}")

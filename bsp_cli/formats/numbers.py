@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 from bsp_cli.errors import Mistakes
 from bsp_cli.formats import limits
@@ -37,6 +38,12 @@ def is_missing(text: str) -> bool:
 def has_ambiguous_point(text: str) -> bool:
     """Such as 13.450, which is 13450 where a point marks thousands."""
     return bool(re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text))
+
+
+def may_be_split(cells: list[str], decimals: bool = False) -> bool:
+    """Whether two fields look like one number, cut at a comma that marked its thousands or, if asked, its decimals."""
+    whole = r"\d+,\d+(\.\d*)?" if decimals else r"[1-9]\d{0,2},\d{3}(\.\d+)?"
+    return any(re.fullmatch(whole, f"{a},{b}", re.A) for a, b in pairwise(cells))
 
 
 def may_hide_thousands(column: list[str]) -> bool:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NoReturn
 
 from bsp_cli.errors import InputError, InputWarnings, Mistakes
-from bsp_cli.formats.numbers import Numbers, has_ambiguous_point, is_missing, may_hide_thousands
+from bsp_cli.formats.numbers import Numbers, has_ambiguous_point, is_missing, may_be_split, may_hide_thousands
 from bsp_cli.formats.ranges import brief_list, line_list
 from bsp_cli.formats.tables.row_mistakes import RowMistakes
 from bsp_cli.formats.tables.rows import YEAR_NAMES, Row, header_and_body, is_time, is_year, names_year
@@ -146,7 +146,7 @@ class Table:
         usual_width, kept = Counter(row.written for row in self.rows).most_common(1)[0][0], []
         for row in self.rows:
             # In "1964,1,815,", a blank last field hides that there is one too many.
-            split = row.separator == "," and row.written > max(width, usual_width) and _may_be_split(row)
+            split = row.separator == "," and row.written > max(width, usual_width) and may_be_split(row.cells)
             if len(row.cells) > width or split:
                 advice = _COMMA if row.separator == "," else "Remove the extra fields, and any spaces inside numbers."
                 count = len(row.cells) if len(row.cells) > width else row.written
@@ -181,11 +181,6 @@ class Table:
                 if len(to.cells) < min(width, len(row.cells)):
                     self.refuse_short_row(row)
             self.rows = closed
-
-
-def _may_be_split(row: Row) -> bool:
-    """Whether two of its fields look like the halves of one number."""
-    return any(re.fullmatch(r"[1-9]\d{0,2},\d{3}(\.\d+)?", f"{a},{b}") for a, b in pairwise(row.cells))
 
 
 def _warn_of_points(table: Table) -> None:
