@@ -23,7 +23,7 @@ CHANGES = {
     "parameters": "a prior, a bound or a fixed value has changed",
     "coordinates": "the choice of logs for the parameters has changed",
     "names": "a series' name has changed",
-    "cutoff": "the largest objective that a draw may have has changed",
+    "cutoff": "{cutoff} has changed",
     "sampling": "the sampler's settings have changed",
     "outlook": "the projections' settings have changed",
 }

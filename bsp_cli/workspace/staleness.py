@@ -96,7 +96,7 @@ class Staleness:
     def _changed_input(self, record: StageRecord) -> str:
         for part, digest in record.inputs.items():
             if self._now.get(part) != digest:
-                return CHANGES.get(part, "the inputs have changed")
+                return CHANGES.get(part, "the inputs have changed").format(cutoff=self._run.terms("largest objective"))
         for earlier, files in record.upstream.items():
             if earlier in KEY_FILES and self[earlier].files != files:
                 return f"the results of {self.command(earlier)} have changed since"

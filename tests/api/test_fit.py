@@ -115,7 +115,7 @@ def test_diagnostics_figures_and_the_report(fit, by_command, tmp_path):
 
 def test_it_shows_itself(fit):
     assert "&lt;b&gt;Hake" in fit._repr_html_() and "<b>" not in fit._repr_html_()
-    assert re.search(r"(?s)converged.*Bcur/Bmsy.*default prior", repr(fit))
+    assert re.search(r"(?s)converged.*Bcur/Bmsy.*Assumed: Default prior", repr(fit))
 
 
 def test_chains_go_to_arviz():

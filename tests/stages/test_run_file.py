@@ -24,7 +24,7 @@ def prior_of(bsp, name, written):
 
 def test_a_first_assessment_needs_only_its_data(bsp):
     result = bsp("run", bsp.write("data/a.toml", FIRST + "[projections]\nquotas = [200000]"))
-    assert "default prior" in result.stderr
+    assert "Default prior for K" in result.stdout
     assert bsp.summary("a")["converged"]
 
 
