@@ -120,3 +120,21 @@ def test_new_on_jabbas_tables(tmp_path, stock):
     folder("new", "catch.csv", "cpue.csv", "se.csv")
     made, by_hand = folder.load("run.toml"), folder.load("nearest.toml")
     assert (made.assessment.catches, series(made)) == (by_hand.assessment.catches, series(by_hand))
+    assert made.warnings == ()
+
+
+def test_new_says_which_series_have_which_kind_of_error(tmp_path):
+    folder = Directory(tmp_path)
+    tables = {"catch": rows(catch=CATCH), "cpue": rows(A=INDEX, B=OTHER), "se": rows(A=times(0.004, INDEX), B=CVS)}
+    said = folder("new", *(folder.write(f"{name}.csv", joined(table, ",")) for name, table in tables.items())).stdout
+    assert "own scale for 'A'." in said and "index's log for 'B'." in said
+    run = folder.load("run.toml")
+    assert (run.warnings, [index.cvs[0] for index in run.assessment.indices]) == ((), pytest.approx([0.004, CVS[0]]))
+
+
+def test_errors_in_other_units_than_their_index_draw_a_warning(tmp_path):
+    keys, rest = 'column = "cpue"\nse_column = "se"', '[model]\nvariance = "cv-plus-per-series"'
+    (warning,) = read(
+        tmp_path, index=rows(cpue=times(1000, INDEX), se=times(0.3, INDEX)), keys=keys, rest=rest
+    ).warnings
+    assert "out of all scale" in warning

@@ -213,14 +213,17 @@ def _attach_spreads(given: Given, guesses: Guesses) -> None:
     every = [one for series in guesses.series for one in series]
     by_position = not any(one.name.casefold() in own for one in every) and len(own) == len(every)
     own = dict(zip((one.name.casefold() for one in every), own.values(), strict=True)) if by_position else own
+    owners = dict[Spread, list[str]]()
     for keys, series in zip(guesses.indices, guesses.series, strict=True):
         if spreads := own.get(series[0].name.casefold()):
             found = _spread_of(given.title, spreads.values, series[0].values)
             form = found.pop("form")
             keys |= {f"{form}_file": given.keys["file"], "cv_sheet": given.keys.get("sheet")} | found
             keys |= {"cv_match": "position"} if by_position else {}
-            said = f"{given.name} holds {_SPREAD_WORDS[form]}{', matched by position' * by_position}."
-            guesses.said += [said] * (said not in guesses.said)
+            owners.setdefault(form, []).extend(one.name for one in series)
+    for form, names in owners.items():
+        whose = f" for {', '.join(map(shown, names))}" if len(names) < len(every) else ""
+        guesses.said.append(f"{given.name} holds {_SPREAD_WORDS[form]}{whose}{', matched by position' * by_position}.")
 
 
 def _holds_spreads(given: Given, earlier: list[Given]) -> bool:

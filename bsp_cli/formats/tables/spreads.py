@@ -15,6 +15,7 @@ from bsp_cli.model.weighting import Weighting
 
 LARGEST_USUAL_CV, _SMALLEST_USUAL_CV = 3.0, 0.005
 _LARGEST_LIKELY_CV = 5.0
+_SMALLEST_LIKELY_CV = 0.001  # Below it, the errors may be in tonnes and their index in kilograms.
 
 
 class Spread(StrEnum):
@@ -61,7 +62,8 @@ def _as_they_are(series: Series, weighting: Weighting, keyed: bool) -> _Objectio
 def _from_errors(series: Series) -> tuple[Series, _Objection | None]:
     values = series.values
     made = series.with_cvs({year: point.cv / values[year] for year, point in series.fitted.items()})
-    if _SMALLEST_USUAL_CV <= _usual(made) <= LARGEST_USUAL_CV:
+    smallest = _SMALLEST_LIKELY_CV if grows_with(_given(series), values) else _SMALLEST_USUAL_CV
+    if smallest <= _usual(made) <= LARGEST_USUAL_CV:
         return made, None
     fix = "If they are of the log, as JABBA's and sdmTMB's are, use log_se_column or log_se_file."
     return made, _Objection(f"are out of all scale with the index, for its standard errors. {fix}")
