@@ -5,8 +5,8 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from standing import NOT_CONVERGED, leftovers, quick_run
-from support import RUN_20A, new_directory
+from standing import NOT_CONVERGED, leftovers
+from support import RUN_20A
 
 from bsp_cli.batch.store import FitStatus, Outcome, Store
 from bsp_cli.workspace.records import record_file
@@ -37,16 +37,6 @@ def refused(bsp, *command):
     """The files that it names."""
     lines = bsp(*command, status=2).stderr.splitlines()
     return {line.split(": ")[1] for line in lines if "cannot be written" in line and "Excel" in line}
-
-
-@pytest.fixture(scope="module")
-def quick(tmp_path_factory):
-    return quick_run(new_directory(tmp_path_factory.mktemp("held")))
-
-
-@pytest.fixture
-def done(quick, tmp_path):
-    return quick.copy(tmp_path / "copy")
 
 
 @pytest.fixture

@@ -4,19 +4,9 @@ import os
 
 import pytest
 from standing import CATCH, CPUE, NOT_CONVERGED, STAGES, START, next_step, quick_run, stale, states
-from support import RUN_20A, Directory, new_directory
+from support import RUN_20A, Directory
 
 from bsp_cli import __version__
-
-
-@pytest.fixture(scope="module")
-def quick(tmp_path_factory):
-    return quick_run(new_directory(tmp_path_factory.mktemp("quick")))
-
-
-@pytest.fixture
-def done(quick, tmp_path):
-    return quick.copy(tmp_path / "copy")
 
 
 @pytest.mark.parametrize(
