@@ -41,8 +41,7 @@ def _digest(text: str) -> str:
 
 def key_of(run: StoredRun, seed: float) -> str:
     """Of all that an outcome comes from: every field of the assessment, data included, to the last digit."""
-    in_use = filter(None, [run.lowest_rate])
-    return _digest(repr((__version__, float(seed), run.assessment, run.terms.words, *in_use)))
+    return _digest(repr((__version__, float(seed), run.assessment, run.terms.words, run.lowest_rate)))
 
 
 def _hidden(run: StoredRun, kind: str) -> Source:

@@ -17,8 +17,9 @@ from swordfish import workbook
 
 from bsp_cli.errors import InputError
 from bsp_cli.formats import limits
-from bsp_cli.formats.tables.sheet import UNCALCULATED, read_sheet, sheet_titles
+from bsp_cli.formats.tables.sheet import read_sheet, sheet_titles
 from bsp_cli.formats.text import Source, decode
+from bsp_cli.formats.workbooks.cells import UNCALCULATED
 
 SAVED = Path(__file__).parent / "saved"
 

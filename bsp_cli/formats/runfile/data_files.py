@@ -135,8 +135,9 @@ class DataFiles(Data):
         found = {year: table.number(rows[point.line], column, "catch") for year, point in series.fitted.items()}
         return {year: taken for year, taken in found.items() if taken is not None}
 
-    def _with_cv_file(self, table: Table, series: list[Series], section: Section, catch: Section) -> list[Series]:
-        spread = _spread(section)
+    def _with_cv_file(
+        self, table: Table, series: list[Series], spread: Spread, section: Section, catch: Section
+    ) -> list[Series]:
         key, column = f"{spread}_file", section.text(f"{spread}_column")
         other = self._table(
             self._source(section, key), section.text("cv_sheet", section.text("sheet")), Section.of({}), catch
@@ -165,5 +166,5 @@ class DataFiles(Data):
             section.refuse("name", f"the file holds {len(series)} series. Choose one with `column`.")
         if f"{spread}_file" in section:
             table.mistakes.stop_if_any()
-            series = self._with_cv_file(table, series, section, catch)
+            series = self._with_cv_file(table, series, spread, section, catch)
         return Cpue(series, table.mistakes, table.warnings), spread

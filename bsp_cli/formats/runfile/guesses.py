@@ -9,15 +9,15 @@ from bsp_cli.formats.numbers import is_missing, is_number
 from bsp_cli.formats.ranges import brief_list
 from bsp_cli.formats.tables.catches import WHOLE_CATCH, may_be_catch, possible_catches, read_catches
 from bsp_cli.formats.tables.cpue import Wanted, read_cpue
-from bsp_cli.formats.tables.cpue_columns import LongColumns, cv_owners, long_columns, possible_series
+from bsp_cli.formats.tables.cpue_columns import LongColumns, long_columns, series_and_cvs
 from bsp_cli.formats.tables.lookalikes import ByYear, Doubt, doubts_about, grows_with
 from bsp_cli.formats.tables.names import Role, labels, names_index, role_of
 from bsp_cli.formats.tables.row_labels import distinct, label_columns, of_stock, stock_columns
 from bsp_cli.formats.tables.series import Series
-from bsp_cli.formats.tables.sheet import UNCALCULATED
 from bsp_cli.formats.tables.spreads import LARGEST_USUAL_CV, Spread
 from bsp_cli.formats.tables.table import Table
 from bsp_cli.formats.text import shown
+from bsp_cli.formats.workbooks.cells import UNCALCULATED
 
 Keys = dict[str, Any]
 
@@ -102,21 +102,20 @@ def _guess_catch(tables: list[Given], guesses: Guesses) -> tuple[Given, list[str
     return given, columns
 
 
-def _spread_of(name: str, spreads: ByYear, values: ByYear) -> Keys:
-    """The form of these uncertainties, by their name and their size."""
+def _spread_of(name: str, spreads: ByYear, values: ByYear) -> tuple[Spread, Keys]:
+    """The form of these uncertainties, by their name and their size, and any key that they need besides."""
     role, usual = role_of(name), statistics.median(spreads.values() or [0])
     if role is Role.LOG_SE:
-        return {"form": Spread.LOG_SE}
+        return Spread.LOG_SE, {}
     if grows_with(spreads, values) or (role is Role.SE and usual > 1.5):
-        return {"form": Spread.SE}
+        return Spread.SE, {}
     if role is Role.SE:
-        return {"form": Spread.LOG_SE}
-    return {"form": Spread.CV} | ({"cv_percent": True} if usual > LARGEST_USUAL_CV else {})
+        return Spread.LOG_SE, {}
+    return Spread.CV, {"cv_percent": True} if usual > LARGEST_USUAL_CV else {}
 
 
 def _spread_keys(name: str, place: str, spreads: ByYear, series: Series, guesses: Guesses) -> Keys:
-    keys = _spread_of(place if not role_of(name) else name, spreads, series.values)
-    form = keys.pop("form")
+    form, keys = _spread_of(place if not role_of(name) else name, spreads, series.values)
     words = _SPREAD_WORDS[form] + (", in percent" if keys else "")
     guesses.said.append(f"{shown(name)} in {place} holds {words}.")
     return {f"{form}_column": name} | keys
@@ -136,7 +135,7 @@ def _is_mostly_text(table: Table, name: str) -> bool:
 
 def _wide_indices(given: Given, taken: list[str], guesses: Guesses) -> None:
     table = given.table
-    names = [table.names[k] for k in sorted({*possible_series(table), *cv_owners(table)} - table.hidden)]
+    names = [table.names[k] for k in series_and_cvs(table) if k not in table.hidden]
     names = [name for name in names if name and name not in taken and not _is_mostly_text(table, name)]
     months = [name for name in table.names if labels(name, "month")][:1]
     read = {name: read_cpue(table, Wanted((name,)))[:1] for name in names if name not in months}
@@ -151,12 +150,12 @@ def _wide_indices(given: Given, taken: list[str], guesses: Guesses) -> None:
     efforts = [] if kept else [name for name, doubt in doubts.items() if doubt.role is Role.EFFORT][:1]
     spreads = {_owner(table, name, kept): name for name in reversed(doubts) if doubts[name].role in _SPREADS}
     for name in [*kept, *efforts]:
-        keys = given.keys | {"column": name} | dict.fromkeys(["effort"] * (name in efforts), True)
+        keys = given.keys | {"column": name} | ({"effort": True} if name in efforts else {})
         what = "effort, so the index is the catch over it" if name in efforts else "an index of abundance"
         guesses.said.append(f"{shown(name)} in {given.name} is {what}.")
         if spread := spreads.get(name):
             keys |= _spread_keys(spread, given.name, series[spread].values, series[name], guesses)
-        guesses.indices.append(keys | dict.fromkeys(["month"] * len(months), *months))
+        guesses.indices.append(keys | ({"month": months[0]} if months else {}))
         guesses.series.append([series[name]])
     used = [*efforts, *(spreads[name] for name in kept if name in spreads)]
     left = {name: doubt for name, doubt in doubts.items() if name not in used}
@@ -199,7 +198,7 @@ def _guess_indices(given: Given, taken: list[str], guesses: Guesses) -> None:
     """The columns that are `taken` hold the catch."""
     table = given.table
     named = [k for k, name in enumerate(table.names) if names_index(name) and table.holds_values(k)]
-    named = [k for k in named if k not in label_columns(table)] or [table.named(name) for name in taken[:1]]
+    named = sorted(set(named).difference(label_columns(table))) or [table.named(name) for name in taken[:1]]
     columns = None if table.has_paired_times else long_columns(table, value=named[0] if len(named) == 1 else None)
     if not columns:
         _wide_indices(given, taken, guesses)
@@ -216,8 +215,7 @@ def _attach_spreads(given: Given, guesses: Guesses) -> None:
     owners = dict[Spread, list[str]]()
     for keys, series in zip(guesses.indices, guesses.series, strict=True):
         if spreads := own.get(series[0].name.casefold()):
-            found = _spread_of(given.title, spreads.values, series[0].values)
-            form = found.pop("form")
+            form, found = _spread_of(given.title, spreads.values, series[0].values)
             keys |= {f"{form}_file": given.keys["file"], "cv_sheet": given.keys.get("sheet")} | found
             keys |= {"cv_match": "position"} if by_position else {}
             owners.setdefault(form, []).extend(one.name for one in series)

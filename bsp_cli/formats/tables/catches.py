@@ -11,7 +11,7 @@ from bsp_cli.formats.ranges import unbroken_runs, year_list
 from bsp_cli.formats.tables.catch_parts import Parts, is_seasonal, part_columns, summed
 from bsp_cli.formats.tables.names import Role, is_surely_no_index, labels, names_index, role_of
 from bsp_cli.formats.tables.row_labels import column_holding, distinct, label_columns, rows_labelled
-from bsp_cli.formats.tables.rows import Row
+from bsp_cli.formats.tables.rows import WITHIN_YEAR, Row
 from bsp_cli.formats.tables.table import Table, as_key
 from bsp_cli.formats.tables.times import When, read_times
 from bsp_cli.formats.text import shown
@@ -70,7 +70,7 @@ def possible_catches(table: Table) -> list[int]:
     year = table.year_column(whole[0] if whole else None)
     others = [k for k in others if k != year]
     numeric = [k for k in others if not table.holds_words(k)]
-    return whole or [k for k in numeric if k not in label_columns(table)] or numeric or others
+    return whole or sorted(set(numeric).difference(label_columns(table))) or numeric or others
 
 
 def may_be_catch(name: str) -> bool:
@@ -131,7 +131,7 @@ def _parts(table: Table, rows: list[Row], times: dict[int, When], columns: list[
 
 def _refuse_stray_decimals(table: Table, times: dict[int, When], rows: list[Row], column: int) -> None:
     """Among whole years, 1970.5 is more likely a slip than a season."""
-    decimal = [row for row in rows if row.line in times and re.fullmatch(r"\d{4}[.,]\d*[1-9]\d*", row.cell(column))]
+    decimal = [row for row in rows if row.line in times and WITHIN_YEAR.fullmatch(row.cell(column))]
     for row in decimal if 3 * len(decimal) < len(rows) else []:
         table.numbers.year(row.cell(column), row.line)
 

@@ -132,6 +132,10 @@ def possible_series(table: Table) -> list[int]:
     return found
 
 
+def series_and_cvs(table: Table) -> list[int]:
+    return sorted({*possible_series(table), *cv_owners(table)})
+
+
 def wide_columns(table: Table) -> list[tuple[int, int | None]]:
     """Each series' column, and that of its CV."""
     line, series = table.header_line, possible_series(table)

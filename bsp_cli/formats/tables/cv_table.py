@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bsp_cli.formats.ranges import brief_list
 from bsp_cli.formats.tables.cpue import Wanted, read_cpue
-from bsp_cli.formats.tables.cpue_columns import cv_owners, long_columns, possible_series
+from bsp_cli.formats.tables.cpue_columns import cv_owners, long_columns, series_and_cvs
 from bsp_cli.formats.tables.series import Series
 from bsp_cli.formats.tables.table import Table
 from bsp_cli.formats.text import shown
@@ -15,7 +15,7 @@ from bsp_cli.formats.text import shown
 def _series_names(table: Table) -> list[str]:
     if long_columns(table):
         return [series.name for series in read_cpue(table)]
-    return [name for k, name in enumerate(table.names) if k in (*possible_series(table), *cv_owners(table))]
+    return [table.names[k] for k in series_and_cvs(table)]
 
 
 def _counterparts(table: Table, names: list[str], order: Sequence[str] | None, key: str) -> list[str]:

@@ -1,6 +1,6 @@
 """Columns that would pass for an index of abundance, and are not: told by their names, and by their values.
 
-The thresholds leave every real series of the validation's stocks alone, but for one that is given twice.
+The thresholds refuse no real series of the validation's stocks, but for one that is given twice. Two draw a warning.
 """
 
 import math
@@ -119,11 +119,11 @@ def _by_own_values(name: str, values: ByYear, others: Mapping[str, ByYear]) -> D
     twins = [other for other in others.values() if other.keys() >= values.keys()]
     if len(values) < _FEWEST_TO_CORRELATE or not twins:
         return None
-    follows = any(_correlation(*_logs(values, other)) > _UNRELATED for other in twins)
+    if any(_correlation(*_logs(values, other)) > _UNRELATED for other in twins):
+        return None
     if _is_whole(values) and max(values.values()) <= _LARGEST_COUNT:
-        sure = not follows and not all(map(_is_whole, twins))
-        return Doubt("holds small whole numbers, like a count", Role.COUNT, sure) if not follows else None
-    if small and not follows:
+        return Doubt("holds small whole numbers, like a count", Role.COUNT, not all(map(_is_whole, twins)))
+    if small:
         steady = all(_sd(logs) < _sd(_logs(values, other)[1]) / 2 for other in twins)
         return Doubt("holds fractions that follow no other series, like CVs", Role.CV, steady)
     return None

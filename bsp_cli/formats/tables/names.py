@@ -6,7 +6,7 @@ from enum import StrEnum
 
 
 class Role(StrEnum):
-    """Each value ends the sentence "its name suggests ...". The first that fits a name is its role."""
+    """Each value ends the sentence "it is named like ...". The first that fits a name is its role."""
 
     CV = "CVs"
     LOG_SE = "standard errors of logs"

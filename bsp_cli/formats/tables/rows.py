@@ -13,6 +13,7 @@ YEAR_AND_PART = re.compile(r"([12]\d{3}) ?[-/–_] ?(\d{1,2}|\d{4})")  # A fishi
 QUARTER = re.compile(r"(?i)([12]\d{3})[-_.]?Q([1-4])")
 DATE = re.compile(r"([12]\d{3})[-/.](\d\d?)[-/.](\d\d?)(?:[ T][\d:.]+Z?)?")
 DAY_FIRST_DATE = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]([12]\d{3})(?: [\d:]+)?")
+WITHIN_YEAR = re.compile(r"\d{4}[.,]\d*[1-9]\d*")  # As 1991.75 is, and 1991.0 is not.
 _DECIMAL_YEAR = re.compile(r"[12]\d{3}[.,]\d+")
 _MOST_ABOVE = 50  # Lines that are searched for a header beneath stray numbers.
 

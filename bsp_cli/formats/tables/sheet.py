@@ -12,9 +12,6 @@ from bsp_cli.formats.tables.first_field import starts_with_decimals
 from bsp_cli.formats.tables.rows import Row
 from bsp_cli.formats.tables.workbook import is_workbook, read_page, visible_titles
 from bsp_cli.formats.text import Source, lines_of, read_bytes, too_many_fields
-from bsp_cli.formats.workbooks.cells import UNCALCULATED
-
-__all__ = ["UNCALCULATED", "Sheet", "read_sheet", "sheet_titles"]
 
 _EXCEL_HINT = re.compile(r'"?sep=."?\W*')
 _NARROW = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")

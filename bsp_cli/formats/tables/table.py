@@ -105,11 +105,14 @@ class Table:
             column = dated[0]
         return column or 0
 
+    def _all_named(self, name: str) -> list[int]:
+        return [column for column, cell in enumerate(self.names) if cell.casefold() == name.strip().casefold()]
+
     def has(self, name: str) -> bool:
-        return any(cell.casefold() == name.strip().casefold() for cell in self.names)
+        return bool(self._all_named(name))
 
     def named(self, name: str) -> int:
-        found = [column for column, cell in enumerate(self.names) if cell.casefold() == name.strip().casefold()]
+        found = self._all_named(name)
         if len(found) != 1:
             have = f"Its columns are {', '.join(map(shown, self.names))}." if self.names else "Give it a header."
             self.refuse_header(f"{'more than one' if found else 'no'} column is named {shown(name)}. {have}")

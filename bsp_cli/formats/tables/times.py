@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bsp_cli.formats import limits
 from bsp_cli.formats.numbers import is_missing, is_number
 from bsp_cli.formats.tables.names import names_total
-from bsp_cli.formats.tables.rows import DATE, DAY_FIRST_DATE, QUARTER, YEAR_AND_PART, Row
+from bsp_cli.formats.tables.rows import DATE, DAY_FIRST_DATE, QUARTER, WITHIN_YEAR, YEAR_AND_PART, Row
 from bsp_cli.formats.tables.table import Table
 from bsp_cli.formats.text import shown
 
@@ -59,16 +59,17 @@ def _readable(read: Callable[[str], When | None], cells: dict[int, str]) -> dict
     return {line: when for line, cell in cells.items() if (when := read(cell))}
 
 
-def _dates(table: Table, cells: dict[int, str]) -> dict[int, When]:
-    both = _readable(_date, cells), _readable(lambda cell: _date(cell, day_first=False), cells)
-    dates = max(both, key=len)
+def _dates(
+    table: Table, cells: dict[int, str], day_first: dict[int, When], month_first: dict[int, When]
+) -> dict[int, When]:
+    dates = max(day_first, month_first, key=len)
     if len(dates) > 1 and {when.year for when in dates.values()} == {_YEAR_OF_SERIALS}:
         fix = "These are years shown as dates. Format the column as General, and save the file."
         table.mistakes.add(min(dates), "year", f"every date is in {_YEAR_OF_SERIALS}. {fix}")
         raise table.mistakes.error()
     # The first or last day of a year is how a year alone is written as a date.
     stands_for_year = all(min(when.share or 0, 1 - (when.share or 0)) < 1 / 365 for when in dates.values())
-    unclear = len(both[0]) == len(both[1]) and both[0] != both[1]
+    unclear = len(day_first) == len(month_first) and day_first != month_first
     if unclear:
         problem = f"{shown(cells[min(dates)])} may have its day or its month first, so only the years are read"
         table.warnings.add(min(dates), "year", f"{problem}. Write dates as 1991-10-02.")
@@ -79,8 +80,9 @@ def _not_numbers(table: Table, cells: dict[int, str]) -> dict[int, When]:
     """The form that fits most cells is the column's, since 2001-02 may be a fishing year or a month."""
     fishing = _readable(_fishing_year, cells)
     found = max(fishing, _readable(_month_or_quarter, cells), key=len)
-    if len(_readable(_date, cells) | _readable(lambda cell: _date(cell, day_first=False), cells)) > len(found):
-        return _dates(table, cells)
+    day_first, month_first = _readable(_date, cells), _readable(lambda cell: _date(cell, day_first=False), cells)
+    if len(day_first | month_first) > len(found):
+        return _dates(table, cells, day_first, month_first)
     if found is fishing and fishing:
         line, when = min(fishing.items())
         table.note(f"{cells[line]} is read as the fishing year {when.year}, and so on. Results name years in that way.")
@@ -91,7 +93,7 @@ def _decimal(table: Table, cell: str, line: int) -> When | None:
     if names_total(cell):
         table.mistakes.add(line, "year", f"{shown(cell)} is not a year. Remove this row, or start it with #.")
         return None
-    if not re.fullmatch(r"\d{4}[.,]\d*[1-9]\d*", cell) or not limits.FIRST_YEAR <= int(cell[:4]) <= limits.LAST_YEAR:
+    if not WITHIN_YEAR.fullmatch(cell) or not limits.FIRST_YEAR <= int(cell[:4]) <= limits.LAST_YEAR:
         year = table.numbers.year(cell, line)
         return None if year is None else When(year)
     return When(int(cell[:4]), float("0." + cell[5:]))
