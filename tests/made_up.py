@@ -5,10 +5,13 @@ from dataclasses import replace
 import naive
 import numpy as np
 
-from bsp_cli.model.assessment import Assessment, Curve, Index, Timing
+from bsp_cli.diagnostics.variants import with_indices
+from bsp_cli.model.assessment import Assessment, Curve
+from bsp_cli.model.index import Index, Timing
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
-from bsp_cli.model.weighting import WEIGHTINGS
+from bsp_cli.model.status_priors import Ratio, StatusPrior
+from bsp_cli.model.weighting import WEIGHTINGS, WEIGHTINGS_BY_NAME
 
 
 def timed(index, timing):
@@ -50,7 +53,9 @@ def assessment(curve="schaefer", continuous=False, method=4, estimate_q=False, c
 def spread_draws(model, count, seed):
     """Even in logs between the bounds, so that some crash the stock."""
     rng = np.random.default_rng(seed)
-    return np.array([np.exp(rng.uniform(np.log(p.lower), np.log(p.upper), count)) for p in model.estimated])
+    ends = ((p.lower, p.upper) if p.lower < 0 else np.log([p.lower, p.upper]) for p in model.estimated)
+    rows = [rng.uniform(*pair, count) for pair in ends]
+    return np.array([row if p.lower < 0 else np.exp(row) for p, row in zip(model.estimated, rows, strict=True)])
 
 
 def named(model, column):
@@ -80,22 +85,28 @@ def by_quadrature(model, points=(120, 60)):
 
 
 def with_simulated_indices(model, truth, starts, means, rng):
-    """For methods 4 and 10."""
+    """For a weighting that does not go by the residuals."""
     indices = []
-    for j, index in enumerate(model.indices, 1):
+    for index in model.indices:
         biomass = (starts if index.timing == "start" else means)[np.array(index.years) - model.years[0]]
-        errors = rng.normal(0, truth.get(f"sigma_{j}", truth.get("sigma")), len(biomass))
-        indices.append(replace(index, values=tuple(truth.get(f"q_{j}", 0.01) * biomass * np.exp(errors))))
+        errors = rng.standard_t(model.student_df, len(biomass)) if model.student_df else rng.normal(size=len(biomass))
+        errors *= np.sqrt(naive.point_variances(model, truth, index))
+        q = truth.get(f"q_{min(naive.sharing(model, index, 'q_group'))}", 0.01) * naive.creep(model, truth, index)
+        indices.append(replace(index, values=tuple(q * biomass * np.exp(errors))))
     return replace(model, indices=tuple(indices))
 
 
 def with_process_error(model, **changes):
     sigma = Parameter("sigma_process", 0.1, Prior(), 0.002, 0.3)
-    return replace(model, parameters=(*model.parameters, sigma), **changes)
+    return with_parameters(model, sigma, **changes)
 
 
 def with_deviations(model, p, rng):
-    return p | {f"deviation_{year}": rng.normal(0, sd) for year, sd in naive.process_sds(model, p).items()}
+    if years := naive.process_sds(model, p):
+        drawn = np.linalg.cholesky(naive.process_covariance(model, p)) @ rng.normal(size=len(years))
+        p = p | {f"deviation_{year}": value for year, value in zip(years, drawn, strict=True)}
+    errors = {f"catch_deviation_{year}": rng.normal(0, sd) for year, sd in naive.catch_sds(model, p).items()}
+    return p | {name: abs(error) if model.under_reported else error for name, error in errors.items()}
 
 
 def simulated_stock(model, rng):
@@ -104,6 +115,66 @@ def simulated_stock(model, rng):
         truth = named(model, [naive.prior_draw(parameter, rng) for parameter in model.estimated])
         truth = with_deviations(model, truth, rng)
         try:
-            return with_simulated_indices(model, truth, *naive.history(model, truth)[:2], rng), truth
+            past = naive.history(model, truth)
         except naive.Crashed:
             continue
+        if model.soft_bounds and rng.exponential() < naive.soft_bound_cost(model, truth, past[0]):
+            continue
+        beliefs = tuple(
+            one._replace(median=naive.status_ratio(model, truth, one, *past) * rng.lognormal(0, one.log_sd))
+            for one in model.status_priors
+        )
+        return replace(with_simulated_indices(model, truth, *past[:2], rng), status_priors=beliefs), truth
+
+
+def with_parameters(model, *parameters, **changes):
+    """In place of any of the same names."""
+    kept = (p for p in model.parameters if p.name not in [new.name for new in parameters])
+    return replace(model, parameters=(*kept, *parameters), **changes)
+
+
+def grouped(model, **groups):
+    """Its two series share what `groups` name, and so lose the second's own parameters."""
+    lost = [f"{group.removesuffix('_group')}_2" for group in groups]
+    indices = tuple(replace(index, **groups) for index in model.indices)
+    return replace(model, indices=indices, parameters=tuple(p for p in model.parameters if p.name not in lost))
+
+
+def _with_errors(model, *parameters, **changes):
+    return with_parameters(with_process_error(model), *parameters, **changes)
+
+
+STATUS_PRIORS = (
+    StatusPrior(Ratio.OVER_K, 1995, 0.6, 0.2, Timing.START),
+    StatusPrior(Ratio.OVER_K, 1999, 0.5, 0.3, Timing.END),
+    StatusPrior(Ratio.OVER_BMSY, 1997, 1.1, 0.25, Timing.MID),
+    StatusPrior(Ratio.OVER_FMSY, 1996, 0.9, 0.3),
+)
+RHO = Parameter("rho", 0.5, Prior(), -0.6, 0.9)
+# Each adds one piece of the model to an assessment that has a sigma and a q for each series.
+PIECES = {
+    "catch error": lambda model: replace(model, catch_log_sd=((1990, 0.3), (1994, 0.0), (1996, 0.15))),
+    "under-reporting": lambda model: replace(model, catch_log_sd=0.3, under_reported=True),
+    "unknown catch": lambda model: with_parameters(
+        model, Parameter("catch_1993", 150, Prior(), 20, 300), Parameter("catch_1999", 80, Prior(), 20, 300)
+    ),
+    "status priors": lambda model: replace(model, status_priors=STATUS_PRIORS),
+    "soft bounds": lambda model: replace(model, soft_bounds=(0.45, 0.95)),
+    "fixed error": lambda model: replace(model, fixed_observation_sd=0.15),
+    "relative CVs": lambda model: replace(model, weighting=WEIGHTINGS_BY_NAME["relative-cv"]),
+    "shared q": lambda model: grouped(model, q_group="both"),
+    "shared sigma": lambda model: grouped(model, sigma_group="both"),
+    "creep": lambda model: with_parameters(model, Parameter("q_creep_1", 0.02, Prior(), -0.05, 0.1)),
+    "t errors": lambda model: replace(model, student_df=3.0),
+    "reduced production": lambda model: replace(model, reduced_below=0.7),
+    "late process error": lambda model: _with_errors(model, process_error_from=1994),
+    "early process error": lambda model: _with_errors(model, process_error_from=1994, early_process_sd=0.02),
+    "autocorrelation": lambda model: _with_errors(model, RHO, extra_process_sds=((1996, 0.1),)),
+    "no index": lambda model: replace(with_indices(model, {}), status_priors=STATUS_PRIORS),
+}
+
+
+def with_pieces(model, *names):
+    for name in names:
+        model = PIECES[name](model)
+    return model

@@ -1,6 +1,7 @@
 """JAGS by its own command line, with a process for each chain."""
 
 import subprocess
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -63,14 +64,27 @@ def _data(label: str, problem: dict[str, Any]) -> dict[str, Any]:
 
 
 def run(label: str, problem: dict[str, Any], folder: Path, chains: int, iterations: int) -> None:
-    """The first tenth is warm-up."""
     model = Path(__file__).with_name("20a.bug" if label == "20a" else "state_space.bug").read_text()
-    (folder / "model.bug").write_text(model.replace("PRIORS", _PRIORS.get(label, "")))
-    (folder / "data.R").write_text(_dump(_data(label, problem)))
-    names, processes = {name.rstrip("_0123456789") for name in problem["bounds"]}, []
+    model, names = model.replace("PRIORS", _PRIORS.get(label, "")), {n.rstrip("_0123456789") for n in problem["bounds"]}
+    run_model(model, _data(label, problem), _STARTS[label], names, folder, chains, iterations)
+
+
+def run_model(
+    model: str,
+    data: dict[str, Any],
+    start: dict[str, Any],
+    names: Iterable[str],
+    folder: Path,
+    chains: int,
+    iterations: int,
+) -> None:
+    """The first tenth is warm-up."""
+    (folder / "model.bug").write_text(model)
+    (folder / "data.R").write_text(_dump(data))
+    processes = []
     for chain in range(chains):
         generator = {".RNG.name": "base::Mersenne-Twister", ".RNG.seed": chain + 1}
-        (folder / f"start{chain}.R").write_text(_dump(_STARTS[label] | generator))
+        (folder / f"start{chain}.R").write_text(_dump(start | generator))
         script = [
             'model in "model.bug"',
             'data in "data.R"',
@@ -86,7 +100,7 @@ def run(label: str, problem: dict[str, Any], folder: Path, chains: int, iteratio
         (folder / f"script{chain}").write_text("\n".join(script))
         processes.append(subprocess.Popen(["jags", f"script{chain}"], cwd=folder, stdout=subprocess.DEVNULL))
     if any([process.wait() for process in processes]):  # noqa: C419 - each is waited for
-        raise RuntimeError(f"JAGS failed on {label}")
+        raise RuntimeError(f"JAGS failed in {folder}")
 
 
 def draws(folder: Path, chains: int) -> dict[str, np.ndarray]:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsp_cli.advice.kobe import LargestQuota, kobe_chances, largest_quota
-from bsp_cli.advice.projection import Future, process_deviations, project, share_lost_to_overshoot, trajectory_bounds
-from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import history_of
+from bsp_cli.advice.kobe import LargestQuota, QuotaSearch, conditions_met
+from bsp_cli.advice.pool import Pool
+from bsp_cli.advice.projection import Future
+from bsp_cli.inference.marginals import row_quantiles
+from bsp_cli.inference.trajectories import ratio_paths
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings
 
@@ -33,7 +34,6 @@ class Decision:
     draws: Sample
     bin_probabilities: Array
     performances: list[Performance]
-    median_q: Array
     quota: LargestQuota | None
     lost_to_overshoot: float
 
@@ -55,18 +55,19 @@ def _indicators(
     }
 
 
+def _bounds(draws: Sample, mean: Array, rate: Array, interval: tuple[float, float] | None) -> dict[str, Array]:
+    """Lower bound, median and upper bound by year. Biomass is the year's mean, which CPUE is fitted to."""
+    paths = ratio_paths(mean, rate, draws) if interval else {}
+    return {name: row_quantiles(path, (interval[0], 0.5, interval[1])) for name, path in paths.items() if interval}
+
+
 def decide(
-    assessment: Assessment,
-    projections: ProjectionSettings,
-    draws: Sample,
-    own_seeds: Array,
-    on_policy: Callable[[int], None] = lambda done: None,
+    pool: Pool, projections: ProjectionSettings, on_policy: Callable[[int], None] = lambda done: None
 ) -> Decision:
     """Each policy's expected results over the posterior, as a decision table (McAllister and Kirkwood 1998)."""
-    past = history_of(assessment, draws)
-    deviations = process_deviations(assessment, draws, own_seeds, projections.horizons[-1])
-    reference = past.biomass[projections.reference_year - assessment.years.start + 1]
-    past_bounds = trajectory_bounds(draws, past, projections.interval) if projections.interval else {}
+    draws, past, under = pool.draws, pool.past(), pool.futures(projections, projections.horizons[-1])
+    reference = past.biomass[pool.years.index(projections.reference_year) + 1]
+    past_bounds = _bounds(draws, past.mean_biomass, past.rate, projections.interval)
     bins = np.searchsorted(projections.bin_edges, draws.quantity(projections.bin_by or "r"), side="right")
     counts = np.bincount(bins, minlength=len(projections.bin_edges) + 1)
     shown = slice(None if projections.bin_by else 0)
@@ -77,26 +78,26 @@ def decide(
 
     performances = []
     for policy in projections.policies:
-        future = project(assessment, projections, policy, draws, deviations)
+        future = under(policy)
         expected = {
             horizon: {name: means(x) for name, x in _indicators(projections, draws, reference, future, horizon).items()}
             for horizon in projections.horizons
         }
-        ahead = trajectory_bounds(draws, future, projections.interval) if projections.interval else {}
+        ahead = _bounds(draws, future.mean, future.rate, projections.interval)
         bounds = {name: np.vstack([past_bounds[name], ahead[name]]) for name in ahead}
-        performances.append(Performance(policy, expected, future.end[-1].copy(), bounds, kobe_chances(draws, future)))
+        kobe = {condition: rows.mean(axis=1) for condition, rows in conditions_met(pool, future).items()}
+        performances.append(Performance(policy, expected, future.end[-1].copy(), bounds, kobe))
         on_policy(len(performances))
-    quota = largest_quota(assessment, projections, projections.target, draws, own_seeds) if projections.target else None
-    lost = share_lost_to_overshoot(assessment, projections, draws, deviations)
-    return Decision(draws, counts[shown] / len(draws), performances, np.median(past.q, axis=1), quota, lost)
+    quota = QuotaSearch(pool, projections, projections.target).largest() if projections.target else None
+    return Decision(draws, counts[shown] / len(draws), performances, quota, pool.share_lost_to_overshoot(projections))
 
 
-def overshoot_warnings(assessment: Assessment, projections: ProjectionSettings, decision: Decision) -> list[str]:
+def overshoot_warnings(last_year: int, projections: ProjectionSettings, decision: Decision) -> list[str]:
     if decision.lost_to_overshoot < _NOTABLE_LOSS or not (decision.performances or decision.quota):
         return []
     return [
         f"With no catch at all, {decision.lost_to_overshoot:.1%} of the projected stocks die out by "
-        f"{assessment.years[-1] + projections.horizons[-1]}. They overshoot K so far that a year's step of the "
+        f"{last_year + projections.horizons[-1]}. They overshoot K so far that a year's step of the "
         "curve ends below zero, which overstates the risk of every policy. To prevent it, set prevent_overshoot = true "
         "under [projections] in a run file."
     ]

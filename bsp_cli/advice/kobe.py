@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from bsp_cli.advice.projection import Future, process_deviations, project
-from bsp_cli.model.assessment import Assessment
+from bsp_cli.advice.pool import Pool
+from bsp_cli.advice.projection import Future
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, QuotaTarget, Rule
 
 _DIGITS = 4
 _LEAST_SHARE_OF_K = 1e-9
+# By name: whether biomass is below Bmsy, and whether F is at Fmsy or above.
+QUADRANTS = {"green": (False, False), "yellow": (True, False), "orange": (False, True), "red": (True, True)}
 
 
 @dataclass(frozen=True)
@@ -21,41 +24,53 @@ class LargestQuota:
     target: QuotaTarget
     quota: float | None
     probability: float
+    status_at_start: bool = False
 
 
-def kobe_chances(draws: Sample, future: Future) -> dict[Condition, Array]:
-    """By projected year: of that year's F, and of the biomass at its end."""
-    fishing, biomass = future.rate < draws.columns["Fmsy"], future.end >= draws.columns["Bmsy"]
-    met = {Condition.FISHING: fishing, Condition.BIOMASS: biomass, Condition.GREEN: fishing & biomass}
-    return {condition: rows.mean(axis=1) for condition, rows in met.items()}
+def quadrant_chances(sample: Sample, status_biomass: str) -> dict[str, float]:
+    low, high = sample.quantity(f"{status_biomass}/Bmsy") < 1, sample.quantity("Fcur/Fmsy") >= 1
+    weights = sample.weights
+    return {name: float(weights[(low == b) & (high == f)].sum()) for name, (b, f) in QUADRANTS.items()}
+
+
+def conditions_met(pool: Pool, future: Future) -> dict[Condition, Array]:
+    """By projected year and draw: of that year's F, and of the biomass at the time that status is dated."""
+    fishing = future.rate < pool.draws.columns["Fmsy"]
+    biomass = future.dated(pool.status_at_start) >= pool.draws.columns["Bmsy"]
+    return {Condition.FISHING: fishing, Condition.BIOMASS: biomass, Condition.GREEN: fishing & biomass}
 
 
 def percentages(chances: Array) -> list[int]:
     return np.floor(100 * chances + 0.5).astype(int).tolist()
 
 
-def largest_quota(
-    assessment: Assessment, projections: ProjectionSettings, target: QuotaTarget, draws: Sample, own_seeds: Array
-) -> LargestQuota:
-    """By bisection among the numbers of four digits, so that the quota as printed meets the target."""
-    deviations = process_deviations(assessment, draws, own_seeds, target.year - assessment.years[-1])
-
-    def chance(quota: float) -> float:
-        future = project(assessment, projections, Policy(Rule.QUOTA, quota), draws, deviations)
-        return float(kobe_chances(draws, future)[target.condition][-1])
-
-    if (unfished := chance(0.0)) < target.probability:
-        return LargestQuota(target, None, unfished)
+def _numbered(place: int) -> float:
+    """The numbers of four digits, in order. Place 0 is 1."""
     first, decade = 10 ** (_DIGITS - 1), 9 * 10 ** (_DIGITS - 1)
+    return float(f"{first + place % decade}e{place // decade - _DIGITS + 1}")
 
-    def numbered(place: int) -> float:
-        return float(f"{first + place % decade}e{place // decade - _DIGITS + 1}")
 
-    largest = math.log10(draws.columns["K"].max())
-    least = low = decade * math.floor(largest + math.log10(_LEAST_SHARE_OF_K))
-    high = decade * math.ceil(largest + 1)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if chance(numbered(middle)) >= target.probability else (low, middle)
-    quota = numbered(low) if low > least else 0.0
-    return LargestQuota(target, quota, chance(quota))
+class QuotaSearch:
+    """It keeps what each quota did to each draw, so that a search under other weights is quick."""
+
+    def __init__(self, pool: Pool, projections: ProjectionSettings, target: QuotaTarget) -> None:
+        self._pool, self._target, under = pool, target, pool.futures(projections, target.year - pool.years[-1])
+        self._met = cache(lambda quota: conditions_met(pool, under(Policy(Rule.QUOTA, quota)))[target.condition][-1])
+
+    def largest(self, weights: Array | None = None) -> LargestQuota:
+        """By bisection among the numbers of four digits, so that the quota as printed meets the target."""
+        target, at_start, decade = self._target, self._pool.status_at_start, 9 * 10 ** (_DIGITS - 1)
+
+        def chance(quota: float) -> float:
+            return float(np.average(self._met(quota), weights=weights))
+
+        if (unfished := chance(0.0)) < target.probability:
+            return LargestQuota(target, None, unfished, at_start)
+        largest = math.log10(self._pool.draws.columns["K"].max())
+        least = low = decade * math.floor(largest + math.log10(_LEAST_SHARE_OF_K))
+        high = decade * math.ceil(largest + 1)
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if chance(_numbered(middle)) >= target.probability else (low, middle)
+        quota = _numbered(low) if low > least else 0.0
+        return LargestQuota(target, quota, chance(quota), at_start)

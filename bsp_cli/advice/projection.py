@@ -1,33 +1,33 @@
-"""The stock's past and future under a policy, for equally weighted draws."""
+"""The stock's future under a policy, for equally weighted draws."""
 
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.marginals import row_quantiles
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.latent import from_noise
-from bsp_cli.model.posterior import History
+from bsp_cli.model.latent import carried_on
 from bsp_cli.model.random import Purpose, normals
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 from bsp_cli.model.stocks import Stocks
 
 
-@dataclass(frozen=True)
-class Future:
+class Future(NamedTuple):
     """A row for each projected year, and a column for each draw."""
 
+    start: Array
     end: Array
     mean: Array
     rate: Array
     catch: Array
 
+    def dated(self, at_start: bool) -> Array:
+        return self.start if at_start else self.end
+
 
 def _demand(policy: Policy, year: int, f_msy: Array) -> Array | float:
+    assert policy.rule is not Rule.SHARE_OF_MEDIAN_FMSY, "that median is of a whole pool, which makes it a rate"
     value = policy.value_in(year)
-    if policy.rule is Rule.SHARE_OF_MEDIAN_FMSY:
-        return value * float(np.median(f_msy))
     return value * f_msy if policy.rule is Rule.SHARE_OF_FMSY else value
 
 
@@ -35,9 +35,9 @@ def process_deviations(assessment: Assessment, draws: Sample, own_seeds: Array, 
     """For the end of each projected year. A row's own seed fixes them, whatever the policy and the horizon."""
     if not assessment.has_process_error:
         return np.zeros((years, 1))
-    past = assessment.latent_blocks["deviation"]
-    ahead = replace(past, years=range(past.years.stop, past.years.stop + years))
-    return from_noise([ahead], draws.columns, normals(own_seeds, years, Purpose.PROJECTION))
+    return carried_on(
+        assessment.latent_blocks["deviation"], draws.columns, normals(own_seeds, years, Purpose.PROJECTION)
+    )
 
 
 def project(
@@ -55,27 +55,5 @@ def project(
             demand = _demand(policy, year, draws.columns["Fmsy"])
             years.append(stocks.year(biomass, demand, policy.rule is not Rule.QUOTA, deviation))
         biomass = years[-1].end
-    return Future(*(np.array(rows) for rows in zip(*years, strict=True)))
-
-
-def share_lost_to_overshoot(
-    assessment: Assessment, projections: ProjectionSettings, draws: Sample, deviations: Array
-) -> float:
-    """The draws that die out with no catch at all: a year's step from far above K can end below zero."""
-    if assessment.continuous:
-        return 0.0
-    unfished = project(assessment, replace(projections, known_catches=()), Policy(Rule.QUOTA, 0.0), draws, deviations)
-    return float(np.mean(unfished.end[-1] == 0))
-
-
-def trajectory_bounds(draws: Sample, years: History | Future, interval: tuple[float, float]) -> dict[str, Array]:
-    """Lower bound, median and upper bound by year. Biomass is the year's mean, which CPUE is fitted to."""
-    biomass = years.mean if isinstance(years, Future) else years.mean_biomass
-    paths = {
-        "B": biomass,
-        "B/K": biomass / draws.columns["K"],
-        "B/Bmsy": biomass / draws.columns["Bmsy"],
-        "F": years.rate,
-        "F/Fmsy": years.rate / draws.columns["Fmsy"],
-    }
-    return {name: row_quantiles(path, (interval[0], 0.5, interval[1])) for name, path in paths.items()}
+    end, *others = (np.array(rows) for rows in zip(*years, strict=True))
+    return Future(np.vstack([draws.columns["Bcur"], end[:-1]]), end, *others)

@@ -52,12 +52,13 @@ def fit(
         catch: The catch, with years as its index. Or the path of a run file, or of one of the original's inputs files.
             Keys in the dicts then go before a run file's own.
         indices: A column for each index of abundance, with years as its index, and NaN where there is no value.
+            Leave it out only with `model={"catch_only": True}`.
         cvs: The CVs of those values, as fractions, in columns of the same names. Only some variances use them.
         priors: Such as `{"r": {"distribution": "lognormal", "median": 0.3, "log_sd": 0.5}, "alpha": 0.9}`.
         model: Such as `{"curve": "fox", "process_error": True}`.
-        series: By column of `indices`, its `timing`, `month`, `years`, `effort`, `cv_percent`, `sigma` and `q`, as
-            under [[index]].
-        sampler: How to sample a model that has no process error. The default needs no tuning.
+        series: By column of `indices`, its `timing`, `month`, `years`, `effort`, `cv_percent`, `sigma`, `q`,
+            `q_creep`, `q_group` and `sigma_group`, as under [[index]].
+        sampler: How to sample a model that has no process or catch error. The default needs no tuning.
         projections: The policies that the result projects and reports, such as `{"quotas": [0, 500]}`.
         title: For the report.
         units: Of the catch, for the report and the figures.

@@ -29,7 +29,7 @@ from bsp_cli.formats.text import shown
 from bsp_cli.model.settings import ProjectionSettings
 from bsp_cli.workspace.loading import load
 
-_SERIES_KEYS = ("timing", "month", "years", "effort", "cv_percent", "sigma", "q")
+_SERIES_KEYS = ("timing", "month", "years", "effort", "cv_percent", "sigma", "q", "q_creep", "q_group", "sigma_group")
 
 
 def as_toml(value: Any) -> Any:
@@ -76,7 +76,10 @@ def _columns(table: object, name: str) -> dict[str, dict[int, float]]:
 class Frames(Data):
     def __init__(self, catch: object, indices: object, cvs: object) -> None:
         super().__init__()
-        self._catch, self.indices_given = _columns(catch, "catch"), _columns(indices, "indices")
+        self._catch, self.indices_given = (
+            _columns(catch, "catch"),
+            {} if indices is None else _columns(indices, "indices"),
+        )
         self._cvs, self._warnings = {} if cvs is None else _columns(cvs, "cvs"), InputWarnings("indices")
         if len(self._catch) != 1:
             raise InputError(f"catch: has {len(self._catch)} columns. Give one Series, of the whole catch.")
@@ -166,6 +169,6 @@ def projections_with(run: Run, keys: dict[str, Any]) -> tuple[ProjectionSettings
     if "quotas" in keys or "policies" in keys:
         own.pop("policies", None)
     section = Section.of({"projections": own | keys}).section("projections")
-    projections = read_projections(section, model.years, model.catches)
+    projections = read_projections(section, model.years, model.catches, model.status_at_start)
     section.mistakes.stop_if_any()
     return projections, section.warnings.lines()

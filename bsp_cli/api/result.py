@@ -18,7 +18,7 @@ from bsp_cli.advice.decision import Decision, decide, overshoot_warnings
 from bsp_cli.api.inputs import as_toml, projections_with
 from bsp_cli.diagnostics.diagnosis import diagnosis_of
 from bsp_cli.errors import ConvergenceWarning, InputError
-from bsp_cli.formats.legacy.decision_files import KOBE_LABELS, outcome_labels, policy_name
+from bsp_cli.formats.legacy.decision_files import kobe_labels, outcome_labels, policy_name
 from bsp_cli.formats.plain_text import figure
 from bsp_cli.formats.results.summary import summary_content
 from bsp_cli.formats.retrying import retried
@@ -28,7 +28,7 @@ from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.summary import quantities
 from bsp_cli.inference.trajectories import SPREAD
 from bsp_cli.inference.verdict import Verdict
-from bsp_cli.model.sample import HEADLINE
+from bsp_cli.model.sample import headline
 from bsp_cli.model.settings import ProjectionSettings
 from bsp_cli.report.assumptions import assumptions
 from bsp_cli.report.content import ReportContent
@@ -74,12 +74,12 @@ class FitResult:
 
     @property
     def status(self) -> dict[str, float]:
-        """The chances "P(Bcur<Bmsy)" and "P(Fcur>Fmsy)"."""
+        """The chances "P(Bcur<Bmsy)" and "P(Fcur>Fmsy)", and "P(Bstart<Bmsy)" where status is dated at the start."""
         return dict(self._fit.summary.status)
 
     @property
     def draws(self) -> pd.DataFrame:
-        """Equally weighted draws: a column for each row of `summary`, and for each year's process deviation.
+        """Equally weighted draws: a column for each row of `summary`, and for each year's process or catch deviation.
 
         Markov chains come whole, one after another. An importance sample is resampled to 5,000 draws.
         """
@@ -104,8 +104,8 @@ class FitResult:
         return replace(projections, interval=None, bin_by=None, bin_edges=())
 
     def _decided(self, projections: ProjectionSettings) -> Decision:
-        decision = decide(self._fit.assessment, projections, *self._fit.subsample)
-        for warning in overshoot_warnings(self._fit.assessment, projections, decision):
+        decision = decide(self._content.pool, projections)
+        for warning in overshoot_warnings(self._fit.assessment.years[-1], projections, decision):
             warnings.warn(warning, stacklevel=3)
         return decision
 
@@ -137,7 +137,10 @@ class FitResult:
         rows = [
             {"year": self._fit.assessment.years[-1] + horizon, "policy": policy_name(one.policy)}
             | {label: one.expected[horizon][name][-1] for name, label in labels.items()}
-            | {label: one.kobe[condition][horizon - 1] for condition, label in KOBE_LABELS.items()}
+            | {
+                label: one.kobe[condition][horizon - 1]
+                for condition, label in kobe_labels(self._fit.assessment.status_at_start).items()
+            }
             for horizon in projections.horizons
             for one in performances
         ]
@@ -158,7 +161,7 @@ class FitResult:
         return found.quota if found else None
 
     def diagnose(self) -> pd.DataFrame:
-        """Test the residuals, and refit for the retrospective, the hindcast and each series' influence.
+        """Test the residuals, and refit for the retrospective, the hindcast, each series' influence and each prior's.
 
         The findings are kept, and `plot` and `report` show them from then on.
 
@@ -168,7 +171,7 @@ class FitResult:
         """
         found = self._content.diagnosis
         if isinstance(found, str):
-            found = diagnosis_of(self._fit, self._threads, Watcher())
+            found = diagnosis_of(self._fit, self._run.projections, self._threads, Watcher())
             self._content = replace(self._content, diagnosis=found)
         warn_unless_converged(self._fit.verdict)
         if found.failed_refits:
@@ -241,16 +244,24 @@ class FitResult:
 
     def _paragraphs(self) -> tuple[list[str], list[str]]:
         """Those above the table of estimates, and those below it."""
-        year, (below, above) = self._fit.assessment.years[-1], self.status.values()
+        model = self._fit.assessment
+        below, above = self.status[f"P({model.status_biomass}<Bmsy)"], self.status["P(Fcur>Fmsy)"]
         heading = (
             f"{self._run.title}: {'converged' if self.converged else 'NOT CONVERGED'} ({self._fit.verdict.method})"
         )
-        chances = f"At the end of {year}, P(B < Bmsy) is {below:.1%}. In that year, P(F > Fmsy) is {above:.1%}."
+        chances = (
+            f"At the {model.status_time} of {model.years[-1]}, P(B < Bmsy) is {below:.1%}. In that year, P(F > Fmsy) "
+            f"is {above:.1%}."
+        )
         said = [*(f"Warning: {one}" for one in self.warnings), *(f"Assumed: {one}" for one in assumptions(self._run))]
         return [heading, chances], said
 
     def _headline(self) -> pd.DataFrame:
-        return self.summary.loc[list(HEADLINE), _SPREAD].map(figure).rename_axis(None)
+        return (
+            self.summary.loc[list(headline(self._fit.assessment.status_at_start)), _SPREAD]
+            .map(figure)
+            .rename_axis(None)
+        )
 
     def __repr__(self) -> str:
         above, below = self._paragraphs()

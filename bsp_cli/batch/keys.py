@@ -18,6 +18,7 @@ from bsp_cli.workspace.inputs_file import read_inputs
 from bsp_cli.workspace.loading import read_toml
 
 _TECH = {name.lower(): name for name in DEFAULTS}
+_PRIOR_KEYS = ("q", "sigma", "q_creep")
 
 
 def _bare(text: str) -> str:
@@ -69,7 +70,7 @@ class TomlKeys:
 
     def __init__(self, base: StoredRun) -> None:
         self._base, self._paths = base, dict[str, list[KeyPath]]()
-        tables = read_document(base.sources[0], FORMAT).content["index"]
+        tables = read_document(base.sources[0], FORMAT).content.get("index", [])
         self._indices: dict[KeyPath, dict[str, Any]] = (
             {("index",): tables} if isinstance(tables, dict) else {("index", k): t for k, t in enumerate(tables)}
         )
@@ -81,13 +82,13 @@ class TomlKeys:
             for place, (path, table) in enumerate(self._indices.items(), 1)
         }
         picked = [path for path in words if first.casefold() in map(str.casefold, words[path])] if rest else []
-        if len(picked) > 1 or (picked and first in ("q", "sigma")):
+        if len(picked) > 1 or (picked and first in _PRIOR_KEYS):
             raise InputError(f"--vary {key}: {shown(first)} is ambiguous. Give that [[index]] a `name` of its own.")
         if picked:
             return [(*picked[0], *rest)]
         if first in INDEX_KEYS:
             return [(*path, first, *rest) for path in words]
-        choices = [*(word for some in words.values() for word in some), "q", "sigma"] if rest else INDEX_KEYS
+        choices = [*(word for some in words.values() for word in some), *_PRIOR_KEYS] if rest else INDEX_KEYS
         what = "[[index]] or key" if rest else "key of an [[index]]"
         raise InputError(f"--vary {key}: there is no {what} {shown(first)}. {did_you_mean(first, choices)}")
 

@@ -9,7 +9,7 @@ from bsp_cli.batch.axes import described
 from bsp_cli.batch.plan import warn_of_each
 from bsp_cli.batch.store import FitStatus
 from bsp_cli.batch.sweep import SweepResult
-from bsp_cli.batch.table import Row, last_years
+from bsp_cli.batch.table import Row, is_dated_at_start, last_years
 from bsp_cli.formats.plain_text import figure, table
 
 log = logging.getLogger(__name__)
@@ -22,16 +22,11 @@ def _cell(value: float, digits: int = 4) -> str:
     return "-" if math.isnan(value) else figure(value, digits)
 
 
-def _numbers(row: Row, statistic: str) -> list[str]:
-    return [_cell(row.value(name, statistic)) for name in _SHOWN]
-
-
 def _table(rows: Sequence[Row], heading: str, statistic: str, last: Sequence[str]) -> str:
     """The settings go on the right, where a long one cannot push the numbers off the screen."""
-    lines = table(
-        [["run", *_SHOWN, heading]]
-        + [[str(row.number), *_numbers(row, statistic), cell] for row, cell in zip(rows, last, strict=True)]
-    )
+    names = [*_SHOWN, "Bstart/Bmsy"] if is_dated_at_start(rows) else _SHOWN
+    numbers = [[str(row.number), *(_cell(row.value(name, statistic)) for name in names)] for row in rows]
+    lines = table([["run", *names, heading], *([*own, cell] for own, cell in zip(numbers, last, strict=True))])
     settings = ["", *(described(row.settings) for row in rows)]
     return "\n".join(f"{line}  {text}".rstrip() for line, text in zip(lines.split("\n"), settings, strict=True))
 

@@ -44,18 +44,18 @@ def key_of(run: StoredRun, seed: float) -> str:
     return _digest(repr((__version__, float(seed), run.assessment, run.terms.words, run.lowest_rate)))
 
 
-def _hidden(run: StoredRun, kind: str) -> Source:
+def hidden(run: StoredRun, kind: str) -> Source:
     return run.folder.locate(f"output/.{folded(run.label)}.sweep-{kind}")
 
 
 def one_sweep(run: StoredRun) -> AbstractContextManager[bool]:
     """A lock of its own, so that a long sweep holds up none of the run's stages."""
     waiting = f"Waiting for another sweep of run {run.label}."
-    return locked(run.folder, _hidden(run, "lock"), _hidden(run, "journal"), waiting)
+    return locked(run.folder, hidden(run, "lock"), hidden(run, "journal"), waiting)
 
 
 def transaction(run: StoredRun) -> Transaction:
-    return Transaction(run.folder, _hidden(run, "journal"))
+    return Transaction(run.folder, hidden(run, "journal"))
 
 
 def _line(key: str, outcome: Outcome) -> bytes:

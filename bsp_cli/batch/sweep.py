@@ -4,17 +4,22 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, replace
 
+from bsp_cli.advice.ensemble import Member
+from bsp_cli.batch.ensemble import EnsembleResult
 from bsp_cli.batch.figure import sweep_figure
+from bsp_cli.batch.members import MemberStore
 from bsp_cli.batch.on_dask import cluster_at
 from bsp_cli.batch.plan import Plan, plan_of
 from bsp_cli.batch.processes import Lost, Runner, in_processes
 from bsp_cli.batch.record import record_of, sweep_command
 from bsp_cli.batch.store import FitStatus, Outcome, Store, key_of, one_sweep
+from bsp_cli.batch.sweep_ensemble import SweepEnsemble
 from bsp_cli.batch.table import PICTURES, Row, refuse_held_targets, write_sweep
 from bsp_cli.batch.worker import outcome_of
 from bsp_cli.inference.importance import thread_count
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.priors import Prior
+from bsp_cli.model.settings import QuotaTarget
 from bsp_cli.report.style import pictures
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.seeds import seeds_for
@@ -28,6 +33,9 @@ class SweepOptions:
     one_at_a_time: bool = False
     processes: int | None = None
     scheduler: str | None = None
+    ensemble: bool = False
+    weights: Sequence[str] = ()
+    target: QuotaTarget | None = None
 
     def runner(self) -> AbstractContextManager[Runner]:
         if self.scheduler is not None:
@@ -40,14 +48,17 @@ class SweepResult:
     keys: list[str]
     rows: list[Row]
     files: list[str]
+    ensemble: EnsembleResult | None = None
 
 
 def _outcomes(
-    base: StoredRun, runs: dict[str, StoredRun], seed: int, runner: Runner, watcher: Watcher
-) -> dict[str, Outcome]:
-    store = Store(base, runs)
+    base: StoredRun, runs: dict[str, StoredRun], draws: dict[str, int], seed: int, runner: Runner, watcher: Watcher
+) -> tuple[dict[str, Outcome], dict[str, Member]]:
+    """`draws` are those that an ensemble wants of each run."""
+    members = MemberStore(base, runs, draws) if draws else None
+    store = Store(base, [key for key in runs if key not in draws or (members and key in members.found)])
     jobs = [
-        (key, (run.assessment, seed, replace(run.terms, file=""), run.lowest_rate))
+        (key, (run.assessment, seed, replace(run.terms, file=""), run.lowest_rate, draws.get(key, 0)))
         for key, run in runs.items()
         if key not in store.found
     ]
@@ -56,12 +67,15 @@ def _outcomes(
     try:
         with watcher.bar("Fitting", len(runs)) as advance, closing(runner(outcome_of, jobs)) as results:
             for key, result in results:
-                store.add(key, Outcome(FitStatus.FAILED, result.why) if isinstance(result, Lost) else result)
+                outcome, member = (Outcome(FitStatus.FAILED, result.why), None) if isinstance(result, Lost) else result
+                if members and member:
+                    members.add(key, member)
+                store.add(key, outcome)
                 advance(len(store.found))
     except KeyboardInterrupt:
         log.info(f"{len(store.found):,} of {len(runs):,} fits are done. Run the same command to finish the table.")
         raise
-    return store.found
+    return store.found, members.found if members else {}
 
 
 def _rows(base: StoredRun, plan: Plan, outcomes: Sequence[Outcome | None]) -> list[Row]:
@@ -94,8 +108,10 @@ def sweep(base: StoredRun, options: SweepOptions, watcher: Watcher) -> SweepResu
         record = record_of(base, sweep_command(options.varied, options.one_at_a_time), plan.sources, seed_details)
         keys = [key_of(one.run, seeds[0]) if one.run else "" for one in plan.combinations]
         runs = {key: one.run for key, one in zip(keys, plan.combinations, strict=True) if one.run}
+        pooling = SweepEnsemble(base, plan, keys, options.weights, options.target) if options.ensemble else None
         with one_sweep(base):
-            found = _outcomes(base, runs, seeds[0], runner, watcher)
+            found, members = _outcomes(base, runs, pooling.counts if pooling else {}, seeds[0], runner, watcher)
             rows = _rows(base, plan, [found.get(key) for key in keys])
             drawn = pictures(lambda: sweep_figure(base, rows), PICTURES)
-            return SweepResult(plan.keys, rows, write_sweep(base, plan.keys, rows, record, drawn))
+            files = write_sweep(base, plan.keys, rows, record, drawn)
+    return SweepResult(plan.keys, rows, files, pooling.save(members, found, watcher) if pooling else None)

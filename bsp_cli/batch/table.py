@@ -10,7 +10,7 @@ from bsp_cli.batch.values import Settings
 from bsp_cli.errors import InputError
 from bsp_cli.formats.text import Source
 from bsp_cli.formats.writing import Rows, comma_separated
-from bsp_cli.model.sample import HEADLINE
+from bsp_cli.model.sample import AT_START, HEADLINE
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.held_files import refuse_held
 from bsp_cli.workspace.records import StageRecord, record_bytes, record_file
@@ -19,7 +19,7 @@ FORMAT = 1
 PICTURES = ("png", "pdf")
 STATISTICS = ("mode", "mean", "sd", "median", "q2.5", "q10", "q90", "q97.5", "mc_error")
 # Those that only some models have.
-OTHER_QUANTITIES = ("alpha", "n", "cat0", "sigma_process")
+OTHER_QUANTITIES = ("alpha", "n", "cat0", "sigma_process", "rho")
 CHANCES = ("P(Bcur<Bmsy)", "P(Fcur>Fmsy)")
 
 
@@ -45,6 +45,11 @@ def last_years(rows: Iterable[Row]) -> list[int]:
     return sorted({int(row.value("last_year")) for row in rows if "last_year" in row.outcome.numbers})
 
 
+def is_dated_at_start(rows: Iterable[Row]) -> bool:
+    """Whether any run dates its status so."""
+    return any("P(Bstart<Bmsy)" in row.outcome.numbers for row in rows)
+
+
 def _cell(value: float) -> float | str:
     return "" if math.isnan(value) else value
 
@@ -57,6 +62,8 @@ def _table(keys: Sequence[str], rows: Sequence[Row], seed: object) -> Rows:
     others = [name for name in OTHER_QUANTITIES if any(row.value(name, "sd") > 0 for row in rows)]
     columns = ["last_year", "objective", *CHANCES]
     columns += [column(name, statistic) for name in (*HEADLINE, *others) for statistic in STATISTICS]
+    if is_dated_at_start(rows):
+        columns += ["P(Bstart<Bmsy)", *(column(name, statistic) for name in AT_START for statistic in STATISTICS)]
     seed_cell = "" if seed is None else str(seed)
     yield ["run", *keys, "state", "why", *columns, "warnings", "seed", "version", "format"]
     for row in rows:
@@ -68,7 +75,7 @@ def _tidy(keys: Sequence[str], rows: Sequence[Row]) -> Rows:
     drawn = ("mode", "median", "q2.5", "q10", "q90", "q97.5")
     yield ["run", *keys, "state", "quantity", *drawn, "format"]
     for row in rows:
-        for name in HEADLINE:
+        for name in (*HEADLINE, *AT_START) if is_dated_at_start([row]) else HEADLINE:
             yield [*_start(row, keys), name, *(_cell(row.value(name, statistic)) for statistic in drawn), FORMAT]
 
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from bsp_cli.advice.ensemble import Member
 from bsp_cli.batch.store import FitStatus, Outcome
-from bsp_cli.batch.table import CHANCES, OTHER_QUANTITIES, column
+from bsp_cli.batch.table import OTHER_QUANTITIES, column
 from bsp_cli.errors import InputError
 from bsp_cli.formats.legacy.fmin import warnings_of_fmin
 from bsp_cli.inference.fit import Fit, refit
@@ -14,12 +15,12 @@ from bsp_cli.inference.fit_warnings import warnings_of_mode
 from bsp_cli.inference.mode import find_mode, naming_bounds
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
-from bsp_cli.model.sample import HEADLINE
+from bsp_cli.model.sample import headline
 from bsp_cli.model.settings import Terms
 
 
 def _names(assessment: Assessment) -> list[str]:
-    return [*HEADLINE, *(name for name in OTHER_QUANTITIES if name in assessment.names)]
+    return [*headline(assessment.status_at_start), *(name for name in OTHER_QUANTITIES if name in assessment.names)]
 
 
 def _with_mode(outcome: Outcome, assessment: Assessment, terms: Terms, lowest_rate: float) -> Outcome:
@@ -44,19 +45,22 @@ def _with_posterior(outcome: Outcome, fit: Fit) -> Outcome:
         marginal = fit.summary.marginals[name]
         statistics = {"mean": marginal.mean, "sd": marginal.sd, "mc_error": marginal.error} | marginal.quantiles
         numbers |= {column(name, statistic): float(value) for statistic, value in statistics.items()}
-    numbers |= {name: fit.summary.status[name] for name in CHANCES}
+    numbers |= fit.summary.status
     state = FitStatus.CONVERGED if verdict.converged else FitStatus.NOT_CONVERGED
     return Outcome(state, "; ".join(verdict.failed_checks), outcome.warnings + verdict.warnings, numbers)
 
 
-def outcome_of(assessment: Assessment, seed: int, terms: Terms, lowest_rate: float) -> Outcome:
-    """As far as it gets, in the words of the user's own file."""
+def outcome_of(
+    assessment: Assessment, seed: int, terms: Terms, lowest_rate: float, draws: int
+) -> tuple[Outcome, Member | None]:
+    """As far as it gets, in the words of the user's own file. An ensemble asks for some `draws` too."""
     outcome = Outcome(FitStatus.FAILED, numbers={"last_year": assessment.years[-1]})
     try:
         if not assessment.needs_mcmc:
             outcome = _with_mode(outcome, assessment, terms, lowest_rate)
-        return _with_posterior(outcome, refit(assessment, seed, terms))
+        fit = refit(assessment, seed, terms)
+        return _with_posterior(outcome, fit), Member.of(fit, draws) if draws else None
     except InputError as error:
-        return replace(outcome, why=str(error))
+        return replace(outcome, why=str(error)), None
     except Exception as error:  # Whatever went wrong here, the other runs go on.
-        return replace(outcome, why=f"{type(error).__name__}: {error}")
+        return replace(outcome, why=f"{type(error).__name__}: {error}"), None

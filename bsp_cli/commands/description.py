@@ -25,8 +25,12 @@ def description(run: StoredRun) -> str:
     lines = [
         f"{run.title} (run {run.label})".strip(),
         *wording.model_sentences(run),
-        f"{len(model.indices)} CPUE series:",
-        table([[f"series {name}", *rest] for name, *rest in wording.index_rows(model)], left=4),
+        f"{len(model.indices)} CPUE series:" if model.indices else "There is no index: the catches and priors are all.",
+        *(
+            [table([[f"series {name}", *rest] for name, *rest in wording.index_rows(model)], left=4)]
+            if model.indices
+            else []
+        ),
         *wording.likelihood_sentences(model),
         "Parameters:",
         table(wording.parameter_rows(run), left=3),

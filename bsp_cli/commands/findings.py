@@ -4,12 +4,14 @@ import textwrap
 from collections import Counter
 
 from bsp_cli.diagnostics.comparison import Comparison
-from bsp_cli.diagnostics.findings import Diagnosis
+from bsp_cli.diagnostics.findings import Diagnosis, Sensitivity
+from bsp_cli.diagnostics.variants import shown_estimates
 from bsp_cli.formats.legacy.decision_files import policy_name
 from bsp_cli.formats.plain_text import figure, table, wrote
 from bsp_cli.formats.results.comparison import scores
+from bsp_cli.formats.results.sensitivity import HEAD, explanation, shown_rows
 from bsp_cli.formats.run import Run
-from bsp_cli.model.sample import HEADLINE
+from bsp_cli.model.sample import headline
 from bsp_cli.stages.compare import CompareResult
 from bsp_cli.stages.diagnose import DiagnoseResult
 
@@ -36,12 +38,18 @@ def _series(found: Diagnosis) -> str:
 
 
 def _refits(found: Diagnosis) -> str:
-    rows = [["Medians", *HEADLINE, ""], ["all data", *(figure(found.base.estimates[name]) for name in HEADLINE), ""]]
+    names = shown_estimates(found.base)
+    rows = [["Medians", *names, ""], ["all data", *(figure(found.base.estimates[name]) for name in names), ""]]
     for one in (*found.peels, *found.influence):
-        figures = [figure(one.trajectory.estimates[name]) if one.trajectory else "-" for name in HEADLINE]
+        figures = [figure(one.trajectory.estimates[name]) if one.trajectory else "-" for name in names]
         name = f"indices to {one.last_year}" if one.last_year else f"without {one.left_out}"
         rows.append([name, *figures, "" if one.state == "converged" else one.state])
     return table(rows)
+
+
+def _sensitivity(found: Sensitivity, last_year: int) -> str:
+    rows = table([list(HEAD), *shown_rows(found)], left=2)
+    return f"What the advice rests on, most first\n{rows}\n{textwrap.fill(explanation(found, last_year), 110)}"
 
 
 def of_diagnosis(run: Run, result: DiagnoseResult) -> str:
@@ -57,9 +65,9 @@ def of_diagnosis(run: Run, result: DiagnoseResult) -> str:
     )
     parts = [
         f"{run.title} (run {run.label})".strip(),
-        _series(found),
-        _refits(found),
+        *([_series(found), _refits(found)] if found.series else []),
         table([["Posterior over prior", "mean", "squared CV"], *learning]),
+        *([_sensitivity(found.sensitivity, found.years[-1])] if found.sensitivity else []),
         wrote(result.files),
         "\n".join([f"Checklist: {counts['pass']} pass, {counts['warn']} warn, {counts['fail']} fail", *checks]),
     ]
@@ -68,7 +76,7 @@ def of_diagnosis(run: Run, result: DiagnoseResult) -> str:
 
 def _estimates(found: Comparison) -> str:
     rows = [["Median (95% interval)", *(one.label for one in found.contenders)]]
-    for name in HEADLINE:
+    for name in headline(all(one.assessment.status_at_start for one in found.contenders)):
         each = (one.estimates[name].quantiles for one in found.contenders)
         rows.append(
             [name, *(f"{figure(q['median'])} ({figure(q['q2.5'], 3)} to {figure(q['q97.5'], 3)})" for q in each)]
@@ -89,7 +97,7 @@ def _across_models(found: Comparison) -> str:
         if one.indicator == "above Bmsy":
             values = [*one.by_model, *([] if one.overall is None else [one.overall])]
             rows.append([str(one.year), policy_name(one.policy), *map(_shown, values)])
-    return f"The chance that biomass is above Bmsy\n{table(rows, left=2)}"
+    return f"The chance that biomass is above Bmsy at the year's end\n{table(rows, left=2)}"
 
 
 def of_comparison(result: CompareResult) -> str:

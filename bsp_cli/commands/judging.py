@@ -18,7 +18,7 @@ from bsp_cli.workspace.folder import StoredRun
 @inputs_argument
 @threads_option
 def diagnose(read: Callable[[], StoredRun], threads: int | None) -> None:
-    """Check a sampled run: residuals, retrospective, hindcast and each series' influence."""
+    """Check a sampled run: residuals, retrospective, hindcast, and the influence of each series and prior."""
     run = read()
     from bsp_cli.commands.findings import of_diagnosis
     from bsp_cli.stages.diagnose import diagnose

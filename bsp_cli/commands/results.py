@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from bsp_cli.formats.legacy.decision_files import indicator_labels, policy_name, quota_sentence
 from bsp_cli.formats.legacy.sample_files import unlogged
 from bsp_cli.formats.plain_text import figure, table, wrote
+from bsp_cli.formats.run import Run
 from bsp_cli.inference.coordinates import chosen_logs
 from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.moments import RunningMoments
@@ -15,11 +16,12 @@ from bsp_cli.inference.resample import ROWS
 from bsp_cli.inference.summary import ChainChecks
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.inference.weights import log_mean_weight
-from bsp_cli.model.sample import HEADLINE
+from bsp_cli.model.sample import headline
 from bsp_cli.stages.sampling import SampleResult
 from bsp_cli.workspace.folder import StoredRun
 
 if TYPE_CHECKING:  # A command loads its own stage, and no other.
+    from bsp_cli.advice.decision import Decision
     from bsp_cli.stages.hessian import HessianResult
     from bsp_cli.stages.hist import HistResult
     from bsp_cli.stages.mode import ModeResult
@@ -128,22 +130,36 @@ def of_mcmc(run: StoredRun, fit: Fit, files: list[str]) -> str:
     return "\n".join([table(rows), "", _convergence(fit.verdict, summary.moments, checks), wrote(files)])
 
 
+def _beside_priors(result: HistResult) -> str:
+    rows = [
+        [one.prior.subject, *("{1:.3g} ({0:.3g} to {2:.3g})".format(*spread) for spread in one.spreads)]
+        for one in result.status_priors
+    ]
+    return "\n\n" + table([["Median (95% interval)", "prior", "posterior"], *rows]) if rows else ""
+
+
 def _status(run: StoredRun, result: HistResult, names: list[str]) -> str:
     summary = result.summary
     posterior, year, units = summary["posterior"], summary["last_year"], f", in {run.units}" if run.units else ""
-    below, above = summary["status"]["P(Bcur<Bmsy)"], summary["status"]["P(Fcur>Fmsy)"]
+    model = run.assessment
+    below, above = summary["status"][f"P({model.status_biomass}<Bmsy)"], summary["status"]["P(Fcur>Fmsy)"]
+    later = " (Bstart; Bcur is at its end)" if model.status_at_start else ""
     rows = [["", "mean", "median", "2.5%", "97.5%", "Monte Carlo error"]]
     for name in names:
         figures = (figure(posterior[name][key]) for key in ("mean", "median", "q2.5", "q97.5"))
         rows.append([run.assessment.display_name(name), *figures, figure(posterior[name]["mcse"], 2)])
     return (
-        f"Stock status at the end of {year}{units}\n{_with_errors(rows, result.verdict)}\n"
+        f"Stock status at the {model.status_time} of {year}{later}{units}\n{_with_errors(rows, result.verdict)}\n"
         f"The chance that biomass is below Bmsy is {below:.1%}, and that F in {year} was above Fmsy, {above:.1%}."
+        + _beside_priors(result)
     )
 
 
 def of_hist(run: StoredRun, result: HistResult) -> str:
-    names = [*HEADLINE, *(p.name for p in run.assessment.estimated if p.name in result.summary["posterior"])]
+    names = [
+        *headline(run.assessment.status_at_start),
+        *(p.name for p in run.assessment.estimated if p.name in result.summary["posterior"]),
+    ]
     return f"{_status(run, result, list(dict.fromkeys(names)))}\n{wrote(result.files)}"
 
 
@@ -151,13 +167,13 @@ def of_subsample(result: SubsampleResult) -> str:
     return f"Resampled {ROWS:,} draws, {result.distinct:,} of them distinct.\n{wrote(result.files)}"
 
 
-def _decision_table(run: StoredRun, result: ProjectResult) -> str:
+def _decision_table(run: Run, decision: Decision) -> str:
     labels = indicator_labels(run.projections)
     heads = [label.partition("(") for label in labels.values()]
     rows = [["", "", *({"E": "mean", "P": "chance"}[kind] for kind, _, _ in heads)]]
     rows.append(["Year", "Policy", *(rest.rstrip(")").replace("fin", "") for _, _, rest in heads)])
     for horizon in run.projections.horizons:
-        for k, one in enumerate(result.decision.performances):
+        for k, one in enumerate(decision.performances):
             year = "" if k else f"{run.assessment.years[-1] + horizon} (+{horizon})"
             rows.append(
                 [
@@ -171,30 +187,35 @@ def _decision_table(run: StoredRun, result: ProjectResult) -> str:
     )
 
 
-def _advice(run: StoredRun, result: ProjectResult) -> str:
-    parts = [_decision_table(run, result)] if result.decision.performances else []
-    if result.decision.quota:
-        parts.append(quota_sentence(result.decision.quota, run.units))
+def advice_text(run: Run, decision: Decision) -> str:
+    parts = [_decision_table(run, decision)] if decision.performances else []
+    if decision.quota:
+        parts.append(quota_sentence(decision.quota, run.units))
     if known := ", ".join(f"{catch:,.12g} in {year}" for year, catch in run.projections.known_catches):
         parts.append(f"Every policy starts after the known catches: {known}.")
     return "\n".join(parts)
 
 
 def of_project(run: StoredRun, result: ProjectResult) -> str:
-    return f"{_advice(run, result)}\n{wrote(result.files)}"
+    has_bounds = run.projections.interval and result.decision.performances
+    mid_year = " Biomass in the ci files is at mid-year." if has_bounds else ""
+    return f"{advice_text(run, result.decision)}\n{wrote(result.files)}{mid_year}"
 
 
 def of_run(run: StoredRun, result: RunResult) -> str:
     places = [["Posterior", ", ".join(result.hist.files)]]
     if result.project:
         places.append(["Decision tables", ", ".join(result.project.files[:4])])
-    by_chains = run.assessment.needs_mcmc
-    kinds = ("chains", "mcmc", "deviations") if by_chains else ("param", "cpue")
+    by_chains, has_process_error = run.assessment.needs_mcmc, run.assessment.has_process_error
+    kinds = ("chains", "mcmc", "deviations")[: 2 + has_process_error] if by_chains else ("param", "cpue")
+    names = [*headline(run.assessment.status_at_start), *(["sigma_process"] if has_process_error else [])]
     places.append(["Chains" if by_chains else "Fit at the mode", ", ".join(run.outputs(kind).name for kind in kinds)])
     parts = [
-        _status(run, result.hist, [*HEADLINE, "sigma_process"] if by_chains else [*HEADLINE]),
+        _status(run, result.hist, names),
         _convergence(result.fit.verdict, result.fit.summary.moments, result.fit.summary.chains),
-        _advice(run, result.project) if result.project else "There are no policies, so nothing was projected.",
+        advice_text(run, result.project.decision)
+        if result.project
+        else "There are no policies, so nothing was projected.",
         f"Files, in {run.folder.root}\n{table(places, left=2)}",
     ]
     return "\n\n".join(parts)

@@ -8,7 +8,7 @@ import click
 
 from bsp_cli.commands.options import SEED, inputs_argument, read_run
 from bsp_cli.formats import limits
-from bsp_cli.workspace.folder import StoredRun, folder_at
+from bsp_cli.workspace.folder import DEFAULT_INPUTS, StoredRun, folder_at
 
 
 @click.command()
@@ -59,13 +59,30 @@ def status(read: Callable[[], StoredRun]) -> None:
 
 
 @click.command()
-@inputs_argument
+@click.argument("inputs", default=DEFAULT_INPUTS)
 @click.option("--out", metavar="FILE", help="The new file.  [default: INPUTS, ending in .toml]")
-def convert(read: Callable[[], StoredRun], out: str | None) -> None:
-    """Write an inputs file's run as a TOML run file."""
-    from bsp_cli.stages.new_runs import convert
+@click.option("--catch", metavar="FILE", help="For an R script: the table that the call takes as catch,")
+@click.option("--cpue", metavar="FILE", help="as cpue,")
+@click.option("--se", metavar="FILE", help="as se,")
+@click.option("--catch-cv", metavar="FILE", help="and as catch.cv, if that is a table.")
+@click.option("--call", type=click.IntRange(1), metavar="N", help="Which call, if the script has several.")
+@click.pass_obj
+def convert(directory: str, inputs: str, out: str | None, call: int | None, **tables: str | None) -> None:
+    """Write a TOML run file, from an inputs file or from the build_jabba call in an R script.
 
-    click.echo(f"Wrote {convert(read(), out)[0]}")
+    The script is read, and is never run.
+    """
+    given = {name.replace("_", "."): written for name, written in tables.items() if written}
+    if not (given or call or Path(inputs).suffix.lower() in (".r", ".rmd", ".qmd")):
+        from bsp_cli.stages.new_runs import convert
+
+        click.echo(f"Wrote {convert(read_run(inputs, directory), out)[0]}")
+        return
+    from bsp_cli.stages.from_jabba import convert_script
+
+    made = convert_script(folder_at(directory), inputs, given, call, out)
+    click.echo("\n".join([f"Wrote {made.name}. In it:", *(f"  {note}" for note in made.notes)]))
+    click.echo(f"Next: {read_run(made.name, directory).command('run')}")
 
 
 def _pairs(key: Callable[[str], Any]) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], Any]:

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from bsp_cli.commands.options import NOT_CONVERGED, inputs_argument
+from bsp_cli.commands.ensemble import of_ensemble
+from bsp_cli.commands.options import NOT_CONVERGED, inputs_argument, target_options
 from bsp_cli.commands.terminal import Terminal
 from bsp_cli.workspace.folder import StoredRun
 
@@ -30,6 +31,14 @@ _MOST_PROCESSES = 60  # Windows can wait on few more.
     help="Never changes a result.  [default: all cores, up to 16]",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--ensemble", is_flag=True, help="Also pool the runs, as `bsp ensemble` does.")
+@click.option(
+    "--weights",
+    multiple=True,
+    metavar="[KEY=]a,b,c",
+    help="For the ensemble: one for each run, or for each value of a KEY. Several multiply.  [default: equal]",
+)
+@target_options
 def sweep(read: Callable[[], StoredRun], **options: Any) -> None:
     """Fit every combination of some settings, and compare them.
 
@@ -38,12 +47,16 @@ def sweep(read: Callable[[], StoredRun], **options: Any) -> None:
     """
     if options["processes"] and options["scheduler"] is not None:
         raise click.UsageError("--processes is for this computer, and --scheduler for a cluster. Drop one.")
+    if (options["weights"] or options["target"]) and not options["ensemble"]:
+        raise click.UsageError("--weights and a target are for the ensemble of the runs. Add --ensemble.")
     run = read()
     from bsp_cli.batch import printing
     from bsp_cli.batch.sweep import SweepOptions, sweep
 
     result = sweep(run, SweepOptions(**options), Terminal())
     click.echo(printing.of_sweep(result))
+    if result.ensemble:
+        click.echo(f"\n{of_ensemble(result.ensemble)}")
     if not printing.all_converged(result):
         click.get_current_context().exit(NOT_CONVERGED)
 

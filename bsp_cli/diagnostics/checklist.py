@@ -5,13 +5,22 @@ from collections.abc import Iterator, Sequence
 
 from scipy import special
 
-from bsp_cli.diagnostics.findings import Check, Diagnosis, SeriesFit, Variant
+from bsp_cli.diagnostics.findings import (
+    SENSITIVE,
+    Advice,
+    Check,
+    Diagnosis,
+    PriorChange,
+    Sensitivity,
+    SeriesFit,
+    Variant,
+)
 
 _LEVEL = 0.05
 _NOISY = 0.3
 _GOOD_RHO, _BAD_RHO = (-0.15, 0.2), (-0.22, 0.3)
 _INFLUENTIAL, _SMALL_RATIO = 0.2, 0.25
-_LITTLE_LEARNT = 0.8
+_DECISIVE = 0.25  # A change in a chance.
 _FEWEST_PREDICTIONS = 4
 
 
@@ -70,7 +79,8 @@ def _hindcast(name: str, scored: SeriesFit | Diagnosis, points: int) -> Check:
 def _influence(found: Diagnosis, variant: Variant) -> Check:
     assert variant.trajectory
     name = f"Without series {variant.left_out}"
-    pairs = {key: (found.base.estimates[key], variant.trajectory.estimates[key]) for key in ("Bcur/Bmsy", "Fcur/Fmsy")}
+    keys = "Bstart/Bmsy" if "Bstart/Bmsy" in found.base.estimates else "Bcur/Bmsy", "Fcur/Fmsy"
+    pairs = {key: (found.base.estimates[key], variant.trajectory.estimates[key]) for key in keys}
     moves = " and ".join(f"{key} goes from {before:.2f} to {after:.2f}" for key, (before, after) in pairs.items())
     large = [
         (before, after)
@@ -87,22 +97,47 @@ def _unused(variant: Variant) -> Check:
     return Check(name, "warn", f"It is {variant.state}, and is left out: {variant.remark.rstrip('.')}.")
 
 
-def _prior_posterior(found: Diagnosis) -> Iterator[Check]:
-    for one in found.learning:
-        if one.name in ("K", "r") and (ratio := one.squared_cv_ratio) is not None:
-            little = ratio > _LITTLE_LEARNT
-            why = f"The posterior's squared CV is {ratio:.2f} of the prior's"
-            why += ": the data do not narrow it, so try other priors." if little else "."
-            yield Check(f"Prior of {one.name}", "warn" if little else "pass", why)
+def _moves(base: Advice, change: PriorChange) -> str:
+    """Those that are notable, or else the largest."""
+    new, sizes = change.advice or base, change.movements(base)
+    quota, before = ("none" if one.quota is None else f"{one.quota:,.12g}" for one in (new, base))
+    moves = (
+        f"P(B<Bmsy) goes from {base.overfished:.0%} to {new.overfished:.0%}",
+        f"P(F>Fmsy) goes from {base.overfishing:.0%} to {new.overfishing:.0%}",
+        f"MSY changes by {new.msy / base.msy - 1:+.0%}",
+        f"the quota goes from {before} to {quota}",
+    )
+    return ", and ".join(move for move, size in zip(moves, sizes, strict=True) if size >= min(1, max(sizes)))
 
 
-def checklist(found: Diagnosis, failed_checks: Sequence[str], warnings: Sequence[str]) -> list[Check]:
-    """`failed_checks` and `warnings` are the sampler's."""
-    failed = Check("Convergence", "fail", f"Not converged: {'; '.join(failed_checks)}. Nothing below can be trusted.")
+def _turns_the_status(base: Advice, new: Advice) -> bool:
+    pairs = (base.overfished, new.overfished), (base.overfishing, new.overfishing)
+    return any((before > 0.5) != (after > 0.5) and abs(after - before) >= _DECISIVE for before, after in pairs)
+
+
+def _prior(found: Sensitivity, name: str) -> Check:
+    """By the change that moves the advice the most."""
+    own, base = [change for change in found.changes if change.assumption == name], found.base
+    tried = [change for change in own if change.advice]
+    untried = "".join(f" The refit with it {one.change} did not converge." for one in own if not one.advice)
+    if not tried:
+        return Check(name, "warn", f"It could not be tested.{untried}")
+    turning = [one for one in tried if one.advice and _turns_the_status(base, one.advice)]
+    worst = (turning or tried)[0]
+    if worst.movement(base) < 1:
+        why = "No change that was tried moves the advice much."
+        return Check(name, "warn" if untried else "pass", why + untried)
+    reading = "".join(
+        f" Here {one.reading}." for one in found.scalings if one.assumption == name and one.prior >= SENSITIVE
+    )
+    rests = "the stock's status rests on it" if turning else "the advice rests partly on it"
+    why = f"With it changed ({worst.change}), {_moves(base, worst)}: {rests}.{reading}{untried}"
+    return Check(name, "fail" if turning else "warn", why)
+
+
+def _of_indices(found: Diagnosis) -> list[Check]:
     several = len(found.series) > 1
     return [
-        failed if failed_checks else Check("Convergence", "pass", "The sample met its stopping rule."),
-        *(Check("Sample", "warn", warning) for warning in warnings),
         *map(_runs, found.series),
         *map(_scatter, found.series),
         *(_unused(peel) for peel in found.peels if peel.state != "converged"),
@@ -114,5 +149,16 @@ def checklist(found: Diagnosis, failed_checks: Sequence[str], warnings: Sequence
         ),
         _hindcast("Hindcast, all series", found, found.hindcast_points),
         *(_influence(found, one) if one.state == "converged" else _unused(one) for one in found.influence),
-        *_prior_posterior(found),
+    ]
+
+
+def checklist(found: Diagnosis, failed_checks: Sequence[str], warnings: Sequence[str]) -> list[Check]:
+    """`failed_checks` and `warnings` are the sampler's."""
+    failed = Check("Convergence", "fail", f"Not converged: {'; '.join(failed_checks)}. Nothing below can be trusted.")
+    priors = found.sensitivity
+    return [
+        failed if failed_checks else Check("Convergence", "pass", "The sample met its stopping rule."),
+        *(Check("Sample", "warn", warning) for warning in warnings),
+        *(_of_indices(found) if found.series else []),
+        *([_prior(priors, name) for name in dict.fromkeys(one.assumption for one in priors.changes)] if priors else []),
     ]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bsp_cli.advice.decision import decide
+from bsp_cli.advice.pool import Pool
 from bsp_cli.diagnostics.marginal_likelihood import (
     Estimated,
     data_difference,
@@ -23,7 +24,7 @@ from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import errors_of, series_rows
 from bsp_cli.model.posterior import history_of
-from bsp_cli.model.sample import HEADLINE, Array, Sample
+from bsp_cli.model.sample import Array, Sample, headline
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 
 
@@ -43,7 +44,7 @@ class Contender:
     @staticmethod
     def of(label: str, assessment: Assessment, sample: Sample, tried: int) -> "Contender":
         (draws, own_seeds), weights = Subsample.of(sample), sample.weights
-        names = dict.fromkeys([*HEADLINE, *(parameter.name for parameter in assessment.estimated)])
+        names = dict.fromkeys([*headline(assessment.status_at_start), *assessment.estimated_names])
         estimates = {name: marginal_of(sample.quantity(name), weights) for name in names}
         marginal_likelihood = None if sample.chains else log_marginal_likelihood(assessment, sample, tried)
         errors = errors_of(assessment, history_of(assessment, draws))
@@ -92,6 +93,8 @@ def _other_data(contenders: Sequence[Contender]) -> str:
 def _no_probability(contenders: Sequence[Contender]) -> str:
     if by_chains := [one.label for one in contenders if one.marginal_likelihood is None]:
         return f"MCMC gives no marginal likelihood ({', '.join(by_chains)})"
+    if held := [one.label for one in contenders if one.assessment.status_priors or one.assessment.soft_bounds]:
+        return f"status priors and soft bounds leave the prior with an unknown total ({', '.join(held)})"
     for one, other in itertools.permutations(contenders, 2):
         theirs = improper_priors(other.assessment)
         for key, words in improper_priors(one.assessment).items():
@@ -123,7 +126,7 @@ def _outcomes(
 ) -> list[ExpectedValue]:
     latest = max(projections.reference_year, *(one.assessment.years.start for one in contenders))
     plain = replace(projections, reference_year=latest, interval=None, bin_by=None, bin_edges=(), target=None)
-    decisions = [decide(one.assessment, plain, one.draws, one.own_seeds) for one in contenders]
+    decisions = [decide(Pool.of(one.assessment, Subsample(one.draws, one.own_seeds)), plain) for one in contenders]
     outcomes, last_year = [], contenders[0].assessment.years[-1]
     for horizon, (place, policy) in itertools.product(projections.horizons, enumerate(projections.policies)):
         expected = [decision.performances[place].expected[horizon] for decision in decisions]
@@ -137,7 +140,11 @@ def _outcomes(
 def comparison_of(contenders: list[Contender], projections: ProjectionSettings) -> Comparison:
     """Every model is projected with the same settings."""
     notes, chances, behind, outcomes = [], None, None, []
-    if why := _other_data(contenders):
+    if not all(one.assessment.indices for one in contenders):
+        notes.append(
+            "No probability can be given, and no ranking, since a run with no index has no data to be judged by."
+        )
+    elif why := _other_data(contenders):
         notes.append(f"No probability can be given, and no ranking, since {why}.")
     else:
         behind = _behind(contenders)

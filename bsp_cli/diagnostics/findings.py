@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from bsp_cli.inference.bounds import NOTABLE_CHANCE, NOTABLE_SHARE
+from bsp_cli.model.settings import QuotaTarget
+
 # Biomass is at the start of each year.
 PATHS = ("B", "F", "B/Bmsy", "F/Fmsy")
+SENSITIVE = 0.05  # Under power scaling, as Kallioinen et al. (2024) advise.
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,68 @@ class PriorPosterior:
 
 
 @dataclass(frozen=True)
+class Advice:
+    """P(B<Bmsy) and P(F>Fmsy); the medians of B/Bmsy, F/Fmsy and MSY; and the largest quota, if any will do."""
+
+    overfished: float
+    overfishing: float
+    biomass: float
+    fishing: float
+    msy: float
+    quota: float | None
+
+
+@dataclass(frozen=True)
+class PriorChange:
+    """One prior, changed alone. A refit that has not converged gives no `advice`, and `remark` says why."""
+
+    assumption: str
+    change: str
+    method: Literal["reweighted", "refitted", "not converged"]
+    advice: Advice | None
+    pareto_k: float | None = None
+    remark: str = ""
+
+    def movements(self, base: Advice) -> list[float]:
+        """Of the two chances, MSY and the quota, over the least that is notable. A small quota is judged by MSY."""
+        if not (new := self.advice):
+            return [0.0] * 4
+        chances = abs(new.overfished - base.overfished), abs(new.overfishing - base.overfishing)
+        quota, before = new.quota or 0.0, base.quota or 0.0
+        shares = abs(new.msy / base.msy - 1), abs(quota - before) / max(before, base.msy / 2)
+        return [*(chance / NOTABLE_CHANCE for chance in chances), *(share / NOTABLE_SHARE for share in shares)]
+
+    def movement(self, base: Advice) -> float:
+        return max(self.movements(base))
+
+
+@dataclass(frozen=True)
+class PowerScaling:
+    """The sensitivity of a prior's own quantity, to that prior and to the likelihood."""
+
+    assumption: str
+    prior: float
+    likelihood: float
+
+    @property
+    def reading(self) -> str:
+        if self.prior < SENSITIVE:
+            return "the data decide"
+        return "the prior and the data conflict" if self.likelihood >= SENSITIVE else "the data are weak"
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The `changes` that move the advice the most come first. The quota is that which meets `target`."""
+
+    status_timing: str
+    target: QuotaTarget
+    base: Advice
+    changes: list[PriorChange]
+    scalings: list[PowerScaling]
+
+
+@dataclass(frozen=True)
 class Check:
     name: str
     result: Literal["pass", "warn", "fail"]
@@ -95,6 +161,8 @@ class Diagnosis:
     learning: list[PriorPosterior]
     checklist: list[Check]
     adjusted_mase: float | None = None
+    sensitivity: Sensitivity | None = None
+    paths_biomass_at: str = "start of year"
 
     @property
     def failed_refits(self) -> str:

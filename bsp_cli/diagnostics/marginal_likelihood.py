@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 from bsp_cli.inference.weights import Spread, log_mean_weight
-from bsp_cli.model.assessment import Assessment, Index
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.index import Index
 from bsp_cli.model.parameters import Parameter, kind_and_series
 from bsp_cli.model.priors import Family, JointPrior
 from bsp_cli.model.sample import Sample
@@ -88,8 +89,8 @@ def improper_priors(assessment: Assessment) -> dict[Hashable, str]:
     """Each is known only up to a constant, which cancels between models that have the same key."""
     weighting = assessment.weighting
     found: dict[Hashable, str] = {}
-    for number, index in enumerate(assessment.indices, 1):
-        if not assessment.parameter(f"q_{number}"):
+    for index, takes_shortcut in zip(assessment.indices, assessment.takes_shortcut, strict=True):
+        if takes_shortcut:
             plain = "" if weighting.weighted_q else " by its unweighted mean"
             found["q", plain, data_of(index)] = f"the shortcut for q{plain} in series {index.name}"
     if weighting.scaled_by == "residuals":

@@ -1,14 +1,18 @@
 """What the data add to each prior."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from bsp_cli.diagnostics.findings import PriorPosterior
+from bsp_cli.inference.fit import Fit
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.parameters import Parameter
+from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.prior_draws import jointly_drawn
 from bsp_cli.model.sample import Array, Sample
+from bsp_cli.model.status_priors import StatusPrior
 from bsp_cli.model.truncated import Function, Truncated
 
 _COARSE, _FINE = 4000, 100_000
@@ -49,3 +53,24 @@ def prior_posterior_of(assessment: Assessment, draws: Sample) -> list[PriorPoste
             PriorPosterior(parameter.name, *(ratio if math.isfinite(ratio) else None for ratio in ratios.tolist()))
         )
     return found
+
+
+class StatusPosterior(NamedTuple):
+    """A status prior, and equally weighted posterior draws of the ratio that it is on."""
+
+    prior: StatusPrior
+    draws: Array
+
+    @property
+    def spreads(self) -> tuple[Array, Array]:
+        """The 2.5%, 50% and 97.5% points of the prior, and of the posterior."""
+        prior = self.prior.median * np.exp(self.prior.log_sd * np.array([-1.96, 0.0, 1.96]))
+        return prior, np.quantile(self.draws, (0.025, 0.5, 0.975))
+
+
+def status_posteriors(fit: Fit) -> list[StatusPosterior]:
+    model = fit.assessment
+    if not model.status_priors:
+        return []
+    ratios = Posterior(model).status_ratios(fit.subsample.draws.matrix(model.value_names))
+    return list(map(StatusPosterior, model.status_priors, ratios))

@@ -8,7 +8,7 @@ from scipy import special
 
 from bsp_cli.diagnostics.findings import Prediction, Runs, SeriesFit
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.observations import errors_of, series_rows
+from bsp_cli.model.observations import Errors, errors_of, series_rows
 from bsp_cli.model.posterior import History
 from bsp_cli.model.sample import Array
 
@@ -45,11 +45,14 @@ def series_fits(assessment: Assessment, history: History, hindcasts: Sequence[li
     That p is the chance that replicate data would fit worse than the real ones (Gelman, Meng and Stern 1996).
     """
     errors, fits = errors_of(assessment, history), []
+    scores = errors.normal_scores
     for index, rows, hindcast in zip(assessment.indices, series_rows(assessment), hindcasts, strict=True):
         residuals, count = np.median(history.residual[rows], axis=1), len(index.years)
-        standardised = np.median(history.residual[rows] / np.sqrt(history.variance[rows]), axis=1)
+        standardised = np.median(
+            Errors(history.residual[rows], history.variance[rows], errors.df).normal_scores, axis=1
+        )
         # A replicate's discrepancy is chi-squared whatever the draw, so none need be simulated.
-        discrepancy = np.sum(errors.residual[rows] ** 2 / errors.variance[rows], axis=0)
+        discrepancy = np.sum(scores[rows] ** 2, axis=0)
         fits.append(
             SeriesFit(
                 index.name,

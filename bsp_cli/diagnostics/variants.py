@@ -7,13 +7,14 @@ import numpy as np
 
 from bsp_cli.diagnostics.findings import PATHS, Prediction, Trajectory, Variant
 from bsp_cli.errors import InputError
-from bsp_cli.inference.fit import refit
+from bsp_cli.inference.fit import Fit, refit
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.model.assessment import Assessment, Index
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.index import Index
 from bsp_cli.model.parameters import kind_and_series
 from bsp_cli.model.posterior import History
-from bsp_cli.model.sample import HEADLINE, Sample
-from bsp_cli.model.tables import biomass_blends
+from bsp_cli.model.sample import HEADLINE, Sample, headline
+from bsp_cli.model.tables import biomass_blends, creep_factors
 
 PEELS = 5
 
@@ -23,7 +24,7 @@ def trajectory_of(draws: Sample, history: History) -> Trajectory:
     paths = biomass, history.rate, biomass / draws.columns["Bmsy"], history.rate / draws.columns["Fmsy"]
     return Trajectory(
         {name: np.median(rows, axis=1).tolist() for name, rows in zip(PATHS, paths, strict=True)},
-        {name: float(np.median(draws.quantity(name))) for name in HEADLINE},
+        {name: float(np.median(draws.quantity(name))) for name in headline("Bstart" in draws.columns)},
     )
 
 
@@ -31,7 +32,7 @@ class Refitter:
     def __init__(self, assessment: Assessment, seed: int, stopped: Callable[[], bool]) -> None:
         self._assessment, self._seed, self._stopped = assessment, seed, stopped
 
-    def _fitted(self, kept: Mapping[int, Index]) -> tuple[Variant, History | None]:
+    def _fitted(self, kept: Mapping[int, Index]) -> tuple[Variant, Fit | None]:
         model = with_indices(self._assessment, kept)
         if not kept or not model.estimated:
             return Variant("not fitted", "nothing is left to fit", None), None
@@ -43,7 +44,7 @@ class Refitter:
         if fit.sampled and fit.sampled.convergence.overflows:  # Its medians would tell only where a double ends.
             return Variant("not converged", failed, None), None
         trajectory = trajectory_of(fit.subsample.draws, fit.history)
-        return Variant("not converged" if failed else "converged", failed, trajectory), fit.history
+        return Variant("not converged" if failed else "converged", failed, trajectory), fit
 
     def without(self, place: int) -> Variant:
         indices = self._assessment.indices
@@ -58,17 +59,24 @@ class Refitter:
         if not any(last_year + 1 in index.years for index in whole.indices):
             remark = f"no index has a value in {last_year + 1}, so it removes nothing more than the peel before"
             return Variant("not fitted", remark, None, last_year), {}
-        (variant, history), predictions = self._fitted(kept), {}
-        if history and variant.state == "converged":
+        (variant, fit), predictions = self._fitted(kept), {}
+        if fit and variant.state == "converged":
             for row, (place, shorter) in enumerate(kept.items()):
                 index, point = whole.indices[place], len(shorter.years)
                 if last_year + 1 in index.years:
-                    biomass = biomass_blends(whole.years, index)[point].of(history.levels)
-                    predicted = float(np.median(history.q[row] * biomass))
+                    biomass = biomass_blends(whole.years, index)[point].of(fit.history.levels)
+                    creep = creep_factors(fit.assessment, row, [last_year + 1], fit.subsample.draws.columns)[0]
+                    predicted = float(np.median(fit.history.q[row] * creep * biomass))
                     predictions[place] = Prediction(last_year + 1, index.values[point], predicted, shorter.values[-1])
         dropped = [index.name for place, index in enumerate(whole.indices) if kept and place not in kept]
         notes = [variant.remark, f"too little is left of series {', '.join(dropped)}" if dropped else ""]
         return replace(variant, last_year=last_year, remark="; ".join(filter(None, notes))), predictions
+
+
+def shown_estimates(base: Trajectory) -> list[str]:
+    """With the biomass that status is judged by."""
+    at_start = "Bstart" in base.estimates
+    return [name.replace("Bcur", "Bstart") if at_start else name for name in HEADLINE]
 
 
 def mohns_rho(years: range, base: Trajectory, peels: Sequence[Variant]) -> dict[str, float]:
@@ -102,13 +110,13 @@ def peeled(assessment: Assessment, last_year: int) -> dict[int, Index]:
 
 
 def with_indices(assessment: Assessment, kept: Mapping[int, Index]) -> Assessment:
-    """A series' own parameters go with it, and are numbered afresh."""
+    """A parameter stays while any of its series do, and is numbered afresh."""
     numbers = {place: number for number, place in enumerate(kept, 1)}
     parameters = []
     for parameter in assessment.parameters:
         kind, place = kind_and_series(parameter.name)
         if place is None:
             parameters.append(parameter)
-        elif place in numbers:
-            parameters.append(replace(parameter, name=f"{kind}_{numbers[place]}"))
+        elif left := [numbers[other] for other in assessment.places_of(parameter.name) if other in numbers]:
+            parameters.append(replace(parameter, name=f"{kind}_{left[0]}"))
     return replace(assessment, indices=tuple(kept.values()), parameters=tuple(parameters))

@@ -55,9 +55,9 @@ def _is_smooth(draws: Sample) -> bool:
     return bool(copies.max() < _WINDOW / 2 and len(copies) > _DRAWS / 4)
 
 
-def _answer(draws: Sample, probability: float) -> Answer:
-    medians = {name: float(np.median(draws.quantity(name))) for name in ("K", "MSY", "Bcur/Bmsy", "Fcur/Fmsy")}
-    return Answer(probability, medians, float(np.mean(draws.quantity("Bcur/Bmsy") < 1)))
+def _answer(draws: Sample, probability: float, ratio: str) -> Answer:
+    medians = {name: float(np.median(draws.quantity(name))) for name in ("K", "MSY", ratio, "Fcur/Fmsy")}
+    return Answer(probability, medians, float(np.mean(draws.quantity(ratio) < 1)))
 
 
 def shape_of(assessment: Assessment, sample: Sample) -> Shape:
@@ -66,5 +66,5 @@ def shape_of(assessment: Assessment, sample: Sample) -> Shape:
     row, (place, depth) = max(((row, _valley(row)) for row in rows), key=lambda pair: pair[1][1])
     if depth > _DEEP and _is_smooth(draws):
         sides = sorted([row <= place, row > place], key=np.mean, reverse=True)
-        answers = [_answer(draws.take(side), float(side.mean())) for side in sides]
-    return Shape(answers, 0.0 if assessment.has_process_error else share_within_gap(assessment, draws, KNIFE_EDGE))
+        answers = [_answer(draws.take(side), float(side.mean()), f"{assessment.status_biomass}/Bmsy") for side in sides]
+    return Shape(answers, 0.0 if assessment.needs_mcmc else share_within_gap(assessment, draws, KNIFE_EDGE))

@@ -36,7 +36,7 @@ _STATE_SPACE_MOVES = [_FULL_LOOK_AHEAD, _FRESH, _NEARBY, _SHORT_LOOK_AHEAD, _FRE
 
 
 def _moves(assessment: Assessment) -> Array:
-    return np.array(_STATE_SPACE_MOVES if assessment.has_process_error else [_FRESH, _NEARBY], MOVE)
+    return np.array(_STATE_SPACE_MOVES if assessment.needs_mcmc else [_FRESH, _NEARBY], MOVE)
 
 
 def _carried_on(
@@ -57,7 +57,7 @@ def _compile_chain(assessment: Assessment) -> None:
 
 def passes_for(assessment: Assessment, samples: Sequence[Sample]) -> int:
     """The fewest with which the Kalman proposal does about as well as with the most, nearly all over the samples."""
-    if not assessment.has_process_error:
+    if not assessment.needs_mcmc:
         return FEWEST_PASSES
     best, needed = Space(assessment, _PASSES[-1]), 0
     for sample in filter(len, samples):
@@ -73,10 +73,13 @@ class CompiledChains:
 
     def __init__(self, space: Space, mixture: Mixture, starts: Sequence[tuple[Array, Array]]) -> None:
         self._space, self._mixture, self._moves = space, mixture, _moves(space.assessment)
-        years, components = len(space.target.kalman.years), len(mixture.shares)
-        # With process error, the first move finds the noise that goes with the values, and corrects the weight.
+        latents, components = len(space.target.kalman.noise), len(mixture.shares)
+        # With latent values, the first move finds the noise that goes with the values, and corrects the weight.
         self._chains = [
-            (space.new_target(), ChainState.at(point, self._log_weights(point[:, None])[0], values, years, components))
+            (
+                space.new_target(),
+                ChainState.at(point, self._log_weights(point[:, None])[0], values, latents, components),
+            )
             for point, values in starts
         ]
 

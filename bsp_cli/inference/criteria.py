@@ -27,7 +27,7 @@ class Dic(NamedTuple):
 
 def dic_of(errors: Errors) -> Dic:
     """The mean is that of the log fitted values and log variances. The parameters' own may be off their ridge."""
-    middle = Errors(errors.residual.mean(axis=1), np.exp(np.log(errors.variance).mean(axis=1)))
+    middle = Errors(errors.residual.mean(axis=1), np.exp(np.log(errors.variance).mean(axis=1)), errors.df)
     return Dic.of(-2 * float(errors.log_density.sum(axis=0).mean()), -2 * float(middle.log_density.sum()))
 
 

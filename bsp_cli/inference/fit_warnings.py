@@ -1,8 +1,11 @@
 """What a user should know of a result, even one that has converged."""
 
+import math
 from collections.abc import Iterator
+from itertools import compress
 
 from bsp_cli.inference.answers import KNIFE_EDGE, Answer, Shape
+from bsp_cli.inference.bounds import BoundSensitivity
 from bsp_cli.inference.crash import edge_row
 from bsp_cli.inference.mode import ModeSearch
 from bsp_cli.inference.moments import RunningMoments
@@ -13,11 +16,15 @@ from bsp_cli.model.settings import Terms
 
 _LONG_TAIL = 2  # As a CV.
 _NOTABLE = 0.01  # A share of the posterior.
+_NO_INDEX = (
+    "This run has no index of abundance. The catches rule out only stocks too small to have given them, so the status "
+    "is what the priors say, and is not a finding."
+)
 
 
 def _described(answer: Answer) -> str:
     medians = ", ".join(f"{name} {float(f'{value:.3g}'):.12G}" for name, value in answer.medians.items())
-    return f"with probability {answer.probability:.0%}, {medians}, and P(Bcur<Bmsy) {answer.below_bmsy:.0%}"
+    return f"with probability {answer.probability:.0%}, {medians}, and P(B<Bmsy) {answer.below_bmsy:.0%}"
 
 
 def _of_shape(assessment: Assessment, shape: Shape) -> list[str]:
@@ -37,15 +44,27 @@ def _of_shape(assessment: Assessment, shape: Shape) -> list[str]:
     return warnings
 
 
+def _of_bound(assessment: Assessment, terms: Terms, bound: BoundSensitivity) -> str:
+    overfished, overfishing, log_msy = bound.changes
+    moves = (
+        f"P({assessment.status_biomass}<Bmsy) by {100 * overfished:+.0f} points",
+        f"P(Fcur>Fmsy) by {100 * overfishing:+.0f} points",
+        f"MSY by {math.expm1(min(log_msy, 10)):+.0%}",
+    )
+    moved, own = (f"{float(f'{value:.4g}'):,.12g}" for value in (bound.moved_bound, bound.bound))
+    return (
+        f"The posterior leans on the {bound.side} bound of {assessment.display_name(bound.name)} "
+        f"({terms(f'{bound.side} {bound.name}')}): {moved} in place of {own} would change roughly "
+        f"{' and '.join(compress(moves, bound.notable))}. Check that the bound is meant."
+    )
+
+
 def warnings_of(assessment: Assessment, terms: Terms, moments: RunningMoments, shape: Shape | None) -> list[str]:
     """The original's samples hold too little to have a `shape`."""
     warnings = _of_shape(assessment, shape) if shape else []
-    warnings += [
-        f"The posterior leans on the {bound.side} bound of {assessment.display_name(bound.name)} "
-        f"({terms(f'{bound.side} {bound.name}')}): with {bound.moved_bound:.6g} in place of {bound.bound:.6g}, "
-        f"its mean would change by {bound.change:+.1%}."
-        for bound in moments.bound_sensitivities
-    ]
+    warnings += [_of_bound(assessment, terms, bound) for bound in moments.bound_sensitivities]
+    if not assessment.indices:
+        warnings.insert(0, _NO_INDEX)
     if tailed := [
         name for name, one in moments.estimates.items() if name in HEADLINE and one.sd > _LONG_TAIL * one.mean
     ]:

@@ -6,14 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bsp_cli.inference.bounds import BoundSensitivity, advice_rows, bound_sensitivity, inner_bounds
 from bsp_cli.inference.weights import Spread, heaviest, pareto_k, tail_length
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.parameters import Parameter
-from bsp_cli.model.sample import HEADLINE, STOCK_COLUMNS, Array, Sample
+from bsp_cli.model.sample import Array, Sample, headline, stock_columns
 
-# A posterior leans on a bound if bringing it in by this share moves the mean by this many sds.
-_BOUND_MOVE = 0.1
-_SENSITIVE = 0.02
 # Draws run from about 1e-300 to 1e130. With more than a trace near either end, some of the posterior lies beyond it,
 # as it may under a gamma prior of shape 0.001.
 _TINY, _HUGE, _TRACE = 1e-250, 1e110, 1e-4
@@ -23,14 +20,6 @@ class Estimate(NamedTuple):
     mean: float
     sd: float
     error: float  # The Monte Carlo error of the mean.
-
-
-class BoundSensitivity(NamedTuple):
-    name: str
-    side: str
-    bound: float
-    moved_bound: float
-    change: float  # In the mean, as a share of it.
 
 
 def moment_sums(values: Array, weights: Array) -> Array:
@@ -48,37 +37,36 @@ def estimate_from(sums: Array) -> Estimate:
     return Estimate(float(mean), math.sqrt(max(square - mean**2, 0)), math.sqrt(max(error_square, 0)))
 
 
-def _moved_bounds(parameter: Parameter) -> tuple[float, float]:
-    lower, upper = parameter.lower, parameter.upper
-    if parameter.may_be_negative:
-        return lower + _BOUND_MOVE * parameter.unit, upper - _BOUND_MOVE * parameter.unit
-    inner_upper = upper - _BOUND_MOVE * (upper - lower) if upper < math.inf else upper
-    return lower + _BOUND_MOVE * min(lower, upper - lower), inner_upper
-
-
 class RunningMoments:
     def __init__(self, assessment: Assessment, sample: Sample) -> None:
         self._parameters = [parameter for parameter in assessment.estimated if parameter.name in sample.columns]
-        self.names = list(dict.fromkeys([*HEADLINE, *(parameter.name for parameter in self._parameters)]))
+        self.names = list(
+            dict.fromkeys([*headline(assessment.status_at_start), *(parameter.name for parameter in self._parameters)])
+        )
         self.weights, self.posterior = Spread.of(sample.log_weight), Spread.of(-sample.objective)
         self.importance = Spread.of(sample.log_importance)
         self.heaviest_objective = float(sample.objective[sample.log_weight.argmax()]) if len(sample) else math.nan
         self._tail = sample.log_weight
         relative = np.exp(sample.log_weight - self.weights.greatest)
         self._sums = np.array([moment_sums(sample.quantity(name), relative) for name in self.names])
-        self._edges, self._extremes = np.zeros((len(self._parameters), 2, 2)), np.zeros((len(self._parameters), 2))
+        advice = advice_rows(sample, assessment.status_biomass)
+        self._advice = np.einsum("ij,j", advice, relative)
+        self._edges, self._extremes = (
+            np.zeros((len(self._parameters), 2, len(advice))),
+            np.zeros((len(self._parameters), 2)),
+        )
         for row, parameter in enumerate(self._parameters):
-            values, (lower, upper) = sample.columns[parameter.name], _moved_bounds(parameter)
+            values, (lower, upper) = sample.columns[parameter.name], inner_bounds(parameter)
             self._extremes[row] = extreme_weights(values, relative)
             for side, cut in enumerate((np.flatnonzero(values < lower), np.flatnonzero(values > upper))):
-                self._edges[row, side] = relative[cut].sum(), np.sum(relative[cut] * values[cut])
+                self._edges[row, side] = np.einsum("ij,j", advice[:, cut], relative[cut])
 
     @staticmethod
     def empty(assessment: Assessment) -> "RunningMoments":
         nothing = np.zeros(0)
         return RunningMoments(
             assessment,
-            Sample(nothing, nothing, nothing, dict.fromkeys([*assessment.names, *STOCK_COLUMNS], nothing)),
+            Sample(nothing, nothing, nothing, dict.fromkeys([*assessment.names, *stock_columns(True)], nothing)),
         )
 
     def absorb(self, other: "RunningMoments", most_draws: int) -> None:
@@ -91,6 +79,7 @@ class RunningMoments:
         powers = np.repeat([1, 2], 3)
         self._sums = self._sums * mine**powers + other._sums * theirs**powers
         self._edges = self._edges * mine + other._edges * theirs
+        self._advice = self._advice * mine + other._advice * theirs
         self._extremes = self._extremes * mine + other._extremes * theirs
         self._tail = heaviest(np.concatenate([self._tail, other._tail]), tail_length(most_draws) + 1)
         self.weights += other.weights
@@ -112,16 +101,9 @@ class RunningMoments:
 
     @property
     def bound_sensitivities(self) -> list[BoundSensitivity]:
-        found, total, estimates = [], self._sums[0, 0], self.estimates
-        for parameter, edges in zip(self._parameters, self._edges, strict=True):
-            mean, sd, _ = estimates[parameter.name]
-            bounds = (parameter.lower, parameter.upper), _moved_bounds(parameter)
-            for side, bound, moved, (weight, moment) in zip(("lower", "upper"), *bounds, edges, strict=True):
-                # With nothing left inside, the mean would be at the moved bound.
-                inside = (mean * total - moment) / (total - weight) if weight < 0.999 * total else moved
-                if weight and abs(inside - mean) > _SENSITIVE * sd:
-                    found.append(BoundSensitivity(parameter.name, side, bound, moved, inside / mean - 1))
-        return found
+        each = zip(self._parameters, self._edges, strict=True)
+        found = (bound_sensitivity(p, side, edges[side], self._advice) for p, edges in each for side in (0, 1))
+        return list(filter(None, found))
 
 
 def extreme_weights(values: Array, weights: Array) -> tuple[float, float]:

@@ -22,12 +22,12 @@ from bsp_cli.inference.target import Space
 from bsp_cli.inference.weights import Spread
 from bsp_cli.kernels.model.latent import latent_cost
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.latent import cost_from_noise, from_noise
-from bsp_cli.model.observations import series_rows
+from bsp_cli.model.latent import cost_from_noise, from_noise, next_standard, sds_of
+from bsp_cli.model.observations import Errors, series_rows
 from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Array, Sample, joined
 from bsp_cli.model.stocks import Stocks
-from bsp_cli.model.tables import biomass_blends
+from bsp_cli.model.tables import biomass_blends, creep_factors
 
 _SUDDEN_FALL = 5.0  # As a factor, from one value of an index to another within two years.
 _CRASH = 1 / 3  # A year from above K that leaves less than this share of the stock is an overshoot.
@@ -68,47 +68,64 @@ class _Filter:
         self._blends = [biomass_blends(model.years, index) for index in model.indices]
         extra = iter(points[len(free) :])
         self._log_q = [
-            next(extra) - np.log(self._named["K"]) if shortcut else np.log(self._named[f"q_{number}"])
-            for number, shortcut in enumerate(model.takes_shortcut, 1)
+            next(extra) - np.log(self._named["K"]) if shortcut else np.log(self._named[model.q_name(place)])
+            for place, shortcut in enumerate(model.takes_shortcut)
         ]
+        crept = (creep_factors(model, place, index.years, self._named) for place, index in enumerate(model.indices))
+        self._log_creep = [row for factors in crept for row in np.log(factors)]
 
     def _log_likelihood(self, year: int, levels: dict[int, Array]) -> Array:
-        """Of the indices that see the start of this year, or a time within the one before, less its constant."""
+        """Of the indices that see the start of this year, or a time within the one before."""
         points, total = self._posterior.tables.points, np.zeros(levels[year].shape)
         for log_q, rows, blends in zip(self._log_q, series_rows(self._model), self._blends, strict=True):
             for row, blend in enumerate(blends, rows.start):
                 if {blend.row, blend.other_row} <= levels.keys() and blend[:2] != (year - 1, year - 1):
-                    residual = (points["log_index"][row] - log_q)[:, None] - np.log(blend.of(levels))
-                    total -= residual**2 / (2 * self._history.variance[row][:, None])
+                    seen = points["log_index"][row] - log_q - self._log_creep[row]
+                    residual, variance = seen[:, None] - np.log(blend.of(levels)), self._history.variance[row][:, None]
+                    total += Errors(residual, variance, self._model.student_df).log_density
         return total
 
     def run(self, count: int, random: Stream) -> tuple[Array, Array]:
         """Each point's values, with one overshooting path, and the log of a weight that is right on average."""
         model, draws = self._model, self._values.shape[1]
         named = {name: np.repeat(row, count) for name, row in self._named.items()}
-        noise = random.normal(len(model.deviations), draws * count)
-        deviations = from_noise(model.latent_blocks.values(), named, noise)
-        stocks, biomass = Stocks(model, named), np.repeat(self._history.biomass[0], count) * np.exp(deviations[0])
-        catches = model.yearly_catches(named.get("cat0"))
+        noise, blocks = random.normal(len(model.latent_names), draws * count), model.latent_blocks.values()
+        catches = model.yearly_catches(
+            named | dict(zip(model.latent_names, from_noise(blocks, named, noise), strict=True))
+        )
+        stocks, biomass = Stocks(model, named), np.repeat(self._history.biomass[0], count)
+        process, standard = model.latent_blocks["deviation"], np.zeros(len(biomass))
+        sds, late = sds_of(process, named), process.years[0] - model.years.start
         overshot, log_total, parents = np.zeros(len(biomass), bool), np.zeros(draws), []
-        levels = {0: biomass}
-        for year in range(len(deviations)):
+        for year in range(len(model.years) + 1):
+            if year >= late:
+                standard = next_standard(process, named, standard, noise[year - late]) if year > late else noise[0]
+            deviation = standard * sds[max(year - late, 0)]
             if year:
-                step = stocks.year(biomass, catches[year - 1], deviation=deviations[year])
-                overshot |= (biomass > named["K"]) & (step.end < _CRASH * biomass * np.exp(deviations[year]))
+                step = stocks.year(biomass, catches[year - 1], deviation=deviation)
+                overshot |= (biomass > named["K"]) & (step.end < _CRASH * biomass * np.exp(deviation))
                 biomass, levels = step.end, {year - 1: biomass, len(model.years) + year: step.mean, year: step.end}
+            else:
+                levels = {0: (biomass := biomass * np.exp(deviation))}
             log_weights = self._log_likelihood(year, {row: level.reshape(draws, -1) for row, level in levels.items()})
             possible = (biomass > 0) & (overshot | (year < len(model.years)))
             log_weights = np.where(possible.reshape(draws, -1) & np.isfinite(log_weights), log_weights, -np.inf)
             weights = np.exp(log_weights - (top := np.nan_to_num(log_weights.max(axis=1)))[:, None])
             log_total += top + np.log(weights.mean(axis=1))
             parents.append(_resampled(weights, random.uniform(draws)))
-            biomass, overshot = biomass[parents[-1]], overshot[parents[-1]]
-        values, chosen = self._values.copy(), np.arange(draws) * count + (random.uniform(draws) * count).astype(int)
-        for year in reversed(range(len(deviations))):
-            chosen = parents[year][chosen]
-            values[len(model.names) + year], noise[year, :draws] = deviations[year, chosen], noise[year, chosen]
-        return values, log_total + self._correction(values, noise[:, :draws])
+            biomass, overshot, standard = biomass[parents[-1]], overshot[parents[-1]], standard[parents[-1]]
+        chosen = np.arange(draws) * count + (random.uniform(draws) * count).astype(int)
+        values, noise = self._values.copy(), self._noise_of(chosen, parents, noise)
+        values[len(model.names) :] = from_noise(blocks, self._named, noise)
+        return values, log_total + self._correction(values, noise)
+
+    def _noise_of(self, chosen: Array, parents: list[Array], noise: Array) -> Array:
+        """Along the ancestors of the chosen particles. A year's catch is taken in the step to the next year."""
+        model, ancestors = self._model, {}
+        for year in reversed(range(len(parents))):
+            ancestors[model.years.start + year] = chosen = parents[year][chosen]
+        steps = [*model.deviations, *(year + 1 for year in model.catch_deviations)]
+        return np.array([row[ancestors[step]] for row, step in zip(noise, steps, strict=True)])
 
     def _correction(self, values: Array, noise: Array) -> Array:
         """The posterior's density at the chosen path, over the filter's."""
@@ -117,10 +134,11 @@ class _Filter:
         total += cost_from_noise(self._model.latent_blocks.values(), self._named, noise)
         for place, rows in enumerate(series_rows(self._model)):
             miss, precision = self._log_q[place] - np.log(history.q[place]), 1 / history.variance[rows]
-            total += np.sum(precision * (history.residual[rows] - miss) ** 2, axis=0) / 2
+            errors = Errors(history.residual[rows] - miss, history.variance[rows], self._model.student_df)
+            total -= errors.log_density.sum(axis=0)
             if self._model.takes_shortcut[place]:  # The extra coordinate is normal about the shortcut's value.
                 sd = precision.sum(axis=0) ** -0.5
-                total -= latent_cost(miss / sd, np.log(sd))
+                total -= latent_cost(miss / sd, np.log(sd), False)
         return total
 
 

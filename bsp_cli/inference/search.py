@@ -39,7 +39,7 @@ class _Route(Protocol):
 
 
 class _FromTheEdge:
-    """Draws the process deviations from their prior, and then measures K from the least that survives them.
+    """Draws the latent values from their prior, and then measures K from the least that survives them.
 
     So any collapse is within reach, however narrowly the stock came through. Each q is measured from its fitted value.
     """
@@ -112,7 +112,7 @@ class IndependentSearch:
     def __init__(self, assessment: Assessment, seed: float, threads: int) -> None:
         self._posterior, self._threads, self._random = Posterior(assessment), threads, Stream(seed, Purpose.SEARCH)
         self._routes: list[_Route] = [_FromTheEdge(assessment)]
-        if assessment.has_process_error:
+        if assessment.needs_mcmc:
             self._routes.append(_ByDepletion(assessment))
         self.finds: list[Sample] = []
         self._earlier: list[Sample] = []

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.parameters import Parameter, kind_and_series
+from bsp_cli.model.observations import series_rows
+from bsp_cli.model.parameters import Parameter, is_catch, kind_and_series
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.random import Purpose, uniforms
@@ -25,7 +26,7 @@ def _spread_out(parameter: Parameter, assessment: Assessment) -> Parameter:
     """Even in logs between the bounds, with a plausible range in place of an open end."""
     if parameter.may_be_negative:
         return parameter  # Its prior is proper, and has no logs to be even in.
-    typical = max(assessment.catches) * 10 if parameter.name in ("K", "cat0") else 0.3
+    typical = max(assessment.catches) * 10 if parameter.name == "K" or is_catch(parameter.name) else 0.3
     upper = parameter.upper if parameter.upper < math.inf else 100 * max(typical, parameter.lower)
     lower = parameter.lower or min(typical, upper) / 1000
     return replace(parameter, prior=Prior(Family.LOG_UNIFORM), lower=lower, upper=upper)
@@ -52,13 +53,25 @@ class FittedQ:
     def __init__(self, assessment: Assessment) -> None:
         kinds = [kind_and_series(parameter.name) for parameter in assessment.estimated]
         self.rows = [row for row, (kind, _) in enumerate(kinds) if kind == "q"]
-        self._series = np.array([kinds[row][1] for row in self.rows], int)
-        self._others = [row for row, name in enumerate(assessment.value_names) if not name.startswith("q_")]
-        others = tuple(p for p in assessment.parameters if not p.name.startswith("q_"))
-        self._shortcut = Posterior(replace(assessment, parameters=others))
+        self._q_rows = [assessment.names.index(assessment.estimated[row].name) for row in self.rows]
+        at_one = (Parameter(p.name, 1.0) if row in self._q_rows else p for row, p in enumerate(assessment.parameters))
+        self._posterior, self._points = (
+            Posterior(replace(assessment, parameters=tuple(at_one))),
+            series_rows(assessment),
+        )
+        self._sharing = [assessment.places_of(assessment.estimated[row].name) for row in self.rows]
 
     def of(self, values: Array) -> Array:
-        return self._shortcut.history(values[self._others]).q[self._series]
+        """As the shortcut would have it, over all the series that share it."""
+        values, fitted = values.copy(), np.empty((len(self.rows), values.shape[1]))
+        values[self._q_rows] = 1.0
+        history = self._posterior.history(values)
+        with np.errstate(all="ignore"):
+            for row, places in enumerate(self._sharing):
+                points = np.r_[*(self._points[place] for place in places)]
+                precision = 1 / history.variance[points]
+                fitted[row] = np.exp(np.sum(precision * history.residual[points], axis=0) / precision.sum(axis=0))
+        return fitted
 
 
 def with_fitted_q(assessment: Assessment, free: Array) -> Array:

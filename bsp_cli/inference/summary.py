@@ -14,7 +14,7 @@ from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import errors_of
 from bsp_cli.model.posterior import history_of
-from bsp_cli.model.sample import HEADLINE, Array, Sample
+from bsp_cli.model.sample import Array, Sample, headline
 
 _HISTOGRAMS = (
     *("K", "Bmsy", "r", "n", "Bcur", "MSY", "replacement_yield", "Bcur/K", "Bmsy/K", "Bcur/Binit", "Binit"),
@@ -62,10 +62,15 @@ class Summary:
 
 def quantities(assessment: Assessment, sample: Sample) -> Iterator[tuple[str, Array]]:
     """One at a time, since a sample may be large."""
-    for name in dict.fromkeys([*HEADLINE, *assessment.names, *_HISTOGRAMS, *_OTHERS]):
+    for name in dict.fromkeys([*headline(assessment.status_at_start), *assessment.names, *_HISTOGRAMS, *_OTHERS]):
         if name.startswith("Ccur/"):
             below = sample.quantity(name.removeprefix("Ccur/"))
-            yield name, np.divide(assessment.catches[-1], below, out=np.zeros(len(sample)), where=below != 0)
+            yield (
+                name,
+                np.divide(
+                    assessment.yearly_catches(sample.columns)[-1], below, out=np.zeros(len(sample)), where=below != 0
+                ),
+            )
         elif name in sample.columns or name not in (*assessment.names, "n", "cat0"):
             yield name, sample.quantity(name)
     yield from ((name, sample.columns[name]) for name in assessment.latent_names)
@@ -95,6 +100,14 @@ def _chain_checks(assessment: Assessment, sample: Sample, mixing: dict[str, Mixi
     )
 
 
+def chances_of(sample: Sample) -> dict[str, float]:
+    met = {"P(Bcur<Bmsy)": sample.quantity("Bcur/Bmsy") < 1, "P(Fcur>Fmsy)": sample.quantity("Fcur/Fmsy") > 1}
+    if "Bstart" in sample.columns:
+        met["P(Bstart<Bmsy)"] = sample.quantity("Bstart/Bmsy") < 1
+    weights = sample.weights
+    return {name: float(weights[rows].sum()) for name, rows in met.items()}
+
+
 def summarise(assessment: Assessment, sample: Sample, known: dict[str, Mixing] | None = None) -> Summary:
     """`known` saves working out how well chains have mixed a second time."""
     weights, marginals, histograms = sample.weights, {}, {}
@@ -109,12 +122,13 @@ def summarise(assessment: Assessment, sample: Sample, known: dict[str, Mixing] |
     k_edges, r_edges = marginals["K"].edges(_JOINT_BINS), marginals["r"].edges(_JOINT_BINS)
     cells = bin_of(sample.columns["K"], k_edges) * len(r_edges) + bin_of(sample.columns["r"], r_edges)
     shares = np.bincount(cells, weights, len(k_edges) * len(r_edges)).reshape(len(k_edges), -1)
-    status = {
-        "P(Bcur<Bmsy)": float(weights[sample.quantity("Bcur/Bmsy") < 1].sum()),
-        "P(Fcur>Fmsy)": float(weights[sample.quantity("Fcur/Fmsy") > 1].sum()),
-    }
     # The original lists these two for every model, as zeros where it has none.
     ordered = {name: histograms.get(name, (np.zeros(1), np.ones(1))) for name in _HISTOGRAMS}
     return Summary(
-        RunningMoments(assessment, sample), marginals, ordered, Joint(k_edges, r_edges, shares), status, checks
+        RunningMoments(assessment, sample),
+        marginals,
+        ordered,
+        Joint(k_edges, r_edges, shares),
+        chances_of(sample),
+        checks,
     )

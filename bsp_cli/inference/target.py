@@ -1,4 +1,4 @@
-"""An assessment as MCMC sees it: a density over unbounded points and, with process error, standard normal noise."""
+"""An assessment as MCMC sees it: a density over unbounded points and the standard normal noise of any latent values."""
 
 import threading
 
@@ -12,6 +12,7 @@ from bsp_cli.inference.starts import candidates
 from bsp_cli.kernels.layout import CANDIDATES, WIDTH, KalmanProposal, Target, Workspace
 from bsp_cli.kernels.sampler.target import densities
 from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.latent import usual_noise
 from bsp_cli.model.posterior import Posterior, history_of
 from bsp_cli.model.sample import Array, Sample
 
@@ -38,6 +39,7 @@ class Space:
         self._coordinates = Unbounded(assessment.estimated)
         self._axes = self._coordinates.axes.copy()
         self._axes["row"] = self.posterior.tables.priors["row"]
+        self._usual_noise = usual_noise(assessment.latent_blocks.values())
         self._of_thread = threading.local()
 
     def new_target(self) -> Target:
@@ -57,7 +59,7 @@ class Space:
     def _evaluated(self, points: Array, noise: Array | None, rows: int) -> tuple[Array, Array]:
         blocks, count = _in_blocks(points), points.shape[1]
         out, values = np.empty((len(blocks), CANDIDATES)), np.empty((len(blocks), rows, CANDIDATES))
-        noise = np.empty((len(blocks), 0, CANDIDATES)) if noise is None else _in_blocks(noise)
+        noise = _in_blocks(self._usual_noise if noise is None else noise)
         densities[self.posterior.tables.continuous](self.target, blocks, noise, out, values)
         return out.ravel()[:count], values.transpose(1, 0, 2).reshape(rows, out.size)[:, :count]
 
@@ -73,9 +75,9 @@ class Space:
         model, free = self.assessment, free.copy()
         capacity = self.posterior.values(free)[model.names.index("K")]
         names, levels = model.estimated_names, []
-        for number, (index, depletion) in enumerate(zip(model.indices, depletions, strict=True), 1):
+        for place, (index, depletion) in enumerate(zip(model.indices, depletions, strict=True)):
             level = np.log(index.values).mean() - np.log(depletion)
-            if (q := model.parameter(f"q_{number}")) is None:
+            if (q := model.parameter(model.q_name(place))) is None:
                 levels.append(level)
             elif q.prior:
                 free[names.index(q.name)] = np.clip(np.exp(level) / capacity, q.lower, q.upper)
@@ -84,7 +86,7 @@ class Space:
     def points_of(self, sample: Sample) -> Array:
         model = self.assessment
         points = self._coordinates.from_values(sample.matrix(model.estimated_names))
-        if not model.has_process_error:
+        if not model.needs_mcmc:
             return points
         return np.vstack([points, np.log(history_of(model, sample).q[model.takes_shortcut] * sample.columns["K"])])
 
@@ -96,7 +98,7 @@ class Space:
         return points
 
     def first_mixture(self, threads: int) -> Mixture:
-        if not self.assessment.has_process_error:
+        if not self.assessment.needs_mcmc:
             return mixture_at_modes(self.posterior, self._coordinates, self.log_density)[0]
         spread_out = self._candidates()
         log_densities = self.log_density(spread_out)

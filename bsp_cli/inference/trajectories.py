@@ -38,26 +38,32 @@ class Band(NamedTuple):
         return [[*keys, place, *row] for place, row in zip(self.places.tolist(), self.spread.tolist(), strict=True)]
 
 
-def trajectories_of(assessment: Assessment, sample: Sample, summary: Summary) -> dict[str, Band]:
+def ratio_paths(biomass: Array, rate: Array, draws: Sample) -> dict[str, Array]:
+    k, b_msy, f_msy = draws.matrix(["K", "Bmsy", "Fmsy"])
+    return {"B": biomass, "B/K": biomass / k, "B/Bmsy": biomass / b_msy, "F": rate, "F/Fmsy": rate / f_msy}
+
+
+def bands_of(
+    years: range, biomass: Array, rate: Array, draws: Sample, marginals: dict[str, Marginal]
+) -> dict[str, Band]:
     """Biomass is at the end of each year, from the year before the first.
 
-    The last year comes from the whole sample, so that no figure differs from the summary by resampling noise.
+    The last year comes from the `marginals`, so that no figure differs from the summary by resampling noise.
     """
-    years = assessment.years
-    count = min(_HISTORY_DRAWS, _HISTORY_CELLS // len(years))
+    ends, paths = range(years.start - 1, years.stop), ratio_paths(biomass, rate, draws)
+    bands = {name: Band.of(ends if name[0] == "B" else years, path) for name, path in paths.items()}
+    for name, band in bands.items():
+        for row, when in ((-1, "cur"), (-2, "start")):
+            if marginal := marginals.get(f"{name[0]}{when}{name[1:]}"):
+                band.spread[row] = spread_of(marginal)
+    return bands
+
+
+def trajectories_of(assessment: Assessment, sample: Sample, summary: Summary) -> dict[str, Band]:
+    count = min(_HISTORY_DRAWS, _HISTORY_CELLS // len(assessment.years))
     rows, parts = stratified(sample.weights, np.full(count, 0.5)), []
     for some in np.array_split(rows, 10):  # So that the residuals of them all are never in memory.
         history = history_of(assessment, sample.take(some))
         parts.append((history.biomass, history.rate))
     biomass, rate = (np.hstack(part) for part in zip(*parts, strict=True))
-    columns, ends = sample.take(rows).columns, range(years.start - 1, years.stop)
-    bands = {
-        "B": Band.of(ends, biomass),
-        "B/K": Band.of(ends, biomass / columns["K"]),
-        "B/Bmsy": Band.of(ends, biomass / columns["Bmsy"]),
-        "F": Band.of(years, rate),
-        "F/Fmsy": Band.of(years, rate / columns["Fmsy"]),
-    }
-    for name, band in bands.items():
-        band.spread[-1] = spread_of(summary.marginals[f"{name[0]}cur{name[1:]}"])
-    return bands
+    return bands_of(assessment.years, biomass, rate, sample.take(rows), summary.marginals)

@@ -1,5 +1,6 @@
 """Whether a sample has converged. Every sampler, refit and sweep is judged here, and nowhere else."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from bsp_cli.inference import autocorrelation, weights
@@ -67,6 +68,12 @@ class Verdict:
     failed_checks: list[str]
     warnings: list[str] = field(default_factory=list)
     advice: str = ""
+
+    @staticmethod
+    def of_runs(method: str, runs: Sequence[tuple[str, "Verdict"]]) -> "Verdict":
+        """Of work that rests on them all. Each comes with its name."""
+        warnings = [f"Run {name}: {warning}" for name, verdict in runs for warning in verdict.warnings]
+        return Verdict(method, 0, [f"run {name}" for name, verdict in runs if not verdict.converged], warnings)
 
     @property
     def converged(self) -> bool:

@@ -105,8 +105,22 @@ def heaviest(log_weights: Array, count: int) -> Array:
     return log_weights if len(log_weights) <= count else np.partition(log_weights, -count)[-count:]
 
 
+def _pareto_fit(excess: Array) -> tuple[float, float]:
+    """The shape and the scale of a generalised Pareto, by Zhang and Stephens (2009). `excess` is in order."""
+    size = len(excess)
+    points = 30 + int(math.sqrt(size))
+    quartile = excess[int(size / 4 + 0.5) - 1]
+    thetas = 1 / excess[-1] + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (3 * quartile)
+    shapes = np.array([np.log1p(-theta * excess).mean() for theta in thetas])
+    profile = size * (np.log(-thetas / shapes) - shapes - 1)
+    belief = np.exp(profile - profile.max())
+    theta = np.sum(thetas * belief) / belief.sum()
+    shape = np.log1p(-theta * excess).mean()
+    return float((size * shape + 5) / (size + 10)), float(-shape / theta)
+
+
 def pareto_k(heaviest_log_weights: Array, count: int) -> float | None:
-    """The shape of the weights' tail (Vehtari et al. 2024), by the fit of Zhang and Stephens (2009).
+    """The shape of the weights' tail (Vehtari et al. 2024).
 
     None where there is no tail to fit, and infinite where it is a few weights that dwarf the rest. Written out, since
     importing arviz-stats takes longer than a whole run.
@@ -120,14 +134,20 @@ def pareto_k(heaviest_log_weights: Array, count: int) -> float | None:
     size = len(excess)
     if size < 5 or np.ptp(top) < 1e-9:
         return math.inf if excess.sum() > len(top) * relative[0] else None
-    points = 30 + int(math.sqrt(size))
-    quartile = excess[int(size / 4 + 0.5) - 1]
-    thetas = 1 / excess[-1] + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (3 * quartile)
-    shapes = np.array([np.log1p(-theta * excess).mean() for theta in thetas])
-    profile = size * (np.log(-thetas / shapes) - shapes - 1)
-    belief = np.exp(profile - profile.max())
-    shape = np.log1p(-np.sum(thetas * belief) / belief.sum() * excess).mean()
-    return float((size * shape + 5) / (size + 10))
+    return _pareto_fit(excess)[0]
+
+
+def pareto_smoothed(log_weights: Array) -> tuple[Array, float | None]:
+    """With the heaviest replaced by the quantiles of their fitted tail (Vehtari et al. 2024), and that tail's k."""
+    k, smoothed = pareto_k(log_weights, len(log_weights)), log_weights - log_weights.max()
+    if not k or k == math.inf:
+        return smoothed, k
+    threshold, *tail = np.argsort(smoothed)[-tail_length(len(smoothed)) - 1 :]
+    above, least = [row for row in tail if smoothed[row] > smoothed[threshold]], math.exp(smoothed[threshold])
+    scale = _pareto_fit(np.maximum(np.exp(smoothed[above]) - least, 1e-300))[1]
+    shares = (np.arange(len(above)) + 0.5) / len(above)
+    smoothed[above] = np.minimum(np.log(least + scale * np.expm1(-k * np.log1p(-shares)) / k), 0)
+    return smoothed, k
 
 
 def log_mean_weight(weights: Spread, tried: int) -> tuple[float, float]:

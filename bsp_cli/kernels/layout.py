@@ -20,9 +20,11 @@ SCHAEFER, FLETCHER_SCHAEFER, PELLA_TOMLINSON = range(3)
 UNIFORM, LOG_UNIFORM, NORMAL, LOGNORMAL, STUDENT, GAMMA, BETA = range(7)
 # What multiplies the scaled part of an observation's variance.
 NOTHING, RESIDUAL_VARIANCE, PARAMETER, PARAMETER_SQUARED = range(4)
+# The ratio that a status term is on.
+OVER_K, OVER_BMSY, OVER_FMSY = range(3)
 # Rows of the objective kernel's results.
-RESULT_ROWS = 7
-OBJECTIVE, B_INITIAL, B_CURRENT, F_CURRENT, REPLACEMENT_YIELD, B_MSY, F_MSY = range(RESULT_ROWS)
+RESULT_ROWS = 8
+OBJECTIVE, B_INITIAL, B_CURRENT, F_CURRENT, REPLACEMENT_YIELD, B_MSY, F_MSY, B_START = range(RESULT_ROWS)
 ABSENT = -1
 
 
@@ -45,34 +47,47 @@ def _lanes(names: str, width: int = WIDTH) -> list[tuple[str, str, int]]:
 STOCKS = np.dtype(
     _lanes("r n f_msy b_msy per_b_msy join start demand end mean rate taken surplus surplus_slope deviation")
     + _lanes("trial_start trial_rate trial_end trial_mean end_slope mean_slope trial_f_msy trial_per_b_msy")
-    + _lanes("trial_n trial_join trial_room trial_change")
+    + _lanes("trial_n trial_join trial_room trial_change catch_deviation rho last_standard")
     + [("lane", "i8", WIDTH), ("rough", "i8", WIDTH)]
 )
 SUMS = np.dtype(_lanes("prior neg_log_likelihood inverse_k log_k origin centre scale total squares weight product"))
 
-# K to deviations are rows of the matrix of values. The first `unrecorded` years take the catch cat0.
-# A `brief` history leaves no fishing rate behind but the last.
-MODEL = _record("curve unrecorded K alpha r cat0 n sigma_process deviations joint alpha_of_bmsy brief", "fixed_n")
+# K to rho are rows of the matrix of values, whose last `latents` rows start at `first_latent`. A `brief` history leaves
+# no fishing rate behind but the last. Production is reduced below 1/`per_limit`. `df` is zero for normal errors.
+MODEL = _record(
+    "curve K alpha r n sigma_process rho first_latent latents joint alpha_of_bmsy brief under_reported",
+    "fixed_n per_limit df t_constant",
+)
+# One for each year, and for the start of the next. The first three are rows of values, or ABSENT. The process deviation
+# at the year's start has an sd of `sigma_share` times sigma_process plus `extra_sd`, and `memory` times rho.
+YEAR = _record("unknown_catch catch_deviation deviation", "catch catch_sd sigma_share extra_sd memory")
+# A cost of `precision` times half the square of how far a log ratio is outside `low` to `high`. `row` is of the
+# workspace's biomass or rate.
+STATUS_TERM = _record("ratio row", "low high precision")
 # A density of parameter**power, with the family's arguments a, b and c.
 PRIOR = _record("row family", "lower upper power a b c constant")
 JOINT_PRIOR = _record("", "r n inverse_rr inverse_rn inverse_nn df constant")
 # In an `even` series, all points have one variance.
-SERIES = _record("first stop scaled_by sigma q weighted_q even")
+SERIES = _record("first stop scaled_by sigma q creep weighted_q even")
 # Variance is fixed + scaled * (what the series is scaled by). `row` is the row of Workspace.biomass that is
 # nearest in time, and `first_alike` the first point of the same time, whose logarithm the others share.
-POINT = _record("first_alike row other_row", "other_share log_index fixed scaled")
+# q has crept for `elapsed` years.
+POINT = _record("first_alike row other_row", "other_share log_index fixed scaled elapsed")
 # Each time, the two steps and the fading are lessened by a share between the least and 1.
 MOVE = _record("", "point_step noise_step least_share fading")
 # `low` and `high` are the bounds in logs, or in units if `unit` is not zero.
 AXIS = _record("row", "lower upper low high wall log_slope unit")
 PATH = np.dtype(
-    _lanes("first expected log_biomass standard cost", CANDIDATES)
+    _lanes("first expected log_biomass deviation carried standard catch_standard cost", CANDIDATES)
     + [("fading", "f8"), ("finds_noise", "i8"), ("passes", "i8")]
 )
-# The start of a year. Its mid-year indices are those of the year before.
+# The start of a year. Its mid-year indices and its catch are those of the year before. docs/kalman-proposal.md has
+# the meaning of each.
 KALMAN_YEAR = np.dtype(
-    _lanes("noise sd index_precision index_information mid_precision mid_information mid_share mid_offset", CANDIDATES)
-    + _lanes("trial trial_expected intercept slope precision information variance_ratio", CANDIDATES)
+    _lanes("sd carry index_precision index_information mid_precision mid_information mid_share mid_offset", CANDIDATES)
+    + _lanes("trial trial_expected trial_catch intercept slope catch_effect", CANDIDATES)
+    + _lanes("precision information cross_precision carry_precision carry_information variance_ratio", CANDIDATES)
+    + _lanes("expected_precision expected_information expected_coupling expected_carry catch_ratio", CANDIDATES)
 )
 
 
@@ -81,8 +96,8 @@ class Tables(NamedTuple):
 
     continuous: bool | None  # None for discrete time, since numba drops a branch by its argument's type.
     model: Array
-    catches: Array
-    extra_sds: Array  # Of process error, for the start of each year and of the next one.
+    years: Array
+    status_terms: Array
     priors: Array
     joint: Array
     series: Array
@@ -106,18 +121,9 @@ class Workspace(NamedTuple):
 
     @staticmethod
     def for_tables(tables: Tables) -> "Workspace":
-        years, points, series = len(tables.catches), len(tables.points), len(tables.series)
-        rows = (
-            2 * years + 1,
-            years,
-            points,
-            points,
-            points,
-            series,
-            series,
-            2,
-            tables.model["deviations"][0] + len(tables.extra_sds),
-        )
+        years, points, series = len(tables.years) - 1, len(tables.points), len(tables.series)
+        values = tables.model["first_latent"][0] + tables.model["latents"][0]
+        rows = (2 * years + 1, years, points, points, points, series, series, 2, values)
         return Workspace(aligned_zeros(1, STOCKS), aligned_zeros(1, SUMS), *(aligned_zeros((n, WIDTH)) for n in rows))
 
 
@@ -136,16 +142,21 @@ class Components(NamedTuple):
 
 
 class KalmanProposal(NamedTuple):
-    """What steers a state-space model's biomass. `years` is empty where there is no process error."""
+    """What steers a state-space model's biomass. `years` is empty where there are no latent values.
+
+    `noise` has a row for each of those.
+    """
 
     years: Array
     path: Array
     level: Array
+    noise: Array
 
     @staticmethod
     def for_tables(tables: Tables) -> "KalmanProposal":
-        years = aligned_zeros(len(tables.extra_sds), KALMAN_YEAR)
-        return KalmanProposal(years, aligned_zeros(1, PATH), np.zeros((len(tables.series), WIDTH)))
+        latents = tables.model["latents"][0]
+        years, level = aligned_zeros(len(tables.years) if latents else 0, KALMAN_YEAR), (len(tables.series), WIDTH)
+        return KalmanProposal(years, aligned_zeros(1, PATH), np.zeros(level), aligned_zeros((latents, CANDIDATES)))
 
 
 class Target(NamedTuple):
@@ -172,7 +183,7 @@ class ChainState(NamedTuple):
     scratch: Array
 
     @staticmethod
-    def at(point: Array, log_weight: float, values: Array, years: int, components: int) -> "ChainState":
-        place = point.reshape(-1, 1).copy(), np.zeros(years), values.copy(), np.full(CANDIDATES + 1, log_weight)
+    def at(point: Array, log_weight: float, values: Array, latents: int, components: int) -> "ChainState":
+        place = point.reshape(-1, 1).copy(), np.zeros(latents), values.copy(), np.full(CANDIDATES + 1, log_weight)
         shapes = [(len(point), 2 * CANDIDATES), (components + CANDIDATES + 1,), (len(point),), (4, WIDTH)]
         return ChainState(*place, *(np.zeros(shape) for shape in shapes))

@@ -1,15 +1,19 @@
 """An assessment: the data, the model and the priors."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from enum import StrEnum
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 from bsp_cli.errors import InputError
 from bsp_cli.model.checks import mistakes_in
+from bsp_cli.model.index import Index, owners_of
+from bsp_cli.model.latent_blocks import LatentBlock
 from bsp_cli.model.parameters import Parameter, default_parameter, kind_and_series
 from bsp_cli.model.priors import JointPrior, Prior
+from bsp_cli.model.status_priors import StatusPrior
 from bsp_cli.model.weighting import WEIGHTINGS_BY_NAME, Weighting
 
 
@@ -24,68 +28,12 @@ class Curve(StrEnum):
         return self in (Curve.FLETCHER_SCHAEFER, Curve.PELLA_TOMLINSON)
 
 
-class Timing(StrEnum):
-    START = "start"
-    MID = "mid"
-    END = "end"
-
-    @property
-    def share(self) -> float:
-        """Of the year that has gone by."""
-        return list(Timing).index(self) / 2
-
-
-@dataclass(frozen=True)
-class Index:
-    """An abundance index, in the years that have a value. A CV that was not given is NaN.
-
-    `times` take the place of `timing`: each is a year, and the share of it that had gone by.
-    """
-
-    name: str
-    years: tuple[int, ...]
-    values: tuple[float, ...]
-    cvs: tuple[float, ...]
-    timing: Timing = Timing.MID
-    times: tuple[tuple[int, float], ...] = ()
-
-    @property
-    def shares(self) -> list[float]:
-        """Of each of its years. One with no time of its own takes that of the year before."""
-        known, shares = dict(self.times), [self.timing.share]
-        for year in self.years:
-            shares.append(known.get(year, shares[-1]))
-        return shares[1:]
-
-    def at(self, shares: Sequence[float]) -> "Index":
-        """Observed at these shares of its years."""
-        for timing in Timing:
-            if set(shares) == {timing.share}:
-                return replace(self, timing=timing, times=())
-        return replace(self, timing=Timing.MID, times=tuple(zip(self.years, shares, strict=True)))
-
-    def years_outside(self, years: range) -> list[int]:
-        """Those that a model of `years` cannot fit. One year's end is the next one's start."""
-        times = zip(self.years, self.shares, strict=True)
-        return [year for year, share in times if not years.start <= year + share <= years.stop]
-
-
-@dataclass(frozen=True)
-class LatentBlock:
-    """An unknown for each of some years. Its law is in `latent`, with an sd of `scale` plus that year's extra."""
-
-    name: str
-    years: range
-    scale: str
-    extra_sds: tuple[tuple[int, float], ...] = ()
-
-    @property
-    def names(self) -> dict[int, str]:
-        return {year: f"{self.name}_{year}" for year in self.years}
+# A schedule is one amount, or amounts that each hold from their year on. A range is two amounts.
+Form = Literal["amount", "year", "by year", "schedule", "range"]
 
 
 class Setting(NamedTuple):
-    """A key under [model]. With no `choices`, its type is its default's: a flag, an amount, or amounts by year.
+    """A key under [model], which takes one of its `choices`, or else a value of its `form`.
 
     `says` is what `check` and the report add when it is not at its default.
     """
@@ -94,11 +42,14 @@ class Setting(NamedTuple):
     default: Any
     choices: Mapping[str, Any] | None = None
     says: str = ""
+    form: Form = "amount"
 
 
-def _setting(key: str, default: Any, choices: Mapping[str, Any] | None = None, says: str = "") -> Any:
+def _setting(
+    key: str, default: Any, choices: Mapping[str, Any] | None = None, says: str = "", form: Form = "amount"
+) -> Any:
     """From this alone, a field is read from the run file, written to it, swept, described and digested."""
-    return field(default=default, metadata={"setting": Setting(key, default, choices, says)})
+    return field(default=default, metadata={"setting": Setting(key, default, choices, says, form)})
 
 
 @dataclass(frozen=True)
@@ -107,7 +58,8 @@ class Assessment:
 
     Parameters may be given in any order, and one that the model needs and lacks takes its default prior. A series with
     no parameter q_1, q_2, ... takes the shortcut for q, and sigma_process brings process error. Under a joint prior,
-    r and n have uniform ones. `extra_process_sds` are added to sigma_process at the start of their years.
+    r and n have uniform ones. `extra_process_sds` are added to sigma_process at the start of their years. A
+    parameter such as catch_1985 takes the place of that year's catch.
     """
 
     years: range
@@ -116,6 +68,7 @@ class Assessment:
     parameters: tuple[Parameter, ...] = ()
     _: KW_ONLY
     joint_prior: JointPrior | None = None
+    status_priors: tuple[StatusPrior, ...] = ()
     largest_objective: float = math.inf
     curve: Curve = _setting("curve", Curve.SCHAEFER, {curve.value: curve for curve in Curve})
     continuous: bool = _setting("time", False, {"discrete": False, "continuous": True})
@@ -123,7 +76,34 @@ class Assessment:
     alpha_of_bmsy: bool = _setting(
         "alpha_share_of", False, {"K": False, "Bmsy": True}, "alpha is the first biomass as a share of Bmsy."
     )
-    extra_process_sds: tuple[tuple[int, float], ...] = _setting("extra_process_sd", ())
+    extra_process_sds: tuple[tuple[int, float], ...] = _setting("extra_process_sd", (), form="by year")
+    process_error_from: int = _setting(
+        "process_error_from", 0, says="sigma_process applies from the start of {} on.", form="year"
+    )
+    early_process_sd: float = _setting("early_process_sd", 0.0, says="Before that, process error has an sd of {:g}.")
+    catch_log_sd: float | tuple[tuple[int, float], ...] = _setting("catch_log_sd", 0.0, form="schedule")
+    under_reported: bool = _setting("catch_error", False, {"two-sided": False, "under-reported": True})
+    fixed_observation_sd: float = _setting(
+        "fixed_observation_sd", 0.0, says="The square of {:g} is added to the variance of every index point."
+    )
+    student_df: float = _setting(
+        "student_df", 0.0, says="Index errors follow Student's t in logs, with {:g} degrees of freedom."
+    )
+    reduced_below: float = _setting(
+        "reduced_production_below", 0.0, says="Production is reduced below {:g} of K. Reference points ignore that."
+    )
+    soft_bounds: tuple[float, ...] = _setting(
+        "soft_biomass_bounds",
+        (),
+        says="Soft bounds hold each year's first B/K from {0[0]:g} to {0[1]:g}.",
+        form="range",
+    )
+    status_at_start: bool = _setting(
+        "status_timing",
+        False,
+        {"end": False, "start": True},
+        "Status pairs each year's F with the biomass at that year's start. Bcur is still at the end of the last year.",
+    )
 
     def __post_init__(self) -> None:
         places, largest = self._is_needed(), max(self.catches, default=0.0)
@@ -136,14 +116,37 @@ class Assessment:
 
     def _is_needed(self) -> dict[str, bool]:
         """For each parameter that this model may have, in the order of the original's files."""
-        count = len(self.indices)
+        places, qs = range(len(self.indices)), owners_of(self.indices, "q")
         return (
             {"K": True, "alpha": True, "r": True, "cat0": self.unrecorded_years > 0}
             | ({"n": True} if self.curve.has_shape else {})
-            | dict.fromkeys(self.weighting.parameter_names(count), True)
-            | {f"q_{number}": False for number in range(1, count + 1)}
-            | {"sigma_process": False}
+            | dict.fromkeys(filter(None, map(self.sigma_name, places)), True)
+            # The shortcut is for one series with normal errors.
+            | {f"q_{number}": qs.count(number) > 1 or self.student_df > 0 for number in qs}
+            | {f"q_creep_{number}": False for number in qs}
+            | {f"catch_{year}": False for year in self.recorded_years}
+            | {"sigma_process": False, "rho": False}
         )
+
+    def sigma_name(self, place: int) -> str | None:
+        """Of the variance parameter of the series in that place."""
+        return self.weighting.parameter_of(owners_of(self.indices, "sigma")[place])
+
+    def q_name(self, place: int, kind: str = "q") -> str:
+        return f"{kind}_{owners_of(self.indices, 'q')[place]}"
+
+    def places_of(self, name: str) -> list[int]:
+        """Of the series that a parameter such as q_2 belongs to."""
+        kind, first = kind_and_series(name)
+        return [place for place, owner in enumerate(owners_of(self.indices, kind)) if owner - 1 == first]
+
+    def first_q_year(self, place: int) -> int:
+        """A q that creeps has its own value in the first year of any series that shares it."""
+        return min(self.indices[other].years[0] for other in self.places_of(self.q_name(place)))
+
+    @property
+    def full_weighting(self) -> Weighting:
+        return replace(self.weighting, added_sd=self.fixed_observation_sd)
 
     @property
     def names(self) -> list[str]:
@@ -161,12 +164,28 @@ class Assessment:
     def has_process_error(self) -> bool:
         return "sigma_process" in self.names
 
-    @property
+    def _process_block(self) -> LatentBlock:
+        """There is a deviation at the start of each year, and at the end of the last."""
+        first, extras = max(self.process_error_from, self.years.start), dict(self.extra_process_sds)
+        early = range(self.years.start if self.early_process_sd else first, first)
+        extras |= {year: extras.get(year, 0.0) + self.early_process_sd for year in early}
+        years = range(early.start, self.years.stop + 1) if self.has_process_error else ()
+        return LatentBlock(
+            "deviation", years, tuple(extras.items()), "sigma_process", first, "rho" * ("rho" in self.names)
+        )
+
+    def _catch_block(self) -> LatentBlock:
+        """The log of each true catch over the recorded one."""
+        steps = self.catch_log_sd if isinstance(self.catch_log_sd, tuple) else ((0, self.catch_log_sd),)
+        known = (year for year in self.recorded_years if year not in self.unknown_catches)
+        each = ((year, next((sd for first, sd in reversed(steps) if first <= year), 0.0)) for year in known)
+        sds = {year: sd for year, sd in each if sd}
+        return LatentBlock("catch_deviation", tuple(sds), tuple(sds.items()), one_sided=self.under_reported)
+
+    @cached_property
     def latent_blocks(self) -> dict[str, LatentBlock]:
-        """By name. There is a process deviation at the start of each year, and at the end of the last."""
-        edges = range(self.years.start, self.years.stop + 1)
-        blocks = [LatentBlock("deviation", edges, "sigma_process", self.extra_process_sds)]
-        return {block.name: block for block in blocks if block.scale in self.names}
+        """By name."""
+        return {block.name: block for block in (self._process_block(), self._catch_block()) if block.years}
 
     @property
     def latent_names(self) -> list[str]:
@@ -183,6 +202,10 @@ class Assessment:
         return self.latent_blocks["deviation"].names if self.has_process_error else {}
 
     @property
+    def catch_deviations(self) -> dict[int, str]:
+        return block.names if (block := self.latent_blocks.get("catch_deviation")) else {}
+
+    @property
     def value_names(self) -> list[str]:
         """All that fixes a draw's history."""
         return [*self.names, *self.latent_names]
@@ -192,13 +215,39 @@ class Assessment:
         return len(self.years) - len(self.catches)
 
     @property
+    def recorded_years(self) -> range:
+        return self.years[self.unrecorded_years :]
+
+    @cached_property
+    def unknown_catches(self) -> dict[int, str]:
+        """The parameter that stands for the catch, in each year that has one."""
+        within = {year: name for year in self.recorded_years if (name := f"catch_{year}") in self.names}
+        return dict.fromkeys(self.years[: self.unrecorded_years], "cat0") | within
+
+    @property
+    def known_catches(self) -> dict[int, float]:
+        pairs = zip(self.recorded_years, self.catches, strict=True)
+        return {year: catch for year, catch in pairs if year not in self.unknown_catches}
+
+    @property
+    def status_biomass(self) -> str:
+        """The column that status is judged by."""
+        return "Bstart" if self.status_at_start else "Bcur"
+
+    @property
+    def status_time(self) -> str:
+        return "start" if self.status_at_start else "end"
+
+    @property
     def takes_shortcut(self) -> list[bool]:
         """For each series, whether its q is worked out from the fit."""
-        return [f"q_{number}" not in self.names for number in range(1, len(self.indices) + 1)]
+        return [self.q_name(place) not in self.names for place in range(len(self.indices))]
 
-    def yearly_catches(self, cat0: Any) -> list[Any]:
-        """For every one of `years`. `cat0` may be a number, or an array of draws."""
-        return [*[cat0] * self.unrecorded_years, *self.catches]
+    def yearly_catches(self, values: Mapping[str, Any]) -> list[Any]:
+        """What was truly caught in every one of `years`. The values may be numbers, or arrays of draws."""
+        catches = self.known_catches | {year: values[name] for year, name in self.unknown_catches.items()}
+        catches |= {year: catches[year] * math.e ** values[name] for year, name in self.catch_deviations.items()}
+        return [catches[year] for year in self.years]
 
     def parameter(self, name: str) -> Parameter | None:
         return next((parameter for parameter in self.parameters if parameter.name == name), None)
@@ -210,11 +259,9 @@ class Assessment:
         return parameter.prior if parameter else None
 
     def display_name(self, name: str) -> str:
-        """A parameter's name, with its series' name if that has one."""
-        place = kind_and_series(name)[1]
-        if place is None or (series := self.indices[place].name) == str(place + 1):
-            return name
-        return f"{name} ({series})"
+        """A parameter's name, with the names of its series if they have any."""
+        series = ", ".join(self.indices[place].name for place in self.places_of(name))
+        return name if series in ("", name.rpartition("_")[2]) else f"{name} ({series})"
 
 
 # By the name of the field.

@@ -8,19 +8,43 @@ import scipy  # Its `special` is slow to import, and so loads only when used.
 from bsp_cli.kernels.support.maths import HALF_LOG_2PI
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import History
+from bsp_cli.model.priors import student_log_normaliser
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
 
 
 class Errors(NamedTuple):
-    """Rows are index points, series after series. A residual is the log of observed over fitted."""
+    """Rows are index points, series after series. A residual is the log of observed over fitted.
+
+    With `df`, errors follow Student's t, and `variance` is the square of its scale.
+    """
 
     residual: Array
     variance: Array
+    df: float = 0.0
 
     @property
     def log_density(self) -> Array:
-        return -0.5 * (self.residual**2 / self.variance + np.log(self.variance)) - HALF_LOG_2PI
+        squares = self.residual**2 / self.variance
+        if self.df:
+            spread = (self.df + 1) * np.log1p(squares / self.df) + np.log(self.variance)
+            return -0.5 * spread - student_log_normaliser(self.df, 1)
+        return -0.5 * (squares + np.log(self.variance)) - HALF_LOG_2PI
+
+    @property
+    def normal_scores(self) -> Array:
+        """The residuals, made standard normal if the model is right."""
+        standard = self.residual / np.sqrt(self.variance)
+        if not self.df:
+            return standard
+        return -np.sign(standard) * scipy.special.ndtri(scipy.special.stdtr(self.df, -np.abs(standard)))
+
+
+def from_normal_scores(scores: Array, variance: Array, df: float) -> Array:
+    """The errors that have these scores."""
+    if df:
+        scores = -np.sign(scores) * scipy.special.stdtrit(df, scipy.special.ndtr(-np.abs(scores)))
+    return scores * np.sqrt(variance)
 
 
 def series_rows(assessment: Assessment) -> list[slice]:
@@ -36,6 +60,6 @@ def errors_of(assessment: Assessment, history: History) -> Errors:
         if assessment.weighting.scaled_by == "residuals":
             points = rows.stop - rows.start
             variance[rows] *= points / scipy.special.chdtri(points, shares[count + series])
-        if not assessment.parameter(f"q_{series + 1}"):
+        if assessment.takes_shortcut[series]:
             residual[rows] += scipy.special.ndtri(shares[series]) / np.sqrt(np.sum(1 / variance[rows], axis=0))
-    return Errors(residual, variance)
+    return Errors(residual, variance, assessment.student_df)

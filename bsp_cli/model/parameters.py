@@ -39,7 +39,10 @@ DEFAULTS = {
         Parameter("cat0"),  # It must be given.
         Parameter("sigma", None, lognormal_by_median(0.25, 0.75), 0.01, 5.0),
         Parameter("cv_factor", None, lognormal_by_median(1.0, 1.5), 1e-4, 1e4),
-        Parameter("q"),  # Unless it is given, the shortcut stands in for it.
+        Parameter("q", None, Prior(Family.LOG_UNIFORM), 1e-30, 1e30),  # Only where the shortcut cannot stand in for it.
+        Parameter("q_creep", lower=-1.0),  # These have no default but to be absent. Their bounds always hold.
+        Parameter("rho", lower=-1.0, upper=1.0),
+        Parameter("catch"),
         Parameter("sigma_process", None, lognormal_by_median(0.07, 0.75), 0.001, 1.0),
     )
 }
@@ -48,7 +51,13 @@ DEFAULTS = {
 def kind_and_series(name: str) -> tuple[str, int | None]:
     """Of a series' own parameter, such as q_2, the place of that series among the indices."""
     kind, _, number = name.rpartition("_")
-    return (kind, int(number) - 1) if number.isdigit() and kind in DEFAULTS else (name, None)
+    if not number.isdigit() or kind not in DEFAULTS:
+        return name, None
+    return kind, None if kind == "catch" else int(number) - 1
+
+
+def is_catch(name: str) -> bool:
+    return kind_and_series(name)[0] in ("cat0", "catch")
 
 
 def default_parameter(name: str, largest_catch: float) -> Parameter:

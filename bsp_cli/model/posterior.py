@@ -13,8 +13,9 @@ from bsp_cli.kernels import layout
 from bsp_cli.kernels.layout import WIDTH, Array, Tables, Workspace
 from bsp_cli.kernels.model.objective import evaluate
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.sample import STOCK_COLUMNS, Sample
-from bsp_cli.model.tables import tables_of
+from bsp_cli.model.sample import Sample, stock_columns
+from bsp_cli.model.status_priors import Ratio
+from bsp_cli.model.tables import status_row, tables_of
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ class Posterior:
         self.tables = tables_of(assessment)
         if not bounded:
             self.tables.priors["lower"], self.tables.priors["upper"] = -np.inf, np.inf
-        self._dynamics = self.tables._replace(priors=self.tables.priors[:0], series=self.tables.series[:0])
+        costs = {name: getattr(self.tables, name)[:0] for name in ("priors", "series", "status_terms")}
+        self._dynamics = self.tables._replace(**costs)
         fixed = [np.nan if p.prior else p.value for p in assessment.parameters]
         self._fixed = np.array(fixed + [0.0] * len(assessment.latent_names), float)
         self._is_fixed = ~np.isnan(self._fixed)
@@ -79,6 +81,27 @@ class Posterior:
         """Whether the stock can give every catch, whatever the priors and the indices say."""
         return self._results(self._dynamics, values, 1)[layout.OBJECTIVE] < np.inf
 
+    def status_cost(self, values: Array) -> Array:
+        """The part of the objective that comes from status priors and soft bounds. NaN where the stock crashes."""
+        with_terms = self._dynamics._replace(status_terms=self.tables.status_terms)
+        with np.errstate(invalid="ignore"):
+            return (self._results(with_terms, values, 1) - self._results(self._dynamics, values, 1))[layout.OBJECTIVE]
+
+    def status_ratios(self, values: Array) -> Array:
+        """A row for each status prior, of the ratio that it is on."""
+        model, results, history = (
+            self.assessment,
+            self._results(self.tables, values, layout.RESULT_ROWS),
+            self.history(values),
+        )
+        ratios = {
+            Ratio.OVER_K: history.levels / values[model.names.index("K")],
+            Ratio.OVER_BMSY: history.levels / results[layout.B_MSY],
+            Ratio.OVER_FMSY: history.rate / results[layout.F_MSY],
+        }
+        rows = [ratios[prior.ratio][status_row(model.years, prior)] for prior in model.status_priors]
+        return np.reshape(rows, (len(rows), values.shape[1]))
+
     def sample(self, seeds: Array, free: Array, log_importance: Array) -> Sample:
         """The draws that are not discarded, with their weights."""
         return self.sample_of(seeds, self._values_to_read(free), log_importance)
@@ -88,7 +111,8 @@ class Posterior:
         objective = results[layout.OBJECTIVE]
         kept = np.flatnonzero(np.isfinite(objective) & (objective <= self.assessment.largest_objective))
         columns = dict(zip(self.assessment.value_names, values.take(kept, axis=1), strict=True))
-        columns.update(zip(STOCK_COLUMNS, results[layout.B_INITIAL :].take(kept, axis=1), strict=True))
+        stock = stock_columns(self.assessment.status_at_start)
+        columns.update(zip(stock, results[layout.B_INITIAL :][: len(stock)].take(kept, axis=1), strict=True))
         return Sample(seeds[kept], -objective[kept] - log_importance[kept], objective[kept], columns)
 
     def history(self, values: Array) -> History:

@@ -10,6 +10,16 @@ Array = np.ndarray
 # What is kept of each draw's history, beside its parameters.
 STOCK_COLUMNS = ("Binit", "Bcur", "Fcur", "replacement_yield", "Bmsy", "Fmsy")
 HEADLINE = ("K", "r", "MSY", "Bcur", "Bcur/K", "Bcur/Bmsy", "Fcur/Fmsy")
+# At the start of the last year. They are kept only where status is dated then.
+AT_START = ("Bstart", "Bstart/K", "Bstart/Bmsy")
+
+
+def stock_columns(with_start: bool) -> tuple[str, ...]:
+    return (*STOCK_COLUMNS, AT_START[0]) if with_start else STOCK_COLUMNS
+
+
+def headline(with_start: bool) -> tuple[str, ...]:
+    return (*HEADLINE, *AT_START) if with_start else HEADLINE
 
 
 def normalised(log_weights: Array) -> Array:

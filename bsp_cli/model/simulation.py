@@ -1,19 +1,24 @@
 """Made-up data from known parameters, with the years and CVs of a real assessment."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from bsp_cli.errors import InputError
-from bsp_cli.model.assessment import Assessment, Index
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.index import Index
 from bsp_cli.model.latent import from_noise
+from bsp_cli.model.observations import from_normal_scores
+from bsp_cli.model.parameters import DEFAULTS
 from bsp_cli.model.posterior import History, Posterior
 from bsp_cli.model.prior_draws import PriorDraws, within_bounds
 from bsp_cli.model.random import Purpose, normals, uniforms
 from bsp_cli.model.sample import Array
+from bsp_cli.model.status_priors import StatusPrior
 from bsp_cli.model.stocks import Stocks
-from bsp_cli.model.tables import biomass_blends
+from bsp_cli.model.tables import biomass_blends, creep_factors
 
 RESIDUAL_SD = 0.2  # For the weightings that have no sigma of their own.
 _TRIES = 4096
@@ -21,7 +26,7 @@ _TRIES = 4096
 
 def extra_names(assessment: Assessment) -> list[str]:
     """What a simulation needs beyond the assessment's own parameters."""
-    names = [f"q_{number + 1}" for number in range(len(assessment.indices))]
+    names = [*map(assessment.q_name, range(len(assessment.indices)))]
     if assessment.weighting.scaled_by == "residuals":
         names.append("sigma")
     return [name for name in names if name not in assessment.names]
@@ -46,11 +51,18 @@ def true_values(assessment: Assessment, given: Mapping[str, float], seed: int, s
     latent = from_noise(assessment.latent_blocks.values(), columns, noise)
     columns |= zip(assessment.latent_names, latent, strict=True)
     if survive:
-        values = np.array([columns[name] for name in assessment.value_names])
-        possible &= Posterior(assessment, bounded=False).history(values).biomass[-1] > 0
+        values, posterior = np.array([columns[name] for name in assessment.value_names]), Posterior(assessment)
+        possible &= posterior.survives(values)
+        # The soft bounds are part of the prior, and status priors are drawn afresh as data are.
+        bounded = Posterior(replace(assessment, status_priors=())).status_cost(values)
+        within = possible & (np.log(uniforms(-0.25 - seed, _TRIES, Purpose.SIMULATION)[:, 0]) < -bounded)
+        possible = within if within.any() else possible
     if not possible.any():
         raise InputError("With these values the catches crash the stock. Raise K or r with --set, or use --fishing.")
     truth = {name: float(column[possible.argmax()]) for name, column in columns.items()}
+    for parameter in drawn:  # The default prior of q is too wide to draw data from.
+        if parameter.name.startswith("q_") and parameter == replace(DEFAULTS["q"], name=parameter.name):
+            truth[parameter.name] = 1 / truth["K"]
     defaults = {name: RESIDUAL_SD if name == "sigma" else 1 / truth["K"] for name in extra_names(assessment)}
     return {name: (defaults | truth)[name] for name in [*assessment.names, *defaults, *assessment.latent_names]}
 
@@ -60,23 +72,36 @@ def _true_history(assessment: Assessment, truth: Mapping[str, float]) -> History
 
 
 def with_fishing(assessment: Assessment, truth: Mapping[str, float], rates: Mapping[int, float]) -> Assessment:
-    """With the catches that these fishing rates take. Rates run in straight lines between the years given."""
+    """With the catches that these fishing rates take, as they would be recorded. Unknown catches keep their values.
+
+    Rates run in straight lines between the years given.
+    """
     stocks = Stocks(assessment, {name: np.array([value]) for name, value in truth.items()})
     unfished = replace(assessment, catches=(0.0,) * len(assessment.catches))
     biomass, catches, years = _true_history(unfished, truth).biomass[assessment.unrecorded_years], [], sorted(rates)
-    for year in assessment.years[assessment.unrecorded_years :]:
-        rate = float(np.interp(year, years, [rates[given] for given in years]))
-        catches.append(float(f"{stocks.year(biomass, rate, by_rate=True).catch[0]:.5g}"))
-        biomass = stocks.year(
-            biomass, catches[-1], deviation=truth.get(assessment.deviations.get(year + 1, ""), 0.0)
-        ).end
+    for year in assessment.recorded_years:
+        rate, unknown = float(np.interp(year, years, [rates[given] for given in years])), assessment.unknown_catches
+        error = math.exp(truth.get(assessment.catch_deviations.get(year, ""), 0.0))
+        recorded = float(f"{stocks.year(biomass, rate, by_rate=True).catch[0] / error:.5g}")
+        catches.append(0.0 if year in unknown else recorded)
+        taken = truth[unknown[year]] if year in unknown else recorded * error
+        biomass = stocks.year(biomass, taken, deviation=truth.get(assessment.deviations.get(year + 1, ""), 0.0)).end
     return replace(assessment, catches=tuple(catches))
 
 
-def _variances(assessment: Assessment, truth: Mapping[str, float], number: int, index: Index) -> Array:
-    name = assessment.weighting.parameter_of(number) or "sigma"
+def _variances(assessment: Assessment, truth: Mapping[str, float], place: int, index: Index) -> Array:
+    name = assessment.sigma_name(place) or "sigma"
     scale = truth.get(name, 0.0) ** (1 if name == "cv_factor" else 2)
-    return np.array([fixed + scaled * scale for fixed, scaled in assessment.weighting.variance_parts(index.cvs)])
+    return np.array([fixed + scaled * scale for fixed, scaled in assessment.full_weighting.variance_parts(index.cvs)])
+
+
+def _simulated_status_priors(assessment: Assessment, truth: Mapping[str, float], seed: int) -> tuple[StatusPrior, ...]:
+    """Each counts as an observation, so its median is drawn about the true ratio."""
+    values, priors = np.array([[truth[name]] for name in assessment.value_names]), assessment.status_priors
+    ratios = Posterior(assessment, bounded=False).status_ratios(values)[:, 0]
+    scores = normals(-0.75 - seed, len(priors), Purpose.SIMULATION)[:, 0]
+    medians = ratios * np.exp(scores * [prior.log_sd for prior in priors])
+    return tuple(one._replace(median=float(f"{median:.5g}")) for one, median in zip(priors, medians, strict=True))
 
 
 def with_simulated_indices(assessment: Assessment, truth: Mapping[str, float], seed: int) -> tuple[Assessment, Array]:
@@ -86,9 +111,11 @@ def with_simulated_indices(assessment: Assessment, truth: Mapping[str, float], s
         raise InputError("With these values the stock crashes. Lower the rates of --fishing, or raise K or r.")
     levels, indices = history.levels[:, 0], []
     keys = uniforms(-1.0 - seed, len(assessment.indices), Purpose.SIMULATION)[:, 0]
-    for number, (index, key) in enumerate(zip(assessment.indices, keys, strict=True), 1):
-        errors = normals(key, len(index.years), Purpose.SIMULATION)[:, 0]
-        expected = truth[f"q_{number}"] * np.array([one.of(levels) for one in biomass_blends(assessment.years, index)])
-        values = expected * np.exp(errors * np.sqrt(_variances(assessment, truth, number, index)))
-        indices.append(replace(index, values=tuple(values.tolist())))
-    return replace(assessment, indices=tuple(indices)), history.biomass[:, 0]
+    for place, (index, key) in enumerate(zip(assessment.indices, keys, strict=True)):
+        scores = normals(key, len(index.years), Purpose.SIMULATION)[:, 0]
+        errors = from_normal_scores(scores, _variances(assessment, truth, place, index), assessment.student_df)
+        q = truth[assessment.q_name(place)] * creep_factors(assessment, place, index.years, truth)[:, 0]
+        expected = q * np.array([one.of(levels) for one in biomass_blends(assessment.years, index)])
+        indices.append(replace(index, values=tuple((expected * np.exp(np.clip(errors, -50, 50))).tolist())))
+    priors = _simulated_status_priors(assessment, truth, seed)
+    return replace(assessment, indices=tuple(indices), status_priors=priors), history.biomass[:, 0]

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bsp_cli.kernels import layout
 from bsp_cli.kernels.layout import ABSENT, Array, Tables
 from bsp_cli.kernels.model.likelihood import blended
-from bsp_cli.model.assessment import Assessment, Curve, Index
-from bsp_cli.model.latent import extra_sds
+from bsp_cli.model.assessment import Assessment, Curve
+from bsp_cli.model.index import Index
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, JointPrior, student_log_normaliser
+from bsp_cli.model.status_priors import SOFT_BOUND_PRECISION, Ratio, StatusPrior
 
 # The original counts this constant twice in each lognormal prior, and its printed objective is kept.
 LOGNORMAL_SURPLUS = math.log(2 * math.pi) / 2
@@ -37,13 +38,32 @@ def _row(assessment: Assessment, name: str | None) -> int:
 
 
 def model_table(assessment: Assessment) -> Array:
-    form = (_CURVES[assessment.curve], assessment.unrecorded_years)
-    rows = [_row(assessment, name) for name in ("K", "alpha", "r", "cat0", "n", "sigma_process")]
-    fixed_n = 1.0 if assessment.curve is Curve.FOX else 2.0
-    elaborate = assessment.continuous or assessment.has_process_error or assessment.unrecorded_years
+    rows = [_row(assessment, name) for name in ("K", "alpha", "r", "n", "sigma_process", "rho")]
+    limit, df, latents = assessment.reduced_below, assessment.student_df, len(assessment.latent_names)
+    needs_rates = any(prior.ratio is Ratio.OVER_FMSY for prior in assessment.status_priors)
+    elaborate = assessment.continuous or latents or assessment.unknown_catches or limit or needs_rates
     brief = assessment.curve is Curve.SCHAEFER and not elaborate
-    flags = assessment.joint_prior is not None, assessment.alpha_of_bmsy, brief
-    return np.array([(*form, *rows, len(assessment.names), *flags, fixed_n)], layout.MODEL)
+    flags = assessment.joint_prior is not None, assessment.alpha_of_bmsy, brief, assessment.under_reported
+    fixed_n = 1.0 if assessment.curve is Curve.FOX else 2.0
+    reals = fixed_n, 1 / limit if limit else math.inf, df, student_log_normaliser(df, 1) if df else 0.0
+    return np.array([(_CURVES[assessment.curve], *rows, len(assessment.names), latents, *flags, *reals)], layout.MODEL)
+
+
+def _year_table(assessment: Assessment) -> Array:
+    table, first = np.zeros(len(assessment.years) + 1, layout.YEAR), assessment.years.start
+    rows = {name: row for row, name in enumerate(assessment.value_names)}
+    blocks = assessment.latent_blocks
+    named = assessment.unknown_catches, assessment.catch_deviations, assessment.deviations
+    for field, names in zip(("unknown_catch", "catch_deviation", "deviation"), named, strict=True):
+        table[field] = [rows[names[year]] if year in names else ABSENT for year in range(first, first + len(table))]
+    table["catch"][:-1] = [*map(assessment.known_catches.get, assessment.years, [0.0] * len(table))]
+    if block := blocks.get("catch_deviation"):
+        table["catch_sd"][np.subtract(block.years, first)] = np.array(block.sd_parts)[:, 1]
+    if block := blocks.get("deviation"):
+        own = table[block.years[0] - first :]
+        own["sigma_share"], own["extra_sd"] = np.array(block.sd_parts).T
+        own["memory"][1:] = bool(block.rho)
+    return table
 
 
 def prior_table(parameters: Sequence[Parameter], surplus_per_lognormal: float = 0.0) -> Array:
@@ -76,45 +96,71 @@ class Blend(NamedTuple):
         return blended(levels[self.row], levels[self.other_row], self.other_share)
 
 
-def biomass_blends(years: range, index: Index) -> list[Blend]:
+def _blend_at(years: range, year: int, share: float) -> Blend:
     """Within a year, biomass runs in straight lines from its start to its mean, at mid-year, and on to its end."""
-    blends = []
-    for year, share in zip(index.years, index.shares, strict=True):
-        mid, edge = year - years.start + len(years) + 1, year - years.start + (share > 0.5)
-        from_mid = abs(2 * share - 1)
-        row, other, other_share = (mid, edge, from_mid) if from_mid <= 0.5 else (edge, mid, 1 - from_mid)
-        blends.append(Blend(row, other if other_share else row, other_share))
-    return blends
+    mid, edge = year - years.start + len(years) + 1, year - years.start + (share > 0.5)
+    from_mid = abs(2 * share - 1)
+    row, other, other_share = (mid, edge, from_mid) if from_mid <= 0.5 else (edge, mid, 1 - from_mid)
+    return Blend(row, other if other_share else row, other_share)
+
+
+def biomass_blends(years: range, index: Index) -> list[Blend]:
+    return [_blend_at(years, *when) for when in zip(index.years, index.shares, strict=True)]
+
+
+def creep_factors(assessment: Assessment, place: int, years: Sequence[int], values: Mapping[str, Any]) -> Array:
+    """What a series' q is multiplied by, with a row for each of `years` and a column for each draw."""
+    rates = np.atleast_1d(values.get(assessment.q_name(place, "q_creep"), 0.0))
+    return np.exp(np.subtract(years, assessment.first_q_year(place))[:, None] * np.log1p(rates))
+
+
+def status_row(years: range, prior: StatusPrior) -> int:
+    """Among a history's rates, or else its levels."""
+    return _blend_at(years, prior.year, 0.0 if prior.ratio is Ratio.OVER_FMSY else prior.timing.share).row
+
+
+def _status_table(assessment: Assessment) -> Array:
+    terms = [
+        (
+            getattr(layout, one.ratio.name),
+            status_row(assessment.years, one),
+            *[math.log(one.median)] * 2,
+            one.log_sd**-2,
+        )
+        for one in assessment.status_priors
+    ]
+    if bounds := [math.log(bound) if bound else -math.inf for bound in assessment.soft_bounds]:
+        terms += [(layout.OVER_K, row, *bounds, SOFT_BOUND_PRECISION) for row in range(len(assessment.years))]
+    return np.array(terms, layout.STATUS_TERM)
 
 
 def _index_tables(assessment: Assessment) -> tuple[Array, Array]:
-    weighting = assessment.weighting
+    weighting = assessment.full_weighting
     series = []
     points: list[tuple[float, ...]] = []
     first_points: dict[Blend, int] = {}
-    for number, index in enumerate(assessment.indices, 1):
-        sigma, q = _row(assessment, weighting.parameter_of(number)), _row(assessment, f"q_{number}")
+    for place, index in enumerate(assessment.indices):
+        names = assessment.sigma_name(place), assessment.q_name(place), assessment.q_name(place, "q_creep")
+        sigma, q, creep = (_row(assessment, name) for name in names)
         span = (len(points), len(points) + len(index.years))
         blends, parts = biomass_blends(assessment.years, index), weighting.variance_parts(index.cvs)
-        # With process error, the sampler needs the precisions of a shortcut series.
-        even = len(set(parts)) == 1 and not (assessment.has_process_error and q == ABSENT)
-        series.append((*span, _SCALED_BY[weighting.scaled_by], sigma, q, weighting.weighted_q and q == ABSENT, even))
-        for blend, value, part in zip(blends, index.values, parts, strict=True):
-            points.append((first_points.setdefault(blend, len(points)), *blend, math.log(value), *part))
+        # With latent values, the sampler needs the precisions of a shortcut series.
+        even = len(set(parts)) == 1 and not (assessment.needs_mcmc and q == ABSENT) and not assessment.student_df
+        weighted_q, first_year = weighting.weighted_q and q == ABSENT, assessment.first_q_year(place)
+        series.append((*span, _SCALED_BY[weighting.scaled_by], sigma, q, creep, weighted_q, even))
+        for year, blend, value, part in zip(index.years, blends, index.values, parts, strict=True):
+            alike = first_points.setdefault(blend, len(points)) if creep == ABSENT else len(points)
+            points.append((alike, *blend, math.log(value), *part, year - first_year))
     return np.array(series, layout.SERIES), np.array(points, layout.POINT)
 
 
 def tables_of(assessment: Assessment) -> Tables:
-    catches = np.array(assessment.yearly_catches(0.0), float)
-    priors = prior_table(assessment.parameters, LOGNORMAL_SURPLUS)
-    joint = joint_table(assessment.joint_prior)
-    deviations = assessment.latent_blocks.get("deviation")
     return Tables(
         assessment.continuous or None,
         model_table(assessment),
-        catches,
-        extra_sds(deviations) if deviations else np.zeros(0),
-        priors,
-        joint,
+        _year_table(assessment),
+        _status_table(assessment),
+        prior_table(assessment.parameters, LOGNORMAL_SURPLUS),
+        joint_table(assessment.joint_prior),
         *_index_tables(assessment),
     )

@@ -1,4 +1,4 @@
-"""The ten ways to give each index point a variance, in the order of the original's numbering."""
+"""The ways to give each index point a variance."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,22 +6,25 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Weighting:
-    """A point's variance is a fixed part plus a scaled part."""
+    """A point's variance is a fixed part plus a scaled part. The square of `added_sd` joins the fixed part."""
 
     name: str
     description: str
     scaled_by: Literal["nothing", "residuals", "sigma of series", "shared sigma", "shared factor"]
-    cv_role: Literal["ignored", "fixed part", "scaled part", "relative"] = "ignored"
+    cv_role: Literal["ignored", "fixed part", "scaled part", "relative", "relative sd"] = "ignored"
     fixed_factor: float = 1.0
     weighted_q: bool = True
+    added_sd: float = 0.0
 
     @property
     def uses_cv(self) -> bool:
         return self.cv_role != "ignored"
 
     def allows_cv(self, cv: float) -> bool:
-        """A CV of zero will do where a sigma is added to it."""
-        return cv > 0 or (cv == 0 and self.cv_role == "fixed part" and self.scaled_by != "nothing")
+        """A CV of zero will do where something is added to it."""
+        return cv > 0 or (
+            cv == 0 and self.cv_role == "fixed part" and (self.scaled_by != "nothing" or self.added_sd > 0)
+        )
 
     @property
     def fewest_points(self) -> int:
@@ -39,16 +42,17 @@ class Weighting:
 
     def variance_parts(self, cvs: tuple[float, ...]) -> list[tuple[float, float]]:
         """The fixed part and the scaled part of each point of a series."""
-        squares = [cv * cv for cv in cvs]
+        squares, added = [cv * cv for cv in cvs], self.added_sd**2
         scaled = float(self.scaled_by != "nothing")
         if self.cv_role == "ignored":
-            return [(1 - scaled, scaled)] * len(cvs)
+            return [(1 - scaled + added, scaled)] * len(cvs)
         if self.cv_role == "fixed part":
-            return [(self.fixed_factor * square, scaled) for square in squares]
-        unit = sum(squares) / len(squares) if self.cv_role == "relative" else 1.0
-        return [(0.0, square / unit) for square in squares]
+            return [(self.fixed_factor * square + added, scaled) for square in squares]
+        units = {"relative": sum(squares) / len(cvs), "relative sd": (sum(cvs) / len(cvs)) ** 2}
+        return [(added, square / units.get(self.cv_role, 1.0)) for square in squares]
 
 
+# In the order of the original's numbering.
 WEIGHTINGS = (
     Weighting("one", "every point has variance 1", "nothing"),
     Weighting("residuals", "each series has the variance of its own residuals", "residuals"),
@@ -61,4 +65,10 @@ WEIGHTINGS = (
     Weighting("cv-plus-shared", "CV squared, plus one sigma squared", "shared sigma", "fixed part"),
     Weighting("shared", "all series share one sigma", "shared sigma"),
 )
-WEIGHTINGS_BY_NAME = {weighting.name: weighting for weighting in WEIGHTINGS}
+_RELATIVE_CV = Weighting(
+    "relative-cv",
+    "each series' sigma, times each CV over the series' mean CV, squared",
+    "sigma of series",
+    "relative sd",
+)
+WEIGHTINGS_BY_NAME = {weighting.name: weighting for weighting in (*WEIGHTINGS, _RELATIVE_CV)}

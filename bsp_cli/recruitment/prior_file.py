@@ -1,5 +1,7 @@
 """Sets of priors for the stock-recruit curves, in TOML."""
 
+import math
+
 from bsp_cli.errors import Mistakes
 from bsp_cli.formats.runfile.priors import ON_ERROR, read_prior, read_signed_prior
 from bsp_cli.formats.runfile.section import Section, read_document
@@ -25,7 +27,7 @@ def _prior(parent: Section, name: str, owner: Owner) -> Parameter:
         if isinstance(parent.content[name], dict) and key in parent.content[name]:
             parent.section(name).refuse(key, "this would have no effect on a stock-recruit curve. Remove it.")
     if owner is Curve.RICKER:
-        return read_signed_prior(parent, name)
+        return read_signed_prior(parent, Parameter(name, lower=-math.inf))
     return read_prior(parent, name, name, ON_ERROR if name == "sigma" else None)
 
 

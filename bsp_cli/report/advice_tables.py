@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from bsp_cli.advice.kobe import percentages
-from bsp_cli.formats.legacy.decision_files import KOBE_LABELS, indicator_labels, policy_name
+from bsp_cli.formats.legacy.decision_files import indicator_labels, kobe_labels, policy_name
 from bsp_cli.model.settings import Condition
-from bsp_cli.report.content import ReportContent
+from bsp_cli.report.content import StockContent
 from bsp_cli.report.parts import Cell, Table, rounded
 
 _MEANINGS = {
     Condition.FISHING: "no overfishing in the year",
-    Condition.BIOMASS: "not overfished at the year's end",
-    Condition.GREEN: "both, the green quadrant",
+    Condition.BIOMASS: "not overfished at the year's {}",
+    Condition.GREEN: "both, the green quadrant, with biomass at the year's {}",
 }
 
 
-def _by_horizon(content: ReportContent) -> Table:
+def _by_horizon(content: StockContent) -> Table:
     run = content.run
     labels, now = indicator_labels(run.projections), run.assessment.years[-1]
     rows = [
@@ -40,7 +40,7 @@ def _by_horizon(content: ReportContent) -> Table:
     return Table("Decision table", head, rows, left=2, note=note)
 
 
-def _by_hypothesis(content: ReportContent, name: str) -> list[Table]:
+def _by_hypothesis(content: StockContent, name: str) -> list[Table]:
     projections, chances = content.run.projections, content.decision.bin_probabilities
     edges, horizon = [f"{edge:,.10g}" for edge in projections.bin_edges], projections.horizons[-1]
     bins = [f"under {edges[0]}", *(f"{low} to {high}" for low, high in pairwise(edges)), f"{edges[-1]} or more"]
@@ -54,7 +54,7 @@ def _by_hypothesis(content: ReportContent, name: str) -> list[Table]:
     return Table(caption, [str(projections.bin_by), *bins, "All"], rows, note=note).split(10)
 
 
-def decision_tables(content: ReportContent) -> Iterator[Table]:
+def decision_tables(content: StockContent) -> Iterator[Table]:
     yield _by_horizon(content)
     if content.run.projections.bin_by and content.run.projections.bin_edges:
         for name in ("Bfin/Bmsy", "above Bmsy"):
@@ -65,11 +65,13 @@ def _shaded(percentage: int) -> Cell:
     return Cell(str(percentage), f"p{min(percentage // 10, 9)}0" if percentage >= 50 else "")
 
 
-def kobe_matrices(content: ReportContent) -> Iterator[Table]:
+def kobe_matrices(content: StockContent) -> Iterator[Table]:
     first, performances = content.run.assessment.years.stop, content.decision.performances
     head = ["Policy", *map(str, range(first, first + content.run.projections.horizons[-1]))]
-    for condition, label in KOBE_LABELS.items():
+    for condition, label in kobe_labels(content.pool.status_at_start).items():
         rows: list[list[str | Cell]] = [
             [policy_name(one.policy), *map(_shaded, percentages(one.kobe[condition]))] for one in performances
         ]
-        yield from Table(f"{label}, in percent: {_MEANINGS[condition]}", head, rows).split(15)
+        yield from Table(
+            f"{label}, in percent: {_MEANINGS[condition].format(content.run.assessment.status_time)}", head, rows
+        ).split(15)

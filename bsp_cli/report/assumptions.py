@@ -45,8 +45,9 @@ def assumptions(run: Run) -> list[str]:
             f"Series {name}: {size} ({years}), fitted to {when}."
             for name, size, when, years in wording.index_rows(model)
         ),
-        _cvs(model),
+        _cvs(model) if model.indices else "There is no index of abundance.",
         _first_biomass(run),
+        *wording.optional_pieces(model),
         *_default_priors(run),
         *run.notes,
     ]

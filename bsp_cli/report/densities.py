@@ -32,8 +32,8 @@ def central_range(values: Array, weights: Array | None = None) -> tuple[float, f
     """Where all but the far tails lie, and whether that calls for a log scale."""
     low, high = np.quantile(values, (0.002, 0.995), weights=weights, method="inverted_cdf").tolist()
     lower_quartile = float(np.quantile(values, 0.25, weights=weights, method="inverted_cdf"))
-    if high - low <= 1e-9 * high:  # One draw holds all the weight.
-        return 0.9 * low, 1.1 * high, False
+    if high - low <= 1e-9 * abs(high):  # One draw holds all the weight.
+        return low - abs(low) / 10, high + abs(high) / 10, False
     return low, high, low > 0 and high > _WIDE * low and high > 12 * lower_quartile
 
 

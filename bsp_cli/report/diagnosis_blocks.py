@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from bsp_cli.diagnostics.findings import Diagnosis, Variant
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR
-from bsp_cli.model.sample import HEADLINE
+from bsp_cli.diagnostics.variants import shown_estimates
+from bsp_cli.formats.run import Run
 from bsp_cli.report.content import ReportContent
 from bsp_cli.report.diagnosis_charts import hindcast_charts, influence_charts, retrospective_charts, variant_name
 from bsp_cli.report.parts import Block, Cell, Table, rounded
@@ -43,32 +44,25 @@ def _residual_tests(found: Diagnosis) -> Table:
 
 
 def _refits(caption: str, found: Diagnosis, variants: Sequence[Variant], note: str = "") -> Table:
-    rows: list[list[str | Cell]] = [["All data", "", *(rounded(found.base.estimates[name]) for name in HEADLINE)]]
+    names = shown_estimates(found.base)
+    rows: list[list[str | Cell]] = [["All data", "", *(rounded(found.base.estimates[name]) for name in names)]]
     for one in variants:
-        figures = [rounded(one.trajectory.estimates[name]) if one.trajectory else "–" for name in HEADLINE]
+        figures = [rounded(one.trajectory.estimates[name]) if one.trajectory else "–" for name in names]
         state = Cell(one.state, "" if one.state == "converged" else "warn")
         rows.append([variant_name(one), state, *figures])
     notes = [f"{variant_name(one)}: {one.remark.rstrip('.')}." for one in variants if one.remark]
-    return Table(caption, ["Fit", "State", *HEADLINE], rows, left=2, note=" ".join([note, *notes]).strip())
+    return Table(caption, ["Fit", "State", *names], rows, left=2, note=" ".join([note, *notes]).strip())
 
 
-def diagnosis_blocks(content: ReportContent) -> list[Block]:
-    run, found = content.run, content.diagnosis
-    if isinstance(found, str):
-        return [found]
-    checks: list[list[str | Cell]] = [[Cell(one.result, one.result), one.name, one.why] for one in found.checklist]
+def _of_indices(run: Run, found: Diagnosis) -> list[Block]:
     rho = ", ".join(f"{name} {value:+.2f}" for name, value in found.mohns_rho.items()) or "none"
     peels_note = (
-        f"Mohn's ρ: {rho}. Every fit keeps all the catches, so Bcur and Fcur are those of {found.years[-1]}. These "
+        f"Mohn's ρ: {rho}. Every fit keeps all the catches, so {run.assessment.status_biomass} is at the "
+        f"{run.assessment.status_time} of {found.years[-1]}, and Fcur is of that year. These "
         "medians come from resampled draws, and may differ slightly from those under Estimates."
     )
-    learning = [
-        [run.assessment.display_name(one.name), _figure(one.mean_ratio), _figure(one.squared_cv_ratio)]
-        for one in found.learning
-    ]
     hindcasts = hindcast_charts(run, found)
     return [
-        Table("Checklist", ["Result", "Check", "Why"], checks, left=3),
         _residual_tests(found),
         *retrospective_charts(run, found),
         _refits("Medians in the retrospective", found, found.peels, peels_note),
@@ -78,6 +72,21 @@ def diagnosis_blocks(content: ReportContent) -> list[Block]:
         _refits("Medians without each series", found, found.influence)
         if found.influence
         else "There is only one series, so none can be left out.",
+    ]
+
+
+def diagnosis_blocks(content: ReportContent) -> list[Block]:
+    run, found = content.run, content.diagnosis
+    if isinstance(found, str):
+        return [found]
+    checks: list[list[str | Cell]] = [[Cell(one.result, one.result), one.name, one.why] for one in found.checklist]
+    learning = [
+        [run.assessment.display_name(one.name), _figure(one.mean_ratio), _figure(one.squared_cv_ratio)]
+        for one in found.learning
+    ]
+    return [
+        Table("Checklist", ["Result", "Check", "Why"], checks, left=3),
+        *(_of_indices(run, found) if found.series else ["With no index, there are no residuals, peels or hindcast."]),
         Table(
             "Posterior over prior",
             ["Parameter", "Ratio of means", "Ratio of squared CVs"],

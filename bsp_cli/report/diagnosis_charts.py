@@ -69,7 +69,7 @@ def _lines_chart(
     for line in lines:
         for name in PATHS:
             rows += [[line.name, line.state, name, *pair] for pair in zip(line.years, line.paths[name], strict=True)]
-    return Chart(*words, partial(_draw_lines, run, lines, titles), {"": rows})
+    return Chart(*words, partial(_draw_lines, run, lines, titles), {"": rows}, "start")
 
 
 def retrospective_charts(run: Run, found: Diagnosis) -> list[Chart]:

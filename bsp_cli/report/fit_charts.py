@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bsp_cli.inference.trajectories import SPREAD, Band
-from bsp_cli.model.assessment import Index
-from bsp_cli.model.observations import errors_of, series_rows
+from bsp_cli.model.index import Index
+from bsp_cli.model.observations import errors_of, from_normal_scores, series_rows
 from bsp_cli.model.random import Purpose, normals
-from bsp_cli.model.tables import biomass_blends
+from bsp_cli.model.tables import biomass_blends, creep_factors
 from bsp_cli.report import panels
 from bsp_cli.report.content import ReportContent
 from bsp_cli.report.parts import Chart, Numbers, in_pages
@@ -33,15 +33,15 @@ class FittedSeries(NamedTuple):
 def _fits(content: ReportContent) -> Iterator[FittedSeries]:
     model, history = content.run.assessment, content.fit.history
     errors, levels = errors_of(model, history), history.levels
-    noise = normals(content.fit.subsample.own_seeds, len(errors.residual), Purpose.PREDICTION) * np.sqrt(
-        errors.variance
-    )
+    scores = normals(content.fit.subsample.own_seeds, len(errors.residual), Purpose.PREDICTION)
+    noise = from_normal_scores(scores, errors.variance, errors.df)
     for number, (index, rows) in enumerate(zip(model.indices, series_rows(model), strict=True), 1):
         at_points = np.array(index.values)[:, None] * np.exp(-errors.residual[rows])
         span = tuple(range(min(index.years), max(index.years) + 1))
         biomass = np.array([blend.of(levels) for blend in biomass_blends(model.years, replace(index, years=span))])
+        biomass *= creep_factors(model, number - 1, span, content.fit.subsample.draws.columns)
         fitted = Band.of(span, at_points[0] / biomass[0] * biomass)
-        predicted = Band.of(index.years, at_points * np.exp(np.minimum(noise[rows], 100)))
+        predicted = Band.of(index.years, at_points * np.exp(np.clip(noise[rows], -100, 100)))
         yield FittedSeries(number, index, fitted, predicted, np.median(history.residual[rows], axis=1).tolist())
 
 
@@ -109,5 +109,5 @@ def _residual_chart(fits: Sequence[FittedSeries]) -> Chart:
 
 
 def fit_charts(content: ReportContent) -> list[Chart]:
-    fits = list(_fits(content))
+    fits = list(_fits(content)) if content.run.assessment.indices else []
     return [*in_pages(fits, _fit_chart), *in_pages(fits, _residual_chart)]

@@ -10,7 +10,7 @@ from bsp_cli.report.parts import Block, Table
 
 def _data(run: Run) -> list[Table]:
     model = run.assessment
-    columns = [("Catch", dict(zip(model.years[model.unrecorded_years :], model.catches, strict=True)))]
+    columns = [("Catch", model.known_catches)]
     for index in model.indices:
         name = f"Series {index.name}" if index.name.isdigit() else index.name
         columns.append((name, dict(zip(index.years, index.values, strict=True))))
@@ -47,7 +47,7 @@ def inputs_blocks(content: ReportContent) -> list[Block]:
     return [
         _provenance(content),
         " ".join([*wording.model_sentences(run), *wording.likelihood_sentences(model)]),
-        Table("Series", ["Number", "Name", "Size", "Fitted to", "Years"], series, left=5),
+        *([Table("Series", ["Number", "Name", "Size", "Fitted to", "Years"], series, left=5)] if series else []),
         Table("Parameters", ["Parameter", "Range", "Prior"], wording.parameter_rows(run), left=3, note=notes),
         *([Table("Policies", ["Number", "Name", "Rule"], policies, left=3)] if policies else []),
         *_data(run),

@@ -2,6 +2,8 @@
 
 import base64
 import re
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import jinja2
 
@@ -10,7 +12,7 @@ from bsp_cli.formats.legacy.hist_files import marks_of
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.report.advice_tables import decision_tables, kobe_matrices
 from bsp_cli.report.assumptions import assumptions
-from bsp_cli.report.content import ReportContent
+from bsp_cli.report.content import ReportContent, StockContent
 from bsp_cli.report.diagnosis_blocks import diagnosis_blocks, diagnosis_warnings
 from bsp_cli.report.fit_charts import fit_charts
 from bsp_cli.report.inputs_blocks import inputs_blocks
@@ -19,6 +21,8 @@ from bsp_cli.report.parameter_charts import parameter_blocks
 from bsp_cli.report.parts import Block, Section, charts_of, files_of
 from bsp_cli.report.projection_charts import projection_charts
 from bsp_cli.report.sampler_blocks import sampler_blocks
+from bsp_cli.report.sensitivity_blocks import sensitivity_blocks
+from bsp_cli.report.status_prior_blocks import status_prior_blocks
 from bsp_cli.report.stock_charts import catch_chart, deviations_chart, history_chart, production_chart
 from bsp_cli.report.stock_status import status_sentences, status_table
 
@@ -30,7 +34,7 @@ _SHADING = (
 _COMMAND = re.compile(r"`((?:bsp|sir) [^`]*)`")
 
 
-def _advice(content: ReportContent) -> list[Section]:
+def advice_sections(content: StockContent) -> list[Section]:
     run = content.run
     units = run.units or "catch units"
     known = [f"{catch:,.12g} {units} in {year}" for year, catch in run.projections.known_catches]
@@ -49,10 +53,11 @@ def _advice(content: ReportContent) -> list[Section]:
 
 def sections_of(content: ReportContent) -> list[Section]:
     state_space = content.run.assessment.has_process_error
+    priors = None if isinstance(content.diagnosis, str) else content.diagnosis.sensitivity
     return [
-        Section("Estimates", [status_table(content)]),
+        Section("Estimates", [status_table(content), *status_prior_blocks(content)]),
         Section("Catch", [catch_chart(content)]),
-        Section("Fit and residuals", fit_charts(content)),
+        Section("Fit and residuals", fit_charts(content) or ["This run has no index to fit."]),
         Section("Priors and posteriors", parameter_blocks(content)),
         Section("Biomass and fishing", [history_chart(content)]),
         Section(
@@ -60,14 +65,28 @@ def sections_of(content: ReportContent) -> list[Section]:
         ),
         *([Section("Process error", [deviations_chart(content)])] if state_space else []),
         Section("Kobe plot", [kobe_chart(content), quadrant_table(content)]),
-        *_advice(content),
+        *advice_sections(content),
+        *([Section("What the advice rests on", sensitivity_blocks(content.run, priors))] if priors else []),
         Section("The sampler", sampler_blocks(content)),
         Section("Diagnostics", diagnosis_blocks(content)),
         Section("Inputs", inputs_blocks(content)),
     ]
 
 
-def _page(content: ReportContent, sections: list[Section], files: dict[str, bytes], folder: str) -> bytes:
+class Heading(NamedTuple):
+    assumptions: Sequence[str]
+    warnings: Sequence[str]
+
+
+def rendered(
+    content: StockContent, heading: Heading, sections: list[Section], watcher: Watcher, folder: str
+) -> tuple[bytes, dict[str, bytes]]:
+    """The page, and the figures' files by their names. `folder` is where those will be saved, if they will."""
+    run, charts, files = content.run, charts_of(sections), dict[str, bytes]()
+    with watcher.bar("Drawing", len(charts)) as advance:
+        for done, chart in enumerate(charts, 1):
+            files |= files_of(chart, content.verdict, ("png", "pdf") if folder else ("png",))
+            advance(done)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("bsp_cli.report", "."),
         autoescape=True,
@@ -76,28 +95,22 @@ def _page(content: ReportContent, sections: list[Section], files: dict[str, byte
         lstrip_blocks=True,
     )
     environment.filters["split_at_commands"] = _COMMAND.split
-    run, charts = content.run, charts_of(sections)
     text = environment.get_template("page.html").render(
         title=run.title or f"Run {run.label}",
         label=run.label,
         status=status_sentences(content),
         verdict=content.verdict,
         marks=marks_of(content.verdict),
-        assumptions=assumptions(run),
-        warnings=[*run.warnings, *content.verdict.warnings, *content.notes, *diagnosis_warnings(content)],
+        assumptions=heading.assumptions,
+        warnings=heading.warnings,
         sections=sections,
         numbers={chart.name: number for number, chart in enumerate(charts, 1)},
         pictures={chart.name: base64.b64encode(files[f"{chart.name}.png"]).decode() for chart in charts},
         folder=folder,
     )
-    return text.encode(errors="replace")
+    return text.encode(errors="replace"), files
 
 
 def page_and_figures(content: ReportContent, watcher: Watcher, folder: str = "") -> tuple[bytes, dict[str, bytes]]:
-    """The figures' files go by their names. `folder` is where the page says that they are, if they will be saved."""
-    sections, files = sections_of(content), dict[str, bytes]()
-    with watcher.bar("Drawing", len(charts_of(sections))) as advance:
-        for done, chart in enumerate(charts_of(sections), 1):
-            files |= files_of(chart, content.verdict, ("png", "pdf") if folder else ("png",))
-            advance(done)
-    return _page(content, sections, files, folder), files
+    warnings = [*content.run.warnings, *content.verdict.warnings, *content.notes, *diagnosis_warnings(content)]
+    return rendered(content, Heading(assumptions(content.run), warnings), sections_of(content), watcher, folder)

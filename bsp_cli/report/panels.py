@@ -15,6 +15,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from bsp_cli.inference.trajectories import Band
+from bsp_cli.model.parameters import is_catch
 from bsp_cli.model.sample import Array
 from bsp_cli.report.style import COLOURS, DASHES
 
@@ -53,7 +54,7 @@ def _letters() -> set[int]:
     return set(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())
 
 
-def _drawable(text: str) -> str:
+def drawable(text: str) -> str:
     """A user's text on one line, or nothing where the font lacks its letters."""
     text = " ".join(text.split())
     return text if set(map(ord, text)) <= _letters() else ""
@@ -61,7 +62,7 @@ def _drawable(text: str) -> str:
 
 def series_label(number: int, name: str, most: int, word: str = "Series") -> str:
     """A name that is cut to `most` letters gets its number, since the cut may be all that told it from another."""
-    name = _drawable(name)
+    name = drawable(name)
     if not name or name.isdigit():
         return f"{word} {name or number}"
     if len(name) <= most:
@@ -73,8 +74,8 @@ def series_label(number: int, name: str, most: int, word: str = "Series") -> str
 
 def units_of(quantity: str, catch_units: str) -> str:
     """Units are never cut short, since that could change what they say."""
-    if quantity in ("B", "Bcur", "Bmsy", "K", "MSY", "catch", "cat0"):
-        return (len(catch_units) <= 20 and _drawable(catch_units)) or "catch units"
+    if quantity in ("B", "Bcur", "Bstart", "Bmsy", "K", "MSY", "catch") or is_catch(quantity):
+        return (len(catch_units) <= 20 and drawable(catch_units)) or "catch units"
     return "per year" if quantity in ("F", "Fcur", "Fmsy", "r") else ""
 
 
@@ -171,6 +172,15 @@ def draw_band(axes: Axes, band: Band) -> list[Artist]:
     outer = axes.fill_between(band.places, lowest, highest, color=OUTER, linewidth=0)
     inner = axes.fill_between(band.places, low, high, color=INNER, linewidth=0)
     return [*axes.plot(band.places, median, color=BLUE, linewidth=1.4), inner, outer]
+
+
+def prior_and_posterior(axes: Axes, edges: Array, prior: Array, posterior: Array) -> list[Artist]:
+    """From each bin's share of them. Returns the posterior's shape, then the prior's line."""
+    shape = axes.stairs(100 * posterior, edges, fill=True, color=INNER)
+    (line,) = axes.plot((edges[1:] + edges[:-1]) / 2, 100 * prior, color=RED, linewidth=1.4, linestyle="--")
+    axes.set_xlim(*edges[[0, -1]])
+    from_zero(axes, 100 * max(posterior.max(), min(prior.max(), 2 * posterior.max())), "% in each bin")
+    return [shape, line]
 
 
 def band_top(band: Band) -> float:

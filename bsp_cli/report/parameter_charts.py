@@ -18,18 +18,14 @@ def _prior_chart(run: Run, every: Sequence[Densities]) -> Chart:
     def draw() -> Figure:
         figure, grid = panels.panels(len(every), key_rows=1)
         for axes, one in zip(grid, every, strict=True):
-            posterior = axes.stairs(100 * one.posterior, one.edges, fill=True, color=panels.INNER)
-            centres = (one.edges[1:] + one.edges[:-1]) / 2
-            (prior,) = axes.plot(centres, 100 * one.prior, color=panels.RED, linewidth=1.4, linestyle="--")
-            axes.set(xscale="log" if one.in_logs else "linear", xlim=one.edges[[0, -1]])
+            axes.set_xscale("log" if one.in_logs else "linear")
+            handles = panels.prior_and_posterior(axes, one.edges, one.prior, one.posterior)
             if run.assessment.display_name(one.name) != one.name:  # It belongs to a series with a name of its own.
-                number = int(one.name.rpartition("_")[2])
-                series = run.assessment.indices[number - 1].name
-                panels.title(axes, panels.series_label(number, series, panels.letters_in(axes)))
+                places = run.assessment.places_of(one.name)
+                series = ", ".join(run.assessment.indices[place].name for place in places)
+                panels.title(axes, panels.series_label(places[0] + 1, series, panels.letters_in(axes)))
             panels.number_axis(axes.xaxis, one.name, panels.units_of(one.name, run.units))
-            highest = one.posterior.max()
-            panels.from_zero(axes, 100 * max(highest, min(one.prior.max(), 2 * highest)), "% in each bin")
-        panels.key(figure, [posterior, prior], ["Posterior", "Prior"], 2)
+        panels.key(figure, handles, ["Posterior", "Prior"], 2)
         return figure
 
     rows: Numbers = [["parameter", "from", "to", "prior", "posterior"]]

@@ -52,13 +52,17 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
-    """`numbers` holds tidy tables, headers first, by what their files add to `name`. No name is a user's text."""
+    """`numbers` holds tidy tables, headers first, by what their files add to `name`. No name is a user's text.
+
+    `biomass_at` is the time of year of any biomass in the first of them.
+    """
 
     name: str
     title: str
     caption: str
     draw: Callable[[], Figure]
     numbers: dict[str, Numbers]
+    biomass_at: str = ""
 
 
 Block = str | Table | Chart
@@ -92,7 +96,9 @@ def files_of(chart: Chart, verdict: Verdict, kinds: Sequence[str]) -> dict[str, 
     drawn, mark = pictures(lambda: marked_figure(chart, verdict), kinds), "; ".join(marks_of(verdict))
     files = {f"{chart.name}.{kind}": data for kind, data in drawn.items()}
     for ending, (head, *rows) in chart.numbers.items():
-        table = [[*head, "warning"], *([*row, mark] for row in rows)] if mark else [head, *rows]
+        time = f"{chart.biomass_at} of year" if chart.biomass_at and not ending else ""
+        added = {name: text for name, text in {"warning": mark, "biomass_at": time}.items() if text}
+        table = [[*head, *added], *([*row, *added.values()] for row in rows)]
         files[f"{chart.name}{ending}.csv"] = comma_separated(table)
     return files
 

@@ -9,13 +9,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bsp_cli.advice.projection import process_deviations, project
 from bsp_cli.formats.legacy.decision_files import policy_name
 from bsp_cli.inference.trajectories import SPREAD, Band
 from bsp_cli.report import panels
-from bsp_cli.report.content import ReportContent
+from bsp_cli.report.content import StockContent
 from bsp_cli.report.parts import Chart, Numbers, in_pages
-from bsp_cli.report.stock_charts import BAND_KEY, LABELS
+from bsp_cli.report.stock_charts import BAND_KEY, axis_name
 
 _PAST_YEARS = 15
 _RATIOS = ("B/Bmsy", "F/Fmsy")
@@ -32,14 +31,14 @@ class PolicyPath(NamedTuple):
         return self.name if len(self.name) <= most else textwrap.shorten(numbered, most, placeholder="…")
 
 
-def _outcomes(content: ReportContent) -> Iterator[PolicyPath]:
-    """Of end-of-year biomass, as in the decision tables. The ci files hold mid-year biomass instead."""
-    model, projections, draws = content.run.assessment, content.run.projections, content.fit.subsample.draws
-    years = range(model.years.stop, model.years.stop + projections.horizons[-1])
-    deviations = process_deviations(model, draws, content.fit.subsample.own_seeds, len(years))
+def _outcomes(content: StockContent) -> Iterator[PolicyPath]:
+    """Of biomass at the time that status is dated. The ci files hold mid-year biomass instead."""
+    pool, projections, draws = content.pool, content.run.projections, content.pool.draws
+    years = range(pool.years.stop, pool.years.stop + projections.horizons[-1])
+    under = pool.futures(projections, len(years))
     for number, policy in enumerate(projections.policies, 1):
-        future = project(model, projections, policy, draws, deviations)
-        paths = future.end / draws.columns["Bmsy"], future.rate / draws.columns["Fmsy"]
+        future = under(policy)
+        paths = future.dated(pool.status_at_start) / draws.columns["Bmsy"], future.rate / draws.columns["Fmsy"]
         bands = {name: Band.of(years, path) for name, path in zip(_RATIOS, paths, strict=True)}
         yield PolicyPath(number, policy_name(policy), bands)
 
@@ -48,11 +47,11 @@ def _after(past: Band, future: Band, years: int) -> Band:
     return Band(np.append(past.places[-years:], future.places), np.vstack([past.spread[-years:], future.spread]))
 
 
-def _frame(axes: Axes, name: str, whole: Band, now: int, top: float) -> None:
+def _frame(axes: Axes, name: str, whole: Band, content: StockContent, top: float) -> None:
     panels.reference(axes, 1)
-    axes.axvline(now, color=panels.GREY, linewidth=0.8, linestyle=":")
+    axes.axvline(content.pool.years[-1], color=panels.GREY, linewidth=0.8, linestyle=":")
     panels.year_axis(axes, whole.places[0], whole.places[-1])
-    panels.from_zero(axes, max(top, 1.2), LABELS[name])
+    panels.from_zero(axes, max(top, 1.2), axis_name(content, name))
 
 
 def _numbers(outcomes: Sequence[PolicyPath], names: Sequence[str]) -> dict[str, Numbers]:
@@ -60,13 +59,13 @@ def _numbers(outcomes: Sequence[PolicyPath], names: Sequence[str]) -> dict[str, 
     return {"": [["policy", "quantity", "year", *SPREAD], *rows]}
 
 
-def _medians_chart(content: ReportContent, outcomes: Sequence[PolicyPath]) -> Chart:
+def _medians_chart(content: StockContent, outcomes: Sequence[PolicyPath]) -> Chart:
     now, columns = content.run.assessment.years[-1], 4 if max(len(one.name) for one in outcomes) <= 18 else 2
 
     def draw() -> Figure:
         figure, grid = panels.panels(2, 2.9, key_rows=-(-(len(outcomes) + 1) // columns))
         for axes, name in zip(grid, _RATIOS, strict=True):
-            past = Band(*(part[-_PAST_YEARS:] for part in content.fit.trajectories[name]))
+            past = Band(*(part[-_PAST_YEARS:] for part in content.dated(name)))
             handles = axes.plot(past.places, past.median, color=panels.GREY, linewidth=2)
             for place, one in enumerate(outcomes):
                 ahead = _after(past, one.bands[name], 1)
@@ -74,39 +73,42 @@ def _medians_chart(content: ReportContent, outcomes: Sequence[PolicyPath]) -> Ch
             highest = max(one.bands[name].median.max() for one in outcomes)
             # A collapsed stock's F is a convention, and would flatten every other line.
             top = max(past.median.max(), min(highest, 4) if name == "F/Fmsy" else highest)
-            _frame(axes, name, _after(past, outcomes[0].bands[name], _PAST_YEARS), now, top)
+            _frame(axes, name, _after(past, outcomes[0].bands[name], _PAST_YEARS), content, top)
         panels.key(figure, handles, ["Past", *(one.label(42) for one in outcomes)], columns)
         return figure
 
+    time = content.run.assessment.status_time
     caption = (
-        f"Medians under each policy, with biomass at the end of each year. The dotted line marks {now}, the last "
+        f"Medians under each policy, with biomass at the {time} of each year. The dotted line marks {now}, the last "
         "year of catch data. A line that leaves the top of the F/Fmsy panel is above 4, as when a stock collapses."
     )
-    return Chart("projections", "Projections", caption, draw, _numbers(outcomes, _RATIOS))
+    return Chart("projections", "Projections", caption, draw, _numbers(outcomes, _RATIOS), time)
 
 
-def _bands_chart(content: ReportContent, top: float, outcomes: Sequence[PolicyPath]) -> Chart:
-    now = content.run.assessment.years[-1]
+def _bands_chart(content: StockContent, top: float, outcomes: Sequence[PolicyPath]) -> Chart:
+    now, time = content.run.assessment.years[-1], content.run.assessment.status_time
 
     def draw() -> Figure:
         figure, grid = panels.panels(len(outcomes), key_rows=1)
         for axes, one in zip(grid, outcomes, strict=True):
-            whole = _after(content.fit.trajectories["B/Bmsy"], one.bands["B/Bmsy"], _PAST_YEARS)
+            whole = _after(content.dated("B/Bmsy"), one.bands["B/Bmsy"], _PAST_YEARS)
             handles = panels.draw_band(axes, whole)
             panels.title(axes, one.label(panels.letters_in(axes)))
-            _frame(axes, "B/Bmsy", whole, now, top)
+            _frame(axes, "B/Bmsy", whole, content, top)
         panels.key(figure, handles, BAND_KEY, 3)
         return figure
 
     caption = (
-        f"End-of-year biomass over Bmsy, with a panel for each policy. {panels.BANDS} {panels.CUT_BANDS} The dotted "
-        f"line marks {now}, the last year of catch data."
+        f"{time.title()}-of-year biomass over Bmsy, with a panel for each policy. {panels.BANDS} "
+        f"{panels.CUT_BANDS} The dotted line marks {now}, the last year of catch data."
     )
-    return Chart("projection_bands", "Uncertainty in the projections", caption, draw, _numbers(outcomes, ["B/Bmsy"]))
+    return Chart(
+        "projection_bands", "Uncertainty in the projections", caption, draw, _numbers(outcomes, ["B/Bmsy"]), time
+    )
 
 
-def projection_charts(content: ReportContent) -> list[Chart]:
-    outcomes, past = list(_outcomes(content)), content.fit.trajectories["B/Bmsy"]
+def projection_charts(content: StockContent) -> list[Chart]:
+    outcomes, past = list(_outcomes(content)), content.dated("B/Bmsy")
     top = max(panels.band_top(_after(past, one.bands["B/Bmsy"], _PAST_YEARS)) for one in outcomes)
     return [
         *in_pages(outcomes, partial(_medians_chart, content)),

@@ -9,62 +9,78 @@ from matplotlib.figure import Figure
 from bsp_cli.inference.trajectories import SPREAD, Band, spread_of
 from bsp_cli.model.stocks import Stocks
 from bsp_cli.report import panels
-from bsp_cli.report.content import ReportContent
+from bsp_cli.report.content import ReportContent, StockContent
 from bsp_cli.report.panels import BANDS, BLUE, CUT_BANDS, GREY, RED
 from bsp_cli.report.parts import Chart, Numbers, rounded
 
-LABELS = {
-    "B": "End-of-year B",
-    "B/Bmsy": "End-of-year B/Bmsy",
-    "F": "F",
-    "F/Fmsy": "F/Fmsy",
-}
 BAND_KEY = ("Median", "80% interval", "95% interval")
 
 
-def _catches(content: ReportContent) -> list[float]:
-    """For every year of the model, with cat0 at its median."""
-    model = content.run.assessment
-    return [content.median("cat0") for _ in range(model.unrecorded_years)] + list(model.catches)
+def axis_name(content: StockContent, name: str) -> str:
+    return f"{content.run.assessment.status_time.title()}-of-year {name}" if name[0] == "B" else name
+
+
+def _catches(content: ReportContent, point: str = "median") -> list[float]:
+    """What was truly caught in every year of the model, at that point of its posterior."""
+    marginals = content.status.marginals
+    return content.run.assessment.yearly_catches({name: one.quantiles[point] for name, one in marginals.items()})
 
 
 def catch_chart(content: ReportContent) -> Chart:
-    model, catches = content.run.assessment, _catches(content)
-    years, unrecorded = model.years, model.unrecorded_years
+    model, true = content.run.assessment, [_catches(content, point) for point in ("q2.5", "median", "q97.5")]
+    years, known, unknown = model.years, model.known_catches, model.unknown_catches
+    catches = [known.get(year, median) for year, median in zip(years, true[1], strict=True)]
+    uncertain = [
+        k for k, year in enumerate(years) if year in model.catch_deviations or unknown.get(year, "cat0") != "cat0"
+    ]
+    least, usual, most = np.array(true)[:, uncertain]
     low, _, msy, _, high = spread_of(content.fit.summary.marginals["MSY"])
-    top = max(*catches, min(high, 4 * max(catches)))  # An MSY far above every catch would flatten the bars.
+    top = max(*catches, *most, min(high, 4 * max(catches)))  # An MSY far above every catch would flatten the bars.
 
     def draw() -> Figure:
         figure, (axes,) = panels.panels(1, key_rows=1)
         shown: dict[str, Any] = {
-            "Catch": axes.bar(years[unrecorded:], model.catches, color=GREY, zorder=2),
+            "Catch": axes.bar(list(known), list(known.values()), color=GREY, zorder=2),
             f"MSY, median{' (above the axis)' * (msy > 1.06 * top)}": axes.axhline(
                 msy, color=BLUE, linewidth=1.4, zorder=3
             ),
             "MSY, 95% interval": axes.axhspan(low, high, color=panels.OUTER, linewidth=0),
         }
-        if unrecorded:
-            bars = axes.bar(years[:unrecorded], catches[:unrecorded], color="white", edgecolor=GREY, zorder=2)
-            shown["Unrecorded catch (cat0)"] = bars
+        if unknown:
+            heights = [catches[years.index(year)] for year in unknown]
+            shown["Unrecorded catch"] = axes.bar(list(unknown), heights, color="white", edgecolor=GREY, zorder=2)
+        if uncertain:
+            look: dict[str, Any] = {"fmt": "o", "color": RED, "markersize": 2, "linewidth": 0.7, "zorder": 4}
+            shown["True catch"] = axes.errorbar(np.take(years, uncertain), usual, [usual - least, most - usual], **look)
         panels.year_axis(axes, years[0], years[-1])
         panels.from_zero(axes, top, "Catch", panels.units_of("catch", content.run.units))
-        panels.key(figure, list(shown.values()), list(shown), 4)
+        panels.key(figure, list(shown.values()), list(shown), 5)
         return figure
 
     rows: Numbers = [["year", "catch", "source", "MSY_q2.5", "MSY_median", "MSY_q97.5"]]
-    for place, (year, catch) in enumerate(zip(years, catches, strict=True)):
-        rows.append([year, catch, "cat0" if place < unrecorded else "recorded", low, msy, high])
+    rows += [
+        [year, catch, unknown.get(year, "recorded"), low, msy, high] for year, catch in zip(years, catches, strict=True)
+    ]
+    estimated: Numbers = [
+        ["year", "q2.5", "median", "q97.5"],
+        *zip(np.take(years, uncertain).tolist(), least, usual, most, strict=True),
+    ]
     caption = f"Each year's catch, against MSY: median {rounded(msy)}, 95% interval {rounded(low)} to {rounded(high)}."
     if high > 1.06 * top:
         caption += " The axis stops short of the top of that interval."
-    if unrecorded:
-        caption += " Open bars are the median of cat0."
-    return Chart("catch", "Catch", caption, draw, {"": rows})
+    if unknown:
+        caption += " Open bars are the medians of catches that were not recorded."
+    if uncertain:
+        caption += " Points and their lines are the median and the 95% interval of what was truly caught."
+    return Chart("catch", "Catch", caption, draw, {"": rows} | ({"_true": estimated} if uncertain else {}))
 
 
-def history_chart(content: ReportContent) -> Chart:
-    run, trajectories = content.run, content.fit.trajectories
-    years = run.assessment.years
+def history_chart(content: StockContent) -> Chart:
+    run, years, at_start = content.run, content.pool.years, content.pool.status_at_start
+    trajectories = {
+        name: band._replace(places=band.places + (at_start and name[0] == "B"))
+        for name, band in content.status.trajectories.items()
+    }
 
     def draw() -> Figure:
         figure, grid = panels.panels(4, 2.4, key_rows=1)
@@ -72,19 +88,22 @@ def history_chart(content: ReportContent) -> Chart:
             handles, top = panels.draw_band(axes, trajectories[name]), panels.band_top(trajectories[name])
             if "/" in name:
                 panels.reference(axes, 1)
-            panels.year_axis(axes, years[0] - 1, years[-1])
-            panels.from_zero(axes, max(top, 1.1 * ("/" in name)), LABELS[name], panels.units_of(name, run.units))
+            panels.year_axis(axes, years[0] - 1 + at_start, years[-1] + at_start)
+            panels.from_zero(
+                axes, max(top, 1.1 * ("/" in name)), axis_name(content, name), panels.units_of(name, run.units)
+            )
         panels.key(figure, handles, BAND_KEY, 3)
         return figure
 
-    rate = "the instantaneous rate" if run.assessment.continuous else "the catch over the biomass at the year's start"
-    caption = (
-        f"Biomass is at the end of each year, so it starts from the end of {years[0] - 1} and its last point is "
-        f"Bcur. F is {rate}. {BANDS} {CUT_BANDS}"
-    )
+    rates = {False: "the catch over the biomass at the year's start", True: "the instantaneous rate"}
+    rate = " or, in continuous time, ".join(rates[continuous] for continuous in sorted(content.pool.continuous))
+    span = f"runs on to the start of {years.stop}" if at_start else f"starts from the end of {years[0] - 1}"
+    time = run.assessment.status_time
+    caption = f"Biomass is at the {time} of each year, so it {span} and its last point is Bcur. F is {rate}."
+    caption += f" {BANDS} {CUT_BANDS}"
     rows = [row for name, band in trajectories.items() for row in band.rows(name)]
     return Chart(
-        "history", "Biomass and fishing mortality", caption, draw, {"": [["quantity", "year", *SPREAD], *rows]}
+        "history", "Biomass and fishing mortality", caption, draw, {"": [["quantity", "year", *SPREAD], *rows]}, time
     )
 
 
@@ -115,8 +134,8 @@ def production_chart(content: ReportContent) -> Chart:
         f"Surplus production in a year, by biomass as a share of K. {BANDS} {CUT_BANDS} Each year's catch is drawn at "
         "the median B/K at the start of that year. A catch above the curve tends to lower the biomass."
     )
-    if model.unrecorded_years:
-        caption += f" Catches before {model.years[model.unrecorded_years]} are the median of cat0."
+    if model.unknown_catches or model.catch_deviations:
+        caption += " Catches that are uncertain are drawn at their medians."
     numbers: dict[str, Numbers] = {
         "": [["B_over_K", *SPREAD], *curve.rows()],
         "_catch": [["year", "start_B_over_K", "catch"], *zip(model.years, starts, catches, strict=True)],

@@ -2,11 +2,14 @@
 
 import calendar
 import math
+from collections.abc import Iterator
+from itertools import compress
 
-from bsp_cli.formats.ranges import year_list
+from bsp_cli.formats.ranges import brief_list, year_list
 from bsp_cli.formats.run import Run
-from bsp_cli.model.assessment import SETTINGS, Assessment, Curve, Index, Timing
-from bsp_cli.model.parameters import Parameter
+from bsp_cli.model.assessment import SETTINGS, Assessment, Curve
+from bsp_cli.model.index import Index, Timing
+from bsp_cli.model.parameters import Parameter, kind_and_series
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.settings import Policy, Rule
 from bsp_cli.model.weighting import WEIGHTINGS
@@ -63,12 +66,14 @@ def policy_words(policy: Policy) -> str:
 
 def model_sentences(run: Run) -> list[str]:
     model = run.assessment
-    recorded, units = model.years[model.unrecorded_years :], f" {run.units}" if run.units else ""
+    known, units = model.known_catches, f" {run.units}" if run.units else ""
+    unknown = [year for year in model.unknown_catches if year in model.recorded_years]
     return [
         f"A {_CURVES[model.curve]} model in {'continuous' if model.continuous else 'discrete'} time, "
         f"from {model.years[0]} to {model.years[-1]}.",
-        f"Catches of {year_list(recorded)} run from {min(model.catches):,.7g} to {max(model.catches):,.7g}{units}."
-        + (f" Each year before {recorded[0]} takes the catch cat0." if model.unrecorded_years else ""),
+        f"Catches of {year_list(known)} run from {min(known.values()):,.7g} to {max(known.values()):,.7g}{units}."
+        + (f" Each year before {model.recorded_years[0]} takes the catch cat0." if model.unrecorded_years else "")
+        + (f" The catch of {year_list(unknown)} is unknown, and has a parameter." if unknown else ""),
     ]
 
 
@@ -85,9 +90,10 @@ def index_rows(model: Assessment) -> list[list[str]]:
 
 
 def likelihood_sentences(model: Assessment) -> list[str]:
-    shortcut = [index.name for k, index in enumerate(model.indices, 1) if f"q_{k}" not in model.names]
+    shortcut = list(compress((index.name for index in model.indices), model.takes_shortcut))
+    method = f" (weighting method {WEIGHTINGS.index(model.weighting) + 1})" if model.weighting in WEIGHTINGS else ""
     return [
-        f"Variance (weighting method {WEIGHTINGS.index(model.weighting) + 1}): {model.weighting.description}.",
+        *([f"Variance{method}: {model.weighting.description}."] if model.indices else []),
         *([f"q is worked out from the fit for series {', '.join(shortcut)}."] if shortcut else []),
     ]
 
@@ -96,17 +102,41 @@ def parameter_rows(run: Run) -> list[list[str]]:
     return [[run.assessment.display_name(p.name), *_parameter(run.assessment, p)] for p in run.assessment.parameters]
 
 
-def parameter_notes(model: Assessment) -> list[str]:
+def _catch_error(model: Assessment) -> Iterator[str]:
+    if block := model.latent_blocks.get("catch_deviation"):
+        years = {sd: [year for year, own in block.extra_sds if own == sd] for _, sd in block.extra_sds}
+        sizes = brief_list(f"{sd:g} in {year_list(some)}" for sd, some in years.items())
+        how = "are under-reported, by half-normal" if block.one_sided else "have normal"
+        yield f"The catches {how} errors in logs, with an sd of {sizes}. F carries this error."
+
+
+def _of_series(model: Assessment) -> Iterator[str]:
+    for parameter in model.parameters:
+        kind, places = kind_and_series(parameter.name)[0], model.places_of(parameter.name)
+        series = ", ".join(model.indices[place].name for place in places)
+        if kind == "q_creep":
+            rate = f"an estimated share, {parameter.name}," if parameter.prior else f"{100 * (parameter.value or 0):g}%"
+            yield f"q of series {series} changes by {rate} a year, from {model.first_q_year(places[0])}."
+        elif len(places) > 1:
+            yield f"Series {series} share one {kind}."
+
+
+def optional_pieces(model: Assessment) -> list[str]:
+    """A sentence for each part of the model that a run need not have."""
+    settings = ((one, getattr(model, name)) for name, one in SETTINGS.items())
     return [
-        *(
-            one.says.format(value)
-            for name, one in SETTINGS.items()
-            if one.says and (value := getattr(model, name)) != one.default
-        ),
-        *(
-            ["Each year's biomass has lognormal process error, with sd sigma_process."]
-            if model.has_process_error
-            else []
-        ),
+        *(one.says.format(value) for one, value in settings if one.says and value != one.default),
+        *(["Process deviations have the autocorrelation rho, in projections too."] if "rho" in model.names else []),
+        *_catch_error(model),
+        *_of_series(model),
+        *(f"Prior on {p.subject}: lognormal, median {p.median:g}, log-sd {p.log_sd:.3g}." for p in model.status_priors),
+    ]
+
+
+def parameter_notes(model: Assessment) -> list[str]:
+    process = "Each year's biomass has lognormal process error, with sd sigma_process."
+    return [
+        *([process] if model.has_process_error else []),
         *(f"  and {extra:g} more at the start of {year}" for year, extra in model.extra_process_sds),
+        *optional_pieces(model),
     ]

@@ -1,17 +1,12 @@
-import hashlib
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from bsp_cli.diagnostics.comparison import Comparison, Contender, comparison_of
-from bsp_cli.errors import InputError
-from bsp_cli.formats import limits
 from bsp_cli.formats.results.comparison import comparison_files
 from bsp_cli.inference.verdict import Verdict
-from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.folder import StoredRun, as_one
 from bsp_cli.workspace.records import Results, exclusive, refuse_held_results
-from bsp_cli.workspace.staleness import Staleness
-from bsp_cli.workspace.stored import stored_fit
+from bsp_cli.workspace.stored import true_fit
 
 
 @dataclass(frozen=True)
@@ -22,14 +17,7 @@ class CompareResult:
 
 
 def _read(run: StoredRun) -> tuple[Contender, Verdict, dict[str, str]]:
-    with exclusive(run):
-        staleness = Staleness(run)
-        digests, fit = staleness.require("sample")["sample"], stored_fit(run, staleness)
-        if fit.verdict.is_narrow:
-            raise InputError(
-                f"Run {run.label} was sampled --as-original, which is not the true posterior and cannot be "
-                f"compared. Run {run.command('sir')}."
-            )
+    fit, digests = true_fit(run, "compared")
     return Contender.of(run.label, run.assessment, fit.sample, fit.verdict.tried), fit.verdict, digests
 
 
@@ -45,11 +33,7 @@ def _notes(runs: Sequence[StoredRun], found: Comparison) -> list[str]:
 
 
 def compare(runs: Sequence[StoredRun]) -> CompareResult:
-    label, times = Counter(run.label.casefold() for run in runs).most_common(1)[0]
-    if times > 1:
-        raise InputError(f"Two of the runs have the label {label}, and share its results. Give each its own label.")
-    sources = tuple(source for run in runs for source in run.sources)
-    whole = replace(runs[0].relabelled(_joint_label(runs)), sources=sources)
+    whole = as_one(runs)
     refuse_held_results(whole, "compare")
     contenders, verdicts, digests = zip(*map(_read, runs), strict=True)
     found = comparison_of(list(contenders), runs[0].projections)
@@ -59,12 +43,6 @@ def compare(runs: Sequence[StoredRun]) -> CompareResult:
             results.write(whole.outputs(kind), data)
         files = results.finish("compare", (), {one.label: read for one, read in zip(contenders, digests, strict=True)})
     judged = [(one.label, verdict) for one, verdict in zip(contenders, verdicts, strict=True)]
-    failed_checks = [f"run {label}" for label, verdict in judged if not verdict.converged]
-    warnings = [f"Run {label}: {warning}" for label, verdict in judged for warning in verdict.warnings]
-    return CompareResult(found, Verdict("compare", 0, failed_checks, warnings, "Sample again, then compare."), files)
-
-
-def _joint_label(runs: Sequence[StoredRun]) -> str:
-    name = "+".join(run.label for run in runs)
-    too_long = len(name.encode()) > 2 * limits.LABEL_LENGTH
-    return f"{runs[0].label}+{hashlib.sha256(name.encode()).hexdigest()[:8]}" if too_long else name
+    return CompareResult(
+        found, replace(Verdict.of_runs("compare", judged), advice="Sample again, then compare."), files
+    )

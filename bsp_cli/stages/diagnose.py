@@ -34,10 +34,10 @@ def diagnose(run: StoredRun, threads: int | None, watcher: Watcher) -> DiagnoseR
         if fit.verdict.is_narrow:
             fit = refit(run.assessment, seed, run.terms)
             fit = replace(fit, verdict=replace(fit.verdict, warnings=[_TRUE_BASE, *fit.verdict.warnings]))
-        found = diagnosis_of(fit, thread_count(threads), watcher)
+        found = diagnosis_of(fit, run.projections, thread_count(threads), watcher)
         for kind, data in diagnosis_files(run, found).items():
             results.write(run.outputs(kind), data)
-        files = results.finish("diagnose", (*FIT, "cutoff", "names"), upstream, seed=seed)
+        files = results.finish("diagnose", (*FIT, "cutoff", "names", "target"), upstream, seed=seed)
     verdict = replace(fit.verdict, warnings=[])
     if found.failed_refits and verdict.converged:
         advice = "The run's own sample has converged. Narrower priors would help the fits to less data."

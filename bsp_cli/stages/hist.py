@@ -1,6 +1,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from bsp_cli.diagnostics.prior_posterior import StatusPosterior, status_posteriors
 from bsp_cli.formats.legacy.hist_files import hist_file
 from bsp_cli.formats.legacy.original_sample import read_original_sample
 from bsp_cli.formats.results.summary import summary_content
@@ -22,6 +23,7 @@ class HistResult:
     summary: dict[str, Any]
     verdict: Verdict
     files: list[str]
+    status_priors: list[StatusPosterior]
 
 
 def _originals_fit(run: StoredRun) -> Fit:
@@ -47,4 +49,6 @@ def hist(run: StoredRun, fit: Fit | None = None) -> HistResult:
         content = summary_content(run, fit)
         results.write(run.outputs("hist"), hist_file(run, fit.summary, fit.verdict))
         results.write(run.outputs("summary"), strict_json(content))
-        return HistResult(content, fit.verdict, results.finish("hist", FIT, upstream, seed=fit.seed))
+        return HistResult(
+            content, fit.verdict, results.finish("hist", FIT, upstream, seed=fit.seed), status_posteriors(fit)
+        )

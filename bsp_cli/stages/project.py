@@ -1,9 +1,10 @@
 from dataclasses import dataclass, replace
 
 from bsp_cli.advice.decision import Decision, decide, overshoot_warnings
+from bsp_cli.advice.pool import Pool
 from bsp_cli.errors import InputError
 from bsp_cli.formats.legacy.decision_files import decision_files
-from bsp_cli.formats.runfile.projections import target_years
+from bsp_cli.formats.runfile.projections import check_target
 from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.verdict import Verdict
@@ -22,14 +23,6 @@ class ProjectResult:
     files: list[str]
 
 
-def check_target(run: StoredRun, target: QuotaTarget | None) -> None:
-    allowed = target_years(run.assessment.years, run.projections.known_catches)
-    if target and target.year not in allowed:
-        raise InputError(
-            f"--by {target.year}: a quota cannot be judged then. Name a year from {allowed[0]} to {allowed[-1]}."
-        )
-
-
 def project(
     run: StoredRun, watcher: Watcher, target: QuotaTarget | None = None, fit: Fit | None = None
 ) -> ProjectResult:
@@ -41,10 +34,12 @@ def project(
     with exclusive(run), Results(run, "project") as results:
         fit, upstream = resampled_fit(run, Staleness(run), fit)
         with watcher.bar("Projecting", len(projections.policies) + 1) as advance:
-            decision = decide(run.assessment, projections, *fit.subsample, advance)
-        for (kind, part), data in decision_files(run, decision, fit.verdict).items():
+            decision = decide(Pool.of(run.assessment, fit.subsample), projections, advance)
+        for (kind, part), data in decision_files(run, decision, fit).items():
             results.write(run.outputs(kind, part), data)
         files = results.finish("project", (*FIT, "outlook"), upstream, seed=fit.seed)
         return ProjectResult(
-            decision, fit.verdict.with_warnings(overshoot_warnings(run.assessment, projections, decision)), files
+            decision,
+            fit.verdict.with_warnings(overshoot_warnings(run.assessment.years[-1], projections, decision)),
+            files,
         )

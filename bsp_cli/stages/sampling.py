@@ -15,8 +15,9 @@ log = logging.getLogger(__name__)
 
 def refuse_if_mcmc_is_needed(run: StoredRun, command: str) -> None:
     if run.assessment.needs_mcmc:
+        error = "process" if run.assessment.has_process_error else "catch"
         raise InputError(
-            f"{run.terms.file}: has process error, which {command} cannot fit. Use {run.command('mcmc')}, which "
+            f"{run.terms.file}: has {error} error, which {command} cannot fit. Use {run.command('mcmc')}, which "
             f"needs no earlier stage, or {run.command('run')}."
         )
 

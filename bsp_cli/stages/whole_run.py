@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bsp_cli.errors import InputError
+from bsp_cli.formats.runfile.projections import check_target
 from bsp_cli.formats.writing import strict_json
 from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.progress import Watcher
@@ -13,7 +14,7 @@ from bsp_cli.stages.hessian import hessian
 from bsp_cli.stages.hist import HistResult, hist
 from bsp_cli.stages.mcmc import mcmc
 from bsp_cli.stages.mode import mode
-from bsp_cli.stages.project import ProjectResult, check_target, project
+from bsp_cli.stages.project import ProjectResult, project
 from bsp_cli.stages.report import ReportResult, report
 from bsp_cli.stages.sir import fit_and_save
 from bsp_cli.stages.subsample import subsample
@@ -35,7 +36,9 @@ class RunResult:
 def _fitted(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> Fit:
     if run.assessment.needs_mcmc:
         if options.as_original:
-            raise InputError(f"--as-original: the original had no process error, and {run.terms.file} has. Drop one.")
+            raise InputError(
+                f"--as-original: the original had no process or catch error, as {run.terms.file} has. Drop one."
+            )
         return mcmc(run, options, watcher)[0]
     importance = options.importance(run.sampling)  # Refuses options that clash, before any work.
     best = mode(run, watcher).search.optima[0].free

@@ -25,6 +25,7 @@ CHANGES = {
     "names": "a series' name has changed",
     "cutoff": "{cutoff} has changed",
     "sampling": "the sampler's settings have changed",
+    "target": "the target or the known catches under [projections] have changed",
     "outlook": "the projections' settings have changed",
 }
 # Format 1 gave each of these a place of its own. Any other field joins its part by name, when it is in use.
@@ -66,7 +67,9 @@ def fingerprints(run: Run) -> dict[str, str]:
     parts = {
         "catches": [model.years.start, model.years.stop, model.catches],
         "indices": [
-            [i.years, i.values, i.cvs if model.weighting.uses_cv else (), i.times or i.timing] for i in model.indices
+            [i.years, i.values, i.cvs if model.weighting.uses_cv else (), i.times or i.timing]
+            + ([i.q_group, i.sigma_group] if i.q_group or i.sigma_group else [])
+            for i in model.indices
         ],
         "model": [model.curve, model.continuous, model.weighting.name, *in_use, *_later_settings(model)],
         "parameters": [
@@ -82,6 +85,11 @@ def fingerprints(run: Run) -> dict[str, str]:
             sampling.expansion,
             sampling.df,
             *_later_settings(sampling),
+        ],
+        "target": [
+            projections.target and astuple(projections.target),
+            projections.known_catches,
+            projections.prevent_overshoot,
         ],
         "outlook": [
             [[policy.rule, policy.value, policy.changes] for policy in projections.policies],

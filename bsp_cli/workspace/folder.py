@@ -1,12 +1,16 @@
 """The BSP directory, and the names of a run's files in it."""
 
+import hashlib
 import os
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bsp_cli.errors import InputError
+from bsp_cli.formats import limits
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.text import Source, shown
 
@@ -45,9 +49,15 @@ _NAMES = {
     "ci": "decis/ci{label}{part}.csv",
     "diagnostics": "output/diagnostics{label}.json",
     "checklist": "output/checklist{label}.csv",
+    "sensitivity": "output/sensitivity{label}.csv",
     "compare": "output/compare_{label}.json",
     "compare table": "output/compare_{label}.csv",
     "compare decisions": "decis/compare_{label}.csv",
+    "ensemble": "output/ensemble_{label}.json",
+    "ensemble table": "output/ensemble_{label}.csv",
+    "ensemble report": "output/ensemble_{label}.html",
+    "ensemble figure": "output/ensemble_figures_{label}/{part}",
+    "ensemble advice": "decis/ensemble_{part}_{label}.csv",
     "report": "output/report{label}.html",
     "report_figure": "output/figures{label}/{part}",
     "sweep": "output/sweep{label}.{part}",
@@ -65,8 +75,9 @@ KINDS_WRITTEN = {
     "hist": ("hist", "summary"),
     "subsample": ("spec",),
     "project": ("dec1", "dec2", "proj", "kobe", "quota"),
-    "diagnose": ("diagnostics", "checklist"),
+    "diagnose": ("diagnostics", "checklist", "sensitivity"),
     "compare": ("compare", "compare table", "compare decisions"),
+    "ensemble": ("ensemble", "ensemble table", "ensemble report"),
     "report": ("report",),
 }
 
@@ -156,3 +167,14 @@ class StoredRun(Run):
 
     def relabelled(self, label: str) -> "StoredRun":
         return replace(self, label=label, mode_file=None)
+
+
+def as_one(runs: Sequence[StoredRun], label: str | None = None) -> StoredRun:
+    """The first, under a label for results that come from them all."""
+    commonest, times = Counter(run.label.casefold() for run in runs).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"Two of the runs have the label {commonest}, and share its results. Give each its own label.")
+    name = "+".join(run.label for run in runs)
+    if len(name.encode()) > 2 * limits.LABEL_LENGTH:
+        name = f"{runs[0].label}+{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+    return replace(runs[0].relabelled(label or name), sources=tuple(source for run in runs for source in run.sources))

@@ -9,14 +9,14 @@ import msgspec
 from bsp_cli.advice.kobe import LargestQuota
 from bsp_cli.diagnostics.findings import Diagnosis
 from bsp_cli.errors import InputError
-from bsp_cli.formats.legacy.decision_files import KOBE_LABELS
+from bsp_cli.formats.legacy.decision_files import kobe_labels
 from bsp_cli.formats.legacy.sample_files import read_draws, read_subsample
 from bsp_cli.formats.results.diagnosis import DIAGNOSIS_FORMAT
 from bsp_cli.formats.text import decode, read_bytes
 from bsp_cli.inference.fit import Fit
 from bsp_cli.model.settings import QuotaTarget
 from bsp_cli.workspace.folder import StoredRun, folded
-from bsp_cli.workspace.records import StageRecord, Upstream
+from bsp_cli.workspace.records import StageRecord, Upstream, exclusive
 from bsp_cli.workspace.staleness import Freshness, Staleness
 from bsp_cli.workspace.transaction import digest_of
 
@@ -32,9 +32,10 @@ def saved_quota(run: StoredRun, staleness: Staleness) -> tuple[LargestQuota | No
     if digest_of(source) != written:
         return None, [f"{source.name} is no longer as project wrote it, so it is left out. Run project again."]
     label, year, wanted, quota, reached = list(csv.reader(decode(read_bytes(source), source.name).splitlines()))[1]
-    condition = next(condition for condition, text in KOBE_LABELS.items() if text == label)
+    at_start = run.assessment.status_at_start
+    condition = next(condition for condition, text in kobe_labels(at_start).items() if text == label)
     target = QuotaTarget(float(wanted), int(year), condition)
-    return LargestQuota(target, None if quota == "none" else float(quota), float(reached)), []
+    return LargestQuota(target, None if quota == "none" else float(quota), float(reached), at_start), []
 
 
 def read_diagnosis(run: StoredRun, staleness: Staleness) -> Diagnosis | None:
@@ -69,6 +70,19 @@ def stored_fit(run: StoredRun, staleness: Staleness, only: Sequence[str] | None 
     record = own_record(run, staleness, "sample")
     assert record.verdict
     return Fit(run.assessment, read_draws(run.outputs("draws"), only), record.verdict, record.seed)
+
+
+def true_fit(run: StoredRun, use: str) -> tuple[Fit, dict[str, str]]:
+    """For a command that takes several runs. It comes with the digests of its files."""
+    with exclusive(run):
+        staleness = Staleness(run)
+        digests, fit = staleness.require("sample")["sample"], stored_fit(run, staleness)
+    if fit.verdict.is_narrow:
+        raise InputError(
+            f"Run {run.label} was sampled --as-original, which is not the true posterior and cannot be {use}. "
+            f"Run {run.command('sir')}."
+        )
+    return fit, digests
 
 
 def resampled_fit(run: StoredRun, staleness: Staleness, fit: Fit | None = None) -> tuple[Fit, Upstream]:

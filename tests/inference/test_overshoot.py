@@ -13,7 +13,8 @@ from bsp_cli.inference.coverage import missed_by_chains
 from bsp_cli.inference.overshoot import has_sudden_fall, overshooting_draws
 from bsp_cli.inference.search import IndependentSearch
 from bsp_cli.inference.verdict import LARGEST_MISSED
-from bsp_cli.model.assessment import Assessment, Index, Timing
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.index import Index, Timing
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import lognormal_by_median
 

@@ -10,7 +10,8 @@ import pytest
 
 from bsp_cli.errors import InputError
 from bsp_cli.formats.runfile.writer import toml_text
-from bsp_cli.model.assessment import SETTINGS, Assessment, Curve, Timing
+from bsp_cli.model.assessment import SETTINGS, Assessment, Curve
+from bsp_cli.model.index import Timing
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, JointPrior, Prior
@@ -104,13 +105,19 @@ bin_edges = [0.2]
 OTHER = {
     "years": range(1985, 2000),
     "catches": tuple(2 * catch for catch in MODEL.catches),
-    "indices": (replace(FIRST, name="1", timing=Timing.START),),
-    "parameters": (Parameter("cat0", 11.0),),
+    "indices": (replace(FIRST, name="1", timing=Timing.START, q_group="a", sigma_group="b"),),
+    "parameters": (Parameter("cat0", 11.0), Parameter("catch_1991", 5.0), Parameter("q_creep_1", -0.01)),
     "joint_prior": JointPrior(0.3, 2, 0.1, 0.1, 0, 5),
     "largest_objective": 500.0,
     "curve": Curve.FLETCHER_SCHAEFER,
     "weighting": SETTINGS["weighting"].default,
     "extra_process_sds": ((1995, 0.5),),
+    "status_priors": made_up.STATUS_PRIORS,
+    "process_error_from": 1995,
+    "early_process_sd": 0.02,
+    "catch_log_sd": ((1990, 0.2), (1994, 0.0)),
+    "student_df": 4.0,
+    "soft_bounds": (0.02, 1.3),
     "importance": Importance.PRIORS,
     "policies": (Policy(Rule.RATE, 0.1, ((2003, 0.2),)),),
     "horizons": (3, 7),
@@ -121,6 +128,7 @@ OTHER = {
     "known_catches": ((2000, 90.0),),
     "target": QuotaTarget(0.6, 2010),
 }
+OF_STATE_SPACE = ("extra_process_sds", "process_error_from", "early_process_sd", "catch_log_sd", "under_reported")
 PARTS = {"assessment": Assessment, "sampling": Sampling, "projections": ProjectionSettings}
 
 
@@ -143,7 +151,8 @@ def write_data(bsp, catches):
 def test_every_field_changes_a_digest_and_survives_the_run_file(bsp, part, name):
     write_data(bsp, MODEL.catches)
     state_space = BASE.replace('[sampler]\nimportance = "t"', "sigma_process = 0.1")
-    run = bsp.load(bsp.write("run.toml", state_space if name == "extra_process_sds" else BASE))
+    state_space = state_space.replace("[model]", "[model]\ncatch_log_sd = 0.1\nprocess_error_from = 1993")
+    run = bsp.load(bsp.write("run.toml", state_space if name in OF_STATE_SPACE else BASE))
     before = getattr(run, part)
     changed = replace(run, **{part: replace(before, **{name: another(name, getattr(before, name))})})
     assert fingerprints(changed) != fingerprints(run)

@@ -7,6 +7,8 @@ import pytest
 from support import SEED
 
 from bsp_cli.advice.decision import decide
+from bsp_cli.advice.pool import Pool
+from bsp_cli.inference.resample import Subsample
 from bsp_cli.model.assessment import Curve
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
@@ -51,7 +53,7 @@ def test_decision_table_matches_the_twin(curve, continuous):
     named = [made_up.named(model, column) for column in draws.matrix(model.names).T]
     msy, bmsy = np.array([naive.msy_and_bmsy(curve, p) for p in named]).T
     bins = [msy < 80, (msy >= 80) & (msy < 150), msy >= 150]
-    decision = decide(model, OUTLOOK, draws, draws.seeds)
+    decision = decide(Pool.of(model, Subsample(draws, draws.seeds)), OUTLOOK)
     np.testing.assert_allclose(decision.bin_probabilities, np.mean(bins, axis=1))
     for performance, horizon in itertools.product(decision.performances, OUTLOOK.horizons):
         slow = [slow_indicators(model, p, performance.policy, np.median(msy / bmsy), horizon) for p in named]
@@ -66,6 +68,6 @@ def test_bounds_are_quantiles_of_mid_year_biomass():
     draws = Posterior(model).sample(np.arange(90.0), made_up.spread_draws(model, 90, SEED), np.zeros(90))
     named = [made_up.named(model, column) for column in draws.matrix(model.names).T]
     means = np.array([naive.history(model, p)[1] for p in named])
-    bounds = decide(model, OUTLOOK, draws, draws.seeds).performances[0].bounds["B"]
+    bounds = decide(Pool.of(model, Subsample(draws, draws.seeds)), OUTLOOK).performances[0].bounds["B"]
     assert len(bounds) == 10 + 7
     np.testing.assert_allclose(bounds[:10], np.quantile(means, (0.1, 0.5, 0.9), axis=0).T, rtol=1e-9)

@@ -12,7 +12,8 @@ from scipy import stats
 from support import SEED
 
 from bsp_cli.inference.fit import refit
-from bsp_cli.model.assessment import Assessment, Index, Timing
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.index import Index, Timing
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.posterior import history_of
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median

@@ -1,5 +1,7 @@
 """The files of the decis folder."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from bsp_cli.advice.decision import Decision
@@ -8,11 +10,14 @@ from bsp_cli.formats.legacy.hist_files import marks_of
 from bsp_cli.formats.legacy.prior_figures import PriorFigures, prior_figures
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.writing import Rows, comma_separated, number, short_year
+from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.model.sample import Array
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, Rule
+from bsp_cli.model.tables import creep_factors
 
 Priors = dict[str, PriorFigures]
+Rescaled = list[dict[int, float]]
 
 _POLICY_NAMES = {
     Rule.QUOTA: "TAC= {}",
@@ -20,12 +25,16 @@ _POLICY_NAMES = {
     Rule.SHARE_OF_MEDIAN_FMSY: "F= {}*median Fmsy",
     Rule.SHARE_OF_FMSY: "F= {}*Fmsy",
 }
-KOBE_LABELS = {
-    Condition.FISHING: "P(F<Fmsy)",
-    Condition.BIOMASS: "P(B>=Bmsy)",
-    Condition.GREEN: "P(F<Fmsy and B>=Bmsy)",
-}
 _BOUND_TITLES = {"B/K": "B/K", "B/Bmsy": "B/Bmsy", "F": "Fishing mortality rate(F)", "F/Fmsy": "F/Fmsy"}
+
+
+def kobe_labels(status_at_start: bool) -> dict[Condition, str]:
+    biomass = f"{'Bstart' if status_at_start else 'B'}>=Bmsy"
+    return {
+        Condition.FISHING: "P(F<Fmsy)",
+        Condition.BIOMASS: f"P({biomass})",
+        Condition.GREEN: f"P(F<Fmsy and {biomass})",
+    }
 
 
 def policy_name(policy: Policy) -> str:
@@ -48,12 +57,14 @@ def indicator_labels(projections: ProjectionSettings) -> dict[str, str]:
 
 def quota_sentence(found: LargestQuota, units: str) -> str:
     target = found.target
-    aim = f"{KOBE_LABELS[target.condition]} of at least {100 * target.probability:g}% in {target.year}"
+    label = kobe_labels(found.status_at_start)[target.condition]
+    aim = f"{label} of at least {100 * target.probability:g}% in {target.year}"
+    time = f" Biomass is at that year's {'start' if found.status_at_start else 'end'}."
+    time = "" if target.condition is Condition.FISHING else time
     if found.quota is None:
-        return f"No quota gives {aim}: with no catch at all, it is {found.probability:.1%}."
-    return (
-        f"The largest constant quota with {aim} is {f'{found.quota:,.12g} {units}'.strip()} ({found.probability:.1%})."
-    )
+        return f"No quota gives {aim}: with no catch at all, it is {found.probability:.1%}.{time}"
+    quota = f"{found.quota:,.12g} {units}".strip()
+    return f"The largest constant quota with {aim} is {quota} ({found.probability:.1%}).{time}"
 
 
 def _dec1_rows(projections: ProjectionSettings, decision: Decision) -> Rows:
@@ -149,7 +160,7 @@ def _proj_rows(run: Run, decision: Decision, verdict: Verdict, priors: Priors) -
             yield from ([label, *expected[name]] for name, label in _binned_labels(run, horizon).items())
 
 
-def _ci_rows(run: Run, decision: Decision, verdict: Verdict, priors: Priors, place: int) -> Rows:
+def _ci_rows(run: Run, decision: Decision, verdict: Verdict, priors: Priors, rescaled: Rescaled, place: int) -> Rows:
     performance = decision.performances[place - 1]
     assessment, (lower, upper) = run.assessment, run.projections.interval or (0, 0)
     medians = f"Medians and {100 * (upper - lower):.6g} %CIs"
@@ -158,8 +169,6 @@ def _ci_rows(run: Run, decision: Decision, verdict: Verdict, priors: Priors, pla
     yield [f"Number of simulations = {len(decision.draws)}"]
     yield _policy_heading(place, performance.policy)
     yield [f"Stock biomass: {medians} and Rescaled CPUEs Using Median q's"]
-    indices = zip(assessment.indices, decision.median_q, strict=True)
-    rescaled = [dict(zip(index.years, np.divide(index.values, q), strict=True)) for index, q in indices]
     for year, bounds in enumerate(performance.bounds["B"].tolist(), assessment.years.start):
         yield [short_year(year), *bounds, *(series.get(year, 0) for series in rescaled)]
     for name, title in _BOUND_TITLES.items():
@@ -170,7 +179,7 @@ def _ci_rows(run: Run, decision: Decision, verdict: Verdict, priors: Priors, pla
 
 def _kobe_rows(run: Run, decision: Decision) -> Rows:
     first = run.assessment.years.stop
-    for condition, label in KOBE_LABELS.items():
+    for condition, label in kobe_labels(run.assessment.status_at_start).items():
         yield [label, *range(first, first + run.projections.horizons[-1])]
         yield from ([policy_name(one.policy), *percentages(one.kobe[condition])] for one in decision.performances)
         yield []
@@ -180,25 +189,48 @@ def _quota_rows(found: LargestQuota) -> Rows:
     target = found.target
     yield ["condition", "year", "probability wanted", "largest quota", "probability reached"]
     quota = "none" if found.quota is None else found.quota
-    yield [KOBE_LABELS[target.condition], target.year, target.probability, quota, found.probability]
+    yield [
+        kobe_labels(found.status_at_start)[target.condition],
+        target.year,
+        target.probability,
+        quota,
+        found.probability,
+    ]
 
 
-def decision_files(run: Run, decision: Decision, verdict: Verdict) -> dict[tuple[str, object], bytes]:
-    """By kind of file and policy."""
+def advice_files(run: Run, decision: Decision, verdict: Verdict) -> dict[str, bytes]:
+    """By kind: those that need nothing of any one fit."""
     mark = [marks_of(verdict)] if marks_of(verdict) else []
     warning = [] if verdict.converged else mark  # The original's dec1 and dec2 get a line more only when they must.
-    priors = {name: prior_figures(run.assessment, name) for name in ("alpha", "r", "n")}
-    tables: dict[tuple[str, object], Rows] = {
-        ("dec1", ""): [*_dec1_rows(run.projections, decision), *warning],
-        ("dec2", ""): [*_dec2_rows(run, decision), *warning],
-        ("proj", ""): _proj_rows(run, decision, verdict, priors),
-        ("kobe", ""): [*_kobe_rows(run, decision), *mark],
+    tables = {
+        "dec1": [*_dec1_rows(run.projections, decision), *warning],
+        "dec2": [*_dec2_rows(run, decision), *warning],
+        "kobe": [*_kobe_rows(run, decision), *mark],
     }
     if decision.quota:
-        tables["quota", ""] = [*_quota_rows(decision.quota), *mark]
+        tables["quota"] = [*_quota_rows(decision.quota), *mark]
+    return {kind: comma_separated(rows) for kind, rows in tables.items()}
+
+
+def _rescaled_indices(fit: Fit) -> Iterator[dict[int, float]]:
+    for place, index in enumerate(fit.assessment.indices):
+        q = fit.history.q[place] * creep_factors(fit.assessment, place, index.years, fit.subsample.draws.columns)
+        yield dict(zip(index.years, np.divide(index.values, np.median(q, axis=1)), strict=True))
+
+
+def decision_files(run: Run, decision: Decision, fit: Fit) -> dict[tuple[str, object], bytes]:
+    """By kind of file and policy."""
+    priors = {name: prior_figures(run.assessment, name) for name in ("alpha", "r", "n")}
+    made = advice_files(run, decision, fit.verdict) | {
+        "proj": comma_separated(_proj_rows(run, decision, fit.verdict, priors))
+    }
+    files: dict[tuple[str, object], bytes] = {
+        (kind, ""): made[kind] for kind in ("dec1", "dec2", "proj", "kobe", "quota") if kind in made
+    }
+    rescaled = list(_rescaled_indices(fit)) if run.projections.interval else []
     for place, _ in enumerate(decision.performances if run.projections.interval else [], 1):
-        tables["ci", place] = _ci_rows(run, decision, verdict, priors, place)
-    return {key: comma_separated(rows) for key, rows in tables.items()}
+        files["ci", place] = comma_separated(_ci_rows(run, decision, fit.verdict, priors, rescaled, place))
+    return files
 
 
 def outcome_labels(projections: ProjectionSettings) -> dict[str, str]:

@@ -13,7 +13,7 @@ from bsp_cli.formats.tables.cpue import read_cpue
 from bsp_cli.formats.tables.series import Cpue, check_shared_variance
 from bsp_cli.formats.tables.spreads import Spread, as_cvs
 from bsp_cli.formats.tables.table import Table
-from bsp_cli.model.assessment import Index
+from bsp_cli.model.index import Index
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family
 from bsp_cli.model.settings import Importance, Policy, ProjectionSettings, Rule, Sampling

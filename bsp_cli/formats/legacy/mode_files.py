@@ -53,7 +53,7 @@ def _biomass_rows(assessment: Assessment, values: Array, objective: float, histo
     yield ["akv", "bval", "alphaval", "cat0val", "rval", "SS"]
     yield [named["K"], start[0], start[0] / named["K"], named.get("cat0", ""), named["r"], objective]
     yield ["index", "esig2(ii)", "icv(ii)", "amleq(ii)", "iyr", "biom(iyr)", "biom(iyr)/k", "c(iyr)", "fyr"]
-    catches = assessment.yearly_catches(named.get("cat0"))
+    catches = assessment.yearly_catches(named)
     series = [(sd, 0, q) for sd, q in zip(history.residual_sd[:, 0], history.q[:, 0], strict=True)]
     years = zip(map(short_year, assessment.years), start, start / named["K"], catches, history.rate[:, 0], strict=True)
     for row, (of_series, of_year) in enumerate(itertools.zip_longest(series, years), 1):
@@ -80,13 +80,14 @@ def _prior_rows(run: Run) -> Iterator[list[Any]]:
 def mode_files(run: Run, values: Array, objective: float, history: History) -> dict[str, bytes]:
     """By kind of file."""
     assessment, points = run.assessment, _points(run.assessment)
-    observed = np.concatenate([index.values for index in assessment.indices])
-    cvs = np.nan_to_num(np.concatenate([index.cvs for index in assessment.indices]), nan=1.0)
+    observed = np.array([value for index in assessment.indices for value in index.values])
+    cvs = np.nan_to_num([cv for index in assessment.indices for cv in index.cvs], nan=1.0)
     predicted, variance = observed / np.exp(history.residual[:, 0]), history.variance[:, 0]
     with np.errstate(over="ignore"):
         # The square of the variance here is the original's.
         deviance = np.expm1(history.residual[:, 0] - variance**2 / 2) ** 2 / np.expm1(variance)
-    first, last = min(year for _, year in points), max(year for _, year in points)
+    seen = [year for _, year in points] or assessment.years
+    first, last = min(seen), max(seen)
     data_years = run.data_years or range(first, last + 1)
     all_years = range(min(first, assessment.years.start), max(last + 1, assessment.years.stop))
     predictions = [[j, short_year(year), *rest] for (j, year), *rest in zip(points, predicted, cvs, strict=True)]

@@ -44,7 +44,7 @@ def _drift(assessment: Assessment, columns: dict[str, Array]) -> float:
     """How far, typically, today's catches and model miss the file's Bcur from its Binit."""
     some = {name: column[:2000] for name, column in columns.items()}
     stocks, biomass = Stocks(assessment, some), some["Binit"]
-    catches = assessment.yearly_catches(some.get("cat0", 0.0))
+    catches = assessment.yearly_catches(dict.fromkeys(assessment.unknown_catches.values(), 0.0) | some)
     for catch in catches[1:]:  # Binit is at the end of the first year.
         biomass = stocks.year(biomass, catch).end
     return float(np.median(np.abs(biomass - some["Bcur"]) / np.maximum(some["Bcur"], 1e-300)))

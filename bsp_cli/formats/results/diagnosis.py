@@ -4,6 +4,7 @@ from dataclasses import asdict, astuple
 
 from bsp_cli import __version__
 from bsp_cli.diagnostics.findings import Diagnosis
+from bsp_cli.formats.results.sensitivity import tidy_rows
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.writing import comma_separated, strict_json
 
@@ -12,7 +13,9 @@ DIAGNOSIS_FORMAT = 1
 
 def diagnosis_files(run: Run, found: Diagnosis) -> dict[str, bytes]:
     head = {"format": DIAGNOSIS_FORMAT, "version": __version__, "label": run.label}
+    assert found.sensitivity
     return {
         "diagnostics": strict_json(head | asdict(found)),
         "checklist": comma_separated([("check", "result", "why"), *map(astuple, found.checklist)]),
+        "sensitivity": comma_separated(tidy_rows(found.sensitivity)),
     }

@@ -53,7 +53,10 @@ def summary_content(run: Run, fit: Fit) -> dict[str, Any]:
         "series": [index.name for index in run.assessment.indices],
         "sampler": _sampler(summary, verdict),
         "status": summary.status,
+        "status_timing": run.assessment.status_time,
         "posterior": {name: _entry(summary, name) for name in shown},
     }
     by_year = {str(year): _entry(summary, name) for year, name in deviations.items()}
-    return content | ({"process_deviations": by_year} if deviations else {})
+    content |= {"process_deviations": by_year} if deviations else {}
+    errors = {str(year): _entry(summary, name) for year, name in run.assessment.catch_deviations.items()}
+    return content | ({"catch_deviations": errors} if errors else {})

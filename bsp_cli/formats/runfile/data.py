@@ -1,7 +1,10 @@
 """The catches and the indices that a run file asks for, wherever their numbers come from."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from dataclasses import replace
+from itertools import count
+from typing import Any
 
 from bsp_cli.errors import Mistakes
 from bsp_cli.formats import limits
@@ -13,7 +16,7 @@ from bsp_cli.formats.tables.series import Cpue, Series
 from bsp_cli.formats.tables.spreads import Spread, as_cvs
 from bsp_cli.formats.tables.times import middle_of_month
 from bsp_cli.formats.text import shown
-from bsp_cli.model.assessment import Index, Timing
+from bsp_cli.model.index import Index, Timing
 from bsp_cli.model.weighting import Weighting
 
 _ALL_YEARS = range(limits.FIRST_YEAR, limits.LAST_YEAR + 1)
@@ -30,6 +33,11 @@ def _share_of_year(section: Section) -> float | None:
         return Timing(section.choice("timing", list(Timing), Timing.MID)).share
     wanted = '"start", "mid", "end", or the share of the year that had gone by, from 0 to 1'
     return section.get("timing", lambda v: is_real(v) and 0 <= v <= 1, wanted)
+
+
+def _group(section: Section, key: str) -> str:
+    wanted = "a name in quotes or a whole number, the same for each series of the group"
+    return str(section.get(key, lambda v: type(v) is int or (isinstance(v, str) and v.isprintable()), wanted, ""))
 
 
 class Data(ABC):
@@ -58,12 +66,21 @@ class Data(ABC):
         """That which a series of effort took."""
         return self.catch_by_year
 
-    def catches(self, section: Section) -> tuple[range, tuple[float, ...]]:
+    def catches(self, section: Section, unknown: Collection[int]) -> tuple[range, tuple[float, ...]]:
+        """The `unknown` years need no catch, and are given zero."""
         catches = self.catch_table(section)
-        whole = catches.span()
-        self.catch_by_year = {year: catch for year, catch in catches.by_year.items() if catch is not None}
-        years = section.years("years") or whole
-        return years, catches.over(years, self.notes)
+        years = section.years("years") or catches.span()
+        if "years" not in section:
+            years = range(years.start, next(year for year in count(years.stop) if year not in unknown))
+        if given := [year for year in unknown if year in years and catches.by_year.get(year)]:
+            self.notes.append(f"{catches.mistakes.file}: a prior takes the place of the catch of {year_list(given)}.")
+        self.catch_by_year = {
+            y: catch for y, catch in catches.by_year.items() if catch is not None and y not in unknown
+        }
+        filled = replace(catches, by_year=catches.by_year | dict.fromkeys(set(unknown).intersection(years), 0.0))
+        return years, replace(filled, blank=catches.blank.difference(set(unknown).intersection(years))).over(
+            years, self.notes
+        )
 
     def _per_effort(self, cpue: Cpue, series: Series, section: Section, catch: Section) -> Series:
         name = series.heading if role_of(series.heading) or not role_of(series.name) else series.name
@@ -105,4 +122,5 @@ class Data(ABC):
         indices = cpue.indices(window, years, weighting, known)
         cpue.mistakes.stop_if_any()
         self.notes += cpue.notes(window)
-        return [replace(index, name=section.text("name", index.name)) for index in indices]
+        groups: dict[str, Any] = {key: _group(section, key) for key in ("q_group", "sigma_group")}
+        return [replace(index, name=section.text("name", index.name), **groups) for index in indices]

@@ -32,6 +32,9 @@ INDEX_KEYS = (
     "month",
     "sigma",
     "q",
+    "q_creep",
+    "q_group",
+    "sigma_group",
 )
 
 

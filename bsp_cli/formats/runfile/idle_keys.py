@@ -5,8 +5,11 @@ from collections.abc import Sequence
 
 from bsp_cli.formats.runfile.data_files import CV_KEYS
 from bsp_cli.formats.runfile.section import Section
-from bsp_cli.model.assessment import Assessment
+from bsp_cli.formats.text import shown
+from bsp_cli.model.assessment import Assessment, Curve
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.settings import ProjectionSettings
+from bsp_cli.model.shape import bmsy_share
 
 _FIRST_YEARS, _NEAR_THE_PEAK = 3, 2 / 3
 USE_CVS = "cv-plus-per-series"
@@ -37,13 +40,32 @@ def _of_cvs(indices: list[Section], model: Assessment) -> None:
 
 
 def _of_priors(priors: Section, indices: list[Section], model: Assessment) -> None:
-    for key in ("sigma", "q"):
+    for key in ("sigma", "q", "q_creep"):
         if key in priors and all(key in section for section in indices):
             priors.warn(key, f"this has no effect, since every [[index]] has a {key} of its own.")
     for holder in [priors, *indices] if model.needs_mcmc else []:
         for name in (name for name, value in holder.content.items() if isinstance(value, dict)):
             for key in filter(holder.section(name).__contains__, ("start", "log_scale")):
-                holder.section(name).warn(key, "this has no effect: with process error, there is no search for a mode.")
+                holder.section(name).warn(key, "this has no effect: under MCMC, there is no search for a mode.")
+
+
+def _of_groups(indices: list[Section], model: Assessment) -> None:
+    for key in ("q_group", "sigma_group"):
+        groups = [getattr(index, key) for index in model.indices]
+        for section, group in zip(indices, groups, strict=True):
+            if group and groups.count(group) == 1:
+                section.warn(key, f"this has no effect, since no other series has the group {shown(group)}.")
+
+
+def _of_model(section: Section, model: Assessment) -> None:
+    for key in filter(
+        section.__contains__, () if model.indices else ("variance", "student_df", "fixed_observation_sd")
+    ):
+        section.warn(key, "this has no effect, since the run has no index.")
+    shape = model.parameter("n") or Parameter("n", 1.0 if model.curve is Curve.FOX else 2.0)
+    if not shape.prior and model.reduced_below > (peak := bmsy_share(shape.value or 2.0)):
+        problem = f"this is above Bmsy, which is {peak:.3g} of K. MSY and Fmsy ignore it, so they overstate what the"
+        section.warn("reduced_production_below", f"{problem} stock can give. Lower it.")
 
 
 def _of_projections(section: Section, projections: ProjectionSettings) -> None:
@@ -55,5 +77,7 @@ def _of_projections(section: Section, projections: ProjectionSettings) -> None:
 
 def warn_of_idle_keys(document: Section, indices: list[Section], model: Assessment, asked: ProjectionSettings) -> None:
     _of_cvs(indices, model)
+    _of_groups(indices, model)
+    _of_model(document.section("model"), model)
     _of_priors(document.section("priors"), indices, model)
     _of_projections(document.section("projections"), asked)

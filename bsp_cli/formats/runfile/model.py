@@ -1,20 +1,23 @@
 """The [model] and [priors] tables of a run file. What they leave out, the assessment fills in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from bsp_cli.formats import limits
-from bsp_cli.formats.runfile.priors import ON_ERROR, ON_Q, read_joint_prior, read_prior, read_signed_prior
-from bsp_cli.formats.runfile.section import Section
+from bsp_cli.formats.runfile.priors import ON_ERROR, ON_Q, read_joint_prior, read_prior, read_shape, read_signed_prior
+from bsp_cli.formats.runfile.section import Section, is_real
 from bsp_cli.model.assessment import SETTINGS, Curve, Setting
 from bsp_cli.model.checks import joint_prior_problem
+from bsp_cli.model.index import Index, owners_of
 from bsp_cli.model.parameters import DEFAULTS, Parameter, kind_and_series
 from bsp_cli.model.priors import JointPrior
 from bsp_cli.model.weighting import Weighting
 
-MODEL_KEYS = (*(setting.key for setting in SETTINGS.values()), "first_year", "process_error")
-PRIOR_KEYS = (*DEFAULTS, "r_and_n")
+MODEL_KEYS = (*(setting.key for setting in SETTINGS.values()), "first_year", "process_error", "catch_only")
+PRIOR_KEYS = (*DEFAULTS, "r_and_n", "Bmsy_over_K", "status")
+_OF_PROCESS_ERROR = ("extra_process_sd", "process_error_from", "early_process_sd")
 
 
 def _refuse_unused(section: Section, key: str, used: bool, why: str) -> None:
@@ -35,9 +38,11 @@ def model_years(model: Section, recorded: range) -> range:
 def _setting(model: Section, setting: Setting) -> Any:
     if setting.choices:
         return setting.choices.get(model.choice(setting.key, list(setting.choices)), setting.default)
-    if isinstance(setting.default, tuple):
+    if setting.form == "by year" or (setting.form == "schedule" and isinstance(model.content.get(setting.key), dict)):
         return tuple(model.by_year(setting.key).items())
-    return (model.flag if isinstance(setting.default, bool) else model.amount)(setting.key, setting.default)
+    if setting.form == "range":
+        return tuple(map(float, model.rising(setting.key, is_real, "two numbers", setting.default)))
+    return (model.year if setting.form == "year" else model.amount)(setting.key, setting.default)
 
 
 def read_settings(model: Section) -> dict[str, Any]:
@@ -48,17 +53,28 @@ def read_settings(model: Section) -> dict[str, Any]:
 def _parameter(section: Section, name: str) -> Parameter:
     kind = kind_and_series(name)[0]
     if DEFAULTS[kind].may_be_negative:
-        return replace(read_signed_prior(section, kind), name=name)
+        return replace(read_signed_prior(section, DEFAULTS[kind]), name=name)
     return read_prior(section, kind, name, ON_ERROR if kind.startswith("sigma") else ON_Q if kind == "q" else None)
 
 
 def stock_parameters(priors: Section, curve: Curve, unrecorded: bool) -> list[Parameter]:
-    _refuse_unused(priors, "n", curve.has_shape, f"the {curve} curve has no shape parameter")
+    for key in ("n", "Bmsy_over_K"):
+        _refuse_unused(
+            priors, key, curve.has_shape, f'the {curve} curve has no shape parameter, as "pella-tomlinson" has'
+        )
+    if "n" in priors and "Bmsy_over_K" in priors:
+        priors.refuse("Bmsy_over_K", "n gives the shape too. Keep one of them.")
     _refuse_unused(priors, "cat0", unrecorded, "the model starts with the first catch (see model.first_year)")
     if unrecorded:
         priors.need("cat0", "100, or a prior: it is the catch of each year before the first recorded one")
     used = {"K": True, "alpha": True, "r": True, "cat0": unrecorded, "n": curve.has_shape}
-    return [_parameter(priors, name) for name in used if used[name] and name in priors]
+    shape = [read_shape(priors, "Bmsy_over_K")] if "Bmsy_over_K" in priors else []
+    return [*(_parameter(priors, name) for name in used if used[name] and name in priors), *shape]
+
+
+def unknown_catches(priors: Section) -> dict[int, Parameter]:
+    table = priors.section("catch", '{ 1985 = { distribution = "uniform", min = 100, max = 900 } }')
+    return {year: read_prior(table, str(year), f"catch_{year}") for year in table.year_keys()}
 
 
 def joint_prior(priors: Section, parameters: list[Parameter]) -> JointPrior | None:
@@ -69,30 +85,48 @@ def joint_prior(priors: Section, parameters: list[Parameter]) -> JointPrior | No
     return read_joint_prior(priors.section("r_and_n"))
 
 
-def series_parameters(priors: Section, owners: list[Section], weighting: Weighting) -> list[Parameter]:
-    """The variance parameters and the catchabilities. A series' own prior goes before the general one."""
+def _of_each_series(kind: str, priors: Section, owners: list[Section], indices: Sequence[Index]) -> list[Parameter]:
+    """A series' own prior goes before the general one, and serves all that share the parameter."""
+    found, firsts = dict[int, Parameter](), owners_of(indices, kind)
+    for first, owner in zip(firsts, owners, strict=True):
+        if kind in owner:
+            before, parameter = len(owner.mistakes), _parameter(owner, f"{kind}_{first}")
+            if repr(found.setdefault(first, parameter)) != repr(parameter) and len(owner.mistakes) == before:
+                owner.refuse(kind, f"another series of its group has a different {kind}. Give the group just one.")
+    general = {
+        first: _parameter(priors, f"{kind}_{first}") for first in firsts if first not in found and kind in priors
+    }
+    return list((found | general).values())
+
+
+def series_parameters(
+    priors: Section, owners: list[Section], indices: Sequence[Index], weighting: Weighting
+) -> list[Parameter]:
+    """The variance parameters and the catchabilities."""
+    for name in ("sigma", "cv_factor", "q", "q_creep"):
+        _refuse_unused(priors, name, bool(indices), "this run has no index")
     key = "cv_factor" if weighting.scaled_by == "shared factor" else "sigma"
     own = weighting.scaled_by == "sigma of series"
     for name in ("sigma", "cv_factor"):
         used = name == key and bool(weighting.parameter_of(1))
         _refuse_unused(priors, name, used, f'variance = "{weighting.name}" has no such parameter')
     for owner in owners:
-        _refuse_unused(owner, "sigma", own, f'under variance = "{weighting.name}", a series has no sigma of its own')
-    parameters = []
-    for name, owner in zip(weighting.parameter_names(len(owners)), owners, strict=False):
-        if key in (section := owner if own and key in owner else priors):
-            parameters.append(_parameter(section, name))
-    for number, owner in enumerate(owners, 1):
-        if "q" in (section := owner if "q" in owner else priors):
-            parameters.append(_parameter(section, f"q_{number}"))
-    return parameters
+        for name in ("sigma", "sigma_group"):
+            _refuse_unused(owner, name, own, f'under variance = "{weighting.name}", a series has no sigma of its own')
+    shared = [_parameter(priors, key)] if key in priors and weighting.parameter_of(1) == key else []
+    kinds = ("sigma", "q", "q_creep") if own else ("q", "q_creep")
+    return [*shared, *(one for kind in kinds for one in _of_each_series(kind, priors, owners, indices))]
 
 
 def process_parameters(document: Section, settings: Mapping[str, Any], years: range) -> list[Parameter]:
-    """sigma_process, in a state-space model."""
+    """sigma_process and rho, in a state-space model."""
     model, priors, sampler = (document.section(name) for name in ("model", "priors", "sampler"))
-    if not model.flag("process_error", "sigma_process" in priors):
-        for section, key in ((priors, "sigma_process"), (model, "extra_process_sd")):
+    has_process_error = model.flag("process_error", "sigma_process" in priors)
+    for key in sampler.content if has_process_error or settings["catch_log_sd"] else ():
+        error = "process" if has_process_error else "catch"
+        sampler.refuse(key, f"this is for importance sampling, and {error} error is sampled by MCMC. Remove it.")
+    if not has_process_error:
+        for section, key in (*product([priors], ("sigma_process", "rho")), *product([model], _OF_PROCESS_ERROR)):
             if key in section:
                 section.refuse(key, "this would have no effect. Remove it, or write process_error = true in [model].")
         return []
@@ -104,9 +138,8 @@ def process_parameters(document: Section, settings: Mapping[str, Any], years: ra
             "with process error the biomass can follow a series exactly, which would leave its residuals no "
             'variance. Give the variance a prior, as "per-series" does.',
         )
-    for key in sampler.content:
-        sampler.refuse(key, "this is for importance sampling, and process error is sampled by MCMC. Remove it.")
     for year, _ in settings["extra_process_sds"]:
         if not years.start <= year <= years.stop + limits.HORIZON:
             model.refuse("extra_process_sd", f"{year} is outside the run. Write years from {years.start} on.")
-    return [_parameter(priors, "sigma_process") if "sigma_process" in priors else DEFAULTS["sigma_process"]]
+    sigma = _parameter(priors, "sigma_process") if "sigma_process" in priors else DEFAULTS["sigma_process"]
+    return [sigma, _parameter(priors, "rho")] if "rho" in priors else [sigma]

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from bsp_cli.formats.runfile.section import Section, is_real
-from bsp_cli.model.parameters import Parameter
+from bsp_cli.model.checks import signed_problem
+from bsp_cli.model.parameters import Parameter, is_catch
 from bsp_cli.model.priors import Family, JointPrior, Prior, lognormal_by_mean, lognormal_by_median
+from bsp_cli.model.shape import GREATEST_SHARE, LEAST_SHARE, shape_for
 from bsp_cli.model.truncated import contradicts_bounds
 
 # What a distribution may be `on`, and the power of the parameter that this is.
@@ -57,7 +59,7 @@ def _beta(mean: float, cv: float) -> Prior:
     return Prior(Family.BETA, (mean * total, (1 - mean) * total) if mean < 1 else (-1.0, -1.0))
 
 
-_LOG_SPREADS = _spreads("log_sd", "log_variance", "log_precision") | {"cv": lambda cv: math.sqrt(math.log1p(cv * cv))}
+LOG_SPREADS = _spreads("log_sd", "log_variance", "log_precision") | {"cv": lambda cv: math.sqrt(math.log1p(cv * cv))}
 _gamma, _inverse_gamma = _of(Family.GAMMA), _of(Family.GAMMA, -1.0)
 
 # For each distribution, the sets of keys that can give it. The most readable come first.
@@ -66,9 +68,9 @@ WAYS: dict[str, dict[tuple[str, ...], Way]] = {
     "log-uniform": {(): _of(Family.LOG_UNIFORM)},
     "normal": _with_spreads("mean", _spreads("sd", "variance", "precision"), _of(Family.NORMAL))
     | {("mean", "cv"): lambda mean, cv: Prior(Family.NORMAL, (mean, mean * cv))},
-    "lognormal": _with_spreads("median", _LOG_SPREADS, lognormal_by_median)
-    | _with_spreads("mean", _LOG_SPREADS, lognormal_by_mean)
-    | _with_spreads("log_mean", _LOG_SPREADS, _of(Family.LOGNORMAL)),
+    "lognormal": _with_spreads("median", LOG_SPREADS, lognormal_by_median)
+    | _with_spreads("mean", LOG_SPREADS, lognormal_by_mean)
+    | _with_spreads("log_mean", LOG_SPREADS, _of(Family.LOGNORMAL)),
     "t": _with_spreads("location df", _spreads("scale", "scale_squared", "precision"), _of(Family.STUDENT)),
     "gamma": {("shape", "rate"): _gamma, ("shape", "scale"): lambda shape, scale: _gamma(shape, 1 / scale)}
     | _by_moments(lambda mean, cv: _gamma(cv**-2, cv**-2 / mean)),
@@ -115,7 +117,7 @@ def _bounds(section: Section, name: str, power: float) -> tuple[float, float]:
 
 def read_prior(parent: Section, key: str, name: str, on: dict[str, float] | None = None) -> Parameter:
     """A bare number fixes the parameter."""
-    fixed = parent.amount if name == "cat0" else parent.positive
+    fixed = parent.amount if is_catch(name) else parent.positive
     if not isinstance(parent.content[key], dict):
         known = parent.get(key, is_real, f"a number to fix it, or a prior such as {_EXAMPLE}")
         return Parameter(name, math.nan if known is None else fixed(key))
@@ -129,7 +131,7 @@ def read_prior(parent: Section, key: str, name: str, on: dict[str, float] | None
     power = on[section.choice("on", list(on), next(iter(on)))] if on else 1.0
     if distribution == "fixed":
         section.only(["distribution", "value", "on"]).need("value", "0.2")
-        return Parameter(name, (section.amount if name == "cat0" else section.positive)("value") ** (1 / power))
+        return Parameter(name, (section.amount if is_catch(name) else section.positive)("value") ** (1 / power))
     prior = read_distribution(section, distribution) if distribution else None
     lower, upper = _bounds(section, distribution, power)
     if prior is None or len(parent.mistakes) > before:
@@ -158,13 +160,49 @@ def read_joint_prior(section: Section) -> JointPrior:
     return joint
 
 
-def read_signed_prior(parent: Section, name: str) -> Parameter:
-    """As `read_prior`, for a parameter that may be negative."""
+def read_shape(parent: Section, key: str) -> Parameter:
+    """n, from the Bmsy/K that it gives. The one rises with the other, so a median and bounds carry over."""
+
+    def shape(section: Section, key: str, default: float = math.nan) -> float:
+        wanted = f"a share of K from {LEAST_SHARE} to {GREATEST_SHARE}, such as 0.4"
+        share = section.get(key, lambda v: is_real(v) and LEAST_SHARE <= v <= GREATEST_SHARE, wanted)
+        return shape_for(share) if share else default
+
+    if not isinstance(parent.content[key], dict):
+        return Parameter("n", shape(parent, key))
+    hints = dict.fromkeys(
+        ("distribution", "log_sd", "sd", "cv"), "Write { median = 0.4, n_log_sd = 0.3 }: n is lognormal."
+    )
+    section = parent.section(key).only(["median", "n_log_sd", "min", "max"], hints)
+    section.need("median", "0.4")
+    section.need("n_log_sd", "0.3")
+    median, lower, upper = shape(section, "median"), shape(section, "min", 0.0), shape(section, "max", math.inf)
+    if median <= lower or median >= upper:
+        section.refuse("median", "this is not between min and max. Correct one of them.")
+    return Parameter("n", None, lognormal_by_median(median, section.positive("n_log_sd")), lower, upper)
+
+
+def read_signed_prior(parent: Section, widest: Parameter) -> Parameter:
+    """As `read_prior`, for a parameter that may be negative. An open end is closed at the `widest` one's."""
+    before, parameter = len(parent.mistakes), _signed_prior(parent, widest.name)
+    if parameter.prior:
+        lower = widest.lower if parameter.lower == -math.inf else parameter.lower
+        parameter = replace(
+            parameter, lower=lower, upper=widest.upper if parameter.upper == math.inf else parameter.upper
+        )
+    if len(parent.mistakes) == before and (problem := signed_problem(parameter, widest)):
+        parent.refuse(widest.name, f"{problem} Write a share, such as 0.02 for 2%.")
+    elif len(parent.mistakes) == before and contradicts_bounds(parameter):
+        parent.refuse(widest.name, "the prior lies wholly outside its bounds. Correct it, or min and max.")
+    return parameter
+
+
+def _signed_prior(parent: Section, name: str) -> Parameter:
     if is_real(parent.content[name]):
         return Parameter(name, parent.real(name))
     if not isinstance(parent.content[name], dict):
         return read_prior(parent, name, name)
-    section, before = parent.section(name), len(parent.mistakes)
+    section = parent.section(name)
     distribution = section.choice("distribution", ["fixed", *WAYS])
     if distribution == "fixed":
         section.only(["distribution", "value"]).need("value", "0.2")
@@ -172,12 +210,10 @@ def read_signed_prior(parent: Section, name: str) -> Parameter:
     if distribution not in ("normal", "t", "uniform") or "on" in section:
         return read_prior(parent, name, name)
     if distribution == "uniform":
-        section.need("min", "-5")
-        section.need("max", "5")
+        section.need("min", "-0.5")
+        section.need("max", "0.5")
     bounds = section.real("min", -math.inf), section.real("max", math.inf)
     parameter = Parameter(name, None, read_distribution(section, distribution), *bounds)
     if bounds[0] >= bounds[1]:
         section.refuse("min", f"{bounds[0]:g} is not below the maximum, {bounds[1]:g}. Swap them, or correct one.")
-    if len(parent.mistakes) == before and contradicts_bounds(parameter):
-        section.refuse(None, "the prior lies wholly outside its bounds. Correct it, or min and max.")
     return parameter

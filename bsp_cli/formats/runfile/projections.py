@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Sequence, Sized
 
+from bsp_cli.errors import InputError
 from bsp_cli.formats import limits
 from bsp_cli.formats.limits import quota_warning
+from bsp_cli.formats.run import Run
 from bsp_cli.formats.runfile.section import Section, is_real
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, QuotaTarget, Rule
 
@@ -49,9 +51,18 @@ def _interval(section: Section) -> tuple[float, float] | None:
     return (float(interval[0]), float(interval[1])) if interval else None
 
 
-def target_years(years: range, known_catches: Sized) -> range:
+def target_years(years: range, known_catches: Sized, status_at_start: bool) -> range:
     """Those in which a quota can have made a difference."""
-    return range(years.stop + len(known_catches), years.stop + limits.HORIZON)
+    return range(years.stop + len(known_catches) + status_at_start, years.stop + limits.HORIZON)
+
+
+def check_target(run: Run, target: QuotaTarget | None) -> None:
+    """Of one from the command line."""
+    allowed = target_years(run.assessment.years, run.projections.known_catches, run.assessment.status_at_start)
+    if target and target.year not in allowed:
+        raise InputError(
+            f"--by {target.year}: a quota cannot be judged then. Name a year from {allowed[0]} to {allowed[-1]}."
+        )
 
 
 def _target(parent: Section, allowed: range) -> QuotaTarget | None:
@@ -67,7 +78,9 @@ def _target(parent: Section, allowed: range) -> QuotaTarget | None:
     )
 
 
-def read_projections(section: Section, years: range, catches: Sequence[float]) -> ProjectionSettings:
+def read_projections(
+    section: Section, years: range, catches: Sequence[float], status_at_start: bool = False
+) -> ProjectionSettings:
     section.only(_KEYS)
     wanted = f"numbers of years from 1 to {limits.HORIZON}"
     horizons = section.rising("horizons", lambda v: type(v) is int and 1 <= v <= limits.HORIZON, wanted, [5, 10, 15])
@@ -111,6 +124,6 @@ def read_projections(section: Section, years: range, catches: Sequence[float]) -
         edges,
         threshold,
         tuple(known.items()),
-        _target(section, target_years(years, known)),
+        _target(section, target_years(years, known, status_at_start)),
         section.flag("prevent_overshoot", False),
     )

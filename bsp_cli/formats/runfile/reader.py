@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 from bsp_cli.formats import limits
 from bsp_cli.formats.run import Run, label_problem
@@ -17,12 +18,16 @@ from bsp_cli.formats.runfile.model import (
     read_settings,
     series_parameters,
     stock_parameters,
+    unknown_catches,
 )
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.section import Section
+from bsp_cli.formats.runfile.status import read_status_priors
 from bsp_cli.formats.tables.series import check_shared_variance
 from bsp_cli.formats.text import shown
-from bsp_cli.model.assessment import Assessment, Index
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.checks import setting_problems
+from bsp_cli.model.index import Index
 from bsp_cli.model.parameters import DEFAULTS
 from bsp_cli.model.settings import Importance, Sampling, Terms
 from bsp_cli.model.weighting import Weighting
@@ -75,7 +80,7 @@ def _indices(document: Section, data: Data, years: range, weighting: Weighting) 
     indices: list[Index] = []
     owners: list[Section] = []
     for section in document.sections("index", "[[index]] above each series' keys"):
-        known = _is_fixed(section, document.section("priors"))
+        known = _is_fixed(section, document.section("priors")) or "sigma_group" in section
         with data.mistakes.collecting():
             indices += data.indices(section.only(INDEX_KEYS), document.section("catch"), years, weighting, known)
         owners += [section] * (len(indices) - len(owners))
@@ -83,8 +88,13 @@ def _indices(document: Section, data: Data, years: range, weighting: Weighting) 
     for index, owner in zip(indices, owners, strict=True):
         if counts[index.name] > 1:
             owner.refuse("name", f"two series are named {shown(index.name)}. Give each its own name.")
-    if len(indices) > limits.SERIES or not (indices or data.mistakes):
-        document.refuse("index", f"a run takes from 1 to {limits.SERIES} series. Put [[index]] above each one's keys.")
+    catch_only = document.section("model").flag("catch_only", False)
+    if catch_only and "index" in document and document.content["index"] != []:
+        document.section("model").refuse("catch_only", "this run has an index. Remove this key, or every [[index]].")
+    if len(indices) > limits.SERIES or not (indices or data.mistakes or catch_only):
+        without = "" if indices else " To fit the catches and priors alone, write catch_only = true under [model]."
+        problem = f"a run takes from 1 to {limits.SERIES} series. Put [[index]] above each one's keys."
+        document.refuse("index", problem + without)
     if indices and not _is_fixed(document.section("priors")):
         check_shared_variance(document.mistakes, indices, weighting)
     return indices, owners
@@ -112,16 +122,25 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
             document.mistakes.stop_if_any()
         data.mistakes.stop_if_any()
 
+    unknown = unknown_catches(priors)
     with data.mistakes.collecting():
-        recorded, catches = data.catches(catch)
+        recorded, catches = data.catches(catch, unknown)
     if data.mistakes:
         stop_if_any_mistake()
     years = model_years(model, recorded)
-    indices, owners = _indices(document, data, years, settings["weighting"])
-    parameters = stock_parameters(priors, settings["curve"], years != recorded)
+    for key, problem in setting_problems(settings, years, recorded):
+        model.refuse(key, problem)
+    for year in sorted(set(unknown).difference(recorded)):
+        fix = f"Write a year from {recorded[0]} to {recorded[-1] + 1}, or use first_year and cat0 for earlier ones."
+        priors.section("catch").refuse(str(year), f"this is outside the years of catch. {fix}")
+    weighting = replace(settings["weighting"], added_sd=settings["fixed_observation_sd"])
+    indices, owners = _indices(document, data, years, weighting)
+    parameters = [*stock_parameters(priors, settings["curve"], years != recorded), *unknown.values()]
+    known = {year: catch for year, catch in zip(recorded, catches, strict=True) if year not in unknown}
+    settings["status_priors"] = read_status_priors(priors, years, known)
     settings["joint_prior"] = joint_prior(priors, parameters)
-    projections = read_projections(document.section("projections"), years, catches)
-    parameters += series_parameters(priors, owners, settings["weighting"])
+    projections = read_projections(document.section("projections"), years, catches, settings["status_at_start"])
+    parameters += series_parameters(priors, owners, indices, weighting)
     parameters += process_parameters(document, settings, years)
     settings["largest_objective"] = sampler.positive("largest_objective", math.inf)
     stop_if_any_mistake()

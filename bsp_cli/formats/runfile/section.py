@@ -10,6 +10,7 @@ from typing import Any
 
 from bsp_cli.errors import InputError, InputWarnings, Mistakes
 from bsp_cli.formats import limits
+from bsp_cli.formats.runfile.jabba_names import jabba_pointer
 from bsp_cli.formats.text import Source, decode, read_bytes, shown
 
 KeyPath = tuple[str | int, ...]
@@ -129,9 +130,10 @@ class Section:
 
     def only(self, keys: Iterable[str], hints: dict[str, str] | None = None) -> "Section":
         keys = list(keys)
-        for key in self.content:
+        for key, value in self.content.items():
             if key not in keys:
-                self.refuse(key, f"no such key here. {(hints or {}).get(key) or did_you_mean(key, keys)}")
+                hint = (hints or {}).get(key) or jabba_pointer(key, value) or did_you_mean(key, keys)
+                self.refuse(key, f"no such key here. {hint}")
         return self
 
     def get(self, key: str, allowed: Callable[[Any], object], wanted: str, default: Any = None) -> Any:
@@ -196,12 +198,16 @@ class Section:
 
         return tuple(self.get(key, all_allowed, f"a list of {wanted}, in rising order", default))
 
+    def year_keys(self) -> list[int]:
+        """Of a table whose keys are all years."""
+        years = sorted(int(word) for word in self.content if re.fullmatch("[1-9][0-9]{3}", word) and is_year(int(word)))
+        for word in (word for word in self.content if word not in map(str, years)):
+            self.refuse(word, "not a year. Write a year, such as 2000, before each '='.")
+        return years
+
     def by_year(self, key: str) -> dict[int, float]:
         table = self.section(key, "{ 2000 = 100, 2001 = 120 }")
-        for word in table.content:
-            if not (re.fullmatch("[0-9]{4}", word) and is_year(int(word))):
-                table.refuse(word, "not a year. Write a year, such as 2000, before each '='.")
-        return {int(word): table.amount(word) for word in sorted(table.content) if re.fullmatch("[0-9]{4}", word)}
+        return {year: table.amount(str(year)) for year in table.year_keys()}
 
     def section(self, key: str, example: str = "") -> "Section":
         content = self.get(key, lambda v: isinstance(v, dict), f"a table, such as {example or f'[{key}]'}", {})

@@ -15,21 +15,22 @@ from bsp_cli.formats.runfile.priors import JOINT_KEYS, ON_ERROR, ON_Q, WAYS
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.reader import FORMAT
 from bsp_cli.formats.runfile.section import Section
+from bsp_cli.formats.runfile.status import status_keys
 from bsp_cli.formats.tables.spreads import LARGEST_USUAL_CV
 from bsp_cli.model.assessment import SETTINGS, Assessment
-from bsp_cli.model.parameters import Parameter
+from bsp_cli.model.parameters import Parameter, kind_and_series
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.settings import Importance, Policy, ProjectionSettings
 
 _ALWAYS_WRITTEN = ("curve", "time", "variance")
 
 
-def _value(value: Any) -> str:
+def toml_value(value: Any) -> str:
     """tomli-w would spread each prior over a table of its own."""
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) + " }"
+        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
     if isinstance(value, list | tuple):
-        items = list(map(_value, value))
+        items = list(map(toml_value, value))
         return (
             f"[{', '.join(items)}]"
             if sum(map(len, items)) < 70
@@ -41,7 +42,7 @@ def _value(value: Any) -> str:
 
 
 def toml_table(heading: str, keys: Mapping[str, Any]) -> str:
-    lines = [f"{key} = {_value(value)}" for key, value in keys.items() if value not in (None, "", {}, [], ())]
+    lines = [f"{key} = {toml_value(value)}" for key, value in keys.items() if value not in (None, "", {}, [], ())]
     return "\n".join([heading, *lines]).strip()
 
 
@@ -72,7 +73,8 @@ def as_in_toml(parameter: Parameter) -> Any:
     prior = parameter.prior
     if not prior:
         return parameter.value
-    choices = ON_ERROR if parameter.name.startswith("sigma") else ON_Q if parameter.name.startswith("q_") else {}
+    kind = kind_and_series(parameter.name)[0]
+    choices = ON_ERROR if kind.startswith("sigma") else ON_Q if kind == "q" else {}
     # An inverse gamma is a gamma of the opposite power.
     inverse = prior.power not in (*choices.values(), 1)
     power, arguments = -prior.power if inverse else prior.power, _arguments(prior)
@@ -123,15 +125,21 @@ def _settings(model: Assessment) -> dict[str, Any]:
         value = getattr(model, name)
         if value != setting.default or setting.key in _ALWAYS_WRITTEN:
             words = (word for word, choice in (setting.choices or {}).items() if choice == value)
-            keys[setting.key] = next(words, dict(value) if isinstance(value, tuple) else value)
-    return keys
+            keys[setting.key] = next(
+                words, dict(value) if isinstance(value, tuple) and setting.form != "range" else value
+            )
+    if not model.indices:
+        del keys["variance"]
+    return keys | {"catch_only": None if model.indices else True}
 
 
 def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], comment: str) -> bytes:
     """`columns` name each series in the CPUE file."""
     model, sampling, window = run.assessment, run.sampling, run.data_years
     priors = {parameter.name: as_in_toml(parameter) for parameter in model.parameters}
-    recorded = model.years[model.unrecorded_years :]
+    recorded = model.recorded_years
+    priors["catch"] = {year: priors.pop(name) for year, name in model.unknown_catches.items() if year in recorded}
+    priors["status"] = list(map(status_keys, model.status_priors))
     if recorded == model.years:
         priors.pop("cat0", None)
     parts = [
@@ -149,7 +157,8 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
         }
         if model.weighting.uses_cv and statistics.median(index.cvs) > LARGEST_USUAL_CV:
             keys["cv_percent"] = False
-        own = {kind: priors.pop(f"{kind}_{number}", None) for kind in ("sigma", "q")}
+        own = {"q_group": index.q_group, "sigma_group": index.sigma_group}
+        own |= {kind: priors.pop(f"{kind}_{number}", None) for kind in ("sigma", "q", "q_creep")}
         parts.append(
             toml_table(
                 "[[index]]",

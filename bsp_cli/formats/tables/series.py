@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bsp_cli.errors import InputWarnings, Mistakes
 from bsp_cli.formats.ranges import brief_list, year_list
-from bsp_cli.model.assessment import Index, Timing
+from bsp_cli.model.index import Index, Timing
 from bsp_cli.model.weighting import Weighting
 
 

@@ -1,7 +1,9 @@
 """A year in continuous time, and the fishing rate that takes a given catch."""
 
+import numpy as np
+
 from bsp_cli.kernels.layout import FLETCHER_SCHAEFER, SCHAEFER, Struct
-from bsp_cli.kernels.model.production import is_gentle, production, room_after, room_at, two_pieces
+from bsp_cli.kernels.model.production import is_gentle, production, reduced, room_after, room_at, two_pieces
 from bsp_cli.kernels.support.jit import helper, inline
 from bsp_cli.kernels.support.maths import exp_and_ratio, log1p_ratio
 
@@ -30,13 +32,14 @@ def _closed_form_year(stocks: Struct, count: int) -> None:
 
 
 @helper
-def _euler_step(stocks: Struct, count: int) -> None:
+def _euler_step(stocks: Struct, per_limit: float, count: int) -> None:
     step = 1 / EULER_STEPS
     for i in range(count):
         biomass, slope, rate, n = stocks.trial_end[i], stocks.end_slope[i], stocks.trial_rate[i], stocks.trial_n[i]
         each, surplus_slope = two_pieces(
             biomass, stocks.trial_room[i], stocks.trial_f_msy[i], stocks.trial_per_b_msy[i], n, stocks.trial_join[i]
         )
+        each, surplus_slope = reduced(each, surplus_slope, biomass, per_limit)
         change = step * (each - rate)
         after = biomass + change * biomass
         stocks.trial_mean[i] += step * biomass
@@ -47,18 +50,22 @@ def _euler_step(stocks: Struct, count: int) -> None:
 
 
 @helper
-def _euler_year(stocks: Struct, count: int, padded: int) -> None:
-    """Biomass heads for its equilibrium, so the first step's change is the largest. If that is gentle, so are all."""
+def _euler_year(stocks: Struct, per_limit: float, count: int, padded: int) -> None:
+    """Biomass heads for its equilibrium, so the first step's change is the largest. If that is gentle, so are all.
+
+    That does not hold where production is reduced at low biomass.
+    """
     for i in range(padded):
         stocks.trial_end[i] = stocks.trial_start[i]
         stocks.trial_mean[i] = stocks.mean_slope[i] = stocks.end_slope[i] = 0.0
         stocks.trial_room[i] = room_at(stocks.trial_start[i], stocks.trial_n[i])
     rough = 0
     for done in range(EULER_STEPS):
-        _euler_step(stocks, padded)
+        _euler_step(stocks, per_limit, padded)
         for i in range(0 if done else count):
             stocks.rough[rough] = i
-            rough += not (is_gentle(stocks.trial_change[i], stocks.trial_n[i]) and _is_steady(stocks, i))
+            smooth = is_gentle(stocks.trial_change[i], stocks.trial_n[i]) and _is_steady(stocks, i)
+            rough += not (smooth and per_limit == np.inf)
         for k in range(rough):
             i = stocks.rough[k]
             stocks.trial_room[i] = room_at(stocks.trial_end[i], stocks.trial_n[i])
@@ -71,7 +78,7 @@ def _is_steady(stocks: Struct, i: int) -> bool:
 
 
 @helper
-def _try_rates(curve: int, stocks: Struct, count: int) -> None:
+def _try_rates(curve: int, per_limit: float, stocks: Struct, count: int) -> None:
     """Run the year for the listed lanes, packed together: the slow ones then cost the others nothing."""
     for k in range(count):
         i = stocks.lane[k]
@@ -80,10 +87,10 @@ def _try_rates(curve: int, stocks: Struct, count: int) -> None:
         stocks.trial_n[k], stocks.trial_join[k] = stocks.n[i], stocks.join[i]
     # Whole vectors are quicker than a scalar remainder, and the spare lanes are never read.
     padded = (count + 15) // 16 * 16
-    if curve == SCHAEFER:
+    if curve == SCHAEFER and per_limit == np.inf:
         _closed_form_year(stocks, padded)
     else:
-        _euler_year(stocks, count, padded)
+        _euler_year(stocks, per_limit, count, padded)
 
 
 @helper
@@ -104,7 +111,7 @@ def _first_guess(stocks: Struct, i: int) -> float:
 
 
 @helper
-def continuous_year(curve: int, by_rate: bool, stocks: Struct, count: int) -> None:
+def continuous_year(curve: int, per_limit: float, by_rate: bool, stocks: Struct, count: int) -> None:
     """Where no rate up to the highest takes the catch, the stock is fished at the highest.
 
     Catch is concave in F up to a peak beyond F = 1. So Newton's method from F <= 1 finds the smallest root,
@@ -113,7 +120,8 @@ def continuous_year(curve: int, by_rate: bool, stocks: Struct, count: int) -> No
     active = 0
     for i in range(count):
         stocks.end[i] = stocks.mean[i] = stocks.taken[i] = 0.0
-        stocks.surplus[i], stocks.surplus_slope[i] = production(FLETCHER_SCHAEFER, stocks, i, stocks.start[i])
+        start = stocks.start[i]
+        stocks.surplus[i], stocks.surplus_slope[i] = production(FLETCHER_SCHAEFER, stocks, i, start, per_limit)
         stocks.rate[i] = min(stocks.demand[i], HIGHEST_RATE) if by_rate else _first_guess(stocks, i)
     for i in range(count):
         if stocks.start[i] > 0:
@@ -122,7 +130,7 @@ def continuous_year(curve: int, by_rate: bool, stocks: Struct, count: int) -> No
     for iteration in range(_MOST_ITERATIONS):
         if active == 0:
             break
-        _try_rates(curve, stocks, active)
+        _try_rates(curve, per_limit, stocks, active)
         unsettled = 0
         for k in range(active):
             i = stocks.lane[k]

@@ -16,10 +16,10 @@ def discrete_year(start: float, surplus: float, wanted: float) -> tuple[float, f
 
 
 @inline
-def _discrete_lane(curve: int, by_rate: bool, stocks: Struct, i: int) -> None:
+def _discrete_lane(curve: int, per_limit: float, by_rate: bool, stocks: Struct, i: int) -> None:
     start, demand = stocks.start[i], stocks.demand[i]
     wanted = demand * start if by_rate else demand
-    stocks.surplus[i], stocks.surplus_slope[i] = production(curve, stocks, i, start)
+    stocks.surplus[i], stocks.surplus_slope[i] = production(curve, stocks, i, start, per_limit)
     stocks.end[i], stocks.mean[i], rate, taken = discrete_year(start, stocks.surplus[i], wanted)
     stocks.rate[i], stocks.taken[i] = demand if by_rate and taken == wanted else rate, taken
 
@@ -30,14 +30,15 @@ def advance(continuous: bool | None, model: Struct, by_rate: bool, stocks: Struc
 
     The rate means nothing in a lane that starts at zero.
     """
+    per_limit = model.per_limit
     if continuous is not None:
-        continuous_year(model.curve, by_rate, stocks, count)
+        continuous_year(model.curve, per_limit, by_rate, stocks, count)
     elif model.curve == SCHAEFER:  # A constant here gives the common case a loop with no power in it.
         for i in range(count):
-            _discrete_lane(SCHAEFER, by_rate, stocks, i)
+            _discrete_lane(SCHAEFER, per_limit, by_rate, stocks, i)
     else:
         for i in range(count):
-            _discrete_lane(model.curve, by_rate, stocks, i)
+            _discrete_lane(model.curve, per_limit, by_rate, stocks, i)
 
 
 @helper

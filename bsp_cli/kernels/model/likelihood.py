@@ -1,4 +1,4 @@
-"""The lognormal likelihood of the indices, under any weighting."""
+"""The likelihood of the log indices, normal or Student's t, under any weighting."""
 
 from typing import Any
 
@@ -34,6 +34,12 @@ def _set_log_biomass(point: Struct, work: Workspace, log_biomass: Array, count: 
     set_logs_of_positive(between if share else biomass, log_biomass, work.scratch[0], count)
 
 
+@inline
+def log_creep(rate: Any, elapsed: Any) -> Any:
+    """The log of the factor by which q has grown."""
+    return elapsed * log(1 + rate)
+
+
 @helper
 def _plain_fit(series: Struct, points: Array, values: Array, work: Workspace, j: int, count: int) -> None:
     """The centre of the log ratios of index to biomass, plain or by the estimated q, and their variance about it."""
@@ -42,6 +48,8 @@ def _plain_fit(series: Struct, points: Array, values: Array, work: Workspace, j:
         log_biomass, log_index = work.log_biomass[points[p].first_alike], points[p].log_index
         if points[p].first_alike == p:
             _set_log_biomass(points[p], work, log_biomass, count)
+        for i in range(count if series.creep != ABSENT else 0):  # Such a point shares its row with no other.
+            log_biomass[i] += log_creep(values[series.creep, i], points[p].elapsed)
         for i in range(count if p == series.first else 0):
             sums.origin[i], sums.total[i], sums.squares[i] = log_index - log_biomass[i], 0.0, 0.0
         for i in range(count):
@@ -111,6 +119,17 @@ def _add_points(series: Struct, work: Workspace, count: int) -> None:
 
 
 @helper
+def _add_student_points(model: Struct, series: Struct, work: Workspace, count: int) -> None:
+    sums, df, constant = work.sums[0], model.df, model.t_constant
+    for p in range(series.first, series.stop):
+        residual, precision = work.residual[p], work.precision[p]
+        for i in range(count):
+            residual[i] -= sums.centre[i]
+            spread = (df + 1) * log(1 + precision[i] * residual[i] ** 2 * (1 / df)) - log(precision[i])
+            sums.neg_log_likelihood[i] += 0.5 * spread + constant
+
+
+@helper
 def _add_even_points(series: Struct, point: Struct, work: Workspace, j: int, count: int) -> None:
     """Points of one variance need only their mean square. This leaves no residuals or precisions behind."""
     sums, squares, points = work.sums[0], work.residual_variance[j], series.stop - series.first
@@ -137,6 +156,9 @@ def set_neg_log_likelihood(tables: Tables, values: Array, work: Workspace, count
             _add_even_points(series, tables.points[series.first], work, j, count)
         else:
             _weigh(series, tables.points, work, count)
-            _add_points(series, work, count)
+            if tables.model[0].df:
+                _add_student_points(tables.model[0], series, work, count)
+            else:
+                _add_points(series, work, count)
         for i in range(count):
             log_q[i] = sums.centre[i] - sums.log_k[i]

@@ -8,6 +8,7 @@ from bsp_cli.kernels.model.dynamics import advance, disturb
 from bsp_cli.kernels.model.history import copy, run_history, set_up
 from bsp_cli.kernels.model.likelihood import set_neg_log_likelihood
 from bsp_cli.kernels.model.production import set_curve
+from bsp_cli.kernels.model.status_terms import add_status_costs
 from bsp_cli.kernels.support.jit import by_time, helper
 
 _VECTOR = 8  # Whole vectors are quicker than a scalar remainder.
@@ -27,6 +28,7 @@ def _report(k: Array, work: Workspace, results: Array, first: int, count: int) -
         results[layout.REPLACEMENT_YIELD, first + i] = k[i] * stocks.surplus[i]
         results[layout.B_MSY, first + i] = k[i] * stocks.b_msy[i]
         results[layout.F_MSY, first + i] = stocks.f_msy[i]
+        results[layout.B_START, first + i] = k[i] * work.biomass[years - 1, i]
 
 
 @by_time
@@ -41,6 +43,7 @@ def evaluate(tables: Tables, values: Array, work: Workspace, results: Array) -> 
                 work.values[row, i] = values[row, first]
         set_up(tables, work.values, work, count)
         run_history(tables, work.values, work, count)
+        add_status_costs(tables.status_terms, work, count)
         set_neg_log_likelihood(tables, work.values, work, count)
         _report(work.values[tables.model[0].K], work, results, first, draws)
 

@@ -72,11 +72,19 @@ def two_pieces(
 
 
 @inline
-def production(curve: int, stocks: Struct, i: int, biomass: float) -> tuple[float, float]:
+def reduced(each: float, slope: float, biomass: float, per_limit: float) -> tuple[float, float]:
+    """As `parabola`, with production below a limit cut to the biomass's share of that limit."""
+    share = biomass * per_limit
+    return (share * each if share < 1 else each), (share * (slope + each) if share < 1 else slope)
+
+
+@inline
+def production(curve: int, stocks: Struct, i: int, biomass: float, per_limit: float) -> tuple[float, float]:
     """Surplus production, and its slope in biomass."""
     f_msy, n = stocks.f_msy[i], stocks.n[i]
     if curve == SCHAEFER:
         each, slope = parabola(biomass, f_msy, 2.0)
     else:
         each, slope = two_pieces(biomass, room_at(biomass, n), f_msy, stocks.per_b_msy[i], n, stocks.join[i])
+    each, slope = reduced(each, slope, biomass, per_limit)
     return each * biomass, slope

@@ -91,13 +91,13 @@ def _propose_points(state: RandomState, components: Components, chain: ChainStat
 
 
 @helper
-def _propose_noise(state: RandomState, chain: ChainState, years: Array, step: float) -> RandomState:
+def _propose_noise(state: RandomState, chain: ChainState, candidates: Array, step: float) -> RandomState:
     persistence, jumps = math.sqrt(1 - step * step), chain.scratch[0, : CANDIDATES + 1]
-    for year in range(len(years)):
+    for row in range(len(candidates)):
         if step > STAY:
             state = fill_normal(state, jumps)
-        centre = persistence * chain.noise[year] + (step * jumps[CANDIDATES] if step > STAY else 0.0)
-        noise = years[year].noise
+        centre = persistence * chain.noise[row] + (step * jumps[CANDIDATES] if step > STAY else 0.0)
+        noise = candidates[row]
         for lane in range(CANDIDATES):
             noise[lane] = persistence * centre + (step * jumps[lane] if step > STAY else 0.0)
     return state
@@ -119,12 +119,12 @@ def _choose(state: RandomState, chain: ChainState) -> tuple[RandomState, int]:
 
 
 @helper
-def _go_to(lane: int, chain: ChainState, years: Array, values: Array) -> None:
+def _go_to(lane: int, chain: ChainState, noise: Array, values: Array) -> None:
     chain.log_weights[CANDIDATES] = chain.log_weights[lane]
     for row in range(len(chain.point)):
         chain.point[row, 0] = chain.points[row, lane]
-    for year in range(len(years)):
-        chain.noise[year] = years[year].noise[lane]
+    for row in range(len(noise)):
+        chain.noise[row] = noise[row, lane]
     for row in range(len(chain.values)):
         chain.values[row] = values[row, lane]
 
@@ -138,7 +138,7 @@ def _move(state: RandomState, target: Target, components: Components, chain: Cha
     path.finds_noise, fading = move.point_step == move.noise_step == STAY, path.fading
     path.fading = share * move.fading if path.finds_noise else fading
     state = _propose_points(state, components, chain, share * move.point_step)
-    state = _propose_noise(state, chain, target.kalman.years, share * move.noise_step)
+    state = _propose_noise(state, chain, target.kalman.noise, share * move.noise_step)
     for row in range(len(chain.values)):
         for lane in range(CANDIDATES):
             target.values[row, lane] = chain.values[row]
@@ -151,7 +151,7 @@ def _move(state: RandomState, target: Target, components: Components, chain: Cha
     if path.finds_noise:  # Should the new proposal overflow, the old one stays.
         chosen, path.fading = (0, path.fading) if log_weights[0] > -np.inf else (_NONE, fading)
     if chosen != _NONE:
-        _go_to(chosen, chain, target.kalman.years, target.values)
+        _go_to(chosen, chain, target.kalman.noise, target.values)
     return state
 
 

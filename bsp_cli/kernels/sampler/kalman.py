@@ -11,45 +11,31 @@ The idea is that of Durbin and Koopman (1997). docs/kalman-proposal.md derives e
 
 import math
 
-from bsp_cli.kernels.layout import Array, KalmanProposal, Struct, Tables, Workspace
+from bsp_cli.kernels.layout import ABSENT, Array, KalmanProposal, Struct, Tables, Workspace
 from bsp_cli.kernels.model.dynamics import disturb
 from bsp_cli.kernels.model.history import begin_year, copy, fish
-from bsp_cli.kernels.model.latent import latent_sd, standard_cost
-from bsp_cli.kernels.model.likelihood import precision_of, set_scale
+from bsp_cli.kernels.model.latent import HALF_NORMAL_MEAN, HALF_NORMAL_SD, innovation_share, latent_sd, standard_cost
+from bsp_cli.kernels.sampler.evidence import observe
+from bsp_cli.kernels.sampler.look_ahead import draw_catch_towards, draw_towards, look_ahead
 from bsp_cli.kernels.support.jit import helper, inline
 from bsp_cli.kernels.support.maths import exp, log
 
 _FIRST_SD = 0.1  # The first trial path is a random walk, with steps of at least this size.
 _LEAST_SURVIVAL = 0.1  # A trial year keeps this share of its biomass, so that it can be linearised.
 _LARGEST_SHIFT = 1.0  # Of a trial log biomass in one pass.
+_LARGEST_CATCH_DEVIATION = 3.0  # Of the trial path, in sds.
 
 
-@helper
-def _observe(tables: Tables, values: Array, work: Workspace, kalman: KalmanProposal, count: int) -> None:
-    """Sum the indices into -precision x^2/2 + information x, where x is a log biomass."""
-    sums, rows = work.sums[0], len(kalman.years)
-    for year in range(rows):
-        now = kalman.years[year]
-        for i in range(count):
-            now.index_precision[i] = now.index_information[i] = now.mid_precision[i] = now.mid_information[i] = 0.0
-    for j in range(len(tables.series)):
-        series, level = tables.series[j], kalman.level[j]
-        set_scale(series, values, work, j, count)
-        for p in range(series.first, series.stop):
-            point = tables.points[p]
-            mid, log_index, fixed, scaled = point.row >= rows, point.log_index, point.fixed, point.scaled
-            now = kalman.years[point.row - rows + 1 if mid else point.row]
-            precisions = now.mid_precision if mid else now.index_precision
-            informations = now.mid_information if mid else now.index_information
-            for i in range(count):
-                precision = precision_of(fixed, scaled, sums.scale[i])
-                precisions[i] += precision
-                informations[i] += precision * (log_index - level[i])
+@inline
+def _catch_moments(model: Struct, year: Struct) -> tuple[float, float]:
+    """The prior mean and sd of a year's catch deviation."""
+    mean, sd = (HALF_NORMAL_MEAN, HALF_NORMAL_SD) if model.under_reported else (0.0, 1.0)
+    return mean * year.catch_sd, sd * year.catch_sd
 
 
 @helper
 def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, count: int) -> None:
-    """Each year's expected log biomass as a line in the year's before, about the trial path.
+    """Each year's expected log biomass as a line in the year's before and in the catch's deviation.
 
     What is linearised is ln(end + catch) = ln(start + surplus), each side about its own trial value. That holds up
     where the trial start could not give the catch, as in a collapse, and ln(end) itself does not exist.
@@ -57,14 +43,19 @@ def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, cou
     stocks = work.stocks[0]
     for year in range(len(years) - 1):
         before, now = years[year], years[year + 1]
+        catch_mean, catch_sd = _catch_moments(tables.model[0], tables.years[year])
         for i in range(count):
-            stocks.start[i] = exp(before.trial[i])
+            stocks.start[i], stocks.catch_deviation[i] = exp(before.trial[i]), now.trial_catch[i]
         fish(tables, values, work, year, count)
         for i in range(count):
             start, end = stocks.start[i], exp(now.trial_expected[i])
-            grown, needed = max(start + stocks.surplus[i], _LEAST_SURVIVAL * start), end + stocks.demand[i]
-            now.slope[i] = needed / end * start * (1 + stocks.surplus_slope[i]) / grown
-            expected = now.trial_expected[i] + needed / end * log(grown / needed)
+            grown, needed = max(stocks.end[i] + stocks.taken[i], _LEAST_SURVIVAL * start), end + stocks.demand[i]
+            gain = needed / end
+            now.slope[i] = gain * start * (1 + stocks.surplus_slope[i]) / grown
+            now.catch_effect[i] = (1 - gain) * catch_sd
+            expected = (
+                now.trial_expected[i] + gain * log(grown / needed) + (1 - gain) * (catch_mean - now.trial_catch[i])
+            )
             now.intercept[i] = expected - now.slope[i] * before.trial[i]
         for i in range(count if now.mid_precision[0] else 0):
             rise = now.trial[i] - before.trial[i]
@@ -74,130 +65,132 @@ def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, cou
 
 
 @inline
-def _coupling(now: Struct, i: int) -> float:
-    """A mid-year index sees mid_offset + mid_share x + (1 - mid_share) x', which ties x to last year's x'."""
-    return now.mid_precision[i] * now.mid_share[i] * (1 - now.mid_share[i])
+def _within(value: float, size: float) -> float:
+    return min(max(value, -size), size)
 
 
 @helper
-def _look_ahead(years: Array, fading: float, count: int) -> None:
-    """What the data from each year on say of its log biomass: -precision x^2/2 + information x.
-
-    With `fading`, later data count for less with each year of process error between.
-    """
-    last = years[len(years) - 1]
-    for i in range(count):
-        last.precision[i] = last.information[i] = 0.0
-    for year in range(len(years) - 1, -1, -1):
-        now, before = years[year], years[max(year - 1, 0)]
-        for i in range(count):
-            share = now.mid_share[i]
-            now.precision[i] += now.index_precision[i] + now.mid_precision[i] * share * share
-            now.information[i] += (
-                now.index_information[i] + (now.mid_information[i] - now.mid_precision[i] * now.mid_offset[i]) * share
-            )
-            now.variance_ratio[i] = 1 / (1 + now.sd[i] ** 2 * now.precision[i])
-        for i in range(count if year else 0):
-            coupling, a, b, variance = _coupling(now, i), now.intercept[i], now.slope[i], now.sd[i] ** 2
-            rest, mid_precision, precision, information = (
-                1 - now.mid_share[i],
-                now.mid_precision[i],
-                now.precision[i],
-                now.information[i],
-            )
-            own_precision, own_information = (
-                mid_precision * rest * rest,
-                (now.mid_information[i] - mid_precision * now.mid_offset[i]) * rest,
-            )
-            variance_ratio = now.variance_ratio[i] / (1 + fading * variance)
-            before.precision[i] = own_precision + variance_ratio * (
-                precision * b * b + coupling * (2 * b - variance * coupling)
-            )
-            before.information[i] = own_information + variance_ratio * (
-                b * (information - precision * a) - coupling * (a + variance * information)
-            )
-
-
-@helper
-def _draw_towards(now: Struct, path: Struct, count: int) -> None:
-    """The likeliest deviation, in its own sds, from the expected log biomass and last year's."""
-    for i in range(count):
-        towards = now.information[i] - _coupling(now, i) * path.log_biomass[i] - now.precision[i] * path.expected[i]
-        path.standard[i] = now.sd[i] * now.variance_ratio[i] * towards
-
-
-@helper
-def _improve_trial(years: Array, path: Struct, largest_shift: float, largest_deviation: float, count: int) -> None:
+def _improve_trial(tables: Tables, years: Array, path: Struct, is_first: bool, count: int) -> None:
     """A Gauss-Newton step: to the likeliest path under the linearised dynamics."""
+    largest_shift, largest_deviation = (10.0, 0.0) if is_first else (_LARGEST_SHIFT, _LARGEST_SHIFT)
     for year in range(len(years)):
         now = years[year]
+        catch_mean, catch_sd = _catch_moments(tables.model[0], tables.years[year - 1])
         for i in range(count):
             path.expected[i] = now.intercept[i] + now.slope[i] * path.log_biomass[i]
-        _draw_towards(now, path, count)
+        if catch_sd:
+            draw_catch_towards(now, path, count)
+            for i in range(count):
+                path.expected[i] += now.catch_effect[i] * path.catch_standard[i]
+                now.trial_catch[i] = catch_mean + catch_sd * _within(path.catch_standard[i], _LARGEST_CATCH_DEVIATION)
+        draw_towards(now, path, count)
         for i in range(count):
-            deviation = now.sd[i] * path.standard[i]
-            path.log_biomass[i] = path.expected[i] + deviation
-            now.trial[i] += min(max(path.log_biomass[i] - now.trial[i], -largest_shift), largest_shift)
-            now.trial_expected[i] = now.trial[i] - min(max(deviation, -largest_deviation), largest_deviation)
+            path.deviation[i] = path.carried[i] + now.sd[i] * path.standard[i]
+            path.log_biomass[i] = path.expected[i] + path.deviation[i]
+            now.trial[i] += _within(path.log_biomass[i] - now.trial[i], largest_shift)
+            now.trial_expected[i] = now.trial[i] - _within(path.deviation[i], largest_deviation)
 
 
 @helper
-def _set_sds(tables: Tables, values: Array, years: Array, least: float, count: int) -> None:
+def _set_sds(tables: Tables, values: Array, work: Workspace, years: Array, is_first: bool, count: int) -> None:
+    """The sd of what is new in each process deviation, and the share of the last that it carries."""
+    sigma = values[max(tables.model[0].sigma_process, 0)]  # With no process error, its share is zero.
+    rho, least = work.stocks[0].rho, _FIRST_SD * is_first
     for year in range(len(years)):
-        sigma, now, extra = values[tables.model[0].sigma_process], years[year], tables.extra_sds[year]
+        now, law, last = years[year], tables.years[year], tables.years[year - 1]
+        share, extra, memory = law.sigma_share, law.extra_sd, 0.0 if is_first else law.memory
         for i in range(count):
-            now.sd[i] = max(latent_sd(sigma[i], extra), least)
+            now.sd[i], now.carry[i] = max(latent_sd(sigma[i], share, extra), least), 0.0
+        for i in range(count if memory else 0):
+            now.carry[i] = rho[i] * now.sd[i] / latent_sd(sigma[i], last.sigma_share, last.extra_sd)
+            now.sd[i] *= innovation_share(rho[i])
 
 
 @helper
 def _fit_proposal(tables: Tables, values: Array, work: Workspace, kalman: KalmanProposal, count: int) -> None:
-    years, path, first = kalman.years, kalman.path[0], work.stocks[0].end
-    _observe(tables, values, work, kalman, count)
+    years, path = kalman.years, kalman.path[0]
     for year in range(len(years)):
         now = years[year]
         for i in range(count):
             now.intercept[i], now.slope[i], now.trial[i] = 0.0, 1.0, 0.0
-            now.mid_share[i], now.mid_offset[i] = 0.5, 0.0
+            now.mid_share[i], now.mid_offset[i], now.catch_effect[i] = 0.5, 0.0, 0.0
     for i in range(count):
-        years[0].intercept[i], years[0].slope[i] = log(first[i]), 0.0
+        years[0].intercept[i], years[0].slope[i] = log(path.first[i]), 0.0
     for done in range(path.passes + 1):
+        if not done or tables.model[0].df or len(tables.status_terms):
+            observe(tables, values, work, kalman, done, count)
         if done <= 1:
-            _set_sds(tables, values, years, 0.0 if done else _FIRST_SD, count)
+            _set_sds(tables, values, work, years, not done, count)
         if done:
             _linearise(tables, values, work, years, count)
-        _look_ahead(years, path.fading, count)
+        look_ahead(years, path.fading, count)
         for i in range(count):
-            path.log_biomass[i] = 0.0
+            path.log_biomass[i] = path.deviation[i] = 0.0
         if done < path.passes:
-            _improve_trial(years, path, _LARGEST_SHIFT if done else 10.0, _LARGEST_SHIFT if done else 0.0, count)
+            _improve_trial(tables, years, path, not done, count)
+
+
+@inline
+def _noise_cost(standard: float, noise: float, variance_ratio: float) -> float:
+    return standard_cost(standard) - standard_cost(noise) - 0.5 * log(variance_ratio)
+
+
+@helper
+def _draw_deviation(now: Struct, path: Struct, deviations: Array, noise: Array, count: int) -> None:
+    draw_towards(now, path, count)
+    for i in range(count if path.finds_noise else 0):
+        standard = (deviations[i] - path.carried[i]) / now.sd[i]
+        noise[i] = (standard - path.standard[i]) / math.sqrt(now.variance_ratio[i])
+    for i in range(count):
+        standard = path.standard[i] + math.sqrt(now.variance_ratio[i]) * noise[i]
+        path.cost[i] += _noise_cost(standard, noise[i], now.variance_ratio[i])
+        path.deviation[i] = path.carried[i] + now.sd[i] * standard
+    copy(path.deviation, deviations, count)
+
+
+@helper
+def _draw_catch_deviation(
+    one_sided: bool, sd: float, then: Struct, path: Struct, deviations: Array, noise: Array, count: int
+) -> None:
+    """`then` is the next year. A deviation that cannot be negative is stretched, where another would be moved."""
+    draw_catch_towards(then, path, count)
+    for i in range(count):
+        towards, rise = path.catch_standard[i], path.catch_standard[i] * (HALF_NORMAL_SD / HALF_NORMAL_MEAN)
+        stretch = 1 + rise if rise > 0 else 1 / (1 - rise)
+        mean, spread = (0.0, stretch) if one_sided else (towards, math.sqrt(then.catch_ratio[i]))
+        noise[i] = (deviations[i] / sd - mean) / spread if path.finds_noise else noise[i]
+        standard = mean + spread * noise[i]
+        path.cost[i] += _noise_cost(standard, noise[i], spread * spread)
+        deviations[i] = sd * (abs(standard) if one_sided else standard)
 
 
 @helper
 def run_kalman_history(tables: Tables, values: Array, work: Workspace, kalman: KalmanProposal, count: int) -> None:
-    """Write the deviations into `values`, and minus the log of their density over the noise's into the cost.
+    """Write the latent values into `values`, and minus the log of their density over the noise's into the cost.
 
-    With `finds_noise`, the deviations are given, and the noise that makes them is worked out.
+    With `finds_noise`, the values are given, and the noise that makes them is worked out.
     """
-    stocks, path = work.stocks[0], kalman.path[0]
+    model, stocks, path = tables.model[0], work.stocks[0], kalman.path[0]
     copy(stocks.end, path.first, count)
     _fit_proposal(tables, values, work, kalman, count)
     for i in range(count):
         stocks.end[i], path.cost[i] = path.first[i], 0.0
     for year in range(len(kalman.years)):
-        now = kalman.years[year]
+        law = tables.years[year]
         for i in range(count):
             path.expected[i] = log(stocks.end[i])
-        _draw_towards(now, path, count)
-        deviations = values[tables.model[0].deviations + year]
-        for i in range(count if path.finds_noise else 0):
-            now.noise[i] = (deviations[i] / now.sd[i] - path.standard[i]) / math.sqrt(now.variance_ratio[i])
+        if law.deviation != ABSENT:
+            noise = kalman.noise[law.deviation - model.first_latent]
+            _draw_deviation(kalman.years[year], path, values[law.deviation], noise, count)
+            copy(path.deviation, stocks.deviation, count)
+            disturb(stocks, count)
         for i in range(count):
-            standard = path.standard[i] + math.sqrt(now.variance_ratio[i]) * now.noise[i]
-            path.cost[i] += standard_cost(standard) - 0.5 * now.noise[i] ** 2 - 0.5 * log(now.variance_ratio[i])
-            path.log_biomass[i] = path.expected[i] + now.sd[i] * standard
-            stocks.deviation[i] = now.sd[i] * standard
-        copy(stocks.deviation, deviations, count)
-        disturb(stocks, count)
+            path.log_biomass[i] = path.expected[i] + path.deviation[i]
         begin_year(work, year, count)
-        if year < len(tables.catches):
+        if law.catch_deviation != ABSENT:
+            deviations, noise = values[law.catch_deviation], kalman.noise[law.catch_deviation - model.first_latent]
+            then = kalman.years[year + 1]
+            _draw_catch_deviation(model.under_reported != 0, law.catch_sd, then, path, deviations, noise, count)
+            copy(deviations, stocks.catch_deviation, count)
+        if year < len(work.rate):
             fish(tables, values, work, year, count)

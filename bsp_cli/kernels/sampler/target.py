@@ -5,6 +5,7 @@ import numpy as np
 from bsp_cli.kernels.layout import ABSENT, Array, KalmanProposal, Tables, Target, Workspace
 from bsp_cli.kernels.model.history import copy, run_history, set_up
 from bsp_cli.kernels.model.likelihood import set_neg_log_likelihood
+from bsp_cli.kernels.model.status_terms import add_status_costs
 from bsp_cli.kernels.sampler.axes import set_values
 from bsp_cli.kernels.sampler.kalman import run_kalman_history
 from bsp_cli.kernels.support.jit import by_time, helper
@@ -54,10 +55,11 @@ def set_density(target: Target, points: Array, out: Array, count: int) -> None:
         run_kalman_history(tables, values, work, kalman, count)
     else:
         run_history(tables, values, work, count)
+    add_status_costs(tables.status_terms, work, count)
     set_neg_log_likelihood(tables, values, work, count)
     if len(kalman.years):
         _add_level_costs(tables, work, kalman, count)
-    last = work.biomass[len(tables.catches)]
+    last = work.biomass[len(work.rate)]
     for i in range(count):
         objective = sums.prior[i] + sums.neg_log_likelihood[i]
         density = out[i] - objective - path.cost[i]
@@ -67,12 +69,11 @@ def set_density(target: Target, points: Array, out: Array, count: int) -> None:
 
 @by_time
 def densities(target: Target, points: Array, noise: Array, out: Array, values: Array) -> None:
-    """Arrays are blocks by rows by lanes. `noise` and `values` may have no rows: no noise, and nothing kept."""
+    """Arrays are blocks by rows by lanes. One block of `noise` serves for all. `values` may have no rows."""
     count = points.shape[2]
     for block in range(len(points)):
-        for year in range(len(target.kalman.years)):
-            for i in range(count):
-                target.kalman.years[year].noise[i] = noise[block, year, i] if noise.shape[1] else 0.0
+        for row in range(noise.shape[1]):
+            copy(noise[block % len(noise), row], target.kalman.noise[row], count)
         set_density(target, points[block], out[block], count)
         for row in range(values.shape[1]):
             copy(target.values[row], values[block, row], count)

@@ -1,0 +1,62 @@
+"""The draws of a sweep's runs, kept so that its ensemble can resume, or be weighted afresh, with no refit."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict
+
+import numpy as np
+
+from bsp_cli.advice.ensemble import Member
+from bsp_cli.batch.store import hidden, transaction
+from bsp_cli.formats.text import Source
+from bsp_cli.inference.resample import Subsample
+from bsp_cli.inference.verdict import Verdict
+from bsp_cli.model.sample import Sample
+from bsp_cli.workspace.folder import StoredRun
+
+FORMAT = 1
+
+
+class MemberStore:
+    """Hold `one_sweep` while using it. `counts` are the draws wanted of each run, by its key.
+
+    Any other file in its folder is removed, and one that cannot be read is made again.
+    """
+
+    def __init__(self, base: StoredRun, runs: Mapping[str, StoredRun], counts: Mapping[str, int]) -> None:
+        self._base, self._counts = base, counts
+        self.found = {key: member for key in counts if (member := self._read(key, runs[key]))}
+        for path in hidden(base, "draws").path.glob("*.npz"):
+            if path.stem.partition("-")[0] not in self.found or path != self._file(path.stem.partition("-")[0]).path:
+                with suppress(OSError):
+                    path.unlink()
+
+    def _file(self, key: str) -> Source:
+        return hidden(self._base, f"draws/{key}-{self._counts[key]}.npz")
+
+    def _read(self, key: str, run: StoredRun) -> Member | None:
+        try:
+            with self._file(key).path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+                facts, (own_seeds, seeds, log_weight, objective, *rows) = (
+                    json.loads(archive["facts"][()]),
+                    archive["rows"],
+                )
+            if facts["format"] != FORMAT:
+                return None
+            draws = Sample(seeds, log_weight, objective, dict(zip(facts["columns"], rows, strict=True)))
+            return Member(run.assessment, Subsample(draws, own_seeds), Verdict(**facts["verdict"]), *facts["figures"])
+        except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile):
+            return None
+
+    def add(self, key: str, member: Member) -> None:
+        self.found[key], (draws, own_seeds) = member, member.subsample
+        facts = {"format": FORMAT, "columns": list(draws.columns), "verdict": asdict(member.verdict)}
+        facts["figures"] = member.medians, member.chances, member.quadrants
+        rows = np.array([own_seeds, draws.seeds, draws.log_weight, draws.objective, *draws.columns.values()])
+        np.savez(file := io.BytesIO(), facts=json.dumps(facts), rows=rows)
+        with transaction(self._base) as files:
+            files.write(self._file(key), file.getvalue())
+            files.commit()

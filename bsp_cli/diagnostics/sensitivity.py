@@ -1,0 +1,84 @@
+"""What the advice rests on: how far each prior, when changed, moves the status, MSY and the quota."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from bsp_cli.advice.kobe import QuotaSearch
+from bsp_cli.advice.pool import Pool
+from bsp_cli.diagnostics.findings import Advice, PowerScaling, PriorChange
+from bsp_cli.diagnostics.prior_changes import Assumption, Change
+from bsp_cli.diagnostics.reweighting import log_likelihoods, log_ratios, power_sensitivity
+from bsp_cli.errors import InputError
+from bsp_cli.inference.fit import Fit, refit
+from bsp_cli.inference.progress import Watcher
+from bsp_cli.inference.weights import LARGEST_PARETO_K, Spread, pareto_smoothed
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.posterior import Posterior
+from bsp_cli.model.sample import Array, normalised
+from bsp_cli.model.settings import ProjectionSettings, QuotaTarget
+
+_FEWEST_EFFECTIVE = 1000  # Of the reweighted draws. A chance is then good to about two points.
+_USUAL_PROBABILITY, _USUAL_YEARS = 0.6, 10
+
+
+def target_of(model: Assessment, projections: ProjectionSettings) -> QuotaTarget:
+    """The run's own, or else a usual one, which leaves a quota some years to act."""
+    years = max(_USUAL_YEARS, len(projections.known_catches) + _USUAL_YEARS // 2)
+    return projections.target or QuotaTarget(_USUAL_PROBABILITY, model.years[-1] + years)
+
+
+class Adviser:
+    """The advice of one fit, under any weights on its resampled draws."""
+
+    def __init__(self, fit: Fit, projections: ProjectionSettings) -> None:
+        self._fit, self._projections, model = fit, projections, fit.assessment
+        self._quotas = QuotaSearch(Pool.of(model, fit.subsample), projections, target_of(model, projections))
+
+    def advice(self, weights: Array | None = None) -> Advice:
+        draws, names = self._fit.subsample.draws, (f"{self._fit.assessment.status_biomass}/Bmsy", "Fcur/Fmsy", "MSY")
+        biomass, rate, _ = rows = [draws.quantity(name) for name in names]
+        chances = (float(np.average(met, weights=weights)) for met in (biomass < 1, rate > 1))
+        medians = np.quantile(rows, 0.5, axis=1, weights=weights, method="inverted_cdf").tolist()
+        return Advice(*chances, *medians, self._quotas.largest(weights).quota)  # type: ignore[call-arg]
+
+    def reweighted(self, assumption: Assumption, change: Change) -> PriorChange | None:
+        """None where the weights cannot be trusted."""
+        ratios = None if change.widens else log_ratios(self._fit, change.assessment)
+        if ratios is None or not np.isfinite(ratios).any():
+            return None
+        log_weights, k = pareto_smoothed(ratios)
+        if (k or 0) > LARGEST_PARETO_K or Spread.of(log_weights).effective_size < _FEWEST_EFFECTIVE:
+            return None
+        return PriorChange(assumption.words, change.words, "reweighted", self.advice(normalised(log_weights)), k)
+
+    def refitted(self, assumption: Assumption, change: Change, seed: int, stopped: Callable[[], bool]) -> PriorChange:
+        try:
+            fit = refit(change.assessment, seed, watcher=Watcher(stopped))
+            why = "; ".join(fit.verdict.failed_checks)
+        except InputError as error:
+            why = str(error)
+        if why:
+            return PriorChange(assumption.words, change.words, "not converged", None, remark=why)
+        return PriorChange(assumption.words, change.words, "refitted", Adviser(fit, self._projections).advice())
+
+
+def power_scaling(fit: Fit, assumption: Assumption) -> PowerScaling | None:
+    """Of whichever of its own quantities is the most sensitive to it. None for a flat prior."""
+    if not assumption.raised(2.0):
+        return None
+
+    @cache
+    def log_weights_at(power: float) -> Array:
+        other = assumption.raised(power)
+        assert other
+        return np.asarray(log_ratios(fit, other))
+
+    model, draws = fit.assessment, fit.subsample.draws
+    own = draws.matrix(assumption.names)
+    if assumption.places:
+        own = Posterior(model).status_ratios(draws.matrix(model.value_names))[list(assumption.places)]
+    prior, place = max((power_sensitivity(values, log_weights_at), place) for place, values in enumerate(own))
+    likelihoods = log_likelihoods(fit)
+    return PowerScaling(assumption.words, prior, power_sensitivity(own[place], lambda power: (power - 1) * likelihoods))

@@ -1,0 +1,75 @@
+"""What the advice rests on."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from bsp_cli.diagnostics.findings import Advice, PriorChange, Sensitivity
+from bsp_cli.formats.results.sensitivity import HEAD, explanation, shown_rows, tidy_rows
+from bsp_cli.formats.run import Run
+from bsp_cli.report import panels
+from bsp_cli.report.parts import Block, Chart, Table
+
+_MOST_DRAWN = 12
+_ROW, _LABELS, _GAP, _MARGINS = 0.33, 2.0, 0.22, (0.75, 0.2)  # In inches.
+
+
+def _drawn(advice: Advice | None) -> list[float]:
+    assert advice
+    return [100 * advice.overfished, 100 * advice.overfishing, advice.msy, advice.quota or 0.0]
+
+
+def _label(change: PriorChange) -> str:
+    lines = (textwrap.shorten(text, 34, placeholder="…") for text in (change.assumption, change.change))
+    return "\n".join(filter(None, map(panels.drawable, lines)))
+
+
+def _draw(found: Sensitivity, changes: Sequence[PriorChange], units: str) -> Figure:
+    height = sum(_MARGINS) + _ROW * len(changes)
+    figure, width = Figure(figsize=(panels.WIDTH, height)), (panels.WIDTH - _LABELS) / 4
+    names = ("P(B<Bmsy)", "%"), ("P(F>Fmsy)", "%"), ("MSY", units), ("Quota", units)
+    shown: dict[str, Artist] = {}
+    for column, (base, name) in enumerate(zip(_drawn(found.base), names, strict=True)):
+        corner = (_LABELS + column * width) / panels.WIDTH, _MARGINS[0] / height
+        axes = figure.add_axes((*corner, (width - _GAP) / panels.WIDTH, _ROW * len(changes) / height))
+        values = [_drawn(one.advice)[column] for one in changes]
+        shown["The run as it is"] = axes.axvline(base, color=panels.GREY, linewidth=0.8, linestyle="--")
+        for row, (one, value) in enumerate(zip(changes, values, strict=True)):
+            moves = one.movement(found.base) >= 1
+            look = {"color": panels.RED if moves else panels.BLUE, "marker": "D" if moves else "o", "clip_on": False}
+            (line,) = axes.plot([base, value], [row, row], markevery=[1], markersize=4, linewidth=1.2, **look)  # type: ignore[arg-type]
+            shown["Moves the advice" if moves else "Moves it little"] = line
+        ends = (
+            (0, 100) if column < 2 else (min(0.8 * base, 0.95 * min(values)), max(1.2 * base, 1.05 * max(values)) or 1)
+        )
+        axes.set(xlim=ends, ylim=(len(changes) - 0.5, -0.5))
+        axes.set_yticks(range(len(changes)), [] if column else list(map(_label, changes)), fontsize=7.5)
+        axes.tick_params(axis="x", labelsize=7.5, length=3, pad=2)
+        panels.number_axis(axes.xaxis, *name)
+    panels.key(figure, list(shown.values()), list(shown), 3)
+    return figure
+
+
+def _scaling_table(found: Sensitivity) -> Table:
+    rows = [[one.assumption, one.reading, f"{one.prior:.2f}", f"{one.likelihood:.2f}"] for one in found.scalings]
+    note = (
+        "How fast a prior's own quantity moves when that prior, or the likelihood, is raised to a power. From 0.05 it "
+        "counts as sensitive. Flat priors have no such figure."
+    )
+    return Table("Each prior against the data", ["Assumption", "Reading", "To the prior", "To the data"], rows, 2, note)
+
+
+def sensitivity_blocks(run: Run, found: Sensitivity) -> list[Block]:
+    said = explanation(found, run.assessment.years[-1])
+    failed = [f"{one.assumption}, {one.change}: {one.remark.rstrip('.')}." for one in found.changes if one.remark]
+    blocks: list[Block] = [Table("What the advice rests on", HEAD, shown_rows(found), 2, " ".join([said, *failed]))]
+    if drawn := [one for one in found.changes if one.advice and math.isfinite(one.advice.msy)][:_MOST_DRAWN]:
+        caption = f"The changes of prior that move the advice the most, each made alone. {said}"
+        units, numbers = panels.units_of("MSY", run.units), {"": list(tidy_rows(found))}
+        title = "Sensitivity to the priors"
+        chart = Chart("sensitivity", title, caption, lambda: _draw(found, drawn, units), numbers, found.status_timing)
+        blocks.insert(0, chart)
+    return [*blocks, *([_scaling_table(found)] if found.scalings else [])]
