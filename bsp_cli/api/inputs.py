@@ -76,10 +76,7 @@ def _columns(table: object, name: str) -> dict[str, dict[int, float]]:
 class Frames(Data):
     def __init__(self, catch: object, indices: object, cvs: object) -> None:
         super().__init__()
-        self._catch, self.indices_given = (
-            _columns(catch, "catch"),
-            {} if indices is None else _columns(indices, "indices"),
-        )
+        self._catch, self.indices_given = _columns(catch, "catch"), _columns(indices, "indices")
         self._cvs, self._warnings = {} if cvs is None else _columns(cvs, "cvs"), InputWarnings("indices")
         if len(self._catch) != 1:
             raise InputError(f"catch: has {len(self._catch)} columns. Give one Series, of the whole catch.")
@@ -144,6 +141,8 @@ def _index_tables(data: Frames, series: Section) -> list[dict[str, Any]]:
 
 def run_of_frames(catch: object, indices: object, cvs: object, series: object, keys: dict[str, Any]) -> Run:
     """`keys` are the rest of the run file."""
+    if indices is None and isinstance(keys.get("model"), dict) and keys["model"].get("catch_only"):
+        indices = pd.DataFrame()
     data = Frames(catch, indices, cvs)
     of_series = Section.of(as_toml({"series": series})).section("series", "{'survey': {'timing': 'start'}}")
     run = run_from(Section.of(keys | {"index": _index_tables(data, of_series)}), data, "fit")

@@ -11,6 +11,7 @@ from bsp_cli.formats.plain_text import figure, table, wrote
 from bsp_cli.formats.run import Run
 from bsp_cli.inference.coordinates import chosen_logs
 from bsp_cli.inference.fit import Fit
+from bsp_cli.inference.marginals import long_tail_note
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.inference.resample import ROWS
 from bsp_cli.inference.summary import ChainChecks
@@ -68,9 +69,9 @@ def _convergence(verdict: Verdict, moments: RunningMoments, checks: ChainChecks 
     )
 
 
-def _with_errors(rows: list[list[str]], verdict: Verdict) -> str:
+def _with_errors(rows: list[list[str]], verdict: Verdict, moments: dict[str, tuple[float, float]]) -> str:
     """The last column holds the Monte Carlo errors, and is left off where there are none."""
-    return table(rows if verdict.is_random else [row[:-1] for row in rows])
+    return f"{table(rows if verdict.is_random else [row[:-1] for row in rows])}\n{long_tail_note(moments)}".rstrip()
 
 
 def _original_diagnostics(result: SampleResult) -> str:
@@ -110,7 +111,7 @@ def of_sample(run: StoredRun, result: SampleResult) -> str:
         [
             _original_diagnostics(result),
             "",
-            _with_errors(rows, result.verdict),
+            _with_errors(rows, result.verdict, {name: (e.mean, e.sd) for name, e in estimates}),
             "",
             _convergence(result.verdict, result.sampled.moments),
             wrote(result.files),
@@ -148,8 +149,9 @@ def _status(run: StoredRun, result: HistResult, names: list[str]) -> str:
     for name in names:
         figures = (figure(posterior[name][key]) for key in ("mean", "median", "q2.5", "q97.5"))
         rows.append([run.assessment.display_name(name), *figures, figure(posterior[name]["mcse"], 2)])
+    estimates = _with_errors(rows, result.verdict, {name: (one["mean"], one["sd"]) for name, one in posterior.items()})
     return (
-        f"Stock status at the {model.status_time} of {year}{later}{units}\n{_with_errors(rows, result.verdict)}\n"
+        f"Stock status at the {model.status_time} of {year}{later}{units}\n{estimates}\n"
         f"The chance that biomass is below Bmsy is {below:.1%}, and that F in {year} was above Fmsy, {above:.1%}."
         + _beside_priors(result)
     )

@@ -20,7 +20,7 @@ _LEVEL = 0.05
 _NOISY = 0.3
 _GOOD_RHO, _BAD_RHO = (-0.15, 0.2), (-0.22, 0.3)
 _INFLUENTIAL, _SMALL_RATIO = 0.2, 0.25
-_DECISIVE = 0.25  # A change in a chance.
+_DECISIVE = 2.5  # Times the least change that is notable.
 _FEWEST_PREDICTIONS = 4
 
 
@@ -110,29 +110,23 @@ def _moves(base: Advice, change: PriorChange) -> str:
     return ", and ".join(move for move, size in zip(moves, sizes, strict=True) if size >= min(1, max(sizes)))
 
 
-def _turns_the_status(base: Advice, new: Advice) -> bool:
-    pairs = (base.overfished, new.overfished), (base.overfishing, new.overfishing)
-    return any((before > 0.5) != (after > 0.5) and abs(after - before) >= _DECISIVE for before, after in pairs)
-
-
 def _prior(found: Sensitivity, name: str) -> Check:
     """By the change that moves the advice the most."""
     own, base = [change for change in found.changes if change.assumption == name], found.base
     tried = [change for change in own if change.advice]
-    untried = "".join(f" The refit with it {one.change} did not converge." for one in own if not one.advice)
+    untried = "".join(f" One refit ({one.change}) did not converge." for one in own if not one.advice)
     if not tried:
         return Check(name, "warn", f"It could not be tested.{untried}")
-    turning = [one for one in tried if one.advice and _turns_the_status(base, one.advice)]
-    worst = (turning or tried)[0]
-    if worst.movement(base) < 1:
+    worst, movement = tried[0], tried[0].movement(base)
+    if movement < 1:
         why = "No change that was tried moves the advice much."
         return Check(name, "warn" if untried else "pass", why + untried)
     reading = "".join(
         f" Here {one.reading}." for one in found.scalings if one.assumption == name and one.prior >= SENSITIVE
     )
-    rests = "the stock's status rests on it" if turning else "the advice rests partly on it"
+    rests = "the advice rests on it" if movement >= _DECISIVE else "the advice rests partly on it"
     why = f"With it changed ({worst.change}), {_moves(base, worst)}: {rests}.{reading}{untried}"
-    return Check(name, "fail" if turning else "warn", why)
+    return Check(name, "fail" if movement >= _DECISIVE else "warn", why)
 
 
 def _of_indices(found: Diagnosis) -> list[Check]:

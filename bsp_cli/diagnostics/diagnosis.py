@@ -28,6 +28,7 @@ class _Refits:
 
     def run(self, title: str, jobs: list[Callable[[], Any]]) -> list[Any]:
         done: list[Any] = []
+        self._given_up.clear()  # It is set at the end of each batch of jobs, however that ends.
         with self._watcher.bar(title, max(len(jobs), 1)) as advance:
             for result in in_order(lambda job: job(), jobs, self._threads, self._given_up.set):
                 done.append(result)

@@ -10,6 +10,7 @@ import numpy as np
 from bsp_cli.inference.bounds import SIDES, inner_bounds, outer_bounds
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.parameters import DEFAULTS, Parameter, kind_and_series
+from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.sample import Sample
 from bsp_cli.model.status_priors import StatusPrior
@@ -92,10 +93,10 @@ class _OfParameters(Assumption):
             yield from self._other_flat(values)
         (low, high), bounds = inner_bounds(first), (first.lower, first.upper)
         for side, at_bound, bound, outer in zip(
-            SIDES, (values < low, values > high), bounds, outer_bounds(first), strict=True
+            SIDES, (values < low, values > high), bounds, outer_bounds(self.model, first), strict=True
         ):
             if at_bound.mean(axis=1).max() > _AT_BOUND and outer != bound:
-                words = f"{side} bound {float(f'{outer:.3g}'):,.12g}, not {float(f'{bound:.3g}'):,.12g}"
+                words = f"{side} bound {float(f'{bound:.3g}'):,.12g} to {float(f'{outer:.3g}'):,.12g}"
                 yield Change(words, self._changed(None, **{side: outer}), widens=True)
 
 
@@ -118,7 +119,8 @@ class _OfStatus(Assumption):
 
 class _OfSoftBounds(Assumption):
     def other_changes(self, draws: Sample) -> Iterator[Change]:
-        yield Change("removed", replace(self.model, soft_bounds=()))
+        costs = Posterior(replace(self.model, status_priors=())).status_cost(draws.matrix(self.model.value_names))
+        yield Change("removed", replace(self.model, soft_bounds=()), widens=bool(np.mean(costs > 1e-9) > _AT_BOUND))
 
 
 class _OfShortcut(Assumption):

@@ -1,10 +1,11 @@
-"""What a table of quantiles hides: separate answers, and a fit that needs K on a knife-edge."""
+"""What a table of quantiles hides: separate answers, a K on a knife-edge, and bounds that hold the advice."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from bsp_cli.inference.bounds import BoundSensitivity, bound_sensitivities
 from bsp_cli.inference.coverage import landmarks
 from bsp_cli.inference.crash import share_within_gap
 from bsp_cli.inference.resample import stratified
@@ -28,6 +29,7 @@ class Shape(NamedTuple):
 
     answers: list[Answer]
     knife_edge: float
+    bounds: list[BoundSensitivity]
 
 
 def thinned(sample: Sample, count: int) -> Sample:
@@ -67,4 +69,10 @@ def shape_of(assessment: Assessment, sample: Sample) -> Shape:
     if depth > _DEEP and _is_smooth(draws):
         sides = sorted([row <= place, row > place], key=np.mean, reverse=True)
         answers = [_answer(draws.take(side), float(side.mean()), f"{assessment.status_biomass}/Bmsy") for side in sides]
-    return Shape(answers, 0.0 if assessment.needs_mcmc else share_within_gap(assessment, draws, KNIFE_EDGE))
+    knife_edge = 0.0 if assessment.needs_mcmc else share_within_gap(assessment, draws, KNIFE_EDGE)
+    return Shape(answers, knife_edge, list(bound_sensitivities(assessment, draws)))
+
+
+def shape_of_bounds(assessment: Assessment, sample: Sample) -> Shape:
+    """The original's samples hold too little for the rest."""
+    return Shape([], 0.0, list(bound_sensitivities(assessment, thinned(sample, _DRAWS))))

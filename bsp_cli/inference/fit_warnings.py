@@ -1,20 +1,17 @@
 """What a user should know of a result, even one that has converged."""
 
-import math
 from collections.abc import Iterator
 from itertools import compress
 
 from bsp_cli.inference.answers import KNIFE_EDGE, Answer, Shape
-from bsp_cli.inference.bounds import BoundSensitivity
+from bsp_cli.inference.bounds import NOTABLE_CHANCE, BoundSensitivity
 from bsp_cli.inference.crash import edge_row
 from bsp_cli.inference.mode import ModeSearch
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.sample import HEADLINE
 from bsp_cli.model.settings import Terms
 
-_LONG_TAIL = 2  # As a CV.
 _NOTABLE = 0.01  # A share of the posterior.
 _NO_INDEX = (
     "This run has no index of abundance. The catches rule out only stocks too small to have given them, so the status "
@@ -22,16 +19,16 @@ _NO_INDEX = (
 )
 
 
-def _described(answer: Answer) -> str:
+def _described(answer: Answer, biomass: str) -> str:
     medians = ", ".join(f"{name} {float(f'{value:.3g}'):.12G}" for name, value in answer.medians.items())
-    return f"with probability {answer.probability:.0%}, {medians}, and P(B<Bmsy) {answer.below_bmsy:.0%}"
+    return f"with probability {answer.probability:.0%}, {medians}, and P({biomass}<Bmsy) {answer.below_bmsy:.0%}"
 
 
 def _of_shape(assessment: Assessment, shape: Shape) -> list[str]:
     warnings = []
-    if shape.answers:
+    if answers := [_described(answer, assessment.status_biomass) for answer in shape.answers]:
         warnings.append(
-            f"The data allow two separate answers. By their medians: {'; or '.join(map(_described, shape.answers))}. "
+            f"The data allow two separate answers. By their medians: {'; or '.join(answers)}. "
             "The results hold both, in those shares, so a mean may lie between them. Report both."
         )
     if shape.knife_edge > _NOTABLE:
@@ -45,31 +42,21 @@ def _of_shape(assessment: Assessment, shape: Shape) -> list[str]:
 
 
 def _of_bound(assessment: Assessment, terms: Terms, bound: BoundSensitivity) -> str:
-    overfished, overfishing, log_msy = bound.changes
-    moves = (
-        f"P({assessment.status_biomass}<Bmsy) by {100 * overfished:+.0f} points",
-        f"P(Fcur>Fmsy) by {100 * overfishing:+.0f} points",
-        f"MSY by {math.expm1(min(log_msy, 10)):+.0%}",
-    )
+    """The extrapolation is too rough for its sizes to be quoted."""
+    changed = compress((f"P({assessment.status_biomass}<Bmsy)", "P(Fcur>Fmsy)", "MSY"), bound.notable)
     moved, own = (f"{float(f'{value:.4g}'):,.12g}" for value in (bound.moved_bound, bound.bound))
     return (
         f"The posterior leans on the {bound.side} bound of {assessment.display_name(bound.name)} "
-        f"({terms(f'{bound.side} {bound.name}')}): {moved} in place of {own} would change roughly "
-        f"{' and '.join(compress(moves, bound.notable))}. Check that the bound is meant."
+        f"({terms(f'{bound.side} {bound.name}')}): {moved} in place of {own} is likely to change "
+        f"{' and '.join(changed)} by a tenth or more. Check that the bound is meant; diagnose shows what it does."
     )
 
 
-def warnings_of(assessment: Assessment, terms: Terms, moments: RunningMoments, shape: Shape | None) -> list[str]:
-    """The original's samples hold too little to have a `shape`."""
-    warnings = _of_shape(assessment, shape) if shape else []
-    warnings += [_of_bound(assessment, terms, bound) for bound in moments.bound_sensitivities]
-    if not assessment.indices:
-        warnings.insert(0, _NO_INDEX)
-    if tailed := [
-        name for name, one in moments.estimates.items() if name in HEADLINE and one.sd > _LONG_TAIL * one.mean
-    ]:
-        warnings.append(f"The mean of {' and of '.join(tailed)} rests on a few draws in a long tail. Use the median.")
-    if (k := moments.pareto_k) and k > LARGEST_PARETO_K:
+def warnings_of(assessment: Assessment, terms: Terms, moments: RunningMoments, shape: Shape) -> list[str]:
+    """Only of what may move the advice."""
+    warnings = [] if assessment.indices else [_NO_INDEX]
+    warnings += [*_of_shape(assessment, shape), *(_of_bound(assessment, terms, bound) for bound in shape.bounds)]
+    if (k := moments.pareto_k) and k > LARGEST_PARETO_K and moments.tail_share > NOTABLE_CHANCE:
         warnings.append(
             f"Pareto k is {k:.2f}, above {LARGEST_PARETO_K}: the importance function may miss a tail, and the "
             "Monte Carlo errors may be too small. Check against a longer run (--draws) of `sir --adapt`."

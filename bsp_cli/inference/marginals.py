@@ -1,15 +1,17 @@
 """Summaries and histograms of one quantity in a weighted sample."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from bsp_cli.inference.moments import estimate_from, moment_sums
-from bsp_cli.model.sample import Array
+from bsp_cli.model.sample import HEADLINE, Array
 
 QUANTILES = {"median": 0.5, "q2.5": 0.025, "q10": 0.1, "q90": 0.9, "q97.5": 0.975}
 _UNBINNED = 1e-5
+_LONG_TAIL = 2  # As a CV.
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,14 @@ def marginal_of(values: Array, weights: Array) -> Marginal:
     shift, sd, error = estimate_from(moment_sums(values - quantiles[0], weights))
     size = (sd / error) ** 2 if error else 1 / float(np.sum(weights**2))
     return Marginal(quantiles[0] + shift, sd, error, size, dict(zip(QUANTILES, quantiles, strict=True)), low, high)
+
+
+def long_tail_note(means_and_sds: Mapping[str, tuple[float, float]]) -> str:
+    """For beneath a table of means. It is no warning, since the advice goes by chances and medians."""
+    tailed = [name for name, (mean, sd) in means_and_sds.items() if name in HEADLINE and sd > _LONG_TAIL * mean]
+    return (
+        f"The mean of {' and of '.join(tailed)} rests on a few draws in a long tail. Use the median." if tailed else ""
+    )
 
 
 def bin_of(values: Array, edges: Array) -> Array:

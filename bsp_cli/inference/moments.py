@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.bounds import BoundSensitivity, advice_rows, bound_sensitivity, inner_bounds
 from bsp_cli.inference.weights import Spread, heaviest, pareto_k, tail_length
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import Array, Sample, headline, stock_columns
@@ -49,17 +48,8 @@ class RunningMoments:
         self._tail = sample.log_weight
         relative = np.exp(sample.log_weight - self.weights.greatest)
         self._sums = np.array([moment_sums(sample.quantity(name), relative) for name in self.names])
-        advice = advice_rows(sample, assessment.status_biomass)
-        self._advice = np.einsum("ij,j", advice, relative)
-        self._edges, self._extremes = (
-            np.zeros((len(self._parameters), 2, len(advice))),
-            np.zeros((len(self._parameters), 2)),
-        )
-        for row, parameter in enumerate(self._parameters):
-            values, (lower, upper) = sample.columns[parameter.name], inner_bounds(parameter)
-            self._extremes[row] = extreme_weights(values, relative)
-            for side, cut in enumerate((np.flatnonzero(values < lower), np.flatnonzero(values > upper))):
-                self._edges[row, side] = np.einsum("ij,j", advice[:, cut], relative[cut])
+        extremes = [extreme_weights(sample.columns[parameter.name], relative) for parameter in self._parameters]
+        self._extremes = np.reshape(extremes, (-1, 2))
 
     @staticmethod
     def empty(assessment: Assessment) -> "RunningMoments":
@@ -78,8 +68,6 @@ class RunningMoments:
         mine, theirs = math.exp(self.weights.greatest - top), math.exp(other.weights.greatest - top)
         powers = np.repeat([1, 2], 3)
         self._sums = self._sums * mine**powers + other._sums * theirs**powers
-        self._edges = self._edges * mine + other._edges * theirs
-        self._advice = self._advice * mine + other._advice * theirs
         self._extremes = self._extremes * mine + other._extremes * theirs
         self._tail = heaviest(np.concatenate([self._tail, other._tail]), tail_length(most_draws) + 1)
         self.weights += other.weights
@@ -100,10 +88,9 @@ class RunningMoments:
         return overflows([parameter.name for parameter in self._parameters], self._extremes / self._sums[0, 0])
 
     @property
-    def bound_sensitivities(self) -> list[BoundSensitivity]:
-        each = zip(self._parameters, self._edges, strict=True)
-        found = (bound_sensitivity(p, side, edges[side], self._advice) for p, edges in each for side in (0, 1))
-        return list(filter(None, found))
+    def tail_share(self) -> float:
+        """Of the weight, that which the draws behind Pareto k hold."""
+        return float(np.exp(heaviest(self._tail, tail_length(self.weights.count)) - self.weights.log_sum).sum())
 
 
 def extreme_weights(values: Array, weights: Array) -> tuple[float, float]:

@@ -40,7 +40,7 @@ DEFAULTS = {
         Parameter("sigma", None, lognormal_by_median(0.25, 0.75), 0.01, 5.0),
         Parameter("cv_factor", None, lognormal_by_median(1.0, 1.5), 1e-4, 1e4),
         Parameter("q", None, Prior(Family.LOG_UNIFORM), 1e-30, 1e30),  # Only where the shortcut cannot stand in for it.
-        Parameter("q_creep", lower=-1.0),  # These have no default but to be absent. Their bounds always hold.
+        Parameter("q_creep", lower=-0.5, upper=0.5),  # These are absent by default. Their bounds always hold.
         Parameter("rho", lower=-1.0, upper=1.0),
         Parameter("catch"),
         Parameter("sigma_process", None, lognormal_by_median(0.07, 0.75), 0.001, 1.0),

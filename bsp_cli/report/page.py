@@ -18,7 +18,7 @@ from bsp_cli.report.fit_charts import fit_charts
 from bsp_cli.report.inputs_blocks import inputs_blocks
 from bsp_cli.report.kobe_chart import kobe_chart, quadrant_table
 from bsp_cli.report.parameter_charts import parameter_blocks
-from bsp_cli.report.parts import Block, Section, charts_of, files_of
+from bsp_cli.report.parts import Block, Section, biomass_times, charts_of, files_of
 from bsp_cli.report.projection_charts import projection_charts
 from bsp_cli.report.sampler_blocks import sampler_blocks
 from bsp_cli.report.sensitivity_blocks import sensitivity_blocks
@@ -87,6 +87,7 @@ def rendered(
         for done, chart in enumerate(charts, 1):
             files |= files_of(chart, content.verdict, ("png", "pdf") if folder else ("png",))
             advance(done)
+    files["biomass_times.txt"] = biomass_times(charts)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("bsp_cli.report", "."),
         autoescape=True,

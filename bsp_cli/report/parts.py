@@ -54,7 +54,7 @@ class Table:
 class Chart:
     """`numbers` holds tidy tables, headers first, by what their files add to `name`. No name is a user's text.
 
-    `biomass_at` is the time of year of any biomass in the first of them.
+    `biomass_at` is the time of year of any biomass in them.
     """
 
     name: str
@@ -96,11 +96,17 @@ def files_of(chart: Chart, verdict: Verdict, kinds: Sequence[str]) -> dict[str, 
     drawn, mark = pictures(lambda: marked_figure(chart, verdict), kinds), "; ".join(marks_of(verdict))
     files = {f"{chart.name}.{kind}": data for kind, data in drawn.items()}
     for ending, (head, *rows) in chart.numbers.items():
-        time = f"{chart.biomass_at} of year" if chart.biomass_at and not ending else ""
-        added = {name: text for name, text in {"warning": mark, "biomass_at": time}.items() if text}
-        table = [[*head, *added], *([*row, *added.values()] for row in rows)]
+        table = [[*head, "warning"], *([*row, mark] for row in rows)] if mark else [head, *rows]
         files[f"{chart.name}{ending}.csv"] = comma_separated(table)
     return files
+
+
+def biomass_times(charts: Sequence[Chart]) -> bytes:
+    """Beside the charts' tables, whose columns are fixed, since a year's biomass has three values."""
+    lines = (
+        f"{chart.name}: biomass is at the {chart.biomass_at} of each year.\n" for chart in charts if chart.biomass_at
+    )
+    return "".join(lines).encode()
 
 
 def rounded(value: float, digits: int = 4) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from bsp_cli.diagnostics.findings import Advice, PriorChange, Sensitivity
 from bsp_cli.formats.results.sensitivity import HEAD, explanation, shown_rows, tidy_rows
@@ -14,7 +15,7 @@ from bsp_cli.report import panels
 from bsp_cli.report.parts import Block, Chart, Table
 
 _MOST_DRAWN = 12
-_ROW, _LABELS, _GAP, _MARGINS = 0.33, 2.0, 0.22, (0.75, 0.2)  # In inches.
+_ROW, _LABELS, _GAP, _MARGINS = 0.33, 2.15, 0.3, (0.75, 0.2)  # In inches.
 
 
 def _drawn(advice: Advice | None) -> list[float]:
@@ -23,7 +24,7 @@ def _drawn(advice: Advice | None) -> list[float]:
 
 
 def _label(change: PriorChange) -> str:
-    lines = (textwrap.shorten(text, 34, placeholder="…") for text in (change.assumption, change.change))
+    lines = (textwrap.shorten(text, 36, placeholder="…") for text in (change.assumption, change.change))
     return "\n".join(filter(None, map(panels.drawable, lines)))
 
 
@@ -46,9 +47,13 @@ def _draw(found: Sensitivity, changes: Sequence[PriorChange], units: str) -> Fig
             (0, 100) if column < 2 else (min(0.8 * base, 0.95 * min(values)), max(1.2 * base, 1.05 * max(values)) or 1)
         )
         axes.set(xlim=ends, ylim=(len(changes) - 0.5, -0.5))
-        axes.set_yticks(range(len(changes)), [] if column else list(map(_label, changes)), fontsize=7.5)
+        axes.yaxis.set_visible(False)
         axes.tick_params(axis="x", labelsize=7.5, length=3, pad=2)
         panels.number_axis(axes.xaxis, *name)
+        axes.xaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 2.5, 5, 10]))
+    for row, change in enumerate(reversed(changes)):
+        place = (_LABELS - 0.1) / panels.WIDTH, (_MARGINS[0] + _ROW * (row + 0.5)) / height
+        figure.text(*place, _label(change), ha="right", va="center", fontsize=7.5)
     panels.key(figure, list(shown.values()), list(shown), 3)
     return figure
 

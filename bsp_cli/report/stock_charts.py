@@ -41,7 +41,7 @@ def catch_chart(content: ReportContent) -> Chart:
         figure, (axes,) = panels.panels(1, key_rows=1)
         shown: dict[str, Any] = {
             "Catch": axes.bar(list(known), list(known.values()), color=GREY, zorder=2),
-            f"MSY, median{' (above the axis)' * (msy > 1.06 * top)}": axes.axhline(
+            f"MSY, median{' (above the axis)' if msy > 1.06 * top else ''}": axes.axhline(
                 msy, color=BLUE, linewidth=1.4, zorder=3
             ),
             "MSY, 95% interval": axes.axhspan(low, high, color=panels.OUTER, linewidth=0),

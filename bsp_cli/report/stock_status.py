@@ -1,5 +1,6 @@
 """The stock's status, in two sentences and a table."""
 
+from bsp_cli.inference.marginals import long_tail_note
 from bsp_cli.inference.trajectories import spread_of
 from bsp_cli.model.sample import headline
 from bsp_cli.report.content import StockContent
@@ -52,4 +53,5 @@ def status_table(content: StockContent) -> Table:
         for name in dict.fromkeys([*headline(run.assessment.status_at_start), *_MEANINGS])
         if name in content.status.marginals
     ]
-    return Table("Posterior estimates", ["Quantity", "Meaning", *ESTIMATE_HEAD], rows, left=2)
+    note = long_tail_note({name: (one.mean, one.sd) for name, one in content.status.marginals.items()})
+    return Table("Posterior estimates", ["Quantity", "Meaning", *ESTIMATE_HEAD], rows, left=2, note=note)

@@ -6,6 +6,7 @@ from bsp_cli.formats.legacy.hist_files import hist_file
 from bsp_cli.formats.legacy.original_sample import read_original_sample
 from bsp_cli.formats.results.summary import summary_content
 from bsp_cli.formats.writing import strict_json
+from bsp_cli.inference.answers import shape_of_bounds
 from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.fit_warnings import warnings_of
 from bsp_cli.inference.moments import RunningMoments
@@ -37,7 +38,10 @@ def _originals_fit(run: StoredRun) -> Fit:
     if by_t:
         warning += " The original's t importance function gives too narrow a posterior."
     failed = Convergence.of(model, moments, missed=0.0).failed_checks(run.terms)
-    warnings, method = [warning, *warnings_of(model, run.terms, moments, None)], "original" if by_t else "unrecorded"
+    warnings, method = (
+        [warning, *warnings_of(model, run.terms, moments, shape_of_bounds(model, sample))],
+        "original" if by_t else "unrecorded",
+    )
     return Fit(model, sample, Verdict(method, len(sample), failed, warnings, f"Run {run.command('run')}."))
 
 

@@ -23,10 +23,13 @@ from bsp_cli.inference.resample import ROWS
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.sample import Sample
+from bsp_cli.model.settings import ProjectionSettings
+
+NO_POLICIES = ProjectionSettings((), (5,), 1990)
 
 
 def diagnosed(model):
-    return diagnosis_of(refit(model, SEED), 2, Watcher())
+    return diagnosis_of(refit(model, SEED), NO_POLICIES, 2, Watcher())
 
 
 def test_runs_test_has_the_moments_of_all_orderings():

@@ -3,9 +3,12 @@
 from dataclasses import replace
 
 import made_up
+import naive
 import numpy as np
 import pytest
+from scipy import stats
 from support import SEED
+from validation import pieces
 from validation.collapses import HISTORIES, UNLIKELY, least_p_value, ranks_of
 
 from bsp_cli.inference.adapt import adapted_proposal
@@ -13,8 +16,9 @@ from bsp_cli.inference.importance import weighted_draws
 from bsp_cli.inference.mcmc import Chains
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.random import distinct_seeds
+from bsp_cli.model.simulation import true_values, with_simulated_indices
 
-STOCKS, STATE_SPACE_STOCKS = 200, 60
+STOCKS, STATE_SPACE_STOCKS, PIECED_STOCKS = 200, 60, 20
 
 
 @pytest.fixture(scope="module")
@@ -60,3 +64,23 @@ def test_stocks_that_collapsed_are_calibrated():
     found = [ranks_of(name, False, number) for name in HISTORIES for number in range(8)]
     converged, lowest, ranks = map(np.array, zip(*found, strict=True))
     assert converged.all() and np.median(lowest) < 0.1 and least_p_value(ranks.T) > UNLIKELY
+
+
+@pytest.mark.parametrize("mix", ["all together", "under-reporting with process error"])
+def test_the_optional_pieces_are_calibrated(mix):
+    ranks = [pieces.ranks_of(pieces.MIXES[mix], number, in_full=False)[1] for number in range(PIECED_STOCKS)]
+    assert least_p_value(np.array(ranks).T) > UNLIKELY
+
+
+@pytest.mark.parametrize("mix", ["all together", "under-reporting with process error"])
+def test_simulate_draws_as_the_twin_does(mix):
+    model, rng, found = pieces.model_of(pieces.MIXES[mix]), np.random.default_rng(SEED), ([], [])
+    for number in range(200):
+        truth = true_values(model, {}, 1000 * SEED + number, survive=True)
+        ours = with_simulated_indices(model, truth, 1000 * SEED + number)[0], truth
+        for rows, (stock, p) in zip(found, (ours, made_up.simulated_stock(model, rng)), strict=True):
+            past = naive.history(stock, p)
+            scores = [errors[-1] / np.sqrt(v[-1]) for errors, v, _ in naive.residuals(stock, p, *past[:2])]
+            latent = [p[name] for name in stock.latent_names[::3]]
+            rows.append([*scores, *latent, p["K"], past[0].max() / p["K"], naive.status_cost(stock, p, *past)])
+    assert stats.ks_2samp(*found).pvalue.min() > UNLIKELY

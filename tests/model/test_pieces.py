@@ -7,6 +7,7 @@ import naive
 import numpy as np
 import pytest
 from support import SEED
+from validation.pieces import TOGETHER
 
 from bsp_cli.advice.projection import process_deviations
 from bsp_cli.inference.target import Space
@@ -14,8 +15,6 @@ from bsp_cli.model.assessment import Curve
 from bsp_cli.model.latent import cost_from_noise, from_noise
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.stocks import Stocks
-
-TOGETHER = [name for name in made_up.PIECES if name not in ("no index", "under-reporting", "late process error")]
 
 
 def drawn(model, count):

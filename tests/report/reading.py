@@ -89,7 +89,7 @@ def layout_faults(figure):
     renderer, faults, texts = FigureCanvasAgg(figure).get_renderer(), [], [*figure.texts]
     for axes in figure.axes:
         texts += [axes._left_title, axes.xaxis.label, axes.yaxis.label]
-        for axis in (axes.xaxis, axes.yaxis):
+        for axis in (axis for axis in (axes.xaxis, axes.yaxis) if axis.get_visible()):
             ticks = [tick.label1 for tick in axis._update_ticks()]
             words = [tick.get_text() for tick in ticks]
             short_years = axis.label.get_text() == "Year" and any(len(word) != 4 for word in words)

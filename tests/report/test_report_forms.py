@@ -51,7 +51,7 @@ def test_figures_follow_the_model(bsp, form):
     assert shown == pytest.approx(np.median(residuals[picked], axis=0), abs=1e-5)
     catches = [(row["catch"], row["source"]) for row in numbers(bsp, "h", "catch")]
     assert catches == [(50_000, "cat0")] * 4 * ("cat0" in form) + [(catch, "recorded") for catch in model.catches]
-    assert ("Catches before 1964 are the median of cat0" in Page(bsp, "h").text) == ("cat0" in form)
+    assert ("Catches that are uncertain are drawn at their medians" in Page(bsp, "h").text) == ("cat0" in form)
 
 
 @pytest.mark.parametrize("timing", ["start", "mid", "end"])

@@ -45,7 +45,7 @@ def test_the_tutorial_ends_in_a_report(tmp_path):
     names = [attributes["id"] for tag, attributes in page.tags if tag == "figure"]
     sources = [attributes["src"] for tag, attributes in page.tags if tag == "img"]
     manual = (ROOT / "docs/report.md").read_text(encoding="utf-8")
-    assert len(names) == 13 and all(f"`{path.stem}`" in manual for path in folder.glob("*.csv"))
+    assert len(names) == 14 and all(f"`{path.stem}`" in manual for path in folder.glob("*.csv"))
     for name, source in zip(names, sources, strict=True):
         assert base64.b64decode(source.partition(",")[2]) == (folder / f"{name}.png").read_bytes()
         with Image.open(folder / f"{name}.png") as picture:

@@ -31,7 +31,13 @@ def test_run_sums_up(finished):
     for words in ("Stock status at the end of 1999", "Converged", "Decision table", "decis/dec120ap.csv"):
         assert words in finished.last.stdout
     assert "degf is 1e-07, too small to draw from, so 4 is used." in finished.last.stderr
-    assert "leans on the upper bound of K (amaxk)" in finished.last.stderr
+    assert "leans on" not in finished.last.stderr  # K reaches its bound, but that hardly moves the advice.
+
+
+def test_a_bound_that_holds_the_advice_is_named_in_the_files_own_words(bsp):
+    bsp.set(amaxr=0.25)
+    bsp.replace("data/swo/param20a_start.out", "0.4", "0.2")
+    assert "leans on the upper bound of r (amaxr): 0.5 in place of 0.25" in bsp("run", RUN_20A, "--adapt").stderr
 
 
 def test_summary_has_what_programs_rely_on(finished):

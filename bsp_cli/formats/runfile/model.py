@@ -72,6 +72,17 @@ def stock_parameters(priors: Section, curve: Curve, unrecorded: bool) -> list[Pa
     return [*(_parameter(priors, name) for name in used if used[name] and name in priors), *shape]
 
 
+def is_catch_only(document: Section) -> bool:
+    model, priors = document.section("model"), document.section("priors")
+    if not model.flag("catch_only", False):
+        return False
+    if document.content.get("index"):
+        model.refuse("catch_only", "this run has an index. Remove this key, or every [[index]].")
+    for name in ("sigma", "cv_factor", "q", "q_creep"):
+        _refuse_unused(priors, name, False, "this run has no index")
+    return True
+
+
 def unknown_catches(priors: Section) -> dict[int, Parameter]:
     table = priors.section("catch", '{ 1985 = { distribution = "uniform", min = 100, max = 900 } }')
     return {year: read_prior(table, str(year), f"catch_{year}") for year in table.year_keys()}
@@ -103,8 +114,6 @@ def series_parameters(
     priors: Section, owners: list[Section], indices: Sequence[Index], weighting: Weighting
 ) -> list[Parameter]:
     """The variance parameters and the catchabilities."""
-    for name in ("sigma", "cv_factor", "q", "q_creep"):
-        _refuse_unused(priors, name, bool(indices), "this run has no index")
     key = "cv_factor" if weighting.scaled_by == "shared factor" else "sigma"
     own = weighting.scaled_by == "sigma of series"
     for name in ("sigma", "cv_factor"):

@@ -123,6 +123,8 @@ def read_prior(parent: Section, key: str, name: str, on: dict[str, float] | None
         return Parameter(name, math.nan if known is None else fixed(key))
     section, before = parent.section(key), len(parent.mistakes)
     section.need("distribution", '"lognormal"')
+    if "distribution" not in section and section.content.keys() & {"prior", "dist", "proc", "est"}:
+        section.only([])  # JABBA's r.prior and the like read as tables, and this says what they are.
     distribution = section.choice("distribution", ["fixed", *WAYS])
     if "on" in section and not on:
         section.refuse("on", f"{name} takes its prior directly. Remove this key.")

@@ -12,6 +12,7 @@ from bsp_cli.formats.runfile.idle_keys import warn_of_first_biomass, warn_of_idl
 from bsp_cli.formats.runfile.model import (
     MODEL_KEYS,
     PRIOR_KEYS,
+    is_catch_only,
     joint_prior,
     model_years,
     process_parameters,
@@ -88,9 +89,7 @@ def _indices(document: Section, data: Data, years: range, weighting: Weighting) 
     for index, owner in zip(indices, owners, strict=True):
         if counts[index.name] > 1:
             owner.refuse("name", f"two series are named {shown(index.name)}. Give each its own name.")
-    catch_only = document.section("model").flag("catch_only", False)
-    if catch_only and "index" in document and document.content["index"] != []:
-        document.section("model").refuse("catch_only", "this run has an index. Remove this key, or every [[index]].")
+    catch_only = is_catch_only(document)
     if len(indices) > limits.SERIES or not (indices or data.mistakes or catch_only):
         without = "" if indices else " To fit the catches and priors alone, write catch_only = true under [model]."
         problem = f"a run takes from 1 to {limits.SERIES} series. Put [[index]] above each one's keys."

@@ -128,11 +128,16 @@ class Section:
             self._lines.setdefault(path, 0)  # A new key is on no line.
         return self
 
+    def _pointer(self, key: str) -> str:
+        """To our own name, for one of JABBA's. The first part of that may have been taken for this table's."""
+        within = jabba_pointer(f"{self._path[-1]}.{key}", None) if self._path else ""
+        return within or jabba_pointer(key, self.content[key])
+
     def only(self, keys: Iterable[str], hints: dict[str, str] | None = None) -> "Section":
         keys = list(keys)
-        for key, value in self.content.items():
+        for key in self.content:
             if key not in keys:
-                hint = (hints or {}).get(key) or jabba_pointer(key, value) or did_you_mean(key, keys)
+                hint = (hints or {}).get(key) or self._pointer(key) or did_you_mean(key, keys)
                 self.refuse(key, f"no such key here. {hint}")
         return self
 
@@ -202,7 +207,8 @@ class Section:
         """Of a table whose keys are all years."""
         years = sorted(int(word) for word in self.content if re.fullmatch("[1-9][0-9]{3}", word) and is_year(int(word)))
         for word in (word for word in self.content if word not in map(str, years)):
-            self.refuse(word, "not a year. Write a year, such as 2000, before each '='.")
+            fix = self._pointer(word) or "Write a year, such as 2000, before each '='."
+            self.refuse(word, f"not a year. {fix}")
         return years
 
     def by_year(self, key: str) -> dict[int, float]:
