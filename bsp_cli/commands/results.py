@@ -56,10 +56,11 @@ def of_hessian(run: StoredRun, result: HessianResult) -> str:
 def _convergence(verdict: Verdict, moments: RunningMoments, checks: ChainChecks | None = None) -> str:
     start = f"{'Converged' if verdict.converged else 'NOT CONVERGED'} ({verdict.method}): "
     if checks:
+        dic = checks.dic  # With no index there is no deviance.
         return (
             f"{start}{checks.count} chains of {verdict.tried // checks.count:,} draws, largest R-hat "
-            f"{checks.largest_rhat:.3f}, fewest effective draws {int(checks.fewest_effective):,}.\n"
-            f"DIC {checks.dic.value:.1f}, with {checks.dic.parameters:.1f} effective parameters."
+            f"{checks.largest_rhat:.3f}, fewest effective draws {int(checks.fewest_effective):,}."
+            + (f"\nDIC {dic.value:.1f}, with {dic.parameters:.1f} effective parameters." if dic.mean_deviance else "")
         )
     weights, k = moments.weights, moments.pareto_k
     return (

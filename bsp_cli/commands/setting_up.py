@@ -90,9 +90,10 @@ def _pairs(key: Callable[[str], Any]) -> Callable[[click.Context, click.Paramete
         try:
             pairs = (pair.split("=") for text in texts for pair in text.split(","))
             found = {key(name.strip()): float(value) for name, value in pairs}
-            if all(
-                limits.SMALLEST <= value <= limits.LARGEST or (value == 0 and key is int) for value in found.values()
-            ):
+            sizes = (
+                abs(value) if key is str else value for value in found.values()
+            )  # `simulate` knows which are signed.
+            if all(size == 0 or limits.SMALLEST <= size <= limits.LARGEST for size in sizes):
                 return found
         except ValueError:
             pass

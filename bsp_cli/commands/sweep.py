@@ -1,5 +1,6 @@
 """`bsp sweep`."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,8 @@ from bsp_cli.commands.ensemble import of_ensemble
 from bsp_cli.commands.options import NOT_CONVERGED, inputs_argument, target_options
 from bsp_cli.commands.terminal import Terminal
 from bsp_cli.workspace.folder import StoredRun
+
+log = logging.getLogger(__name__)
 
 _MOST_PROCESSES = 60  # Windows can wait on few more.
 
@@ -57,6 +60,8 @@ def sweep(read: Callable[[], StoredRun], **options: Any) -> None:
     click.echo(printing.of_sweep(result))
     if result.ensemble:
         click.echo(f"\n{of_ensemble(result.ensemble)}")
+        for warning in result.ensemble.content.projection_warnings:
+            log.warning(warning)
     if not printing.all_converged(result):
         click.get_current_context().exit(NOT_CONVERGED)
 

@@ -46,7 +46,7 @@ def signed_problem(parameter: Parameter, widest: Parameter) -> str | None:
     return f"it must be above {widest.lower:g}" + (f" and below {widest.upper:g}." if widest.upper < math.inf else ".")
 
 
-def _of_parameter(parameter: Parameter) -> Iterator[str]:
+def parameter_mistakes(parameter: Parameter) -> Iterator[str]:
     name, value = parameter.name, parameter.value
     if not parameter.prior and (value is None or not math.isfinite(value)):
         yield f"{name}: give it a value or a prior."
@@ -144,7 +144,7 @@ def mistakes_in(model: Assessment, allowed: Collection[str]) -> Iterator[str]:
     usual = [name for name in allowed if not name.startswith("catch_")]
     for parameter in model.parameters:
         if parameter.name in allowed:
-            yield from _of_parameter(parameter)
+            yield from parameter_mistakes(parameter)
         else:
             yield f"{parameter.name}: this model has no such parameter. It may have {', '.join(usual)}."
     yield from _of_form(model)

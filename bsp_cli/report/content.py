@@ -55,8 +55,12 @@ class StockContent(ABC):
         return [self.decision.quota] if self.decision.quota else []
 
     @property
+    def projection_warnings(self) -> list[str]:
+        return overshoot_warnings(self.pool.years[-1], self.run.projections, self.decision)
+
+    @property
     def verdict(self) -> Verdict:
-        return self._sampled.with_warnings(overshoot_warnings(self.pool.years[-1], self.run.projections, self.decision))
+        return self._sampled.with_warnings(self.projection_warnings)
 
     def median(self, name: str) -> float:
         return self.status.marginals[name].quantiles["median"]

@@ -76,7 +76,7 @@ def ensemble_page(content: EnsembleContent, watcher: Watcher, folder: str) -> tu
     assumed = [
         f"This pools {len(pooled.members)} runs, by the weights under Runs. The user chose the weights, not the data.",
         f"Each of the {len(content.pool.draws):,} pooled draws is projected by its own run's model.",
-        "Each run's own report shows its fit to the data, its priors and its diagnostics.",
+        "The runs' priors, fits to the data and diagnostics are not shown here. A run's own report has them.",
         *content.notes,
     ]
     sections = [

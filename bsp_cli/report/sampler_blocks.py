@@ -23,9 +23,12 @@ def _checks(content: ReportContent) -> Table:
             ["Draws in each", f"{len(content.fit.sample) // chains.count:,}", ""],
             ["Largest R-hat", f"{chains.largest_rhat:.3f}", f"under {autocorrelation.LARGEST_RHAT}"],
             ["Fewest effective draws", f"{int(chains.fewest_effective):,}", f"{autocorrelation.FEWEST_EFFECTIVE:,}"],
-            ["DIC", f"{chains.dic.value:.1f}", ""],
-            ["Effective parameters", f"{chains.dic.parameters:.1f}", ""],
         ]
+        if content.run.assessment.indices:
+            rows += [
+                ["DIC", f"{chains.dic.value:.1f}", ""],
+                ["Effective parameters", f"{chains.dic.parameters:.1f}", ""],
+            ]
     else:
         spread, k = moments.weights, "no tail" if moments.pareto_k is None else f"{moments.pareto_k:.2f}"
         rows = [

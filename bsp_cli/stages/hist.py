@@ -48,7 +48,9 @@ def _originals_fit(run: StoredRun) -> Fit:
 def hist(run: StoredRun, fit: Fit | None = None) -> HistResult:
     with exclusive(run), Results(run, "hist") as results:
         staleness = Staleness(run)
-        upstream, is_ours = staleness.require("sample"), staleness["sample"].record or run.assessment.needs_mcmc
+        upstream, model = staleness.require("sample"), run.assessment
+        is_beyond_original = model.needs_mcmc or model.status_at_start or model.status_priors
+        is_ours = staleness["sample"].record or is_beyond_original or len(model.known_catches) < len(model.catches)
         fit = fit or (stored_fit(run, staleness) if is_ours else _originals_fit(run))
         content = summary_content(run, fit)
         results.write(run.outputs("hist"), hist_file(run, fit.summary, fit.verdict))

@@ -9,6 +9,8 @@ from bsp_cli.formats.run import label_problem
 from bsp_cli.formats.runfile.section import did_you_mean, is_year
 from bsp_cli.formats.runfile.writer import toml_text
 from bsp_cli.formats.writing import comma_separated, exact, strict_json
+from bsp_cli.model.checks import parameter_mistakes
+from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.simulation import extra_names, true_values, with_fishing, with_simulated_indices
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.new_files import path_from, run_file_at, write_new
@@ -23,9 +25,11 @@ def simulate(
 ) -> list[str]:
     folder, model = run.folder, run.assessment
     known = [*model.names, *extra_names(model)]
-    for name in given:
+    for name, value in given.items():
         if name not in known:
             raise InputError(f"--set {name}: this run has no such parameter. {did_you_mean(name, known)}")
+        if problem := next(parameter_mistakes(Parameter(name, value)), None):
+            raise InputError(f"--set {problem} Write another value.")
     for year in fishing:
         if not is_year(year):
             raise InputError(f"--fishing {year}: not a year. Write all four digits.")
@@ -38,7 +42,7 @@ def simulate(
 
     title = run.title if "simulated" in run.title.lower() else f"Simulated data, in the pattern of: {run.title}"
     made = replace(run.relabelled(label), title=title, assessment=model)
-    catches = zip(model.years[model.unrecorded_years :], map(exact, model.catches), strict=True)
+    catches = zip(model.recorded_years, map(exact, model.catches), strict=True)
     points = [
         [
             number,

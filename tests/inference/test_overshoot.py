@@ -32,18 +32,29 @@ def simulated_integral(model, rng):
     """The mean likelihood of draws from the priors, with none for a path that does not overshoot."""
     weights = np.zeros(SIMULATED)
     for draw, r in enumerate(rng.lognormal(np.log(1.4), 0.2, SIMULATED)):
-        p = made_up.named(model, [r]) | {f"deviation_{year}": rng.normal(0, 0.35) for year in range(2000, 2005)}
+        p = made_up.with_deviations(model, made_up.named(model, [r]), rng)
         try:
             starts, means = naive.history(model, p)[:2]
         except naive.Crashed:
             continue
-        if any(b > 1000 and b + r * b * (1 - b / 1000) - 20 < b / 3 for b in starts[:-1]):
+        years = zip(starts, naive.true_catches(model, p), strict=False)
+        if any(b > 1000 and b + r * b * (1 - b / 1000) - catch < b / 3 for b, catch in years):
             weights[draw] = np.exp(-naive.neg_log_likelihood(model, p, starts, means))
     # The objective counts a lognormal prior's constant twice.
     return np.array([weights.mean(), weights.std() / np.sqrt(SIMULATED)]) / np.sqrt(2 * np.pi)
 
 
-@pytest.mark.parametrize("model", [noisy_stock(Timing.MID), noisy_stock([0.0, 0.1, 0.8, 0.0], Parameter("q_1", 0.001))])
+Q = Parameter("q_1", 0.001)
+WITH_PIECES = replace(
+    noisy_stock(Timing.START, Q, Parameter("rho", -0.5), Parameter("q_creep_1", 0.1)),
+    process_error_from=2001,
+    catch_log_sd=1.0,
+    under_reported=True,
+    student_df=3.0,
+)
+
+
+@pytest.mark.parametrize("model", [noisy_stock(Timing.MID), noisy_stock([0.0, 0.1, 0.8, 0.0], Q), WITH_PIECES])
 def test_the_weights_add_up_to_the_integral_over_overshooting_paths(model):
     exact, error = simulated_integral(model, np.random.default_rng(SEED))
     weights = np.exp(np.concatenate([overshooting_draws(model, SEED + k, 1, -np.inf).log_weight for k in range(RUNS)]))

@@ -3,6 +3,7 @@
 import made_up
 import naive
 import numpy as np
+import pandas as pd
 import pytest
 from reading import Page, layout_faults, numbers, unsaved
 from support import SEED
@@ -81,6 +82,14 @@ def test_simulated_runs_keep_their_pieces_and_follow_the_twin(bsp, kind, options
         np.testing.assert_allclose(rates[:-1], np.linspace(0.05, 0.2, 24)[:-1], rtol=1e-4)
 
 
+def test_only_a_signed_parameter_may_be_set_below_zero(bsp):
+    run = bsp.write("h.toml", RUNS["by chains"])
+    assert "above -1 and below 1" in bsp("simulate", run, "--set", "rho=1", status=2).stderr
+    assert "cannot be negative" in bsp("simulate", run, "--set", "r=-0.2", status=2).stderr
+    bsp("simulate", run, "--set", "rho=-0.3,q_creep_1=0")
+    assert bsp.json("data/simulated_h_truth.json")["parameters"]["rho"] == -0.3
+
+
 def test_matrices_dated_at_the_start_lag_by_a_year():
     found = {}
     for at_start in (False, True):
@@ -100,8 +109,6 @@ def test_a_quota_is_not_judged_by_a_biomass_that_it_cannot_touch(bsp):
 
 
 def test_python_fits_the_catches_alone():
-    import pandas as pd
-
     catch = pd.Series(made_up.assessment().catches, range(1990, 2000))
     found = bsp_cli.fit(catch, model={"catch_only": True, "status_timing": "start"}, priors={"alpha": 1})
     assert "no index of abundance" in found.warnings[0] and "At the start of 1999" in repr(found)
