@@ -15,7 +15,7 @@ from bsp_cli.report import panels
 from bsp_cli.report.parts import Block, Chart, Table
 
 _MOST_DRAWN = 12
-_ROW, _LABELS, _GAP, _MARGINS = 0.33, 2.15, 0.3, (0.75, 0.2)  # In inches.
+_ROW, _LABELS, _GAP, _MARGINS = 0.33, 2.15, 0.3, (0.9, 0.2)  # In inches.
 
 
 def _drawn(advice: Advice | None) -> list[float]:
@@ -50,6 +50,7 @@ def _draw(found: Sensitivity, changes: Sequence[PriorChange], units: str) -> Fig
         axes.yaxis.set_visible(False)
         axes.tick_params(axis="x", labelsize=7.5, length=3, pad=2)
         panels.number_axis(axes.xaxis, *name)
+        axes.xaxis.label.set(text=axes.get_xlabel().replace(" (", "\n("), fontsize=7.5)
         axes.xaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 2.5, 5, 10]))
     for row, change in enumerate(reversed(changes)):
         place = (_LABELS - 0.1) / panels.WIDTH, (_MARGINS[0] + _ROW * (row + 0.5)) / height

@@ -48,7 +48,7 @@ def test_an_unconverged_sample_fails_the_checklist(bsp):
     bsp("sir", HAKE, "--draws", 500, status=3)
     assert "FAIL  Convergence" in bsp("diagnose", HAKE, status=3).stdout
     assert "its own label" in bsp("compare", HAKE, HAKE, status=2).stderr
-    low = bsp.write("data/hake/low.toml", (bsp / HAKE).read_text().replace("5_000_000", "2_500_000"))
+    low = bsp.write("data/hake/low.toml", (bsp / HAKE).read_text().replace("5_000_000", "2_000_000"))
     bsp("sir", low, "--draws", 500, status=3)
     said = bsp("compare", HAKE, low, status=3).stderr
     assert "Run low: The posterior leans on the upper bound of K" in said and "NOT CONVERGED: run hake; run low" in said
