@@ -3,7 +3,7 @@
 
 .DEFAULT_GOAL := demo
 .DELETE_ON_ERROR:
-.PHONY: demo examples bluefin witch triggerfish recruit
+.PHONY: demo examples bluefin witch leaf triggerfish recruit
 
 -include checkout.mk
 BSP ?= bsp
@@ -16,7 +16,7 @@ TRIGGERFISH := r_wide r_medium r_narrow
 demo: $(INSTALLED)
 	$(BSP) run data/swo/input20a.txt
 
-examples: swordfish north shark bluefin hake witch triggerfish recruit
+examples: swordfish north shark bluefin hake witch leaf triggerfish recruit
 
 $(SEEDS): | $(INSTALLED)
 	$(BSP) genran
@@ -65,6 +65,14 @@ witch: $(WITCH)
 triggerfish: $(TRIGGERFISH)
 $(foreach label,$(WITCH),$(call state_space,witch,$(label)))
 $(foreach label,$(TRIGGERFISH),$(call state_space,triggerfish,$(label)))
+
+# The witch flounder under NAFO's leaf: next year's advice, the report, and a closed-loop test.
+$(eval $(call advice,leaf,leaf,,data/witch/leaf.toml,mcmc,data/witch/witch.csv $(SEEDS)))
+leaf: output/reportleaf.html output/mseleaf.csv
+output/reportleaf.html: output/histleaf.csv decis/dec1leaf.csv
+	$(BSP) report data/witch/leaf.toml
+output/mseleaf.csv: output/specleaf.out
+	$(BSP) mse data/witch/leaf.toml
 
 recruit: output/recruit_simulated_salmon.json
 output/recruit_simulated_salmon.json: data/recruit/simulated_salmon.csv data/recruit/priors.toml | $(INSTALLED)

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 from bsp_cli.errors import ConvergenceWarning, InputError
 
 __version__ = "0.1.0"
-__all__ = ["ConvergenceWarning", "FitResult", "InputError", "__version__", "fit", "run"]
+__all__ = ["ConvergenceWarning", "FitResult", "InputError", "MseResult", "__version__", "fit", "run"]
 
 if TYPE_CHECKING:
     from bsp_cli.api import fit
+    from bsp_cli.api.mse import MseResult
     from bsp_cli.api.result import FitResult
 else:
 

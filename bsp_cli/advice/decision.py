@@ -5,28 +5,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsp_cli.advice.kobe import LargestQuota, QuotaSearch, conditions_met
+from bsp_cli.advice.catch_options import CatchAdvice, catch_advice
+from bsp_cli.advice.kobe import TIE, LargestQuota, QuotaSearch, conditions_met
 from bsp_cli.advice.pool import Pool
 from bsp_cli.advice.projection import Future
+from bsp_cli.advice.rules import is_below
 from bsp_cli.inference.marginals import row_quantiles
 from bsp_cli.inference.trajectories import ratio_paths
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings
 
-# Biomass or F that has only held steady must not count as a change through rounding.
-_TIE = 1e-9
 _NOTABLE_LOSS = 0.005  # Enough to show in a whole percentage.
 
 
 @dataclass(frozen=True)
 class Performance:
-    """`expected[horizon][indicator]` holds a mean for each bin, then the mean over all draws."""
+    """`expected[horizon][indicator]` holds a mean for each bin, then the mean over all draws.
+
+    `risks` are each year's chance of being below each reference point.
+    """
 
     policy: Policy
     expected: dict[int, dict[str, Array]]
     final_biomass: Array
     bounds: dict[str, Array]
     kobe: dict[Condition, Array]
+    risks: dict[str, Array]
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Decision:
     performances: list[Performance]
     quota: LargestQuota | None
     lost_to_overshoot: float
+    advice: CatchAdvice | None
 
 
 def _indicators(
@@ -49,9 +54,9 @@ def _indicators(
         "Bfin/Bmsy": final / columns["Bmsy"],
         "depleted": final < projections.depletion_threshold * columns["K"],
         "above Bmsy": final > columns["Bmsy"],
-        "above Bcur": final > columns["Bcur"] * (1 + _TIE),
-        "below Fcur": future.rate[horizon - 1] < columns["Fcur"] * (1 - _TIE),
-        "above Bref": final > reference * (1 + _TIE),
+        "above Bcur": final > columns["Bcur"] * (1 + TIE),
+        "below Fcur": future.rate[horizon - 1] < columns["Fcur"] * (1 - TIE),
+        "above Bref": final > reference * (1 + TIE),
     }
 
 
@@ -85,11 +90,15 @@ def decide(
         }
         ahead = _bounds(draws, future.mean, future.rate, projections.interval)
         bounds = {name: np.vstack([past_bounds[name], ahead[name]]) for name in ahead}
-        kobe = {condition: rows.mean(axis=1) for condition, rows in conditions_met(pool, future).items()}
-        performances.append(Performance(policy, expected, future.end[-1].copy(), bounds, kobe))
+        met, dated = conditions_met(future, draws.columns, pool.status_at_start), future.dated(pool.status_at_start)
+        kobe = {condition: rows.mean(axis=1) for condition, rows in met.items()}
+        risks = {name: is_below(dated, at, draws.columns).mean(axis=1) for name, at in projections.risk_points.items()}
+        performances.append(Performance(policy, expected, future.end[-1].copy(), bounds, kobe, risks))
         on_policy(len(performances))
     quota = QuotaSearch(pool, projections, projections.target).largest() if projections.target else None
-    return Decision(draws, counts[shown] / len(draws), performances, quota, pool.share_lost_to_overshoot(projections))
+    advice = catch_advice(pool, projections, projections.advised) if projections.advised else None
+    lost = pool.share_lost_to_overshoot(projections)
+    return Decision(draws, counts[shown] / len(draws), performances, quota, lost, advice)
 
 
 def overshoot_warnings(last_year: int, projections: ProjectionSettings, decision: Decision) -> list[str]:

@@ -10,7 +10,7 @@ from bsp_cli.advice.kobe import quadrant_chances
 from bsp_cli.advice.pool import Pool
 from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.marginals import Marginal, marginal_of
-from bsp_cli.inference.resample import ROWS, Subsample, stratified
+from bsp_cli.inference.resample import ROWS, Subsample
 from bsp_cli.inference.summary import chances_of
 from bsp_cli.inference.trajectories import Band, bands_of
 from bsp_cli.inference.verdict import Verdict
@@ -37,16 +37,7 @@ class Member:
         names = headline(model.status_at_start)
         medians = {name: marginal_of(sample.quantity(name), weights).quantiles["median"] for name in names}
         chances = chances_of(sample), quadrant_chances(sample, model.status_biomass)
-        return Member(model, _some_of(fit.subsample, draws), fit.verdict, medians, *chances)
-
-
-def _some_of(subsample: Subsample, count: int) -> Subsample:
-    """Evenly through the depletion, so that few draws still stand for them all."""
-    draws, own_seeds = subsample
-    if count >= len(draws):
-        return subsample
-    rows = np.argsort(draws.quantity("Bcur/K"), kind="stable")[stratified(np.ones(len(draws)), np.full(count, 0.5))]
-    return Subsample(draws.take(rows), own_seeds[rows])
+        return Member(model, fit.subsample.thinned(draws), fit.verdict, medians, *chances)
 
 
 def draws_for(weights: Sequence[float]) -> list[int]:
@@ -80,7 +71,7 @@ class Ensemble:
     @cached_property
     def pool(self) -> Pool:
         each = zip(self.members, draws_for(self.weights), strict=True)
-        return Pool([(one.assessment, _some_of(one.subsample, count)) for one, count in each if count])
+        return Pool([(one.assessment, one.subsample.thinned(count)) for one, count in each if count])
 
     def _averaged(self, each: Sequence[dict[str, float]]) -> dict[str, float]:
         return {name: float(self.shares @ [one[name] for one in each]) for name in each[0]}

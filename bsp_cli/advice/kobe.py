@@ -8,9 +8,12 @@ import numpy as np
 
 from bsp_cli.advice.pool import Pool
 from bsp_cli.advice.projection import Future
+from bsp_cli.advice.rules import Columns
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, QuotaTarget, Rule
 
+# Biomass or F that has only held steady, or an F right at Fmsy, must not fall to either side through rounding.
+TIE = 1e-9
 _DIGITS = 4
 _LEAST_SHARE_OF_K = 1e-9
 # By name: whether biomass is below Bmsy, and whether F is at Fmsy or above.
@@ -33,10 +36,10 @@ def quadrant_chances(sample: Sample, status_biomass: str) -> dict[str, float]:
     return {name: float(weights[(low == b) & (high == f)].sum()) for name, (b, f) in QUADRANTS.items()}
 
 
-def conditions_met(pool: Pool, future: Future) -> dict[Condition, Array]:
+def conditions_met(future: Future, columns: Columns, status_at_start: bool) -> dict[Condition, Array]:
     """By projected year and draw: of that year's F, and of the biomass at the time that status is dated."""
-    fishing = future.rate < pool.draws.columns["Fmsy"]
-    biomass = future.dated(pool.status_at_start) >= pool.draws.columns["Bmsy"]
+    fishing = future.rate < columns["Fmsy"] * (1 - TIE)
+    biomass = future.dated(status_at_start) >= columns["Bmsy"]
     return {Condition.FISHING: fishing, Condition.BIOMASS: biomass, Condition.GREEN: fishing & biomass}
 
 
@@ -55,7 +58,12 @@ class QuotaSearch:
 
     def __init__(self, pool: Pool, projections: ProjectionSettings, target: QuotaTarget) -> None:
         self._pool, self._target, under = pool, target, pool.futures(projections, target.year - pool.years[-1])
-        self._met = cache(lambda quota: conditions_met(pool, under(Policy(Rule.QUOTA, quota)))[target.condition][-1])
+
+        def met(quota: float) -> Array:
+            future = under(Policy(Rule.QUOTA, quota))
+            return conditions_met(future, pool.draws.columns, pool.status_at_start)[target.condition][-1]
+
+        self._met = cache(met)
 
     def largest(self, weights: Array | None = None) -> LargestQuota:
         """By bisection among the numbers of four digits, so that the quota as printed meets the target."""

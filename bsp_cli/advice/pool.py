@@ -25,13 +25,14 @@ class Past(NamedTuple):
 class Pool:
     """Each draw runs by its own model. The models end in the same year, and date their status alike.
 
-    `years` are those that all have.
+    `years` are those that all have. The recent catches are the first model's.
     """
 
     def __init__(self, parts: Sequence[tuple[Assessment, Subsample]]) -> None:
         first = parts[0][0]
         self._parts, self.status_at_start = parts, first.status_at_start
         self.years = range(max(model.years.start for model, _ in parts), first.years.stop)
+        self._catches = first.catch_record
         self.continuous = {model.continuous for model, _ in parts}
         shared = "K", "r", *stock_columns(self.status_at_start)
         self.draws = joined([replace(draws, columns={n: draws.columns[n] for n in shared}) for _, (draws, _) in parts])
@@ -47,18 +48,27 @@ class Pool:
             pasts.append((history.biomass[first:], history.mean_biomass[first:], history.rate[first:]))
         return Past(*map(np.hstack, zip(*pasts, strict=True)))
 
-    def _with_one_rate(self, policy: Policy) -> Policy:
-        if policy.rule is not Rule.SHARE_OF_MEDIAN_FMSY:
+    def last_quota(self, projections: ProjectionSettings) -> float:
+        return projections.quota_before(self._catches)
+
+    def resolved(self, policy: Policy, projections: ProjectionSettings) -> Policy:
+        """With a share of what the whole pool has in common made into a rate or a quota."""
+        if policy.rule is Rule.SHARE_OF_MEDIAN_FMSY:
+            rule, base = Rule.RATE, float(np.median(self.draws.columns["Fmsy"]))
+        elif policy.rule is Rule.SHARE_OF_RECENT_CATCH:
+            rule, base = Rule.QUOTA, projections.recent_catch(self._catches)
+        else:
             return policy
-        f_msy = float(np.median(self.draws.columns["Fmsy"]))
-        return Policy(Rule.RATE, policy.value * f_msy, tuple((year, share * f_msy) for year, share in policy.changes))
+        changes = tuple((year, share * base) for year, share in policy.changes)
+        return replace(policy, rule=rule, value=policy.value * base, changes=changes)
 
     def futures(self, projections: ProjectionSettings, years: int) -> Callable[[Policy], Future]:
         """Every policy meets the same process error."""
         deviations = [process_deviations(model, *subsample, years) for model, subsample in self._parts]
+        projections = replace(projections, last_quota=self.last_quota(projections))
 
         def under(policy: Policy) -> Future:
-            each, policy = zip(self._parts, deviations, strict=True), self._with_one_rate(policy)
+            each, policy = zip(self._parts, deviations, strict=True), self.resolved(policy, projections)
             futures = [project(model, projections, policy, draws, own) for (model, (draws, _)), own in each]
             return Future(*map(np.hstack, zip(*futures, strict=True))) if len(futures) > 1 else futures[0]
 
@@ -68,5 +78,5 @@ class Pool:
         """The draws that die out with no catch at all: a year's step from far above K can end below zero."""
         if all(self.continuous):
             return 0.0
-        under = self.futures(replace(projections, known_catches=()), projections.horizons[-1])
+        under = self.futures(replace(projections, known_catches=(), years_at_fcur=0), projections.horizons[-1])
         return float(np.mean(under(Policy(Rule.QUOTA, 0.0)).end[-1] == 0))

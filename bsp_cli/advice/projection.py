@@ -1,15 +1,17 @@
 """The stock's future under a policy, for equally weighted draws."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from bsp_cli.advice.rules import Estimate, limited
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.latent import carried_on
 from bsp_cli.model.random import Purpose, normals
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
-from bsp_cli.model.stocks import Stocks
+from bsp_cli.model.stocks import Stocks, Year
 
 
 class Future(NamedTuple):
@@ -21,14 +23,13 @@ class Future(NamedTuple):
     rate: Array
     catch: Array
 
+    @staticmethod
+    def of(first: Array, years: Sequence[Year]) -> "Future":
+        end, *others = (np.array(rows) for rows in zip(*years, strict=True))
+        return Future(np.vstack([first, end[:-1]]), end, *others)
+
     def dated(self, at_start: bool) -> Array:
         return self.start if at_start else self.end
-
-
-def _demand(policy: Policy, year: int, f_msy: Array) -> Array | float:
-    assert policy.rule is not Rule.SHARE_OF_MEDIAN_FMSY, "that median is of a whole pool, which makes it a rate"
-    value = policy.value_in(year)
-    return value * f_msy if policy.rule is Rule.SHARE_OF_FMSY else value
 
 
 def process_deviations(assessment: Assessment, draws: Sample, own_seeds: Array, years: int) -> Array:
@@ -40,20 +41,30 @@ def process_deviations(assessment: Assessment, draws: Sample, own_seeds: Array, 
     )
 
 
+def lead_policy(projections: ProjectionSettings, ahead: int) -> Policy | None:
+    """What is fished that many years after the first projected one, if the policies have not yet started."""
+    if ahead < len(projections.known_catches):
+        return Policy(Rule.QUOTA, projections.known_catches[ahead][1])
+    return Policy(Rule.SHARE_OF_FCUR, 1.0) if ahead < projections.lead_years else None
+
+
 def project(
     assessment: Assessment, projections: ProjectionSettings, policy: Policy, draws: Sample, deviations: Array
 ) -> Future:
-    """For as many years as `deviations` has rows."""
-    stocks, known = Stocks(assessment, draws.columns), dict(projections.known_catches)
-    biomass, years = draws.columns["Bcur"], []
-    for year, deviation in enumerate(deviations, assessment.years.stop):
+    """For as many years as `deviations` has rows. A harvest rule sees each draw's true biomass."""
+    stocks, biomass, years = Stocks(assessment, draws.columns), draws.columns["Bcur"], []
+    quota: Array | float = projections.quota_before(assessment.catch_record)
+    for ahead, deviation in enumerate(deviations):
         if projections.prevent_overshoot:
             biomass = stocks.without_overshoot(biomass)
-        if year in known:
-            years.append(stocks.year(biomass, known[year], False, deviation))
+        now, year = lead_policy(projections, ahead) or policy, assessment.years.stop + ahead
+        seen = Estimate(stocks, biomass, draws.columns)
+        if not now.control:
+            years.append(stocks.year(biomass, seen.demand(now, year, 0.0), now.rule is not Rule.QUOTA, deviation))
         else:
-            demand = _demand(policy, year, draws.columns["Fmsy"])
-            years.append(stocks.year(biomass, demand, policy.rule is not Rule.QUOTA, deviation))
+            if (ahead - projections.lead_years) % now.limits.every == 0:
+                status = seen.status(now)
+                quota = limited(now.limits, seen.catch(now, year, status), quota, status)
+            years.append(stocks.year(biomass, quota, False, deviation))
         biomass = years[-1].end
-    end, *others = (np.array(rows) for rows in zip(*years, strict=True))
-    return Future(np.vstack([draws.columns["Bcur"], end[:-1]]), end, *others)
+    return Future.of(draws.columns["Bcur"], years)

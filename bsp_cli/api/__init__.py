@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from bsp_cli.api.inputs import as_toml, run_of_file, run_of_frames
+from bsp_cli.api.inputs import as_toml, run_of_file, run_of_frames, whole_number
+from bsp_cli.api.mse import MseResult
 from bsp_cli.api.result import FitResult, warn_unless_converged
 from bsp_cli.errors import InputError
 from bsp_cli.formats import limits
@@ -19,13 +19,7 @@ from bsp_cli.inference.sampling import SamplerOptions, Seeds
 from bsp_cli.model.random import distinct_seeds
 from bsp_cli.model.settings import DEFAULT_COUNT, DEFAULT_SEED
 
-__all__ = ["FitResult", "fit"]
-
-
-def _checked(name: str, value: object, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not least <= value <= most:
-        raise InputError(f"{name}: {value!r} is not allowed. Give a whole number from {least} to {most:,}.")
-    return int(value)
+__all__ = ["FitResult", "MseResult", "fit"]
 
 
 def fit(
@@ -72,8 +66,8 @@ def fit(
     Raises:
         InputError: With a line for each mistake, where the command line would exit with 2.
     """
-    seed = _checked("seed", seed, 0, limits.LARGEST_SEED)
-    threads = None if threads is None else _checked("threads", threads, 1, limits.THREADS)
+    seed = whole_number("seed", seed, 0, limits.LARGEST_SEED)
+    threads = None if threads is None else whole_number("threads", threads, 1, limits.THREADS)
     tables = {"priors": priors, "model": model, "sampler": sampler, "projections": projections}
     keys = as_toml(tables | {"title": title, "units": units})
     if not isinstance(catch, str | os.PathLike):

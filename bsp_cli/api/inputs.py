@@ -43,6 +43,12 @@ def as_toml(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
+def whole_number(name: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not least <= value <= most:
+        raise InputError(f"{name}: {value!r} is not allowed. Give a whole number from {least} to {most:,}.")
+    return int(value)
+
+
 def _years(index: pd.Index, name: str) -> list[int]:
     labels = index.year if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else index
     for label in labels:

@@ -6,7 +6,7 @@ import html
 import io
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, astuple, replace
 from functools import partial
 from pathlib import Path
@@ -14,15 +14,22 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from bsp_cli.advice.catch_options import catch_advice
 from bsp_cli.advice.decision import Decision, decide, overshoot_warnings
-from bsp_cli.api.inputs import as_toml, projections_with
+from bsp_cli.advice.loop.trial import trial_of
+from bsp_cli.api.inputs import as_toml, projections_with, whole_number
+from bsp_cli.api.mse import MseResult, aim_of, loop_with
+from bsp_cli.api.pages import save_page
 from bsp_cli.diagnostics.diagnosis import diagnosis_of
 from bsp_cli.errors import ConvergenceWarning, InputError
-from bsp_cli.formats.legacy.decision_files import kobe_labels, outcome_labels, policy_name
+from bsp_cli.formats import limits
+from bsp_cli.formats.legacy.decision_files import kobe_labels, outcome_labels, risk_labels
 from bsp_cli.formats.plain_text import figure
+from bsp_cli.formats.policy_names import policy_name
+from bsp_cli.formats.results.catch_options import option_rows
 from bsp_cli.formats.results.summary import summary_content
-from bsp_cli.formats.retrying import retried
 from bsp_cli.formats.run import Run
+from bsp_cli.formats.runfile.mse import check_loop
 from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.summary import quantities
@@ -32,7 +39,6 @@ from bsp_cli.model.sample import headline
 from bsp_cli.model.settings import ProjectionSettings
 from bsp_cli.report.assumptions import assumptions
 from bsp_cli.report.content import ReportContent
-from bsp_cli.workspace.transaction import writing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -121,7 +127,7 @@ class FitResult:
 
         Args:
             quotas: Constant yearly catches.
-            policies: Others, as in the run file, such as `[{"share_of_Fmsy": 0.75}]`.
+            policies: Others, as in the run file, such as `[{"share_of_Fmsy": 0.75}, {"rule": "ices"}]`.
             horizons: The numbers of years after the last catch at which to judge them.
             known_catches: By year, the catches that come before any policy.
 
@@ -134,13 +140,12 @@ class FitResult:
             raise InputError("There are no policies to project. Give some, as in project(quotas=[0, 500]).")
         warn_unless_converged(self._fit.verdict)
         labels, performances = outcome_labels(projections), self._decided(projections).performances
+        at_start = self._fit.assessment.status_at_start
         rows = [
             {"year": self._fit.assessment.years[-1] + horizon, "policy": policy_name(one.policy)}
             | {label: one.expected[horizon][name][-1] for name, label in labels.items()}
-            | {
-                label: one.kobe[condition][horizon - 1]
-                for condition, label in kobe_labels(self._fit.assessment.status_at_start).items()
-            }
+            | {label: one.kobe[condition][horizon - 1] for condition, label in kobe_labels(at_start).items()}
+            | {label: one.risks[name][horizon - 1] for name, label in risk_labels(projections, at_start).items()}
             for horizon in projections.horizons
             for one in performances
         ]
@@ -159,6 +164,65 @@ class FitResult:
         warn_unless_converged(self._fit.verdict)
         found = self._decided(projections).quota
         return found.quota if found else None
+
+    def catch_options(
+        self, rule: str | Mapping[str, Any] | None = None, quotas: Iterable[float] | None = None
+    ) -> pd.DataFrame:
+        """Advice for the first year after any known catches.
+
+        Args:
+            rule: Such as "ices", or `{"rule": "nafo-midrib", "percentile": 35}`. By default, the fit's own.
+            quotas: Further options, beside the policies of the fit's `projections`.
+
+        Returns:
+            A row for each option, as in the advice file. The first is the rule's.
+        """
+        keys = {"advice": {"rule": rule} if isinstance(rule, str) else rule, "option_quotas": quotas}
+        projections = self._projections(keys)
+        if not projections.advised:
+            raise InputError('There is no harvest rule to advise by. Name one, as in catch_options("ices").')
+        warn_unless_converged(self._fit.verdict)
+        head, *rows = option_rows(catch_advice(self._content.pool, projections, projections.advised))
+        return pd.DataFrame(rows, columns=head).set_index("option")
+
+    def mse(
+        self,
+        procedures: Sequence[Mapping[str, Any] | Callable[..., float | None]] | None = None,
+        *,
+        settings: Mapping[str, Any] | None = None,
+        tune: float | None = None,
+        condition: str = "green",
+        year: int | None = None,
+        processes: int = 1,
+        scheduler: str | None = None,
+    ) -> MseResult:
+        """Test management procedures in a closed loop, with this posterior as the truth.
+
+        Args:
+            procedures: As under [mse] in the run file, such as `[{"rule": "ices", "every": 2}]`. One may also be your
+                own `function(year, catch, indices, last_quota)`, which returns that year's quota, or None if it
+                fails. Give it alone, or with other keys as in `{"function": mine, "every": 3}`.
+            settings: The other keys of [mse], such as `{"replicates": 100, "truths": [{"r_factor": 0.75}]}`.
+            tune: A chance, such as 0.6. Each procedure is run with the largest multiplier that meets it.
+            condition: What that is the chance of: "green", "fishing", "biomass" or "Blim".
+            year: The year in which it is judged. By default, it is over all the years.
+            processes: How many to refit in. With more than one, a script needs `if __name__ == "__main__":`.
+            scheduler: The address of a Dask cluster to run on. Your own function always runs in this process.
+
+        Returns:
+            The statistics and the trajectories.
+        """
+        from bsp_cli.batch.mse import loop_runner
+
+        run, aim = self._run, aim_of(tune, condition, year)
+        loop, said = loop_with(run, {**(settings or {})} | ({} if procedures is None else {"procedures": procedures}))
+        check_loop(run.assessment, run.projections, loop, aim)
+        warn_unless_converged(self._fit.verdict)
+        with loop_runner(loop, whole_number("processes", processes, 1, limits.PROCESSES), scheduler) as runner:
+            trial = trial_of(self._fit, run.projections, loop, aim, runner, Watcher())
+        for warning in (*said, *trial.warnings):
+            warnings.warn(warning, stacklevel=2)
+        return MseResult(run, self._fit.verdict, trial)
 
     def diagnose(self) -> pd.DataFrame:
         """Test the residuals, and refit for the retrospective, the hindcast, each series' influence and each prior's.
@@ -213,15 +277,8 @@ class FitResult:
         """
         from bsp_cli.report.page import page_and_figures
 
-        target = Path(path)
-        if target.suffix.lower() not in (".html", ".htm"):
-            raise InputError(f"{target}: a report's name must end in .html. Change it.")
         warn_unless_converged(self._fit.verdict)
-        page = page_and_figures(self._content, Watcher())[0]
-        with writing(str(target)):
-            target.parent.mkdir(parents=True, exist_ok=True)
-            retried(target.write_bytes, page)
-        return target
+        return save_page(path, lambda: page_and_figures(self._content, Watcher())[0])
 
     def to_arviz(self) -> Any:
         """The draws as ArviZ's DataTree. It needs `pip install arviz-base`.

@@ -85,7 +85,7 @@ def save_ensemble(whole: StoredRun, content: EnsembleContent, upstream: Upstream
         }.items():
             results.write(whole.outputs(kind), data)
         for kind, data in advice.items():
-            if whole.projections.policies or kind == "quota":
+            if whole.projections.policies or kind in ("quota", "advice"):
                 results.write(whole.outputs("ensemble advice", kind), data)
         tables = [file.target.name for file in results.files]
         for name, data in figures.items():

@@ -62,7 +62,7 @@ def _on_cluster(client: Any, address: str, work: Callable[..., Any], jobs: Itera
     try:
         # Near versions often work, so they are let try. But a worker that is too old just leaves, and is waited for.
         if differs := mismatch(client.get_versions()):
-            log.warning(f"If the sweep stalls or fails on {address}, it may be that {differs}")
+            log.warning(f"If the work stalls or fails on {address}, it may be that {differs}")
         top_up()
         if running and not client.nthreads():
             log.info(f"{address} has no workers yet. Waiting for some.")
@@ -82,7 +82,9 @@ def _on_cluster(client: Any, address: str, work: Callable[..., Any], jobs: Itera
         if isinstance(error, InputError) or (client.status == "running" and not isinstance(error, OSError)):
             raise
         cause = differs or "the connection was lost. Check the cluster."
-        raise InputError(f"--scheduler {address}: {cause} Then run this again: finished runs are kept.") from None
+        raise InputError(
+            f"--scheduler {address}: {cause} Then run this again: a sweep's finished runs are kept."
+        ) from None
 
 
 @contextmanager

@@ -67,7 +67,7 @@ class _Worker:
             return self.pipe.recv()
         except (EOFError, OSError):
             self.stop()
-            return Lost("its process died, perhaps for lack of memory. Run the sweep again, with fewer --processes.")
+            return Lost("its process died, perhaps for lack of memory. Run this again, with fewer --processes.")
 
     def stop(self) -> None:
         self._process.kill()

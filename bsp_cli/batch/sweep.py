@@ -1,22 +1,20 @@
-import functools
 import logging
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, closing, nullcontext
+from contextlib import closing
 from dataclasses import dataclass, replace
 
 from bsp_cli.advice.ensemble import Member
 from bsp_cli.batch.ensemble import EnsembleResult
+from bsp_cli.batch.executors import runner_for
 from bsp_cli.batch.figure import sweep_figure
 from bsp_cli.batch.members import MemberStore
-from bsp_cli.batch.on_dask import cluster_at
 from bsp_cli.batch.plan import Plan, plan_of
-from bsp_cli.batch.processes import Lost, Runner, in_processes
+from bsp_cli.batch.processes import Lost, Runner
 from bsp_cli.batch.record import record_of, sweep_command
 from bsp_cli.batch.store import FitStatus, Outcome, Store, key_of, one_sweep
 from bsp_cli.batch.sweep_ensemble import SweepEnsemble
 from bsp_cli.batch.table import PICTURES, Row, refuse_held_targets, write_sweep
 from bsp_cli.batch.worker import outcome_of
-from bsp_cli.inference.importance import thread_count
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.priors import Prior
 from bsp_cli.model.settings import QuotaTarget
@@ -36,11 +34,6 @@ class SweepOptions:
     ensemble: bool = False
     weights: Sequence[str] = ()
     target: QuotaTarget | None = None
-
-    def runner(self) -> AbstractContextManager[Runner]:
-        if self.scheduler is not None:
-            return cluster_at(self.scheduler)
-        return nullcontext(functools.partial(in_processes, thread_count(self.processes)))
 
 
 @dataclass(frozen=True)
@@ -97,7 +90,7 @@ def _is_flat(run: StoredRun) -> bool:
 def sweep(base: StoredRun, options: SweepOptions, watcher: Watcher) -> SweepResult:
     """Every run takes the same seed, so its numbers depend neither on its place nor on who fits it."""
     refuse_held_targets(base)
-    with options.runner() as runner:
+    with runner_for(options.processes, options.scheduler) as runner:
         plan = plan_of(base, options.varied, options.one_at_a_time, watcher)
         if all(_is_flat(one.run) for one in plan.combinations if one.run):
             log.info(

@@ -1,6 +1,7 @@
 """A run, and where it stands, in plain words."""
 
 from bsp_cli.formats.plain_text import table
+from bsp_cli.formats.policy_names import lead_words, policy_words
 from bsp_cli.model.settings import Importance
 from bsp_cli.report import wording
 from bsp_cli.report.assumptions import assumptions
@@ -39,10 +40,15 @@ def description(run: StoredRun) -> str:
     ]
     if projections.policies:
         lines.append(f"Policies, judged after {', '.join(map(str, projections.horizons))} years:")
-        lines += [f"  {wording.policy_words(policy)}" for policy in projections.policies]
-        lines += [f"  all with a known catch of {catch:,.12g} in {year}" for year, catch in projections.known_catches]
+        lines += [f"  {policy_words(policy)}" for policy in projections.policies]
+        lead, known = lead_words(projections, model.years.stop), len(projections.known_catches)
+        lines += [f"  all with {'a known catch of ' * (place < known)}{words}" for place, words in enumerate(lead)]
     else:
         lines.append("There are no policies to project.")
+    if projections.advised:
+        lines.append(f"The catch options are headed by {policy_words(projections.advised)}.")
+    if run.loop.written:
+        lines.append(f"`bsp mse` would test: {'; '.join(one.name for one in run.loop.procedures)}.")
     return "\n".join([*lines, "No mistakes were found."])
 
 

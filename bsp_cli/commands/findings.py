@@ -6,8 +6,8 @@ from collections import Counter
 from bsp_cli.diagnostics.comparison import Comparison
 from bsp_cli.diagnostics.findings import Diagnosis, Sensitivity
 from bsp_cli.diagnostics.variants import shown_estimates
-from bsp_cli.formats.legacy.decision_files import policy_name
 from bsp_cli.formats.plain_text import figure, table, wrote
+from bsp_cli.formats.policy_names import policy_name
 from bsp_cli.formats.results.comparison import scores
 from bsp_cli.formats.results.sensitivity import HEAD, explanation, shown_rows
 from bsp_cli.formats.run import Run

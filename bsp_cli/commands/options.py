@@ -53,6 +53,23 @@ def sampler_options(command: Command) -> Command:
     return command
 
 
+def executor_options(command: Command) -> Command:
+    @click.option(
+        "--processes",
+        type=click.IntRange(1, limits.PROCESSES),
+        metavar="N",
+        help="Never changes a result.  [default: all cores, up to 16]",
+    )
+    @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+    @functools.wraps(command)
+    def with_one(**options: Any) -> None:
+        if options["processes"] and options["scheduler"] is not None:
+            raise click.UsageError("--processes is for this computer, and --scheduler for a cluster. Drop one.")
+        return command(**options)
+
+    return with_one
+
+
 def target_options(command: Command) -> Command:
     """Hands the command one argument, `target`."""
 

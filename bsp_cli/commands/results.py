@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from bsp_cli.formats.legacy.decision_files import indicator_labels, policy_name, quota_sentence
+from bsp_cli.formats.legacy.decision_files import indicator_labels, quota_sentence
 from bsp_cli.formats.legacy.sample_files import unlogged
 from bsp_cli.formats.plain_text import figure, table, wrote
+from bsp_cli.formats.policy_names import lead_words, policy_notes, short_name
+from bsp_cli.formats.results.catch_options import advice_sentence, basis_sentences, options_note, options_table
 from bsp_cli.formats.run import Run
 from bsp_cli.inference.coordinates import chosen_logs
 from bsp_cli.inference.fit import Fit
@@ -181,7 +183,7 @@ def _decision_table(run: Run, decision: Decision) -> str:
             rows.append(
                 [
                     year,
-                    policy_name(one.policy),
+                    short_name(one.policy),
                     *(f"{one.expected[horizon][name][-1]:.2f}" for name in labels),
                 ]
             )
@@ -190,13 +192,33 @@ def _decision_table(run: Run, decision: Decision) -> str:
     )
 
 
+def _risk_table(run: Run, decision: Decision) -> str:
+    """Over the years that a policy can have changed."""
+    projections, model = run.projections, run.assessment
+    first = min(projections.lead_years + model.status_at_start, projections.horizons[-1] - 1)
+    rows = [["Policy", *(f"{name} ({point.words})" for name, point in projections.risk_points.items())]]
+    for one in decision.performances:
+        rows.append([short_name(one.policy), *(f"{chances[first:].max():.1%}" for chances in one.risks.values())])
+    years = f"{model.years.stop + first} to {model.years[-1] + projections.horizons[-1]}"
+    return (
+        f"The largest chance, at the {model.status_time} of any year from {years}, that biomass is below\n{table(rows)}"
+    )
+
+
 def advice_text(run: Run, decision: Decision) -> str:
     parts = [_decision_table(run, decision)] if decision.performances else []
     if decision.quota:
         parts.append(quota_sentence(decision.quota, run.units))
-    if known := ", ".join(f"{catch:,.12g} in {year}" for year, catch in run.projections.known_catches):
-        parts.append(f"Every policy starts after the known catches: {known}.")
-    return "\n".join(parts)
+    if lead := ", ".join(lead_words(run.projections, run.assessment.years.stop)):
+        known = "" if run.projections.years_at_fcur else "the known catches: "
+        parts.append(f"Every policy starts after {known}{lead}.")
+    parts += policy_notes(run.projections, run.assessment.catch_record)
+    if run.projections.risk_points and decision.performances:
+        parts.append(f"\n{_risk_table(run, decision)}")
+    if advice := decision.advice:
+        options = table(options_table(advice)), options_note(advice, run.projections)
+        parts += ["", advice_sentence(advice, run.units), basis_sentences(advice), *options]
+    return "\n".join(parts).strip()
 
 
 def of_project(run: StoredRun, result: ProjectResult) -> str:

@@ -7,13 +7,11 @@ from typing import Any
 import click
 
 from bsp_cli.commands.ensemble import of_ensemble
-from bsp_cli.commands.options import NOT_CONVERGED, inputs_argument, target_options
+from bsp_cli.commands.options import NOT_CONVERGED, executor_options, inputs_argument, target_options
 from bsp_cli.commands.terminal import Terminal
 from bsp_cli.workspace.folder import StoredRun
 
 log = logging.getLogger(__name__)
-
-_MOST_PROCESSES = 60  # Windows can wait on few more.
 
 
 @click.command()
@@ -27,13 +25,7 @@ _MOST_PROCESSES = 60  # Windows can wait on few more.
     help="A key and its values; 1..10 is a range. Or a CSV file, with keys across the top and a row for each run.",
 )
 @click.option("--one-at-a-time", is_flag=True, help="Run INPUTS as it is, then with each value alone.")
-@click.option(
-    "--processes",
-    type=click.IntRange(1, _MOST_PROCESSES),
-    metavar="N",
-    help="Never changes a result.  [default: all cores, up to 16]",
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@executor_options
 @click.option("--ensemble", is_flag=True, help="Also pool the runs, as `bsp ensemble` does.")
 @click.option(
     "--weights",
@@ -48,8 +40,6 @@ def sweep(read: Callable[[], StoredRun], **options: Any) -> None:
     KEY is a label of an inputs file, such as iwted, or a dotted key of a TOML file, such as priors.K.max. Repeat
     --vary for more keys. The run's own results are left alone, and an interrupted sweep resumes.
     """
-    if options["processes"] and options["scheduler"] is not None:
-        raise click.UsageError("--processes is for this computer, and --scheduler for a cluster. Drop one.")
     if (options["weights"] or options["target"]) and not options["ensemble"]:
         raise click.UsageError("--weights and a target are for the ensemble of the runs. Add --ensemble.")
     run = read()

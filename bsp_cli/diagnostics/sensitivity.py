@@ -25,7 +25,7 @@ _USUAL_PROBABILITY, _USUAL_YEARS = 0.6, 10
 
 def target_of(model: Assessment, projections: ProjectionSettings) -> QuotaTarget:
     """The run's own, or else a usual one, which leaves a quota some years to act."""
-    years = max(_USUAL_YEARS, len(projections.known_catches) + _USUAL_YEARS // 2)
+    years = max(_USUAL_YEARS, projections.lead_years + _USUAL_YEARS // 2)
     return projections.target or QuotaTarget(_USUAL_PROBABILITY, model.years[-1] + years)
 
 

@@ -1,11 +1,12 @@
 """What a run file reads into, whichever its format. It needs no folder."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from bsp_cli.formats import limits
 from bsp_cli.formats.text import Source, shown
 from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.procedures import LoopSettings
 from bsp_cli.model.settings import ProjectionSettings, Sampling, Terms
 
 
@@ -25,6 +26,7 @@ class Run:
     suffix: str
     terms: Terms
     units: str = ""
+    loop: LoopSettings = field(default_factory=LoopSettings)
     sources: tuple[Source, ...] = ()
     data_years: range | None = None
     defaults: tuple[str, ...] = ()

@@ -100,24 +100,35 @@ def _at_bounds(posterior: Posterior, minimum: Minimum) -> Array:
     return free
 
 
-def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: None) -> ModeSearch:
+class LogSearch:
     """The search is in logs whatever the parameters' own flags, since the mode is the same either way."""
-    posterior, smooth = Posterior(assessment), Posterior(assessment, bounded=False)
-    logs = logs_where_possible(assessment.estimated)
-    lower, upper = (logs.from_values(bound[:, 0]) for bound in bounds_of(assessment.estimated))
 
-    def objective(points: Array) -> Array:
-        return smooth.objective(logs.to_values(np.clip(points, -600, 600)))
+    def __init__(self, assessment: Assessment) -> None:
+        self.smooth, self.logs = Posterior(assessment, bounded=False), logs_where_possible(assessment.estimated)
+        self.lower, self.upper = (self.logs.from_values(bound[:, 0]) for bound in bounds_of(assessment.estimated))
 
+    def objective(self, points: Array) -> Array:
+        return self.smooth.objective(self.logs.to_values(np.clip(points, -600, 600)))
+
+    def points_of(self, free: Array) -> Array:
+        """Finite, and within the bounds."""
+        return np.clip(self.logs.from_values(free), np.maximum(self.lower, -230)[:, None], self.upper[:, None])
+
+    def descend(self, point: Array) -> Minimum:
+        return minimise(self.objective, point, self.lower, self.upper)
+
+
+def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: None) -> ModeSearch:
+    posterior, search = Posterior(assessment), LogSearch(assessment)
     starts, crashed = _starts(posterior)
     if not starts:
         raise TooPessimistic
     found = []
     for start in starts:
-        found.append(minimise(objective, logs.from_values(start), lower, upper))
+        found.append(search.descend(search.logs.from_values(start)))
         on_start()
     best = int(np.argmin([minimum.value for minimum in found]))
     if not found[best].stationary:
-        found[best] = polish(objective, found[best], lower, upper)
+        found[best] = polish(search.objective, found[best], search.lower, search.upper)
     optima = [Optimum(_at_bounds(posterior, m), m.value, m.stationary, n) for m, n in _distinct(found)]
     return ModeSearch(optima, len(starts), crashed)

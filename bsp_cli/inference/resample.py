@@ -38,3 +38,11 @@ class Subsample(NamedTuple):
     def of(sample: Sample) -> "Subsample":
         rows, own_seeds = resample(sample, ROWS)
         return Subsample(sample.take(rows), own_seeds)
+
+    def thinned(self, count: int) -> "Subsample":
+        """Evenly through the depletion, so that few draws still stand for them all."""
+        if count >= len(self.draws):
+            return self
+        order = np.argsort(self.draws.quantity("Bcur/K"), kind="stable")
+        rows = order[stratified(np.ones(len(order)), np.full(count, 0.5))]
+        return Subsample(self.draws.take(rows), self.own_seeds[rows])

@@ -230,6 +230,11 @@ class Assessment:
         return {year: catch for year, catch in pairs if year not in self.unknown_catches}
 
     @property
+    def catch_record(self) -> list[float]:
+        """The known catches, in order."""
+        return list(self.known_catches.values()) or [0.0]
+
+    @property
     def status_biomass(self) -> str:
         """The column that status is judged by."""
         return "Bstart" if self.status_at_start else "Bcur"

@@ -44,6 +44,15 @@ class Prior:
         return constant - math.log(abs(self.power))
 
 
+def of_range(low: float, high: float) -> tuple[float, float]:
+    """The median and the log-sd that a range stands for. Its ends are two sds either side."""
+    return math.sqrt(low * high), abs(math.log(high / low)) / 4
+
+
+# Ranges of r, as CMSY and JABBA have them.
+RESILIENCE = {"high": (0.6, 1.5), "medium": (0.2, 0.8), "low": (0.05, 0.5), "very-low": (0.015, 0.1)}
+
+
 def lognormal_by_mean(mean: float, log_sd: float) -> Prior:
     return Prior(Family.LOGNORMAL, (math.log(mean) - log_sd**2 / 2, log_sd))
 

@@ -25,6 +25,7 @@ class Purpose(IntEnum):
     PREDICTION = 7
     SHORTCUTS = 8
     SEARCH = 9
+    LOOP = 10
 
 
 def _numbers(seeds: Array | float, count: int, purpose: Purpose, normal: bool) -> Array:

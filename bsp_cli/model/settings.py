@@ -1,8 +1,10 @@
 """How an assessment is sampled, what is projected from it, and what its user calls those settings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+
+from bsp_cli.model.harvest_rules import USUAL_BLIM, HarvestRule, QuotaLimits, ReferencePoint
 
 DEFAULT_SEED = 210
 DEFAULT_COUNT = 1_000_000
@@ -25,21 +27,33 @@ class Sampling:
 
 
 class Rule(StrEnum):
-    """In the order of the original's numbering."""
+    """The kinds of policy, by their keys in the run file."""
 
     QUOTA = "quota"
     RATE = "F"
     SHARE_OF_MEDIAN_FMSY = "share_of_median_Fmsy"
     SHARE_OF_FMSY = "share_of_Fmsy"
+    SHARE_OF_FCUR = "share_of_Fcur"
+    SHARE_OF_RECENT_CATCH = "share_of_recent_catch"
+    CONTROL = "rule"
+
+
+ORIGINALS_RULES = tuple(Rule)[:4]  # In the order of its numbering.
 
 
 @dataclass(frozen=True)
 class Policy:
-    """`value` holds from the first projected year, and each of `changes` from its own year on."""
+    """`value` holds from the first projected year, and each of `changes` from its own year on.
+
+    Under a harvest rule, which is its `control`, the value multiplies the rule's F. `name` is the user's own.
+    """
 
     rule: Rule
     value: float
     changes: tuple[tuple[int, float], ...] = ()
+    control: HarvestRule | None = None
+    limits: QuotaLimits = QuotaLimits()
+    name: str = ""
 
     def value_in(self, year: int) -> float:
         return next((value for start, value in reversed(self.changes) if start <= year), self.value)
@@ -60,7 +74,10 @@ class QuotaTarget:
 
 @dataclass(frozen=True)
 class ProjectionSettings:
-    """`known_catches` override every policy in their years. `interval` is None where no bounds are wanted."""
+    """Every policy starts after the `known_catches`, and then the `years_at_fcur`.
+
+    `interval` is None where no bounds are wanted. `catch_options` are policies for the year of advice alone.
+    """
 
     policies: tuple[Policy, ...]
     horizons: tuple[int, ...]
@@ -72,10 +89,43 @@ class ProjectionSettings:
     known_catches: tuple[tuple[int, float], ...] = ()
     target: QuotaTarget | None = None
     prevent_overshoot: bool = False
+    years_at_fcur: int = 0
+    recent_years: int = 3
+    last_quota: float | None = None
+    blim: ReferencePoint | None = None
+    btrigger: ReferencePoint | None = None
+    advice: Policy | None = None
+    catch_options: tuple[Policy, ...] = ()
 
     @property
     def asks_anything(self) -> bool:
-        return bool(self.policies or self.target)
+        return bool(self.policies or self.target or self.advice)
+
+    @property
+    def lead_years(self) -> int:
+        return len(self.known_catches) + self.years_at_fcur
+
+    @property
+    def advised(self) -> Policy | None:
+        """The harvest rule that heads the catch options."""
+        return self.advice or next((policy for policy in self.policies if policy.control), None)
+
+    @property
+    def reference_points(self) -> dict[str, ReferencePoint]:
+        return {"Blim": self.blim or USUAL_BLIM} | ({"Btrigger": self.btrigger} if self.btrigger else {})
+
+    @property
+    def risk_points(self) -> dict[str, ReferencePoint]:
+        """Those that get a table of risks: none unless a rule or a reference point is given."""
+        return self.reference_points if self.blim or self.btrigger or self.advised else {}
+
+    def recent_catch(self, catches: Sequence[float]) -> float:
+        recent = catches[-self.recent_years :]
+        return sum(recent) / len(recent)
+
+    def quota_before(self, catches: Sequence[float]) -> float:
+        """What a policy's first quota is compared with."""
+        return [*catches, *dict(self.known_catches).values()][-1] if self.last_quota is None else self.last_quota
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,11 @@ class Year(NamedTuple):
 
 
 class Stocks:
-    def __init__(self, assessment: Assessment, parameters: Mapping[str, Array]) -> None:
+    def __init__(self, assessment: Assessment, parameters: Mapping[str, Array], disturbed: bool = False) -> None:
+        """Those that are `disturbed` take process deviations, even if their model has none."""
         self._model, self._continuous = model_table(assessment), assessment.continuous or None
+        if disturbed:
+            self._model["sigma_process"] = 0  # Any row will do.
         self._k = parameters["K"]
         self._blocks = np.zeros(-(-len(self._k) // WIDTH), layout.STOCKS)
         self._put("r", parameters["r"])

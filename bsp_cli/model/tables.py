@@ -96,7 +96,7 @@ class Blend(NamedTuple):
         return blended(levels[self.row], levels[self.other_row], self.other_share)
 
 
-def _blend_at(years: range, year: int, share: float) -> Blend:
+def blend_at(years: range, year: int, share: float) -> Blend:
     """Within a year, biomass runs in straight lines from its start to its mean, at mid-year, and on to its end."""
     mid, edge = year - years.start + len(years) + 1, year - years.start + (share > 0.5)
     from_mid = abs(2 * share - 1)
@@ -105,7 +105,7 @@ def _blend_at(years: range, year: int, share: float) -> Blend:
 
 
 def biomass_blends(years: range, index: Index) -> list[Blend]:
-    return [_blend_at(years, *when) for when in zip(index.years, index.shares, strict=True)]
+    return [blend_at(years, *when) for when in zip(index.years, index.shares, strict=True)]
 
 
 def creep_factors(assessment: Assessment, place: int, years: Sequence[int], values: Mapping[str, Any]) -> Array:
@@ -116,7 +116,7 @@ def creep_factors(assessment: Assessment, place: int, years: Sequence[int], valu
 
 def status_row(years: range, prior: StatusPrior) -> int:
     """Among a history's rates, or else its levels."""
-    return _blend_at(years, prior.year, 0.0 if prior.ratio is Ratio.OVER_FMSY else prior.timing.share).row
+    return blend_at(years, prior.year, 0.0 if prior.ratio is Ratio.OVER_FMSY else prior.timing.share).row
 
 
 def _status_table(assessment: Assessment) -> Array:

@@ -17,7 +17,7 @@ from bsp_cli.recruitment.fit_warnings import warnings_of
 from bsp_cli.recruitment.residuals import chance_autocorrelation
 from bsp_cli.workspace.folder import Folder, folded
 from bsp_cli.workspace.held_files import refuse_held
-from bsp_cli.workspace.transaction import Transaction, locked
+from bsp_cli.workspace.new_files import replace_together
 
 FORMAT = 1
 PICTURES = ("png", "pdf")
@@ -140,12 +140,6 @@ class RecruitOutputs:
             "csv": comma_separated(_estimate_rows(results)),
             "plot.csv": comma_separated(_plot_rows(data, results)),
         }
-        lock, journal = (
-            self._folder.locate(f"output/.recruit_{folded(self._name)}.{end}") for end in ("lock", "journal")
-        )
-        waiting = f"Waiting for another `bsp recruit` on {self._name}."
-        with locked(self._folder, lock, journal, waiting), Transaction(self._folder, journal) as files:
-            for ending, target in self._targets.items():
-                files.write(target, contents[ending])
-            files.commit()
+        files = {target: contents[ending] for ending, target in self._targets.items()}
+        replace_together(self._folder, "recruit", self._name, files)
         return [target.name for target in self._targets.values()]

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from bsp_cli.advice.kobe import percentages
-from bsp_cli.formats.legacy.decision_files import indicator_labels, kobe_labels, policy_name
+from bsp_cli.formats.legacy.decision_files import indicator_labels, kobe_labels, risk_labels
+from bsp_cli.formats.policy_names import short_name
 from bsp_cli.model.settings import Condition
 from bsp_cli.report.content import StockContent
 from bsp_cli.report.parts import Cell, Table, rounded
@@ -22,7 +23,7 @@ def _by_horizon(content: StockContent) -> Table:
     rows = [
         [
             "" if place else f"{now + horizon} (+{horizon})",
-            policy_name(one.policy),
+            short_name(one.policy),
             rounded(one.expected[horizon]["catch"][-1]),
             *(f"{one.expected[horizon][name][-1]:.2f}" for name in labels),
         ]
@@ -47,7 +48,7 @@ def _by_hypothesis(content: StockContent, name: str) -> list[Table]:
     rows = [["Its chance", *(f"{chance:.3f}" for chance in chances), "1.000"]]
     for one in content.decision.performances:
         values = zip(one.expected[horizon][name], [*chances, 1], strict=True)
-        rows.append([policy_name(one.policy), *(f"{value:.2f}" if chance else "–" for value, chance in values)])
+        rows.append([short_name(one.policy), *(f"{value:.2f}" if chance else "–" for value, chance in values)])
     year = content.run.assessment.years[-1] + horizon
     caption = f"{indicator_labels(projections)[name]} in {year}, under each hypothesis about {projections.bin_by}"
     note = "A dash marks a hypothesis with no draws. One with a small chance rests on few draws."
@@ -65,13 +66,28 @@ def _shaded(percentage: int) -> Cell:
     return Cell(str(percentage), f"p{min(percentage // 10, 9)}0" if percentage >= 50 else "")
 
 
+def _yearly_head(content: StockContent) -> list[str]:
+    first = content.run.assessment.years.stop
+    return ["Policy", *map(str, range(first, first + content.run.projections.horizons[-1]))]
+
+
 def kobe_matrices(content: StockContent) -> Iterator[Table]:
-    first, performances = content.run.assessment.years.stop, content.decision.performances
-    head = ["Policy", *map(str, range(first, first + content.run.projections.horizons[-1]))]
+    head, performances = _yearly_head(content), content.decision.performances
     for condition, label in kobe_labels(content.pool.status_at_start).items():
         rows: list[list[str | Cell]] = [
-            [policy_name(one.policy), *map(_shaded, percentages(one.kobe[condition]))] for one in performances
+            [short_name(one.policy), *map(_shaded, percentages(one.kobe[condition]))] for one in performances
         ]
         yield from Table(
             f"{label}, in percent: {_MEANINGS[condition].format(content.run.assessment.status_time)}", head, rows
         ).split(15)
+
+
+def risk_matrices(content: StockContent) -> Iterator[Table]:
+    projections, time = content.run.projections, content.run.assessment.status_time
+    for name, label in risk_labels(projections, content.pool.status_at_start).items():
+        rows = [
+            [short_name(one.policy), *(f"{100 * chance:.1f}" for chance in one.risks[name])]
+            for one in content.decision.performances
+        ]
+        caption = f"{label}, in percent: below {projections.risk_points[name].words} at the year's {time}"
+        yield from Table(caption, _yearly_head(content), rows).split(15)

@@ -9,9 +9,14 @@ import jinja2
 
 from bsp_cli.formats.legacy.decision_files import quota_sentence
 from bsp_cli.formats.legacy.hist_files import marks_of
+from bsp_cli.formats.policy_names import lead_words, policy_notes
+from bsp_cli.formats.results.catch_options import advice_sentence
+from bsp_cli.formats.run import Run
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.report.advice_tables import decision_tables, kobe_matrices
+from bsp_cli.inference.verdict import Verdict
+from bsp_cli.report.advice_tables import decision_tables, kobe_matrices, risk_matrices
 from bsp_cli.report.assumptions import assumptions
+from bsp_cli.report.catch_advice import catch_advice_sections
 from bsp_cli.report.content import ReportContent, StockContent
 from bsp_cli.report.diagnosis_blocks import diagnosis_blocks, diagnosis_warnings
 from bsp_cli.report.fit_charts import fit_charts
@@ -37,17 +42,20 @@ _COMMAND = re.compile(r"`((?:bsp|sir) [^`]*)`")
 def advice_sections(content: StockContent) -> list[Section]:
     run = content.run
     units = run.units or "catch units"
-    known = [f"{catch:,.12g} {units} in {year}" for year, catch in run.projections.known_catches]
-    given = [f"Known catches come before any policy or quota: {'; '.join(known)}."] if known else []
+    lead, which = lead_words(run.projections, run.assessment.years.stop, units), "Known catches"
+    which = "These years" if run.projections.years_at_fcur else which
+    given = [f"{which} come before any policy or quota: {'; '.join(lead)}."] if lead else []
+    notes = policy_notes(run.projections, run.assessment.catch_record)
     quotas: list[Block] = [quota_sentence(found, run.units) for found in content.quotas]
     if not run.projections.policies:
         nothing = "This run has no policies, so it has no projections, decision tables or Kobe II matrices."
         return [Section("Projections", [nothing, *(given if quotas else []), *quotas])]
     start = f"Projections start in {run.assessment.years.stop}. A TAC is a yearly catch, in {units}."
     return [
-        Section("Projections", [" ".join([start, *given]), *projection_charts(content)]),
+        Section("Projections", [" ".join([start, *given]), *notes, *projection_charts(content)]),
         Section("Decision tables", [*quotas, *decision_tables(content)]),
         Section("Kobe II matrices", [_SHADING, *kobe_matrices(content)]),
+        *([Section("Risks", list(risk_matrices(content)))] if run.projections.risk_points else []),
     ]
 
 
@@ -55,6 +63,7 @@ def sections_of(content: ReportContent) -> list[Section]:
     state_space = content.run.assessment.has_process_error
     priors = None if isinstance(content.diagnosis, str) else content.diagnosis.sensitivity
     return [
+        *catch_advice_sections(content),
         Section("Estimates", [status_table(content), *status_prior_blocks(content)]),
         Section("Catch", [catch_chart(content)]),
         Section("Fit and residuals", fit_charts(content) or ["This run has no index to fit."]),
@@ -74,18 +83,30 @@ def sections_of(content: ReportContent) -> list[Section]:
 
 
 class Heading(NamedTuple):
+    """What stands above the sections. `lead` is the page's main finding."""
+
+    run: Run
+    verdict: Verdict
+    lead: str
     assumptions: Sequence[str]
     warnings: Sequence[str]
+    kind: str = "Bayesian surplus production assessment"
+
+    @staticmethod
+    def of(content: StockContent, assumptions: Sequence[str], warnings: Sequence[str]) -> "Heading":
+        advice = content.decision.advice
+        lead = [status_sentences(content), *([advice_sentence(advice, content.run.units)] if advice else [])]
+        return Heading(content.run, content.verdict, " ".join(lead), assumptions, warnings)
 
 
 def rendered(
-    content: StockContent, heading: Heading, sections: list[Section], watcher: Watcher, folder: str
+    heading: Heading, sections: list[Section], watcher: Watcher, folder: str
 ) -> tuple[bytes, dict[str, bytes]]:
     """The page, and the figures' files by their names. `folder` is where those will be saved, if they will."""
-    run, charts, files = content.run, charts_of(sections), dict[str, bytes]()
+    run, charts, files = heading.run, charts_of(sections), dict[str, bytes]()
     with watcher.bar("Drawing", len(charts)) as advance:
         for done, chart in enumerate(charts, 1):
-            files |= files_of(chart, content.verdict, ("png", "pdf") if folder else ("png",))
+            files |= files_of(chart, heading.verdict, ("png", "pdf") if folder else ("png",))
             advance(done)
     files["biomass_times.txt"] = biomass_times(charts)
     environment = jinja2.Environment(
@@ -99,9 +120,10 @@ def rendered(
     text = environment.get_template("page.html").render(
         title=run.title or f"Run {run.label}",
         label=run.label,
-        status=status_sentences(content),
-        verdict=content.verdict,
-        marks=marks_of(content.verdict),
+        kind=heading.kind,
+        status=heading.lead,
+        verdict=heading.verdict,
+        marks=marks_of(heading.verdict),
         assumptions=heading.assumptions,
         warnings=heading.warnings,
         sections=sections,
@@ -114,4 +136,4 @@ def rendered(
 
 def page_and_figures(content: ReportContent, watcher: Watcher, folder: str = "") -> tuple[bytes, dict[str, bytes]]:
     warnings = [*content.run.warnings, *content.verdict.warnings, *content.notes, *diagnosis_warnings(content)]
-    return rendered(content, Heading(assumptions(content.run), warnings), sections_of(content), watcher, folder)
+    return rendered(Heading.of(content, assumptions(content.run), warnings), sections_of(content), watcher, folder)

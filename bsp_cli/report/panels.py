@@ -30,9 +30,9 @@ _EDGE = 0.07  # With _RIGHT, it holds half of the longest tick, such as 500,000.
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def panels(count: int, height: float | None = None, key_rows: int = 0) -> tuple[Figure, list[Axes]]:
+def panels(count: int, height: float | None = None, key_rows: int = 0, columns: int = 0) -> tuple[Figure, list[Axes]]:
     """`height` is each panel's, with its labels. `key_rows` leaves room for a key at the foot."""
-    columns = 1 if count == 1 else 2 if count <= 8 else 3
+    columns = columns or (1 if count == 1 else 2 if count <= 8 else 3)
     rows, width, foot = -(-count // columns), (WIDTH - _EDGE) / columns, key_rows * _KEY_ROW + 0.1 * bool(key_rows)
     height = height or (3.0 if count == 1 else 2.3 if rows <= 2 else 1.9 if rows == 3 else 1.65)
     whole = _MARK + rows * height + foot

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bsp_cli.formats.legacy.decision_files import policy_name
+from bsp_cli.formats.policy_names import policy_name, short_name
 from bsp_cli.inference.trajectories import SPREAD, Band
 from bsp_cli.report import panels
 from bsp_cli.report.content import StockContent
@@ -23,6 +23,7 @@ _RATIOS = ("B/Bmsy", "F/Fmsy")
 class PolicyPath(NamedTuple):
     number: int
     name: str
+    name_in_files: str
     bands: dict[str, Band]
 
     def label(self, most: int) -> str:
@@ -40,7 +41,7 @@ def _outcomes(content: StockContent) -> Iterator[PolicyPath]:
         future = under(policy)
         paths = future.dated(pool.status_at_start) / draws.columns["Bmsy"], future.rate / draws.columns["Fmsy"]
         bands = {name: Band.of(years, path) for name, path in zip(_RATIOS, paths, strict=True)}
-        yield PolicyPath(number, policy_name(policy), bands)
+        yield PolicyPath(number, panels.drawable(short_name(policy)) or f"Policy {number}", policy_name(policy), bands)
 
 
 def _after(past: Band, future: Band, years: int) -> Band:
@@ -55,8 +56,13 @@ def _frame(axes: Axes, name: str, whole: Band, content: StockContent, top: float
 
 
 def _numbers(outcomes: Sequence[PolicyPath], names: Sequence[str]) -> dict[str, Numbers]:
-    rows = [row for one in outcomes for name in names for row in one.bands[name].rows(one.name, name)]
+    rows = [row for one in outcomes for name in names for row in one.bands[name].rows(one.name_in_files, name)]
     return {"": [["policy", "quantity", "year", *SPREAD], *rows]}
+
+
+def _knowledge(content: StockContent) -> str:
+    has_rules = any(policy.control for policy in content.run.projections.policies)
+    return " Harvest rules are applied with perfect knowledge." if has_rules else ""
 
 
 def _medians_chart(content: StockContent, outcomes: Sequence[PolicyPath]) -> Chart:
@@ -81,6 +87,7 @@ def _medians_chart(content: StockContent, outcomes: Sequence[PolicyPath]) -> Cha
     caption = (
         f"Medians under each policy, with biomass at the {time} of each year. The dotted line marks {now}, the last "
         "year of catch data. A line that leaves the top of the F/Fmsy panel is above 4, as when a stock collapses."
+        f"{_knowledge(content)}"
     )
     return Chart("projections", "Projections", caption, draw, _numbers(outcomes, _RATIOS), time)
 
@@ -100,7 +107,7 @@ def _bands_chart(content: StockContent, top: float, outcomes: Sequence[PolicyPat
 
     caption = (
         f"{time.title()}-of-year biomass over Bmsy, with a panel for each policy. {panels.BANDS} "
-        f"{panels.CUT_BANDS} The dotted line marks {now}, the last year of catch data."
+        f"{panels.CUT_BANDS} The dotted line marks {now}, the last year of catch data.{_knowledge(content)}"
     )
     return Chart(
         "projection_bands", "Uncertainty in the projections", caption, draw, _numbers(outcomes, ["B/Bmsy"]), time

@@ -11,7 +11,6 @@ from bsp_cli.model.assessment import SETTINGS, Assessment, Curve
 from bsp_cli.model.index import Index, Timing
 from bsp_cli.model.parameters import Parameter, kind_and_series
 from bsp_cli.model.priors import Family, Prior
-from bsp_cli.model.settings import Policy, Rule
 from bsp_cli.model.weighting import WEIGHTINGS
 
 _CURVES = {
@@ -31,12 +30,6 @@ _PRIORS = {
     Family.BETA: "beta, shapes {:.4g} and {:.4g}",
 }
 _POWERS = {1: "", 2: "its square is ", -2: "its precision is ", -1: "its inverse is "}
-_RULES = {
-    Rule.QUOTA: "a quota of {}",
-    Rule.RATE: "F = {}",
-    Rule.SHARE_OF_MEDIAN_FMSY: "{} of the median Fmsy",
-    Rule.SHARE_OF_FMSY: "{} of each draw's Fmsy",
-}
 
 
 def prior_words(prior: Prior) -> str:
@@ -57,11 +50,6 @@ def _parameter(assessment: Assessment, parameter: Parameter) -> list[str]:
 
 def prior_phrase(assessment: Assessment, parameter: Parameter) -> str:
     return ", ".join(reversed(_parameter(assessment, parameter)))
-
-
-def policy_words(policy: Policy) -> str:
-    later = "".join(f", then {value:,.12g} from {year}" for year, value in policy.changes)
-    return _RULES[policy.rule].format(f"{policy.value:,.12g}") + later
 
 
 def model_sentences(run: Run) -> list[str]:

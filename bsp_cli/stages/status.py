@@ -19,9 +19,9 @@ class StatusResult:
 
 
 def _command(staleness: Staleness, stage: str) -> str:
-    """A sweep is nothing without its options, which its record keeps."""
+    """The record of a sweep or a closed loop keeps its options."""
     record = staleness[stage].record
-    return record.command if record and stage == "sweep" else staleness.command(stage)
+    return record.command if record and stage in ("sweep", "mse") else staleness.command(stage)
 
 
 def status(run: StoredRun) -> StatusResult:

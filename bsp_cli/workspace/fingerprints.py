@@ -6,13 +6,13 @@ what goes into a part must not change between versions, and a new setting goes i
 
 import hashlib
 import json
-from dataclasses import astuple, fields, is_dataclass
+from dataclasses import astuple, fields, is_dataclass, replace
 from typing import Any
 
 from bsp_cli.formats.run import Run
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.parameters import Parameter
-from bsp_cli.model.settings import ProjectionSettings, Sampling
+from bsp_cli.model.settings import Policy, ProjectionSettings, Sampling
 
 FIT = ("catches", "indices", "model", "parameters")
 
@@ -25,8 +25,9 @@ CHANGES = {
     "names": "a series' name has changed",
     "cutoff": "{cutoff} has changed",
     "sampling": "the sampler's settings have changed",
-    "target": "the target or the known catches under [projections] have changed",
+    "target": "the target or the years before the policies under [projections] have changed",
     "outlook": "the projections' settings have changed",
+    "loop": "the settings under [mse] have changed",
 }
 # Format 1 gave each of these a place of its own. Any other field joins its part by name, when it is in use.
 _PLACED = {
@@ -41,15 +42,13 @@ _PLACED = {
 def _later_settings(settings: Any) -> list[Any]:
     placed = next(names.split() for kind, names in _PLACED.items() if isinstance(settings, kind))
     later = [(one, getattr(settings, one.name)) for one in fields(settings) if one.name not in placed]
-    return [
-        [one.name, astuple(value) if is_dataclass(type(value)) else value]
-        for one, value in later
-        if value != one.default
-    ]
+    return [[one.name, value] for one, value in later if value != one.default]
 
 
 def _rounded(value: Any) -> Any:
     """Logs may differ in their last digit from one computer to another."""
+    if is_dataclass(type(value)):
+        return _rounded(astuple(value))
     if isinstance(value, list | tuple):
         return [_rounded(item) for item in value]
     return f"{value:.12g}" if isinstance(value, int | float) else value
@@ -59,6 +58,10 @@ def _parameter(parameter: Parameter) -> list[Any]:
     if prior := parameter.prior:
         return [parameter.name, prior.family, prior.arguments, prior.power, parameter.lower, parameter.upper]
     return [parameter.name, parameter.value]
+
+
+def _policy(policy: Policy) -> Any:
+    return policy if policy.control else [policy.rule, policy.value, policy.changes]
 
 
 def fingerprints(run: Run) -> dict[str, str]:
@@ -90,9 +93,10 @@ def fingerprints(run: Run) -> dict[str, str]:
             projections.target and astuple(projections.target),
             projections.known_catches,
             projections.prevent_overshoot,
+            *filter(None, [projections.years_at_fcur]),
         ],
         "outlook": [
-            [[policy.rule, policy.value, policy.changes] for policy in projections.policies],
+            list(map(_policy, projections.policies)),
             *(
                 projections.horizons,
                 projections.reference_year,
@@ -104,5 +108,6 @@ def fingerprints(run: Run) -> dict[str, str]:
             *([astuple(projections.target)] if projections.target else []),
             *_later_settings(projections),
         ],
+        "loop": [replace(run.loop, written={}), projections.known_catches, _later_settings(projections)],
     }
     return {name: hashlib.sha256(json.dumps(_rounded(part)).encode()).hexdigest()[:24] for name, part in parts.items()}

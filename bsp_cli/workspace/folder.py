@@ -5,7 +5,7 @@ import os
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -46,6 +46,8 @@ _NAMES = {
     "proj": "decis/proj{label}{suffix}.csv",
     "kobe": "decis/kobe{label}{suffix}.csv",
     "quota": "decis/quota{label}{suffix}.csv",
+    "risk": "decis/risk{label}{suffix}.csv",
+    "advice": "decis/advice{label}{suffix}.csv",
     "ci": "decis/ci{label}{part}.csv",
     "diagnostics": "output/diagnostics{label}.json",
     "checklist": "output/checklist{label}.csv",
@@ -58,6 +60,9 @@ _NAMES = {
     "ensemble report": "output/ensemble_{label}.html",
     "ensemble figure": "output/ensemble_figures_{label}/{part}",
     "ensemble advice": "decis/ensemble_{part}_{label}.csv",
+    "mse": "output/mse{label}.csv",
+    "mse report": "output/mse{label}.html",
+    "mse figure": "output/mse_figures_{label}/{part}",
     "report": "output/report{label}.html",
     "report_figure": "output/figures{label}/{part}",
     "sweep": "output/sweep{label}.{part}",
@@ -74,7 +79,8 @@ KINDS_WRITTEN = {
     "sample": ("sim.rn", "sim.bio", "sim.dat", "sim.mwt", "draws", "chains", "mcmc", "deviations"),
     "hist": ("hist", "summary"),
     "subsample": ("spec",),
-    "project": ("dec1", "dec2", "proj", "kobe", "quota"),
+    "project": ("dec1", "dec2", "proj", "kobe", "quota", "risk", "advice"),
+    "mse": ("mse", "mse report"),
     "diagnose": ("diagnostics", "checklist", "sensitivity"),
     "compare": ("compare", "compare table", "compare decisions"),
     "ensemble": ("ensemble", "ensemble table", "ensemble report"),
@@ -100,6 +106,10 @@ class Folder:
         except (OSError, ValueError):
             raise InputError(f"{shown(written)} cannot be the name of a file. Check the path.") from None
         return self.source(path)
+
+    def places_from(self, origin: Source) -> Callable[[str], list[Source]]:
+        """What a path written in that file may mean: from its own folder, or else from the BSP directory."""
+        return lambda written: [self.locate(written, base) for base in (origin.path.parent, None)]
 
     def source(self, path: Path) -> Source:
         tidy = Path(os.path.normpath(path))

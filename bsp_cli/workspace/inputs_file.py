@@ -25,6 +25,8 @@ from bsp_cli.formats.legacy.inputs_values import Values, changed_tech_inputs
 from bsp_cli.formats.legacy.parameter_file import looks_like_parameters, read_parameters
 from bsp_cli.formats.legacy.tech_file import DEFAULTS, TECH_INPUTS, read_tech_inputs
 from bsp_cli.formats.run import label_problem
+from bsp_cli.formats.runfile.mse import read_loop
+from bsp_cli.formats.runfile.section import Section
 from bsp_cli.formats.tables.catches import read_catches
 from bsp_cli.formats.tables.row_labels import filled_down
 from bsp_cli.formats.tables.table import read_table
@@ -128,8 +130,10 @@ def read_inputs(
     form: dict[str, Any] = {"weighting": weighting, "curve": curve, "continuous": continuous, "joint_prior": joint}
     bounds = {f"{side} {p.name}": SLOTS[kind_of(p.name)][k] for p in valued for k, side in ((2, "lower"), (3, "upper"))}
     warnings = catch_table.warnings, cpue_table.warnings, quota_warnings(values, projections.policies, catches)
+    assessment = Assessment(years, catches, indices, valued, largest_objective=tech["maxlikefunc"], **form)
     return StoredRun(
-        assessment=Assessment(years, catches, indices, valued, largest_objective=tech["maxlikefunc"], **form),
+        assessment=assessment,
+        loop=read_loop(Section.of({}), assessment, projections),
         sampling=sampling,
         projections=projections,
         title=layout.title,

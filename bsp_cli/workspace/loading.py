@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 def _suggestions(folder: Folder) -> str:
     data = folder.locate("data").path
     found = sorted(path for pattern in ("[iI][nN][pP][uU][tT]*.[tT][xX][tT]", "*.toml") for path in data.rglob(pattern))
-    found = [path for path in found if "prior" not in path.stem.lower()]
+    found = [path for path in found if "prior" not in path.stem.lower() and path.parent.name != "life_history"]
     if not found:
         return "Name the run's inputs file, from the BSP directory (-C), or make examples with `bsp init DIR`."
     # Each folder's first comes before any folder's second, so that one stock's variants hide no other stock.
@@ -31,8 +31,7 @@ def _suggestions(folder: Folder) -> str:
 
 
 def read_toml(folder: Folder, source: Source, changes: Mapping[KeyPath, Any] | None = None) -> StoredRun:
-    """Its paths are from its own folder, or else from the BSP directory."""
-    data = DataFiles(lambda written: [folder.locate(written, base) for base in (source.path.parent, None)])
+    data = DataFiles(folder.places_from(source))
     run = run_from(read_document(source, FORMAT).changed(changes or {}), data, source.path.stem)
     return StoredRun(**vars(replace(run, sources=(source, *data.sources))), folder=folder)
 

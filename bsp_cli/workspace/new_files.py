@@ -1,4 +1,4 @@
-"""Input files that a command makes: the user's to edit, so none is ever overwritten."""
+"""Files that belong to no run. Inputs that a command makes are the user's to edit, so none is ever overwritten."""
 
 import os
 from pathlib import Path
@@ -6,11 +6,11 @@ from pathlib import Path
 from bsp_cli.errors import InputError
 from bsp_cli.formats.retrying import retried
 from bsp_cli.formats.text import Source
-from bsp_cli.workspace.folder import Folder
+from bsp_cli.workspace.folder import Folder, folded
 from bsp_cli.workspace.transaction import Transaction, locked, writing
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_EXAMPLES = ("swo", "hake", "sew98", "bft", "witch", "triggerfish", "recruit")
+_EXAMPLES = ("swo", "hake", "sew98", "bft", "witch", "triggerfish", "recruit", "life_history")
 _CONTENTS = ("Makefile", "techinputs.txt", *(f"data/{name}" for name in _EXAMPLES))
 
 
@@ -41,6 +41,16 @@ def write_new(folder: Folder, files: dict[Source, bytes]) -> list[str]:
             new.write(target, data)
         new.commit()
     return [target.name for target in files]
+
+
+def replace_together(folder: Folder, command: str, name: str, files: dict[Source, bytes]) -> None:
+    """The results of a command on the input of that name: all of them, or none."""
+    lock, journal = (folder.locate(f"output/.{command}_{folded(name)}.{end}") for end in ("lock", "journal"))
+    waiting = f"Waiting for another `bsp {command}` on {name}."
+    with locked(folder, lock, journal, waiting), Transaction(folder, journal) as new:
+        for target, data in files.items():
+            new.write(target, data)
+        new.commit()
 
 
 def copy_template(target: Path) -> list[str]:

@@ -23,10 +23,11 @@ KEY_FILES = {
     "project": ("dec1", "dec2", "proj"),
     "diagnose": ("diagnostics",),
     "report": ("report",),
+    "mse": ("mse",),
     "sweep": ("sweep table",),
 }
 # Stages that a run is complete without.
-OPTIONAL = ("diagnose", "report", "sweep")
+OPTIONAL = ("diagnose", "report", "mse", "sweep")
 _SHOWN_CHANGES = {
     "names": "the title, the units or a series' name has changed",
     "quota": "the largest quota from project has changed",

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from bsp_cli.formats.jabba.arguments import Arguments, as_number
 from bsp_cli.formats.jabba.r_literals import Vector
 from bsp_cli.formats.runfile.section import is_real
+from bsp_cli.model.priors import RESILIENCE, of_range
 from bsp_cli.model.status_priors import SOFT_BOUND_PRECISION, Ratio
 
-_RESILIENCE = {"High": [0.6, 1.5], "Medium": [0.2, 0.8], "Low": [0.05, 0.5], "Very low": [0.015, 0.1]}
+_RESILIENCE = {name.capitalize().replace("-", " "): ends for name, ends in RESILIENCE.items()}
 _RATIOS = {"bk": Ratio.OVER_K, "bbmsy": Ratio.OVER_BMSY, "ffmsy": Ratio.OVER_FMSY}
 _VAGUE = 0.001, 0.001
 # A hard bound this much further out leaves as much room as a soft one.
@@ -32,11 +33,6 @@ def _lognormal(median: float, **spread: float) -> dict[str, Any]:
     return {"distribution": "lognormal", "median": _short(median)} | {key: _short(x) for key, x in spread.items()}
 
 
-def _of_range(low: float, high: float) -> tuple[float, float]:
-    """The median and the log-sd."""
-    return math.sqrt(low * high), abs(math.log(high / low)) / 4
-
-
 def _are_positive(values: Vector, *counts: int) -> bool:
     return len(values) in counts and all(is_real(value) and value > 0 for value in values)
 
@@ -45,7 +41,7 @@ def _r(call: Arguments) -> Key:
     if call.choice("r.dist", ["lnorm", "range"]) == "range":
         wanted = 'two numbers in c(), or "High", "Medium", "Low" or "Very low"'
         given = call.get("r.prior", lambda v: _are_positive(v, 2) or (len(v) == 1 and v[0] in _RESILIENCE), wanted)
-        median, log_sd = _of_range(*_RESILIENCE.get(given[0], given))
+        median, log_sd = of_range(*_RESILIENCE.get(given[0], given))
     else:
         median, log_sd = call.amounts("r.prior", 2)
     return Key("r", _lognormal(median, log_sd=log_sd), call.origin("r.prior", "r.dist"))
@@ -58,7 +54,7 @@ def _k(call: Arguments, largest_catch: float) -> Key:
     if call.choice("K.dist", ["lnorm", "range"]) == "range":
         if len(given) < 2:
             call.refuse("K.dist", "a range needs its two ends. Add K.prior = c(low, high).")
-        median, log_sd = _of_range(first, second)
+        median, log_sd = of_range(first, second)
         prior = _lognormal(median * math.exp(log_sd**2 / 2), log_sd=log_sd)
     low, high = call.amounts("K_bounds", 2)
     bounds = {"min": _short(low / _SOFTNESS, 3), "max": _short(high * _SOFTNESS, 3)}

@@ -8,6 +8,9 @@ from bsp_cli.advice.decision import Decision
 from bsp_cli.advice.kobe import LargestQuota, percentages
 from bsp_cli.formats.legacy.hist_files import marks_of
 from bsp_cli.formats.legacy.prior_figures import PriorFigures, prior_figures
+from bsp_cli.formats.policy_names import policy_name
+from bsp_cli.formats.results.catch_options import options_file
+from bsp_cli.formats.results.risks import risks_file
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.writing import Rows, comma_separated, number, short_year
 from bsp_cli.inference.fit import Fit
@@ -19,12 +22,6 @@ from bsp_cli.model.tables import creep_factors
 Priors = dict[str, PriorFigures]
 Rescaled = list[dict[int, float]]
 
-_POLICY_NAMES = {
-    Rule.QUOTA: "TAC= {}",
-    Rule.RATE: "F= {}",
-    Rule.SHARE_OF_MEDIAN_FMSY: "F= {}*median Fmsy",
-    Rule.SHARE_OF_FMSY: "F= {}*Fmsy",
-}
 _BOUND_TITLES = {"B/K": "B/K", "B/Bmsy": "B/Bmsy", "F": "Fishing mortality rate(F)", "F/Fmsy": "F/Fmsy"}
 
 
@@ -37,9 +34,8 @@ def kobe_labels(status_at_start: bool) -> dict[Condition, str]:
     }
 
 
-def policy_name(policy: Policy) -> str:
-    name = _POLICY_NAMES[policy.rule].format(number(policy.value, 12))
-    return name + "".join(f" then {number(value, 12)} from {year}" for year, value in policy.changes)
+def risk_labels(projections: ProjectionSettings, status_at_start: bool) -> dict[str, str]:
+    return {name: f"P({'Bstart' if status_at_start else 'B'}<{name})" for name in projections.risk_points}
 
 
 def indicator_labels(projections: ProjectionSettings) -> dict[str, str]:
@@ -209,7 +205,10 @@ def advice_files(run: Run, decision: Decision, verdict: Verdict) -> dict[str, by
     }
     if decision.quota:
         tables["quota"] = [*_quota_rows(decision.quota), *mark]
-    return {kind: comma_separated(rows) for kind, rows in tables.items()}
+    files, words = {kind: comma_separated(rows) for kind, rows in tables.items()}, "; ".join(marks_of(verdict))
+    if run.projections.risk_points and decision.performances:
+        files["risk"] = risks_file(run, decision, words)
+    return files | ({"advice": options_file(decision.advice, words)} if decision.advice else {})
 
 
 def _rescaled_indices(fit: Fit) -> Iterator[dict[int, float]]:
@@ -225,7 +224,7 @@ def decision_files(run: Run, decision: Decision, fit: Fit) -> dict[tuple[str, ob
         "proj": comma_separated(_proj_rows(run, decision, fit.verdict, priors))
     }
     files: dict[tuple[str, object], bytes] = {
-        (kind, ""): made[kind] for kind in ("dec1", "dec2", "proj", "kobe", "quota") if kind in made
+        (kind, ""): made[kind] for kind in ("advice", "dec1", "dec2", "proj", "kobe", "risk", "quota") if kind in made
     }
     rescaled = list(_rescaled_indices(fit)) if run.projections.interval else []
     for place, _ in enumerate(decision.performances if run.projections.interval else [], 1):

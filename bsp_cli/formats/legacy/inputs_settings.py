@@ -16,7 +16,7 @@ from bsp_cli.formats.tables.table import Table
 from bsp_cli.model.index import Index
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family
-from bsp_cli.model.settings import Importance, Policy, ProjectionSettings, Rule, Sampling
+from bsp_cli.model.settings import ORIGINALS_RULES, Importance, Policy, ProjectionSettings, Rule, Sampling
 from bsp_cli.model.weighting import Weighting
 
 TERMS = {
@@ -66,8 +66,8 @@ def _policies(values: Values) -> tuple[Policy, ...]:
         values.refuse("npol", f"{count:g}, but {rows}. Correct it, or add or remove rows of a type and a value.")
     policies = []
     for slot, (kind, value) in values.policies.items():
-        if kind in range(len(Rule)):
-            policies.append(Policy(list(Rule)[int(kind)], value))
+        if kind in range(len(ORIGINALS_RULES)):
+            policies.append(Policy(ORIGINALS_RULES[int(kind)], value))
         elif not math.isnan(kind):
             kinds = "0 (quota), 1 (F), 2 (share of the median Fmsy) or 3 (share of each draw's Fmsy)"
             values.refuse(slot, f"{kind:g} is not a type of policy. Write {kinds}.")

@@ -5,7 +5,8 @@ from typing import Any
 
 from bsp_cli import __version__
 from bsp_cli.diagnostics.comparison import Comparison
-from bsp_cli.formats.legacy.decision_files import outcome_labels, policy_name
+from bsp_cli.formats.legacy.decision_files import outcome_labels
+from bsp_cli.formats.policy_names import policy_name
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.writing import Rows, comma_separated, strict_json
 from bsp_cli.inference.verdict import Verdict

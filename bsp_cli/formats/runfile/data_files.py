@@ -67,6 +67,18 @@ def _order_of_series(table: Table, series: list[Series], wanted: Wanted) -> list
     return [name for k in possible_series(table) if (name := table.names[k]) in chosen or not role_of(name)]
 
 
+def file_named(section: Section, key: str, places: Callable[[str], list[Source]]) -> Source:
+    written = section.text(key)
+    found = [source for source in places(written) if source.path.is_file()]
+    if len(found) == 2 and not found[0].path.samefile(found[1].path):
+        section.refuse(key, f"ambiguous: both {found[0].name} and {found[1].name} exist. Rename one.")
+    elif not found and section.content.get(key) == written:
+        section.refuse(key, f"there is no file {shown(written)}. Write its path from the run file's folder.")
+    elif found:
+        return found[0]
+    raise section.mistakes.error()
+
+
 class DataFiles(Data):
     """Reads each file once. `places` gives the files that a written path may mean."""
 
@@ -84,17 +96,6 @@ class DataFiles(Data):
 
     def closing_notes(self) -> list[str]:
         return [*(note for table in self._tables.values() for note in table.closing_notes()), *super().closing_notes()]
-
-    def _source(self, section: Section, key: str) -> Source:
-        written = section.text(key)
-        found = [source for source in self._places(written) if source.path.is_file()]
-        if len(found) == 2 and not found[0].path.samefile(found[1].path):
-            section.refuse(key, f"ambiguous: both {found[0].name} and {found[1].name} exist. Rename one.")
-        elif not found and section.content.get(key) == written:
-            section.refuse(key, f"there is no file {shown(written)}. Write its path from the run file's folder.")
-        elif found:
-            return found[0]
-        raise section.mistakes.error()
 
     def _table(self, source: Source, sheet: str, section: Section, catch: Section) -> Table:
         """With only the rows of the stock, if a key picks one and the table holds it."""
@@ -119,7 +120,9 @@ class DataFiles(Data):
     def _own_table(self, section: Section, catch: Section) -> Table:
         """An index with no file of its own is in the catch's."""
         holder = section if "file" in section else catch
-        table = self._table(self._source(holder, "file"), section.text("sheet") or holder.text("sheet"), section, catch)
+        table = self._table(
+            file_named(holder, "file", self._places), section.text("sheet") or holder.text("sheet"), section, catch
+        )
         if "sheet" in section and not table.sheet:
             section.warn("sheet", f"this has no effect, since {table.mistakes.file} is not a workbook.")
         in_catchs = holder is catch and "sheet" not in section
@@ -143,7 +146,10 @@ class DataFiles(Data):
     ) -> list[Series]:
         key, column = f"{spread}_file", section.text(f"{spread}_column")
         other = self._table(
-            self._source(section, key), section.text("cv_sheet", section.text("sheet")), Section.of({}), catch
+            file_named(section, key, self._places),
+            section.text("cv_sheet", section.text("sheet")),
+            Section.of({}),
+            catch,
         )
         if other.mistakes is table.mistakes and not column:
             section.refuse(

@@ -12,6 +12,7 @@ from bsp_cli.model.settings import ProjectionSettings
 from bsp_cli.model.shape import bmsy_share
 
 _FIRST_YEARS, _NEAR_THE_PEAK = 3, 2 / 3
+_SHARED_WITH_LOOP = ("known_catches", "years_at_Fcur", "recent_years", "last_quota", "Blim", "prevent_overshoot")
 USE_CVS = "cv-plus-per-series"
 
 
@@ -68,11 +69,13 @@ def _of_model(section: Section, model: Assessment) -> None:
         section.warn("reduced_production_below", f"{problem} stock can give. Lower it.")
 
 
-def _of_projections(section: Section, projections: ProjectionSettings) -> None:
-    idle = [key for key in section.content if key not in ("quotas", "policies")]
+def _of_projections(section: Section, projections: ProjectionSettings, has_loop: bool) -> None:
+    idle = [key for key in section.content if key not in ("quotas", "policies", *(_SHARED_WITH_LOOP * has_loop))]
     if idle and not projections.asks_anything:
         others = f", nor has {', '.join(idle[1:])}," if idle[1:] else ""
         section.warn(idle[0], f"this has no effect{others} until `quotas` or `policies` give something to project.")
+    for key in filter(section.__contains__, () if projections.advised else ("option_quotas", "option_policies")):
+        section.warn(key, 'this has no effect until a rule heads the catch options, as in advice = { rule = "ices" }.')
 
 
 def warn_of_idle_keys(document: Section, indices: list[Section], model: Assessment, asked: ProjectionSettings) -> None:
@@ -80,4 +83,4 @@ def warn_of_idle_keys(document: Section, indices: list[Section], model: Assessme
     _of_groups(indices, model)
     _of_model(document.section("model"), model)
     _of_priors(document.section("priors"), indices, model)
-    _of_projections(document.section("projections"), asked)
+    _of_projections(document.section("projections"), asked, "mse" in document)

@@ -1,13 +1,13 @@
 """Priors in a TOML file, written as papers write them. No key can be taken for another measure of spread."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from bsp_cli.formats.runfile.section import Section, is_real
 from bsp_cli.model.checks import signed_problem
 from bsp_cli.model.parameters import Parameter, is_catch
-from bsp_cli.model.priors import Family, JointPrior, Prior, lognormal_by_mean, lognormal_by_median
+from bsp_cli.model.priors import RESILIENCE, Family, JointPrior, Prior, lognormal_by_mean, lognormal_by_median, of_range
 from bsp_cli.model.shape import GREATEST_SHARE, LEAST_SHARE, shape_for
 from bsp_cli.model.truncated import contradicts_bounds
 
@@ -29,7 +29,11 @@ _HINTS = {
 }
 _AMBIGUOUS = dict.fromkeys(
     ("sigma", "tau"), "That name means an sd to some and a precision to others. Write which it is."
-)
+) | {
+    "range": "Only a lognormal is written as a range. For bounds, write min and max.",
+    "resilience": "That is for a lognormal prior on r.",
+}
+_RANGES = ("range", "resilience")
 
 Way = Callable[..., Prior]
 
@@ -81,11 +85,29 @@ WAYS: dict[str, dict[tuple[str, ...], Way]] = {
 }
 
 
-def read_distribution(section: Section, name: str) -> Prior | None:
+def read_range(section: Section, rivals: Iterable[str]) -> tuple[float, float]:
+    """The ends that `range` or `resilience` gives. `rivals` are the keys that would give the prior another way."""
+
+    def allowed(value: object) -> bool:
+        return isinstance(value, list) and len(value) == 2 and all(map(is_real, value)) and 0 < value[0] < value[1]
+
+    key, *others = filter(section.__contains__, (*_RANGES, *rivals))
+    if others:
+        section.refuse(others[0], f"{key} gives both the median and the spread. Keep one of them.")
+    if key == "resilience":
+        return RESILIENCE[section.choice(key, list(RESILIENCE), "medium")]
+    low, high = section.get(key, allowed, "two numbers above zero, the lower first, such as [0.2, 0.8]", [0.2, 0.8])
+    return low, high
+
+
+def read_distribution(section: Section, name: str, is_r: bool = False) -> Prior | None:
     ways = WAYS[name]
     own = list(dict.fromkeys(key for keys in ways for key in keys))
-    before = len(section.mistakes)
-    section.only(["distribution", *own, "min", "max", "on", "start", "log_scale"], _AMBIGUOUS | _HINTS.get(name, {}))
+    before, ranges = len(section.mistakes), _RANGES[: 1 + is_r] if name == "lognormal" else ()
+    hints = _AMBIGUOUS | _HINTS.get(name, {})
+    section.only(["distribution", *own, *ranges, "min", "max", "on", "start", "log_scale"], hints)
+    if any(key in section for key in ranges):
+        return lognormal_by_median(*of_range(*read_range(section, own)))
     signed = (*_SIGNED, "mean") if name == "normal" else _SIGNED
     given = {key: section.real(key) if key in signed else section.positive(key) for key in own if key in section}
     if len(section.mistakes) > before:
@@ -122,10 +144,12 @@ def read_prior(parent: Section, key: str, name: str, on: dict[str, float] | None
         known = parent.get(key, is_real, f"a number to fix it, or a prior such as {_EXAMPLE}")
         return Parameter(name, math.nan if known is None else fixed(key))
     section, before = parent.section(key), len(parent.mistakes)
-    section.need("distribution", '"lognormal"')
+    implied = "lognormal" if "resilience" in section else ""  # A range alone might be meant as bounds.
+    if not implied:
+        section.need("distribution", '"lognormal"')
     if "distribution" not in section and section.content.keys() & {"prior", "dist", "proc", "est"}:
         section.only([])  # JABBA's r.prior and the like read as tables, and this says what they are.
-    distribution = section.choice("distribution", ["fixed", *WAYS])
+    distribution = section.choice("distribution", ["fixed", *WAYS], implied)
     if "on" in section and not on:
         section.refuse("on", f"{name} takes its prior directly. Remove this key.")
     if on is ON_ERROR and distribution in ("gamma", "inverse-gamma"):
@@ -134,7 +158,7 @@ def read_prior(parent: Section, key: str, name: str, on: dict[str, float] | None
     if distribution == "fixed":
         section.only(["distribution", "value", "on"]).need("value", "0.2")
         return Parameter(name, (section.amount if is_catch(name) else section.positive)("value") ** (1 / power))
-    prior = read_distribution(section, distribution) if distribution else None
+    prior = read_distribution(section, distribution, name == "r") if distribution else None
     lower, upper = _bounds(section, distribution, power)
     if prior is None or len(parent.mistakes) > before:
         return Parameter(name, math.nan)
@@ -175,16 +199,25 @@ def read_shape(parent: Section, key: str) -> Parameter:
     hints = dict.fromkeys(
         ("distribution", "log_sd", "sd", "cv"), "Write { median = 0.4, n_log_sd = 0.3 }: n is lognormal."
     )
-    section = parent.section(key).only(["median", "n_log_sd", "min", "max"], hints)
-    section.need("median", "0.4")
-    section.need("n_log_sd", "0.3")
-    median, lower, upper = shape(section, "median"), shape(section, "min", 0.0), shape(section, "max", math.inf)
+    section = parent.section(key).only(["median", "n_log_sd", "range", "min", "max"], hints)
+    if "range" in section:
+        low, high = read_range(section, ["median", "n_log_sd"])
+        if low < LEAST_SHARE or high > GREATEST_SHARE:
+            section.refuse("range", f"write shares of K from {LEAST_SHARE} to {GREATEST_SHARE}, such as [0.3, 0.5].")
+        median, log_sd = of_range(shape_for(low), shape_for(high))
+    else:
+        section.need("median", "0.4")
+        section.need("n_log_sd", "0.3")
+        median, log_sd = shape(section, "median"), section.positive("n_log_sd")
+    lower, upper = shape(section, "min", 0.0), shape(section, "max", math.inf)
     if median <= lower or median >= upper:
         section.refuse("median", "this is not between min and max. Correct one of them.")
-    return Parameter("n", None, lognormal_by_median(median, section.positive("n_log_sd")), lower, upper)
+    return Parameter("n", None, lognormal_by_median(median, log_sd), lower, upper)
 
 
-def read_signed_prior(parent: Section, widest: Parameter) -> Parameter:
+def read_signed_prior(
+    parent: Section, widest: Parameter, fix: str = "Write a share, such as 0.02 for 2%."
+) -> Parameter:
     """As `read_prior`, for a parameter that may be negative. An open end is closed at the `widest` one's."""
     before, parameter = len(parent.mistakes), _signed_prior(parent, widest.name)
     if parameter.prior:
@@ -193,7 +226,7 @@ def read_signed_prior(parent: Section, widest: Parameter) -> Parameter:
             parameter, lower=lower, upper=widest.upper if parameter.upper == math.inf else parameter.upper
         )
     if len(parent.mistakes) == before and (problem := signed_problem(parameter, widest)):
-        parent.refuse(widest.name, f"{problem} Write a share, such as 0.02 for 2%.")
+        parent.refuse(widest.name, f"{problem} {fix}")
     elif len(parent.mistakes) == before and contradicts_bounds(parameter):
         parent.refuse(widest.name, "the prior lies wholly outside its bounds. Correct it, or min and max.")
     return parameter

@@ -21,6 +21,7 @@ from bsp_cli.formats.runfile.model import (
     stock_parameters,
     unknown_catches,
 )
+from bsp_cli.formats.runfile.mse import read_loop
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.section import Section
 from bsp_cli.formats.runfile.status import read_status_priors
@@ -46,6 +47,7 @@ _TOP_KEYS = (
     "priors",
     "sampler",
     "projections",
+    "mse",
 )
 _T_KEYS = ("correlations", "expansion", "df")
 _TERMS = {
@@ -148,6 +150,9 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
         document.refuse("priors", "every parameter is fixed. Give at least one of them a prior.")
         stop_if_any_mistake()
 
+    loop = read_loop(document.section("mse"), assessment, projections)
+    stop_if_any_mistake()
+
     names, windows = assessment.names, {owner.years("years") for owner in owners}
     given = {parameter.name for parameter in parameters if parameter is not DEFAULTS["sigma_process"]}
     warn_of_idle_keys(document, owners, assessment, projections)
@@ -162,6 +167,7 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
         suffix=suffix,
         terms=Terms(file, _TERMS | bounds),
         units=units,
+        loop=loop,
         data_years=windows.pop() if len(windows) == 1 else None,
         defaults=tuple(name for name in names if name not in given),
         notes=tuple(data.closing_notes()),

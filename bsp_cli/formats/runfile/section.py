@@ -170,7 +170,7 @@ class Section:
 
     def choice(self, key: str, choices: Sequence[str], default: str = "") -> str:
         written = self.text(key, default)
-        found = next((choice for choice in choices if choice.lower() == written.lower().replace("_", "-")), None)
+        found = next((choice for choice in choices if choice.lower() == re.sub("[_ ]", "-", written.lower())), None)
         if found is None and written == self.content.get(key):
             self.refuse(key, f"{shown(written)} is not known. {did_you_mean(written, choices)}")
         return found or default
@@ -186,6 +186,10 @@ class Section:
 
     def amount(self, key: str, default: float = math.nan) -> float:
         return float(self.get(key, lambda v: is_real(v) and v >= 0, "a number, zero or more", default))
+
+    def whole(self, key: str, least: int, most: int, default: int) -> int:
+        wanted = f"a whole number from {least} to {most}"
+        return self.get(key, lambda v: type(v) is int and least <= v <= most, wanted, default)
 
     def year(self, key: str, default: int) -> int:
         return self.get(key, is_year, "a year, such as 1999", default)

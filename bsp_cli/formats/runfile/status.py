@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from bsp_cli.formats.runfile.priors import LOG_SPREADS
+from bsp_cli.formats.runfile.priors import LOG_SPREADS, read_range
 from bsp_cli.formats.runfile.section import Section
 from bsp_cli.model.checks import status_prior_problem
 from bsp_cli.model.index import Timing
+from bsp_cli.model.priors import of_range
 from bsp_cli.model.status_priors import Ratio, StatusPrior
 
 EXAMPLE = '[{ quantity = "B/K", year = 2018, timing = "start", median = 0.4, log_sd = 0.2 }]'
@@ -28,22 +29,33 @@ def _timing(section: Section, ratio: Ratio) -> Timing:
     return Timing(section.choice("timing", list(Timing), Timing.START))
 
 
-def _priors_in(section: Section, years: range, known_catches: Mapping[int, float]) -> Iterator[StatusPrior]:
-    before = len(section.mistakes)
-    section.only(
-        ["quantity", "year", "years", "timing", "median", *_SPREADS], {"distribution": "It is always lognormal."}
-    )
-    section.need("quantity", '"B/K", or "B/Bmsy" or "F/Fmsy"')
+def _median_and_log_sd(section: Section) -> tuple[float, float]:
+    if "range" in section:
+        return of_range(*read_range(section, ["median", *_SPREADS]))
     section.need("median", "0.4")
     spreads = [LOG_SPREADS[key](section.positive(key)) for key in _SPREADS if key in section]
     if len(spreads) != 1:
         section.refuse(None, "give its spread as one of log_sd and cv.")
-    median, quantity, span = section.positive("median"), section.choice("quantity", list(Ratio)), _years(section)
+    return section.positive("median"), sum(spreads)
+
+
+def _priors_in(section: Section, years: range, known_catches: Mapping[int, float]) -> Iterator[StatusPrior]:
+    before = len(section.mistakes)
+    section.only(
+        ["quantity", "year", "years", "timing", "median", *_SPREADS, "range"],
+        {"distribution": "It is always lognormal."},
+    )
+    section.need("quantity", '"B/K", or "B/Bmsy" or "F/Fmsy"')
+    (median, log_sd), quantity, span = (
+        _median_and_log_sd(section),
+        section.choice("quantity", list(Ratio)),
+        _years(section),
+    )
     timing = _timing(section, Ratio(quantity)) if quantity else Timing.START
     if quantity == Ratio.OVER_K and median > 2:
         section.refuse("median", f"{median:g} times K is not credible. Write a share, such as 0.4 for 40%.")
     for year in span if len(section.mistakes) == before else ():
-        prior = StatusPrior(Ratio(quantity), year, median, spreads[0], timing)
+        prior = StatusPrior(Ratio(quantity), year, median, log_sd, timing)
         if problem := status_prior_problem(prior, years, known_catches):
             section.refuse("year" if "year" in section else "years", problem)
             return

@@ -11,6 +11,7 @@ from typing import Any
 import tomli_w
 
 from bsp_cli.formats.run import Run
+from bsp_cli.formats.runfile.policies import policy_keys
 from bsp_cli.formats.runfile.priors import JOINT_KEYS, ON_ERROR, ON_Q, WAYS
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.reader import FORMAT
@@ -20,7 +21,7 @@ from bsp_cli.formats.tables.spreads import LARGEST_USUAL_CV
 from bsp_cli.model.assessment import SETTINGS, Assessment
 from bsp_cli.model.parameters import Parameter, kind_and_series
 from bsp_cli.model.priors import Family, Prior
-from bsp_cli.model.settings import Importance, Policy, ProjectionSettings
+from bsp_cli.model.settings import Importance, ProjectionSettings
 
 _ALWAYS_WRITTEN = ("curve", "time", "variance")
 
@@ -91,13 +92,9 @@ def as_in_toml(parameter: Parameter) -> Any:
     return keys | ({} if parameter.log_scale else {"log_scale": False})
 
 
-def _policy(policy: Policy, first_year: int) -> dict[str, Any]:
-    return {policy.rule: dict([(first_year, policy.value), *policy.changes]) if policy.changes else policy.value}
-
-
 def projection_keys(projections: ProjectionSettings, first_year: int, suffix: str) -> dict[str, Any]:
     return {
-        "policies": [_policy(policy, first_year) for policy in projections.policies],
+        "policies": [policy_keys(policy, first_year) for policy in projections.policies],
         "known_catches": dict(projections.known_catches),
         "horizons": projections.horizons,
         "reference_year": projections.reference_year,
@@ -107,6 +104,15 @@ def projection_keys(projections: ProjectionSettings, first_year: int, suffix: st
         "bin_edges": projections.bin_edges,
         "target": projections.target and asdict(projections.target),
         "prevent_overshoot": projections.prevent_overshoot or None,
+        "years_at_Fcur": projections.years_at_fcur or None,
+        "recent_years": None
+        if projections.recent_years == ProjectionSettings.recent_years
+        else projections.recent_years,
+        "last_quota": projections.last_quota,
+        "Blim": projections.blim and dict([projections.blim]),
+        "Btrigger": projections.btrigger and dict([projections.btrigger]),
+        "advice": projections.advice and policy_keys(projections.advice, first_year),
+        "option_policies": [policy_keys(policy, first_year) for policy in projections.catch_options],
         "suffix": suffix,
     }
 
@@ -178,4 +184,6 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
     if not model.needs_mcmc:
         parts.append(toml_table("[sampler]", sampler | {"largest_objective": cutoff}))
     parts.append(toml_table("[projections]", _projections(run)))
+    if run.loop.written:
+        parts.append(toml_table("[mse]", run.loop.written))
     return ("\n\n".join(parts) + "\n").encode()

@@ -161,14 +161,22 @@ def _first_row_of_data(rows: list[Row]) -> int:
     return start
 
 
-def header_and_body(rows: list[Row], by_values: bool) -> tuple[Row | None, list[Row], int]:
+def _by_key_column(rows: list[Row], name: str) -> tuple[Row | None, list[Row], int]:
+    place = next((k for k, row in enumerate(rows) if name in map(str.casefold, row.cells)), None)
+    return (None, rows, 0) if place is None else (rows[place], rows[place + 1 :], 0)
+
+
+def header_and_body(rows: list[Row], by_values: bool, key_column: str = "") -> tuple[Row | None, list[Row], int]:
     """A header is a row above the data that names the year's column or, `by_values`, that fits the columns.
 
-    Also returns the number of empty columns that were taken from the left.
+    In a table that is not by year, it is the first that names the `key_column`. Also returns the number of empty
+    columns that were taken from the left.
     """
     rows = [
         row._replace(cells=without_trailing_blanks(row.cells), written=len(row.cells)) for row in rows if any(row.cells)
     ]
+    if key_column:
+        return _by_key_column([row for row in rows if not row.is_comment], key_column)
     above = _first_row_of_data(rows)
     body = [row for row in rows[above:] if not row.is_comment]
     if not body:

@@ -203,11 +203,11 @@ def _refuse_years_across(rows: list[Row], mistakes: Mistakes) -> None:
             raise mistakes.error()
 
 
-def read_table(source: Source, sheet: str | None = None, header_by_values: bool = True) -> Table:
+def read_table(source: Source, sheet: str | None = None, header_by_values: bool = True, key_column: str = "") -> Table:
     """`sheet` is empty where a run file could have named one, and None where there are no keys."""
     page, mistakes = read_sheet(source, sheet), RowMistakes(source.name)
     _refuse_years_across(page.rows, mistakes)
-    header, body, margin = header_and_body(page.rows, header_by_values)
+    header, body, margin = header_and_body(page.rows, header_by_values, key_column)
     if not body:
         raise InputError(f"{source.name}: holds no rows of numbers. Check that it is the right file.")
     columns = ([row.cell(k) for row in body] for k in range(max(len(row.cells) for row in body)))

@@ -1,0 +1,106 @@
+"""One procedure on one truth: the stock gives data, the manager sets a quota, and the fishery takes it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bsp_cli.advice.loop import managers
+from bsp_cli.advice.loop.knowledge import Knowledge
+from bsp_cli.advice.loop.refit import Assessor
+from bsp_cli.advice.loop.truth import Replicates, TrueStocks
+from bsp_cli.advice.projection import Future, lead_policy
+from bsp_cli.advice.rules import Estimate, limited
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.procedures import LoopSettings, Procedure, Sight, Truth
+from bsp_cli.model.sample import Array
+from bsp_cli.model.settings import ProjectionSettings, Rule
+
+
+class Setting(NamedTuple):
+    """What all the procedures and truths share. There is an `assessor` if any procedure refits."""
+
+    model: Assessment
+    projections: ProjectionSettings
+    loop: LoopSettings
+    assessor: Assessor | None
+
+    @property
+    def all_years(self) -> int:
+        return self.projections.lead_years + self.loop.years
+
+    @property
+    def managed_years(self) -> range:
+        return range(self.model.years.stop + self.projections.lead_years, self.model.years.stop + self.all_years)
+
+
+class Course(NamedTuple):
+    """A row for each year after the data, and a column for each replicate. The first five are as in a `Future`.
+
+    `failed` is 1 or 0 in the years of a decision, and `misjudged` is the estimate of B/Bmsy over the truth. In other
+    years they are NaN.
+    """
+
+    start: Array
+    end: Array
+    mean: Array
+    rate: Array
+    catch: Array
+    quota: Array
+    failed: Array
+    misjudged: Array
+
+    @property
+    def future(self) -> Future:
+        return Future(*self[: len(Future._fields)])
+
+
+def _manager(setting: Setting, procedure: Procedure, replicates: Replicates, true: TrueStocks) -> managers.Manager:
+    if procedure.function:
+        return managers.by_function(setting.model, procedure)
+    if procedure.sees is Sight.REFIT:
+        assert setting.assessor
+        return managers.by_refits(setting.assessor, procedure, len(true.biomass))
+    if procedure.sees is Sight.BIOMASS:
+        subsample, years = replicates.subsample, setting.all_years
+        return managers.by_biomass(setting.model, procedure, subsample, years, lambda: true.biomass)
+    if procedure.sees is Sight.INDEX:
+        return managers.by_index(setting.model, procedure)
+    return managers.by_schedule(procedure)
+
+
+def _knowledge(year: int, true: TrueStocks, quotas: Array, lag: int, last_quota: Array) -> Knowledge:
+    """The real data are always known in full."""
+    gone, count = len(true.years), len(last_quota)
+    with_data = max(gone - lag, 0)
+
+    def rows(each: list[Array]) -> Array:
+        return np.reshape(each[:with_data], (with_data, count))
+
+    indices = {place: rows(each) for place, each in true.indices.items()}
+    return Knowledge(year, rows(true.recorded), indices, quotas[with_data:gone], last_quota)
+
+
+def run_loop(setting: Setting, procedure: Procedure, truth: Truth, replicates: Replicates) -> Course:
+    """A replicate's course depends on no other's."""
+    model, projections, limits = setting.model, setting.projections, procedure.policy.limits
+    true = TrueStocks(model, replicates, truth, setting.loop, setting.all_years)
+    manager, count = _manager(setting, procedure, replicates, true), len(true.biomass)
+    quotas, failed, misjudged = np.full((3, setting.all_years, count), np.nan)
+    quota = np.full(count, projections.quota_before(model.catch_record))
+    for ahead, year in enumerate(range(model.years.stop, setting.managed_years.stop)):
+        if projections.prevent_overshoot:
+            true.biomass = true.stocks.without_overshoot(true.biomass)
+        if lead := lead_policy(projections, ahead):
+            demand = Estimate(true.stocks, true.biomass, true.columns).demand(lead, year, 0.0)
+            quotas[ahead] = demand if lead.rule is Rule.QUOTA else np.nan
+            true.fish(demand, lead.rule is not Rule.QUOTA, is_quota=False)
+            continue
+        if (ahead - projections.lead_years) % limits.every == 0:
+            wish = manager(_knowledge(year, true, quotas, procedure.lag, quota))
+            failed[ahead] = np.isnan(wish.catch)
+            kept = limited(limits._replace(max_rise=None, max_fall=None), procedure.fallback * quota, quota, 0.0)
+            quota = np.where(failed[ahead], kept, limited(limits, wish.catch, quota, wish.status))
+            np.divide(wish.b_ratio * true.columns["Bmsy"], true.biomass, misjudged[ahead], where=true.biomass > 0)
+        quotas[ahead] = quota
+        true.fish(quota, False, is_quota=True)
+    return Course(*Future.of(true.columns["Bcur"], true.years), quotas, failed, misjudged)

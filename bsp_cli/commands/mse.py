@@ -1,0 +1,46 @@
+"""`bsp mse`."""
+
+from collections.abc import Callable
+
+import click
+
+from bsp_cli.commands.options import executor_options, finish, inputs_argument
+from bsp_cli.commands.terminal import Terminal
+from bsp_cli.model.procedures import AIM_CONDITIONS, Aim
+from bsp_cli.workspace.folder import StoredRun
+
+
+@click.command()
+@inputs_argument
+@click.option("--tune", type=float, metavar="P", help="Find each procedure's largest multiplier with this chance,")
+@click.option("--condition", type=click.Choice(AIM_CONDITIONS, False), help="of this,  [default: green]")
+@click.option("--by", type=int, metavar="YEAR", help="in this year.  [default: over all the years]")
+@executor_options
+def mse(
+    read: Callable[[], StoredRun],
+    tune: float | None,
+    condition: str | None,
+    by: int | None,
+    processes: int | None,
+    scheduler: str | None,
+) -> None:
+    """Test management procedures in a closed loop, with a sampled run's posterior as the truth.
+
+    The procedures are those under [mse] in the run file, or else its policies.
+    """
+    if not 0 < tune < 1 if tune is not None else condition or by is not None:
+        raise click.UsageError("Give --tune a share between 0 and 1, as in --tune 0.6.")
+    run = read()
+    from bsp_cli.batch.mse import mse
+    from bsp_cli.formats.plain_text import table
+    from bsp_cli.formats.policy_names import points_sentence
+    from bsp_cli.formats.results.mse import KEY, opening, summary_tables, tuning_sentences
+
+    result = mse(run, Aim(tune, condition or "green", by) if tune else None, processes, scheduler, Terminal())
+    tables = (f"Truth: {name}\n{table(rows)}" for name, rows in summary_tables(result.trial).items())
+    start = "\n".join([opening(result.trial), *tuning_sentences(result.trial)])
+    end = f"{KEY} {points_sentence(run.projections)}\nWrote {result.files[0]} and {result.files[1]}."
+    finish("\n\n".join([start, *tables, end]), result.verdict)
+
+
+COMMANDS = (mse,)

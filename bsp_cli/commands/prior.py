@@ -1,0 +1,33 @@
+"""`bsp prior`."""
+
+import logging
+
+import click
+
+from bsp_cli.commands.options import SEED
+from bsp_cli.model.settings import DEFAULT_SEED
+from bsp_cli.workspace.folder import folder_at
+
+log = logging.getLogger(__name__)
+
+
+@click.command()
+@click.argument("file")
+@click.option("--seed", type=SEED, default=DEFAULT_SEED, show_default=True, metavar="N")
+@click.pass_obj
+def prior(directory: str, file: str, seed: int) -> None:
+    """Work out a prior on r from a species' life history.
+
+    FILE is a TOML file of mortality, maturity, and fecundity or steepness, each with its uncertainty. It may name a
+    life table. There are examples in data/life_history.
+    """
+    folder = folder_at(directory)
+    from bsp_cli.life_history.results import make_prior, of_prior
+
+    found, files = make_prior(folder, file, seed)
+    click.echo(of_prior(found, files))
+    for warning in found.warnings:
+        log.warning(warning)
+
+
+COMMANDS = (prior,)

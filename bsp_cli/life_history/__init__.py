@@ -1,0 +1,1 @@
+"""`bsp prior`: a prior on r from life history (McAllister, Pikitch and Babcock 2001)."""
