@@ -3,7 +3,7 @@
 
 .DEFAULT_GOAL := demo
 .DELETE_ON_ERROR:
-.PHONY: demo examples bluefin witch leaf triggerfish recruit
+.PHONY: demo examples bluefin witch leaf triggerfish recruit life_history
 
 -include checkout.mk
 BSP ?= bsp
@@ -16,7 +16,7 @@ TRIGGERFISH := r_wide r_medium r_narrow
 demo: $(INSTALLED)
 	$(BSP) run data/swo/input20a.txt
 
-examples: swordfish north shark bluefin hake witch leaf triggerfish recruit
+examples: swordfish north shark bluefin hake witch leaf triggerfish recruit life_history
 
 $(SEEDS): | $(INSTALLED)
 	$(BSP) genran
@@ -73,6 +73,11 @@ output/reportleaf.html: output/histleaf.csv decis/dec1leaf.csv
 	$(BSP) report data/witch/leaf.toml
 output/mseleaf.csv: output/specleaf.out
 	$(BSP) mse data/witch/leaf.toml
+
+life_history: output/r_prior_snapper.json output/r_prior_shark.json
+output/r_prior_shark.json: data/life_history/shark.csv
+output/r_prior_%.json: data/life_history/%.toml | $(INSTALLED)
+	$(BSP) prior data/life_history/$*.toml
 
 recruit: output/recruit_simulated_salmon.json
 output/recruit_simulated_salmon.json: data/recruit/simulated_salmon.csv data/recruit/priors.toml | $(INSTALLED)

@@ -8,7 +8,7 @@ import numpy as np
 
 from bsp_cli.errors import InputError
 from bsp_cli.inference.coordinates import bounds_of, logs_where_possible
-from bsp_cli.inference.newton import Minimum, minimise, polish
+from bsp_cli.inference.newton import MOST_ITERATIONS, Minimum, minimise, polish
 from bsp_cli.inference.starts import candidates, least_value
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
@@ -114,8 +114,8 @@ class LogSearch:
         """Finite, and within the bounds."""
         return np.clip(self.logs.from_values(free), np.maximum(self.lower, -230)[:, None], self.upper[:, None])
 
-    def descend(self, point: Array) -> Minimum:
-        return minimise(self.objective, point, self.lower, self.upper)
+    def descend(self, point: Array, most_steps: int = MOST_ITERATIONS) -> Minimum:
+        return minimise(self.objective, point, self.lower, self.upper, most_steps)
 
 
 def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: None) -> ModeSearch:

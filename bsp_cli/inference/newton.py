@@ -11,7 +11,7 @@ import numpy as np
 
 from bsp_cli.model.sample import Array
 
-_MOST_ITERATIONS = 400
+MOST_ITERATIONS = 400
 _SECOND_DIFFERENCE = 1e-5
 _SMALLEST_GAIN = 1e-12
 _STATIONARY = 1e-6
@@ -28,13 +28,15 @@ class Minimum(NamedTuple):
     stationary: bool
 
 
-def minimise(function: Function, start: Array, lower: Array, upper: Array) -> Minimum:
+def minimise(
+    function: Function, start: Array, lower: Array, upper: Array, most_steps: int = MOST_ITERATIONS
+) -> Minimum:
     """Newton steps, damped as by Marquardt (1963).
 
     Coordinates should be of order one. `function` must carry on a little way past the bounds.
     """
     point, value = start, float(function(start[:, None])[0])
-    for _ in range(_MOST_ITERATIONS):
+    for _ in range(most_steps):
         steps = steps_for(function, point, np.eye(len(point)), _SECOND_DIFFERENCE)
         gradient, hessian = differences(function, point, steps)
         held = ((point <= lower) & (gradient > 0)) | ((point >= upper) & (gradient < 0)) | ~np.isfinite(gradient)

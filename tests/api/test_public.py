@@ -23,10 +23,11 @@ def test_a_mistake_raises_the_public_error(bsp):
 
 
 def test_the_surface_is_the_released_one_and_every_argument_is_documented():
-    assert dir(bsp_cli) == ["ConvergenceWarning", "FitResult", "InputError", "__version__", "fit", "run"]
+    assert dir(bsp_cli) == ["ConvergenceWarning", "FitResult", "InputError", "MseResult", "__version__", "fit", "run"]
     members = {name: one for name, one in vars(bsp_cli.FitResult).items() if not name.startswith("_")}
     assert " ".join(members) == (
-        "converged warnings summary status draws trajectories project largest_quota diagnose plot report to_arviz"
+        "converged warnings summary status draws trajectories project largest_quota catch_options mse diagnose"
+        " plot report to_arviz"
     )
     manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     for name, one in (members | {"fit": bsp_cli.fit, "run": bsp_cli.run}).items():

@@ -11,6 +11,7 @@ import pytest
 from bsp_cli.errors import InputError
 from bsp_cli.formats.runfile.writer import toml_text
 from bsp_cli.model.assessment import SETTINGS, Assessment, Curve
+from bsp_cli.model.harvest_rules import NAMED_RULES, QuotaLimits, ReferencePoint, Scale
 from bsp_cli.model.index import Timing
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.posterior import Posterior
@@ -101,6 +102,7 @@ importance = "t"
 bin_by = "r"
 bin_edges = [0.2]
 """
+RULE = Policy(Rule.CONTROL, 0.9, (), NAMED_RULES["iccat-albacore"].rule, QuotaLimits(2, None, 0.1, 90.0, 1.0), "Mine")
 # Another value for each field that does not declare its choices. One that is a flag or an amount needs no entry.
 OTHER = {
     "years": range(1985, 2000),
@@ -119,7 +121,7 @@ OTHER = {
     "student_df": 4.0,
     "soft_bounds": (0.02, 1.3),
     "importance": Importance.PRIORS,
-    "policies": (Policy(Rule.RATE, 0.1, ((2003, 0.2),)),),
+    "policies": (Policy(Rule.RATE, 0.1, ((2003, 0.2),)), RULE),
     "horizons": (3, 7),
     "reference_year": 1995,
     "interval": (0.25, 0.75),
@@ -127,6 +129,13 @@ OTHER = {
     "bin_edges": (0.2, 0.4),
     "known_catches": ((2000, 90.0),),
     "target": QuotaTarget(0.6, 2010),
+    "years_at_fcur": 1,
+    "recent_years": 5,
+    "last_quota": 0.0,
+    "blim": ReferencePoint(Scale.K, 0.2),
+    "btrigger": ReferencePoint(Scale.CATCH_UNITS, 500.0),
+    "advice": RULE,
+    "catch_options": (Policy(Rule.SHARE_OF_FCUR, 0.5),),
 }
 OF_STATE_SPACE = ("extra_process_sds", "process_error_from", "early_process_sd", "catch_log_sd", "under_reported")
 PARTS = {"assessment": Assessment, "sampling": Sampling, "projections": ProjectionSettings}

@@ -46,6 +46,15 @@ def cluster(tmp_path_factory):
         yield started
 
 
+def test_a_closed_loop_is_the_same_on_a_cluster(bsp, cluster):
+    loop = '[mse]\nreplicates = 12\nyears = 4\nprocess_sd = 0.1\nprocedures = [{ rule = "ices", every = 2 }]\n'
+    bsp("run", bsp.write(HAKE, (bsp / HAKE).read_text() + loop))
+    bsp("mse", HAKE, "--processes", 1)
+    here = bsp.results()
+    bsp("mse", HAKE, "--scheduler", cluster.scheduler_address)
+    assert bsp.results() == here
+
+
 def results(bsp):
     """The stored runs are in the order in which they finished."""
     return {name: data for name, data in bsp.results().items() if not name.endswith(".jsonl")}

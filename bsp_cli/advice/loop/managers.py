@@ -29,7 +29,7 @@ Manager = Callable[[Knowledge], Wish]
 
 
 def by_refits(assessor: Assessor, procedure: Procedure, count: int) -> Manager:
-    """Each search starts from the replicate's last mode. Where a survey finds no fish, the catch wanted is zero."""
+    """One search starts from the replicate's last mode. Where a survey finds no fish, the catch wanted is zero."""
     modes = [assessor.first_mode] * count
 
     def one(known: Knowledge, replicate: int) -> tuple[float, float, float]:

@@ -1,6 +1,7 @@
 """The manager's own assessment: the run's model with no process or catch error, at its posterior mode."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import NormalDist
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from bsp_cli.advice.loop.knowledge import Knowledge
 from bsp_cli.advice.rules import Estimate
 from bsp_cli.errors import InputError
 from bsp_cli.inference.mode import LogSearch, TooPessimistic, find_mode
-from bsp_cli.inference.newton import differences, steps_for
+from bsp_cli.inference.newton import Minimum, differences, steps_for
 from bsp_cli.inference.starts import candidates, with_fitted_q
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import Array
@@ -19,14 +20,17 @@ from bsp_cli.model.settings import Policy, Rule
 from bsp_cli.model.stocks import Stocks
 
 _LARGER_K = np.array([1, 1.01, 1.03, 1.1, 1.25, 1.5, 2, 4])  # For a last mode that the new catches would crash.
+_FAR_RANKS, _WORTH_TRYING = (0, 10), 12.0
+_MOST_STEPS, _SAME_HEIGHT = 100, 1e-3
 _SECOND_DIFFERENCE = 1e-4
 
 
 class Assessor(NamedTuple):
-    """`first_mode` is of the real data."""
+    """`first_mode` is of the real data. `far_starts` are spread widely, since new data may raise another peak."""
 
     model: Assessment
     first_mode: Array
+    far_starts: Array
 
     @staticmethod
     def of(model: Assessment) -> "Assessor":
@@ -43,7 +47,9 @@ class Assessor(NamedTuple):
         )
         try:
             if plain.estimated:
-                return Assessor(plain, find_mode(plain).optima[0].free)
+                mode = find_mode(plain).optima[0].free
+                of_stock = np.isin(plain.estimated_names, ("K", "r", "alpha", "n", "cat0"))[:, None]
+                return Assessor(plain, mode, with_fitted_q(plain, np.where(of_stock, candidates(plain), mode[:, None])))
         except TooPessimistic:
             pass
         raise InputError(
@@ -62,17 +68,18 @@ class Refit:
         starts = np.repeat(np.c_[last_mode, assessor.first_mode], len(_LARGER_K), axis=1)
         if "K" in (names := self._model.estimated_names):
             starts[names.index("K")] *= np.tile(_LARGER_K, 2)
-        self.mode = self._from_best_of(starts)
-        if self.mode is None:
-            self.mode = self._from_best_of(np.c_[with_fitted_q(self._model, starts), candidates(self._model)])
+        found = self._descents(starts, [0], math.inf)
+        ceiling = found[0].value + _WORTH_TRYING if found and found[0].stationary else math.inf
+        found += self._descents(assessor.far_starts, _FAR_RANKS, ceiling)
+        best = min(found, key=lambda one: one.value - _SAME_HEIGHT * one.stationary, default=None)
+        self.mode = self._search.logs.to_values(best.point) if best and best.stationary else None
 
-    def _from_best_of(self, starts: Array) -> Array | None:
+    def _descents(self, starts: Array, ranks: Sequence[int], ceiling: float) -> list[Minimum]:
+        """From the starts that have those places in order of their objective, if it is below the `ceiling`."""
         points = self._search.points_of(starts)
         objectives = self._search.objective(points)
-        if not np.isfinite(objectives.min()):
-            return None
-        found = self._search.descend(points[:, objectives.argmin()])
-        return self._search.logs.to_values(found.point) if found.stationary else None
+        alive = np.argsort(objectives, kind="stable")[: np.sum(objectives < ceiling)]
+        return [self._search.descend(points[:, alive[rank]], _MOST_STEPS) for rank in ranks if rank < len(alive)]
 
     def _estimate(self, free: Array, policy: Policy) -> Estimate:
         """Carried on to the quota's year."""
