@@ -8,7 +8,7 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import bsp_cli  # noqa: E402
-from benchmarks import commands, kernels, large_inputs, samplers, scaling  # noqa: E402
+from benchmarks import advice, commands, kernels, large_inputs, samplers, scaling  # noqa: E402
 from bsp_cli.inference.importance import thread_count  # noqa: E402
 from bsp_cli.workspace.new_files import copy_template  # noqa: E402
 
@@ -16,6 +16,7 @@ GROUPS = {
     "kernels": kernels.rows,
     "commands": commands.rows,
     "samplers": samplers.rows,
+    "advice": advice.rows,
     "scaling": scaling.rows,
     "large_inputs": large_inputs.rows,
 }

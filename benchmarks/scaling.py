@@ -9,6 +9,7 @@ import numpy as np
 
 from benchmarks.measuring import RUN_20A, Row, best_of, bsp, megabytes, seconds
 from bsp_cli.advice.decision import decide
+from bsp_cli.advice.pool import Pool
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.fit import refit
 from bsp_cli.inference.importance import BATCH
@@ -42,11 +43,11 @@ def _in_memory(folder: Path) -> Iterator[Row]:
     for what, larger in (("years", _longer(model)), ("series", replace(model, indices=copies))):
         times = best_of(20, *(partial(Posterior(one).objective, free) for one in (model, larger)))
         yield _row(f"{what}, in the objective of {BATCH:,} draws", *times)
-    draws = refit(model, 1).subsample.draws
+    pool = Pool.of(model, refit(model, 1).subsample)
     outlooks = run.projections, replace(run.projections, policies=run.projections.policies * 10)
     yield _row(
         "policies, in the projections",
-        *best_of(3, *(partial(decide, model, one, draws, draws.seeds) for one in outlooks)),
+        *best_of(3, *(partial(decide, pool, one) for one in outlooks)),
     )
 
 

@@ -92,7 +92,9 @@ def test_a_users_function_sees_only_the_past_and_may_fail(fit):
 
     with pytest.warns(UserWarning, match="decisions failed"):
         found = fit.mse([steady, {"function": steady, "lag": 0}], settings={"replicates": 2, "truths": []}, processes=2)
-    assert {year - last for year, last, _ in seen[:8]} == {2} and all(max(catch, 1988) == index for _, catch, index in seen)
+    assert {year - last for year, last, _ in seen[:8]} == {2} and all(
+        max(catch, 1988) == index for _, catch, index in seen
+    )
     assert seen[-1] == (1992, 1991, 1991)
     quotas = found.trajectories.loc["as fitted", "steady", 1].quota
     assert list(quotas[1:] / quotas[1989]) == pytest.approx([1, 0.9, 0.9, 0.81])
