@@ -55,7 +55,7 @@ def test_shortened_names_still_tell_series_apart(most):
 
 
 def test_a_shortened_policy_shows_no_part_of_a_number():
-    policy = PolicyPath(3, "TAC= 13000 then 10500 from 2005", {})
+    policy = PolicyPath(3, "TAC= 13000 then 10500 from 2005", "", {})
     assert [policy.label(most) for most in (19, 30, 31)] == [
         "Policy 3: TAC=…",
         "Policy 3: TAC= 13000 then…",

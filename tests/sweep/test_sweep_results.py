@@ -10,7 +10,7 @@ from support import RUN_20A, SEED, Z
 from sweeping import BLUEFIN, HAKE, draw_nothing, table, vary
 from validation.case import as_printed
 
-from bsp_cli.batch import sweep, worker
+from bsp_cli.batch import executors, worker
 from bsp_cli.batch.figure import sweep_figure
 from bsp_cli.batch.store import FitStatus, Outcome
 from bsp_cli.batch.table import Row
@@ -29,7 +29,7 @@ def fitted(monkeypatch):
             seen.append(arguments[0])
             yield name, work(*arguments)
 
-    monkeypatch.setattr(sweep, "in_processes", here)
+    monkeypatch.setattr(executors, "in_processes", here)
     draw_nothing(monkeypatch)
     return seen
 
