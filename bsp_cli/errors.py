@@ -37,6 +37,9 @@ class Mistakes:
         except InputError as error:
             self._of_others += str(error).split("\n")
 
+    def on_line(self, line: int) -> list[str]:
+        return [text for at, text in self._found if at == line]
+
     def _listed(self) -> list[tuple[int, str]]:
         return self._found
 

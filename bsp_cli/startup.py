@@ -14,8 +14,3 @@ def run_process(work: Callable[[], object]) -> None:
         work()
     finally:
         gc.freeze()
-
-
-# Python takes memory for its call stack in small pieces, and gives a piece back each time that a call returns across
-# its edge. numba does that thousands of times. One large frame makes a single piece, with room for all the rest.
-run_process.__code__ = run_process.__code__.replace(co_stacksize=70_000)

@@ -23,9 +23,8 @@ from bsp_cli.api.pages import save_page
 from bsp_cli.diagnostics.diagnosis import diagnosis_of
 from bsp_cli.errors import ConvergenceWarning, InputError
 from bsp_cli.formats import limits
-from bsp_cli.formats.legacy.decision_files import kobe_labels, outcome_labels, risk_labels
+from bsp_cli.formats.legacy.decision_files import decision_rows
 from bsp_cli.formats.plain_text import figure
-from bsp_cli.formats.policy_names import policy_name
 from bsp_cli.formats.results.catch_options import option_rows
 from bsp_cli.formats.results.summary import summary_content
 from bsp_cli.formats.run import Run
@@ -139,16 +138,7 @@ class FitResult:
         if not projections.policies:
             raise InputError("There are no policies to project. Give some, as in project(quotas=[0, 500]).")
         warn_unless_converged(self._fit.verdict)
-        labels, performances = outcome_labels(projections), self._decided(projections).performances
-        at_start = self._fit.assessment.status_at_start
-        rows = [
-            {"year": self._fit.assessment.years[-1] + horizon, "policy": policy_name(one.policy)}
-            | {label: one.expected[horizon][name][-1] for name, label in labels.items()}
-            | {label: one.kobe[condition][horizon - 1] for condition, label in kobe_labels(at_start).items()}
-            | {label: one.risks[name][horizon - 1] for name, label in risk_labels(projections, at_start).items()}
-            for horizon in projections.horizons
-            for one in performances
-        ]
+        rows = decision_rows(self._fit.assessment, projections, self._decided(projections))
         return pd.DataFrame(rows).set_index(["year", "policy"])
 
     def largest_quota(self, probability: float, year: int, condition: str = "green") -> float | None:

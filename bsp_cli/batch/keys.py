@@ -12,7 +12,7 @@ from bsp_cli.formats.numbers import is_plain
 from bsp_cli.formats.runfile.data_files import INDEX_KEYS
 from bsp_cli.formats.runfile.reader import FORMAT
 from bsp_cli.formats.runfile.section import KeyPath, did_you_mean, read_document
-from bsp_cli.formats.text import shown
+from bsp_cli.formats.text import Source, shown
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.inputs_file import read_inputs
 from bsp_cli.workspace.loading import read_toml
@@ -45,7 +45,7 @@ class InputsKeys:
         return read_inputs(base.folder, base.sources[0], changes, rows_for)
 
 
-def _toml_value(key: str, written: str) -> Any:
+def toml_value_of(key: str, written: str, option: str = "") -> Any:
     """As TOML reads it, except that a word or a path needs no quotes."""
     if written.lower() in ("true", "false"):  # Excel puts them in capitals.
         return written.lower() == "true"
@@ -55,7 +55,7 @@ def _toml_value(key: str, written: str) -> Any:
     except (ValueError, RecursionError):
         if written.startswith(("{", "[")):
             fix = "Close each bracket, and put text in single quotes, as in {distribution='uniform',min=1,max=2}."
-            raise InputError(f"--vary {key}: {shown(written)} is not TOML. {fix}") from None
+            raise InputError(f"{option}{key}: {shown(written)} is not TOML. {fix}") from None
         try:
             return float(written) if is_plain(written) else _bare(written)  # TOML has no .5 or 5.
         except ValueError:
@@ -66,11 +66,11 @@ def _toml_value(key: str, written: str) -> Any:
 
 
 class TomlKeys:
-    """Dotted keys. The reader itself refuses those that it does not know."""
+    """Dotted keys. The reader itself refuses those that it does not know. Messages start with any `option`."""
 
-    def __init__(self, base: StoredRun) -> None:
-        self._base, self._paths = base, dict[str, list[KeyPath]]()
-        tables = read_document(base.sources[0], FORMAT).content.get("index", [])
+    def __init__(self, source: Source, option: str = "") -> None:
+        self._source, self._option, self._paths = source, option, dict[str, list[KeyPath]]()
+        tables = read_document(source, FORMAT).content.get("index", [])
         self._indices: dict[KeyPath, dict[str, Any]] = (
             {("index",): tables} if isinstance(tables, dict) else {("index", k): t for k, t in enumerate(tables)}
         )
@@ -83,33 +83,44 @@ class TomlKeys:
         }
         picked = [path for path in words if first.casefold() in map(str.casefold, words[path])] if rest else []
         if len(picked) > 1 or (picked and first in _PRIOR_KEYS):
-            raise InputError(f"--vary {key}: {shown(first)} is ambiguous. Give that [[index]] a `name` of its own.")
+            raise InputError(
+                f"{self._option}{key}: {shown(first)} is ambiguous. Give that [[index]] a `name` of its own."
+            )
         if picked:
             return [(*picked[0], *rest)]
         if first in INDEX_KEYS:
             return [(*path, first, *rest) for path in words]
         choices = [*(word for some in words.values() for word in some), *_PRIOR_KEYS] if rest else INDEX_KEYS
         what = "[[index]] or key" if rest else "key of an [[index]]"
-        raise InputError(f"--vary {key}: there is no {what} {shown(first)}. {did_you_mean(first, choices)}")
+        raise InputError(f"{self._option}{key}: there is no {what} {shown(first)}. {did_you_mean(first, choices)}")
 
     def spelt(self, key: str) -> str:
         parts = list(map(_bare, split_outside(key, ".")))
-        if not all(parts) or len(parts) < 2:
+        if not all(parts) or (len(parts) < 2 and key not in ("title", "units")):
             raise InputError(
-                f"--vary {shown(key)}: not a dotted key of {self._base.terms.file}. Write the table and then "
+                f"{self._option}{shown(key)}: not a dotted key of {self._source.name}. Write the table and then "
                 "its key, as in model.curve, priors.K.max or index.1.timing."
             )
         self._paths[key] = self._in_indices(key, parts[1], parts[2:]) if parts[0] == "index" else [tuple(parts)]
         return key
 
-    def read(self, settings: Settings) -> StoredRun:
+    def changes(self, settings: Settings) -> dict[KeyPath, Any]:
         changes: dict[KeyPath, Any] = {}
         for key, written in settings.items():
             if any(path in changes for path in self._paths[key]):
-                raise InputError(f"--vary {key}: another key sets this too. Keep one of them.")
-            changes |= dict.fromkeys(self._paths[key], _toml_value(key, written))
-        return read_toml(self._base.folder, self._base.sources[0], changes)
+                raise InputError(f"{self._option}{key}: another key sets this too. Keep one of them.")
+            changes |= dict.fromkeys(self._paths[key], toml_value_of(key, written, self._option))
+        return changes
 
 
-def keys_of(base: StoredRun) -> InputsKeys | TomlKeys:
-    return TomlKeys(base) if base.sources[0].path.suffix.lower() == ".toml" else InputsKeys(base)
+class RunFileKeys(TomlKeys):
+    def __init__(self, base: StoredRun) -> None:
+        super().__init__(base.sources[0], "--vary ")
+        self._base = base
+
+    def read(self, settings: Settings) -> StoredRun:
+        return read_toml(self._base.folder, self._base.sources[0], self.changes(settings))
+
+
+def keys_of(base: StoredRun) -> InputsKeys | RunFileKeys:
+    return RunFileKeys(base) if base.sources[0].path.suffix.lower() == ".toml" else InputsKeys(base)

@@ -10,7 +10,7 @@ from dataclasses import asdict
 import numpy as np
 
 from bsp_cli.advice.ensemble import Member
-from bsp_cli.batch.store import hidden, transaction
+from bsp_cli.batch.store import Shelf
 from bsp_cli.formats.text import Source
 from bsp_cli.inference.resample import Subsample
 from bsp_cli.inference.verdict import Verdict
@@ -21,21 +21,21 @@ FORMAT = 1
 
 
 class MemberStore:
-    """Hold `one_sweep` while using it. `counts` are the draws wanted of each run, by its key.
+    """Hold the sweep's lock while using it. `counts` are the draws wanted of each run, by its key.
 
     Any other file in its folder is removed, and one that cannot be read is made again.
     """
 
     def __init__(self, base: StoredRun, runs: Mapping[str, StoredRun], counts: Mapping[str, int]) -> None:
-        self._base, self._counts = base, counts
+        self._shelf, self._counts = Shelf(base.outputs, "sweep"), counts
         self.found = {key: member for key in counts if (member := self._read(key, runs[key]))}
-        for path in hidden(base, "draws").path.glob("*.npz"):
+        for path in self._shelf.hidden("draws").path.glob("*.npz"):
             if path.stem.partition("-")[0] not in self.found or path != self._file(path.stem.partition("-")[0]).path:
                 with suppress(OSError):
                     path.unlink()
 
     def _file(self, key: str) -> Source:
-        return hidden(self._base, f"draws/{key}-{self._counts[key]}.npz")
+        return self._shelf.hidden(f"draws/{key}-{self._counts[key]}.npz")
 
     def _read(self, key: str, run: StoredRun) -> Member | None:
         try:
@@ -57,6 +57,6 @@ class MemberStore:
         facts["figures"] = member.medians, member.chances, member.quadrants
         rows = np.array([own_seeds, draws.seeds, draws.log_weight, draws.objective, *draws.columns.values()])
         np.savez(file := io.BytesIO(), facts=json.dumps(facts), rows=rows)
-        with transaction(self._base) as files:
+        with self._shelf.transaction() as files:
             files.write(self._file(key), file.getvalue())
             files.commit()

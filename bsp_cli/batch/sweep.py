@@ -1,6 +1,5 @@
 import logging
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 
 from bsp_cli.advice.ensemble import Member
@@ -9,9 +8,9 @@ from bsp_cli.batch.executors import runner_for
 from bsp_cli.batch.figure import sweep_figure
 from bsp_cli.batch.members import MemberStore
 from bsp_cli.batch.plan import Plan, plan_of
-from bsp_cli.batch.processes import Lost, Runner
+from bsp_cli.batch.processes import Runner
 from bsp_cli.batch.record import record_of, sweep_command
-from bsp_cli.batch.store import FitStatus, Outcome, Store, key_of, one_sweep
+from bsp_cli.batch.store import FitStatus, Outcome, Shelf, Store, digest_of_inputs
 from bsp_cli.batch.sweep_ensemble import SweepEnsemble
 from bsp_cli.batch.table import PICTURES, Row, refuse_held_targets, write_sweep
 from bsp_cli.batch.worker import outcome_of
@@ -49,26 +48,24 @@ def _outcomes(
 ) -> tuple[dict[str, Outcome], dict[str, Member]]:
     """`draws` are those that an ensemble wants of each run."""
     members = MemberStore(base, runs, draws) if draws else None
-    store = Store(base, [key for key in runs if key not in draws or (members and key in members.found)])
-    jobs = [
-        (key, (run.assessment, seed, replace(run.terms, file=""), run.lowest_rate, draws.get(key, 0)))
+    wanted = [key for key in runs if key not in draws or (members and key in members.found)]
+    store = Store(Shelf(base.outputs, "sweep"), wanted)
+
+    def outcome_in(key: str, result: tuple[Outcome, Member | None]) -> Outcome:
+        if members and result[1]:
+            members.add(key, result[1])
+        return result[0]
+
+    arguments = {
+        key: (run.assessment, seed, replace(run.terms, file=""), run.lowest_rate, draws.get(key, 0))
         for key, run in runs.items()
-        if key not in store.found
-    ]
-    if store.found:
-        log.info(f"{len(store.found):,} of {len(runs):,} fits are kept from an earlier sweep with the same inputs.")
-    try:
-        with watcher.bar("Fitting", len(runs)) as advance, closing(runner(outcome_of, jobs)) as results:
-            for key, result in results:
-                outcome, member = (Outcome(FitStatus.FAILED, result.why), None) if isinstance(result, Lost) else result
-                if members and member:
-                    members.add(key, member)
-                store.add(key, outcome)
-                advance(len(store.found))
-    except KeyboardInterrupt:
-        log.info(f"{len(store.found):,} of {len(runs):,} fits are done. Run the same command to finish the table.")
-        raise
+    }
+    store.fill(arguments, outcome_of, runner, watcher, outcome_in)
     return store.found, members.found if members else {}
+
+
+def _key_of(run: StoredRun, seed: float) -> str:
+    return digest_of_inputs(seed, run.assessment, run.terms.words, run.lowest_rate)
 
 
 def _rows(base: StoredRun, plan: Plan, outcomes: Sequence[Outcome | None]) -> list[Row]:
@@ -99,10 +96,10 @@ def sweep(base: StoredRun, options: SweepOptions, watcher: Watcher) -> SweepResu
             )
         seeds, seed_details = seeds_for(base.folder, 1)
         record = record_of(base, sweep_command(options.varied, options.one_at_a_time), plan.sources, seed_details)
-        keys = [key_of(one.run, seeds[0]) if one.run else "" for one in plan.combinations]
+        keys = [_key_of(one.run, seeds[0]) if one.run else "" for one in plan.combinations]
         runs = {key: one.run for key, one in zip(keys, plan.combinations, strict=True) if one.run}
         pooling = SweepEnsemble(base, plan, keys, options.weights, options.target) if options.ensemble else None
-        with one_sweep(base):
+        with Shelf(base.outputs, "sweep").locked():
             found, members = _outcomes(base, runs, pooling.counts if pooling else {}, seeds[0], runner, watcher)
             rows = _rows(base, plan, [found.get(key) for key in keys])
             drawn = pictures(lambda: sweep_figure(base, rows), PICTURES)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from bsp_cli import __version__
-from bsp_cli.batch.store import Outcome, transaction
+from bsp_cli.batch.store import Outcome, Shelf
 from bsp_cli.batch.values import Settings
 from bsp_cli.errors import InputError
 from bsp_cli.formats.text import Source
@@ -58,7 +58,7 @@ def _start(row: Row, keys: Sequence[str]) -> list[str | int]:
     return [row.number, *(row.settings.get(key, "") for key in keys), row.outcome.state]
 
 
-def _table(keys: Sequence[str], rows: Sequence[Row], seed: object) -> Rows:
+def table_rows(keys: Sequence[str], rows: Sequence[Row], seed: object) -> Rows:
     others = [name for name in OTHER_QUANTITIES if any(row.value(name, "sd") > 0 for row in rows)]
     columns = ["last_year", "objective", *CHANCES]
     columns += [column(name, statistic) for name in (*HEADLINE, *others) for statistic in STATISTICS]
@@ -98,8 +98,8 @@ def write_sweep(
     run: StoredRun, keys: Sequence[str], rows: Sequence[Row], record: StageRecord, pictures: dict[str, bytes]
 ) -> list[str]:
     """All together or not at all. Returns their names."""
-    tables, targets = map(comma_separated, (_table(keys, rows, record.seed), _tidy(keys, rows))), _targets(run)
-    with transaction(run) as files:
+    tables, targets = map(comma_separated, (table_rows(keys, rows, record.seed), _tidy(keys, rows))), _targets(run)
+    with Shelf(run.outputs, "sweep").transaction() as files:
         for target, data in zip(targets, (*tables, *(pictures[kind] for kind in PICTURES)), strict=True):
             files.write(target, data)
         written = {file.target.name: str(file.digest) for file in files.files}

@@ -5,18 +5,20 @@ from collections.abc import Callable
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.formats.fields import text_cells
 from bsp_cli.formats.numbers import Numbers, is_number, may_be_split, may_hide_thousands
+from bsp_cli.formats.tables.sheet import read_sheet
+from bsp_cli.formats.tables.workbook import is_workbook
 from bsp_cli.formats.text import Source, lines_of, read_bytes
 
 # Values by key, as the user wrote them. A key that is left out keeps the run file's value.
 Settings = dict[str, str]
-# Gives a key's usual spelling, or refuses it.
+# Gives a key's usual spelling, or nothing for a column to pass over, or refuses it.
 Speller = Callable[[str], str]
 
 
 def _keys(header: list[str], line: int, spelt: Speller, mistakes: Mistakes) -> dict[int, str]:
     """By column. One wrong key stops it, since the wrong file would have dozens."""
     try:
-        if keys := {column: spelt(cell) for column, cell in enumerate(header) if cell}:
+        if keys := {column: key for column, cell in enumerate(header) if cell and (key := spelt(cell))}:
             return keys
         problem = "there are none."
     except InputError as error:
@@ -34,21 +36,37 @@ def _check_fields(rows: dict[int, list[str]], header: list[str], mark: str, mist
         if len(cells) <= max(keyed) or stray or split:
             fix = "Give each key a field, write numbers with no comma, and put other commas in double quotes."
             mistakes.add(line, "fields", f"{len(cells)} fields under {len(keyed)} keys. {fix}")
-    mistakes.stop_if_any()
 
 
-def read_values(source: Source, spelt: Speller) -> tuple[list[str], dict[int, Settings]]:
-    """The keys, and the rows by their lines. Decimal commas become points."""
-    lines, mistakes = lines_of(read_bytes(source), source.name), Mistakes(source.name)
-    if len(lines) < 2:
+def _cells(source: Source) -> tuple[dict[int, list[str]], str]:
+    """By line, and what parts them. A workbook's numbers are written as in a CSV file."""
+    if is_workbook(data := read_bytes(source)):
+        rows = {row.line: row.cells for row in read_sheet(source).rows}
+        width = max(map(len, rows.values()), default=0)
+        return {line: cells + [""] * (width - len(cells)) for line, cells in rows.items()}, ","
+    lines = lines_of(data, source.name)
+    mark = next((mark for mark in "\t;" if lines and mark in lines[0][1]), ",")
+    return {line: text_cells(text, mark) for line, text in lines}, mark
+
+
+def read_values(
+    source: Source, spelt: Speller, bad_rows: Mistakes | None = None
+) -> tuple[list[str], dict[int, Settings]]:
+    """The keys, and the rows by their lines. Decimal commas become points.
+
+    Given `bad_rows`, mistakes in the rows go there, and are not raised.
+    """
+    (rows, mark), mistakes = _cells(source), Mistakes(source.name) if bad_rows is None else bad_rows
+    if len(rows) < 2:
         raise InputError(f"{source.name}: has no values. Write keys on its first line, and a row for each run.")
-    (first, top), *below = lines
-    mark = next((mark for mark in "\t;" if mark in top), ",")
-    header, rows = text_cells(top, mark), {line: text_cells(text, mark) for line, text in below}
+    header = rows.pop(first := min(rows))
     keys = _keys(header, first, spelt, mistakes)
     if mark == "\t":  # The last row's empty fields went with the blanks at the end of the file.
         rows[max(rows)] += [""] * (len(header) - len(rows[max(rows)]))
     _check_fields(rows, header, mark, mistakes)
+    if bad_rows is None:
+        mistakes.stop_if_any()
+    rows = {line: cells + [""] * (len(header) - len(cells)) for line, cells in rows.items()}
 
     columns = [[cells[column] for cells in rows.values()] for column in keys]
     # Only commas between the keys show that the spreadsheet did not mark thousands with a point.
@@ -64,5 +82,6 @@ def read_values(source: Source, spelt: Speller) -> tuple[list[str], dict[int, Se
         line: {key: value(cells[column], line, key) for column, key in keys.items() if cells[column]}
         for line, cells in rows.items()
     }
-    mistakes.stop_if_any()
+    if bad_rows is None:
+        mistakes.stop_if_any()
     return list(keys.values()), found

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from bsp_cli import __version__
-from bsp_cli.commands import ensemble, fitting, judging, mse, prior, recruit, setting_up, sweep
+from bsp_cli.commands import batch, ensemble, fitting, judging, mse, prior, recruit, setting_up, sweep
 from bsp_cli.commands.options import INTERRUPTED, USER_MUST_FIX
 from bsp_cli.commands.terminal import show_logs
 from bsp_cli.errors import InputError
@@ -55,6 +55,6 @@ def bsp(context: click.Context, directory: str) -> None:
     show_logs()
 
 
-for module in (fitting, judging, mse, sweep, ensemble, recruit, prior, setting_up):
+for module in (fitting, judging, mse, sweep, ensemble, batch, recruit, prior, setting_up):
     for command in module.COMMANDS:
         bsp.add_command(command)

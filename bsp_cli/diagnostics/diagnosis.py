@@ -51,7 +51,7 @@ def _sensitivity(fit: Fit, projections: ProjectionSettings, refits: _Refits) -> 
 def diagnosis_of(fit: Fit, projections: ProjectionSettings, threads: int, watcher: Watcher) -> Diagnosis:
     """The checks that Carvalho et al. (2021) advise, and the sensitivity to each prior."""
     assessment, draws, refits = fit.assessment, fit.subsample.draws, _Refits(fit, threads, watcher)
-    refitter, count = Refitter(assessment, refits.seed, refits.stopped), len(assessment.indices)
+    refitter, count = Refitter(fit, refits.seed, refits.stopped), len(assessment.indices)
     peeling = [partial(refitter.up_to, last_index_year(assessment) - 1 - k) for k in range(PEELS if count else 0)]
     leaving_out = [partial(refitter.without, place) for place in range(count if count > 1 else 0)]
     done = refits.run("Refitting", [*peeling, *leaving_out])

@@ -55,7 +55,9 @@ class Adviser:
 
     def refitted(self, assumption: Assumption, change: Change, seed: int, stopped: Callable[[], bool]) -> PriorChange:
         try:
-            fit = refit(change.assessment, seed, watcher=Watcher(stopped))
+            is_alike = change.assessment.estimated_names == self._fit.assessment.estimated_names
+            near = self._fit.subsample.draws if is_alike else None
+            fit = refit(change.assessment, seed, watcher=Watcher(stopped), brief=True, near=near)
             why = "; ".join(fit.verdict.failed_checks)
         except InputError as error:
             why = str(error)

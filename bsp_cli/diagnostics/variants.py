@@ -29,15 +29,25 @@ def trajectory_of(draws: Sample, history: History) -> Trajectory:
 
 
 class Refitter:
-    def __init__(self, assessment: Assessment, seed: int, stopped: Callable[[], bool]) -> None:
-        self._assessment, self._seed, self._stopped = assessment, seed, stopped
+    def __init__(self, whole: Fit, seed: int, stopped: Callable[[], bool]) -> None:
+        self._assessment, self._draws, self._seed, self._stopped = (
+            whole.assessment,
+            whole.subsample.draws,
+            seed,
+            stopped,
+        )
+
+    def _near(self, kept: Mapping[int, Index]) -> Sample:
+        """The whole fit's draws, under the shorter model's names."""
+        names, columns = renumbered(self._assessment, kept), self._draws.columns
+        return replace(self._draws, columns=columns | {new: columns[old] for old, new in names.items()})
 
     def _fitted(self, kept: Mapping[int, Index]) -> tuple[Variant, Fit | None]:
         model = with_indices(self._assessment, kept)
         if not kept or not model.estimated:
             return Variant("not fitted", "nothing is left to fit", None), None
         try:
-            fit = refit(model, self._seed, watcher=Watcher(self._stopped))
+            fit = refit(model, self._seed, watcher=Watcher(self._stopped), brief=True, near=self._near(kept))
         except InputError as error:
             return Variant("not fitted", str(error), None), None
         failed = "; ".join(fit.verdict.failed_checks)
@@ -109,14 +119,19 @@ def peeled(assessment: Assessment, last_year: int) -> dict[int, Index]:
     return kept
 
 
-def with_indices(assessment: Assessment, kept: Mapping[int, Index]) -> Assessment:
-    """A parameter stays while any of its series do, and is numbered afresh."""
-    numbers = {place: number for number, place in enumerate(kept, 1)}
-    parameters = []
-    for parameter in assessment.parameters:
-        kind, place = kind_and_series(parameter.name)
+def renumbered(assessment: Assessment, kept: Mapping[int, Index]) -> dict[str, str]:
+    """New names by old. A parameter stays while any of its series do."""
+    numbers, names = {place: number for number, place in enumerate(kept, 1)}, {}
+    for name in assessment.names:
+        kind, place = kind_and_series(name)
         if place is None:
-            parameters.append(parameter)
-        elif left := [numbers[other] for other in assessment.places_of(parameter.name) if other in numbers]:
-            parameters.append(replace(parameter, name=f"{kind}_{left[0]}"))
-    return replace(assessment, indices=tuple(kept.values()), parameters=tuple(parameters))
+            names[name] = name
+        elif left := [numbers[other] for other in assessment.places_of(name) if other in numbers]:
+            names[name] = f"{kind}_{left[0]}"
+    return names
+
+
+def with_indices(assessment: Assessment, kept: Mapping[int, Index]) -> Assessment:
+    names = renumbered(assessment, kept)
+    parameters = tuple(replace(one, name=names[one.name]) for one in assessment.parameters if one.name in names)
+    return replace(assessment, indices=tuple(kept.values()), parameters=parameters)

@@ -1,5 +1,6 @@
 """Numbers as Visual Basic, Excel and people write them. One that could be read two ways is refused."""
 
+import copy
 import re
 from collections.abc import Iterable
 from itertools import pairwise
@@ -70,6 +71,11 @@ class Numbers:
         self.point_is_assumed = not self._marks and not european
         if self.point_is_assumed:
             self._marks = {"."}
+
+    def reporting_to(self, mistakes: Mistakes) -> "Numbers":
+        other = copy.copy(self)
+        other._mistakes = mistakes
+        return other
 
     def _mistake_in(self, text: str) -> str | None:
         if text == UNCALCULATED:

@@ -10,8 +10,8 @@ from bsp_cli.inference.coordinates import Coordinates, Unbounded
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.mixture import Mixture, MixtureDraws
 from bsp_cli.inference.mixture_fit import DF, fit_mixture
-from bsp_cli.inference.mode import find_mode
-from bsp_cli.inference.newton import differences, minimise, steps_for
+from bsp_cli.inference.mode import mode_of
+from bsp_cli.inference.newton import ROUGHLY, differences, minimise, steps_for
 from bsp_cli.inference.resample import stratified
 from bsp_cli.inference.starts import candidates
 from bsp_cli.inference.weights import Spread
@@ -51,6 +51,7 @@ class Plan(NamedTuple):
 FOR_WEIGHTS = Plan(3, 16, 0.5, 1, 0.2)
 # A chain picks among several candidates, so wasted ones cost it little, and a thin tail makes it stick.
 FOR_CHAINS = Plan(5, 8, 0.27, 2, 0.5)
+FROM_NEARBY = FOR_CHAINS._replace(fewest_rounds=3)
 
 LogDensity = Callable[[Array], Array]
 
@@ -62,7 +63,7 @@ def _peak(log_density: LogDensity, start: Array) -> tuple[Array, Array]:
         return -log_density(points)
 
     size, reach = len(start), np.full(len(start), np.inf)
-    point = minimise(cost, start, -reach, reach).point
+    point = minimise(cost, start, -reach, reach, ROUGHLY).point
     steps = steps_for(cost, point, np.eye(size), 1e-2)
     hessian = differences(cost, point, steps)[1] / np.outer(np.diag(steps), np.diag(steps))
     sizes, axes = np.linalg.eigh(hessian if np.isfinite(hessian).all() else 100 * np.eye(size))
@@ -89,7 +90,7 @@ def first_mixture(log_density: LogDensity, starts: Array, spread_out: Array, thr
 
 def mixture_at_modes(posterior: Posterior, coordinates: Unbounded, log_density: LogDensity) -> tuple[Mixture, Array]:
     """The first mixture of a model with no process error, and its mode."""
-    optima = find_mode(posterior.assessment).optima[:4]
+    optima = mode_of(posterior.assessment).optima[:4]
     starts = coordinates.from_values(np.array([optimum.free for optimum in optima]).T)
     return first_mixture(log_density, starts, coordinates.from_values(candidates(posterior.assessment))), optima[0].free
 

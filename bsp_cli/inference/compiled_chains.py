@@ -2,20 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from bsp_cli.errors import InputError
-from bsp_cli.inference.adapt import FOR_CHAINS, adapt
-from bsp_cli.inference.compiling import meanwhile
+from bsp_cli.inference.adapt import FOR_CHAINS, FROM_NEARBY, adapt
 from bsp_cli.inference.mixture import Mixture
-from bsp_cli.inference.mixture_fit import DF, fit_mixture
+from bsp_cli.inference.mixture_fit import fit_mixture
 from bsp_cli.inference.resample import stratified
 from bsp_cli.inference.target import FEWEST_PASSES, Space
-from bsp_cli.kernels.layout import MOVE, ChainState, Components, Target
+from bsp_cli.kernels.layout import MOVE, ChainState
 from bsp_cli.kernels.sampler.chain import run_chain
-from bsp_cli.kernels.support.jit import cache_lacking
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.random import Purpose, Stream, uniforms
 from bsp_cli.model.sample import Array, Sample
@@ -39,20 +36,10 @@ def _moves(assessment: Assessment) -> Array:
     return np.array(_STATE_SPACE_MOVES if assessment.needs_mcmc else [_FRESH, _NEARBY], MOVE)
 
 
-def _carried_on(
-    chain: ChainState, target: Target, components: Components, moves: Array, seed: float, draws: int, thinning: int
-) -> Array:
-    out = np.empty((len(chain.values), draws))
-    run_chain[target.tables.continuous](seed, target, components, moves, chain, thinning, out)
-    return out
-
-
-def _compile_chain(assessment: Assessment) -> None:
-    """Make no draws, with arguments of the right types."""
-    components, one = Mixture(np.ones(1), np.ones((1, 1)), np.ones((1, 1, 1)), DF).components, np.ones(1)
-    _carried_on(
-        ChainState.at(one, 0.0, one, 1, 1), Space(assessment).new_target(), components, _moves(assessment), 1.0, 0, 1
-    )
+def _around(space: Space, near: Sample) -> Mixture:
+    """Half of it is wider, since fewer data or a weaker prior widen a posterior."""
+    mixture = fit_mixture(space.points_of(near), np.ones(len(near)), _COMPONENTS // 2)
+    return mixture.blended(replace(mixture, scales=_DISPERSION * mixture.scales), 0.5)
 
 
 def passes_for(assessment: Assessment, samples: Sequence[Sample]) -> int:
@@ -85,12 +72,14 @@ class CompiledChains:
 
     @staticmethod
     def adapted(
-        space: Space, seed: float, keys: Array, threads: int, on_round: Callable[[float], None]
+        space: Space, seed: float, keys: Array, threads: int, on_round: Callable[[float], None], near: Sample | None
     ) -> "CompiledChains":
-        """From the peaks of Laplace's approximation. Each chain starts from a widened proposal, by its key."""
-        cache = cache_lacking(run_chain[space.posterior.tables.continuous]) if threads > 1 else None
-        with meanwhile(partial(_compile_chain, space.assessment), cache):
-            mixture = adapt(space.log_density, space.first_mixture(threads), seed, threads, on_round, FOR_CHAINS)
+        """From the draws of a posterior that is `near`, or else from the peaks of Laplace's approximation.
+
+        Each chain starts from a widened proposal, by its key.
+        """
+        first, plan = (_around(space, near), FROM_NEARBY) if near else (space.first_mixture(threads), FOR_CHAINS)
+        mixture = adapt(space.log_density, first, seed, threads, on_round, plan)
         wide, starts = replace(mixture, scales=_DISPERSION * mixture.scales), []
         for key in keys:
             points = wide.draw(uniforms(key, _START_TRIES, Purpose.CHAINS)[:, 0])
@@ -125,4 +114,6 @@ class CompiledChains:
 
     def carried_on(self, number: int, seed: float, draws: int, thinning: int) -> Array:
         target, chain = self._chains[number]
-        return _carried_on(chain, target, self._mixture.components, self._moves, seed, draws, thinning)
+        out = np.empty((len(chain.values), draws))
+        run_chain[target.tables.continuous](seed, target, self._mixture.components, self._moves, chain, thinning, out)
+        return out

@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from bsp_cli.inference.answers import shape_of
 from bsp_cli.inference.autocorrelation import Mixing
@@ -61,9 +61,11 @@ class Fit:
 
 def _by_chains(assessment: Assessment, seeds: Seeds, options: SamplerOptions, terms: Terms, watcher: Watcher) -> Fit:
     with watcher.bar("Warming up", 1) as advance:
-        chains = Chains(assessment, seeds.key, options.chains or CHAINS, thread_count(options.threads), advance)
+        chains = Chains(
+            assessment, seeds.key, options.chains or CHAINS, thread_count(options.threads), advance, options.near
+        )
     with watcher.stop_button() as stopped, watcher.bar("Sampling", 1) as advance:
-        sample, mixing, missed = chains.run(options.draws, advance, stopped)
+        sample, mixing, missed = chains.run(options.draws, advance, stopped, options.brief)
     moments = RunningMoments(assessment, sample)
     convergence = Convergence.of(assessment, moments, missed.share, mixing)
     sampled = Sampled("mcmc", len(sample), stopped(), moments, shape_of(assessment, sample), convergence)
@@ -102,7 +104,27 @@ def fit(
     return fit(assessment, seeds, sampling, replace(options, adapt=True), terms=terms, watcher=watcher)
 
 
-def refit(assessment: Assessment, seed: int, terms: Terms | None = None, watcher: Watcher | None = None) -> Fit:
-    """One of many side by side, so on one thread, by a sampler that needs no tuning."""
-    seeds = Seeds(seed, distinct_seeds(seed, 0, 1 if assessment.needs_mcmc else DEFAULT_COUNT))
-    return replace(fit(assessment, seeds, options=SamplerOptions(threads=1), terms=terms, watcher=watcher), seed=seed)
+@lru_cache(maxsize=1)
+def _seeds_of(seed: int, count: int) -> Seeds:
+    return Seeds(seed, distinct_seeds(seed, 0, count))
+
+
+def refit(
+    assessment: Assessment,
+    seed: int,
+    terms: Terms | None = None,
+    watcher: Watcher | None = None,
+    *,
+    brief: bool = False,
+    near: Sample | None = None,
+) -> Fit:
+    """One of many side by side, so on one thread, by a sampler that needs no tuning.
+
+    Draws that are `near` are of use only if they hold every value of this model.
+    """
+    seeds = _seeds_of(seed, 1 if assessment.needs_mcmc else DEFAULT_COUNT)
+    near = near if near and set(assessment.value_names) <= set(near.columns) else None
+    return replace(
+        fit(assessment, seeds, options=SamplerOptions(threads=1, brief=brief, near=near), terms=terms, watcher=watcher),
+        seed=seed,
+    )

@@ -22,6 +22,7 @@ from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array, Sample
 
 CHAINS, DRAWS = 4, 2500
+_BRIEF = (500, 1000)  # Earlier looks, for a fit whose draws are not kept.
 MOST_THINNING = 32
 MOST_RESTARTS = 3
 WARM_UP = 150
@@ -43,7 +44,13 @@ class Chains:
     """Each chain has random numbers of its own, so the number of threads changes nothing."""
 
     def __init__(
-        self, assessment: Assessment, seed: float, count: int, threads: int, on_round: Callable[[float], None]
+        self,
+        assessment: Assessment,
+        seed: float,
+        count: int,
+        threads: int,
+        on_round: Callable[[float], None],
+        near: Sample | None = None,
     ) -> None:
         self._posterior, self._threads = Posterior(assessment), threads
         self._keys, self._search = (
@@ -58,7 +65,7 @@ class Chains:
             self._movers = IndependenceChains(self._posterior, proposal, count)
         else:
             space = Space(assessment, passes_for(assessment, self._search.finds[1:2]))
-            self._movers = CompiledChains.adapted(space, seed, self._keys, threads, on_round)
+            self._movers = CompiledChains.adapted(space, seed, self._keys, threads, on_round, near)
         self._warm_up()
 
     def _warm_up(self) -> None:
@@ -112,21 +119,29 @@ class Chains:
         at_best = mixed.fewest_effective * (MOST_THINNING / self.thinning) ** 2
         return self.thinning == MOST_THINNING or at_best < FEWEST_EFFECTIVE
 
-    def run(self, draws: int | None, on_stretch: Callable[[float], None], stopped: Callable[[], bool]) -> Mixed:
+    def run(
+        self, draws: int | None, on_stretch: Callable[[float], None], stopped: Callable[[], bool], brief: bool = False
+    ) -> Mixed:
         """To `draws` in each chain, or else until they have mixed. Each look that fails doubles the run's length.
 
         `on_stretch` takes the share done of the length now aimed at.
         """
+        full = draws or DRAWS
+        aim = _BRIEF[0] if brief else full
         while True:
-            while (left := (draws or DRAWS) - self.length) > 0:
+            while (left := aim - self.length) > 0:
                 self.extend(min(left, max(STRETCH // self.thinning, 2)))
-                on_stretch(self.length / (draws or DRAWS))
+                on_stretch(self.length / aim)
                 if stopped():
                     return self._mixed()
             mixed = self._mixed()
             slow = bool(failed_checks(mixed.mixing))
-            if not (draws and slow) and self._restarted(mixed):
-                continue
-            if draws or not slow or self._is_spent(mixed):
-                return mixed
-            self.thin()
+            if aim < full and (slow or mixed.missed.share > LARGEST_MISSED):
+                hopeful = (
+                    size for size in _BRIEF if size > aim and mixed.fewest_effective * size > FEWEST_EFFECTIVE * aim
+                )
+                aim = next(hopeful, full)
+            elif (draws and slow) or not self._restarted(mixed):
+                if draws or not slow or self._is_spent(mixed):
+                    return mixed
+                self.thin()

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from bsp_cli.errors import InputError
 from bsp_cli.inference.coordinates import bounds_of, logs_where_possible
-from bsp_cli.inference.newton import MOST_ITERATIONS, Minimum, minimise, polish
+from bsp_cli.inference.newton import FULLY, Effort, Minimum, minimise, polish
 from bsp_cli.inference.starts import candidates, least_value
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
@@ -114,8 +115,8 @@ class LogSearch:
         """Finite, and within the bounds."""
         return np.clip(self.logs.from_values(free), np.maximum(self.lower, -230)[:, None], self.upper[:, None])
 
-    def descend(self, point: Array, most_steps: int = MOST_ITERATIONS) -> Minimum:
-        return minimise(self.objective, point, self.lower, self.upper, most_steps)
+    def descend(self, point: Array, effort: Effort = FULLY) -> Minimum:
+        return minimise(self.objective, point, self.lower, self.upper, effort)
 
 
 def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: None) -> ModeSearch:
@@ -132,3 +133,9 @@ def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: Non
         found[best] = polish(search.objective, found[best], search.lower, search.upper)
     optima = [Optimum(_at_bounds(posterior, m), m.value, m.stationary, n) for m, n in _distinct(found)]
     return ModeSearch(optima, len(starts), crashed)
+
+
+@lru_cache(maxsize=1)
+def mode_of(assessment: Assessment) -> ModeSearch:
+    """A table of fits and their sampler both want it, one after the other."""
+    return find_mode(assessment)

@@ -11,15 +11,25 @@ import numpy as np
 
 from bsp_cli.model.sample import Array
 
-MOST_ITERATIONS = 400
 _SECOND_DIFFERENCE = 1e-5
-_SMALLEST_GAIN = 1e-12
 _STATIONARY = 1e-6
+_STEEPER = 100.0  # Where the curvature has grown this much, old steps are too long.
 _DAMPINGS = np.concatenate([[0.0], 10.0 ** np.arange(-7, 4)])
 _LENGTHS = np.array([2, 1, 0.4, 0.1])
 _LADDER = 0.1 * 3.0 ** np.arange(-17, 1)
 
 Function = Callable[[Array], Array]  # Of many points at once. It is infinite where the stock crashes.
+
+
+class Effort(NamedTuple):
+    """A search stops after `most_steps`, or at a gain below `least_gain`. Its differences are resized so often."""
+
+    most_steps: int = 400
+    least_gain: float = 1e-12
+    resize_every: int = 1
+
+
+FULLY, ROUGHLY = Effort(), Effort(60, 1e-3, 6)
 
 
 class Minimum(NamedTuple):
@@ -28,17 +38,19 @@ class Minimum(NamedTuple):
     stationary: bool
 
 
-def minimise(
-    function: Function, start: Array, lower: Array, upper: Array, most_steps: int = MOST_ITERATIONS
-) -> Minimum:
+def minimise(function: Function, start: Array, lower: Array, upper: Array, effort: Effort = FULLY) -> Minimum:
     """Newton steps, damped as by Marquardt (1963).
 
     Coordinates should be of order one. `function` must carry on a little way past the bounds.
     """
     point, value = start, float(function(start[:, None])[0])
-    for _ in range(most_steps):
-        steps = steps_for(function, point, np.eye(len(point)), _SECOND_DIFFERENCE)
-        gradient, hessian = differences(function, point, steps)
+    steps = hessian = np.empty((0, 0))
+    for done in range(effort.most_steps):
+        if done % effort.resize_every:
+            gradient, hessian = differences(function, point, steps)
+        if not done % effort.resize_every or not np.abs(hessian).max() < _STEEPER * _SECOND_DIFFERENCE:
+            steps = steps_for(function, point, np.eye(len(point)), _SECOND_DIFFERENCE)
+            gradient, hessian = differences(function, point, steps)
         held = ((point <= lower) & (gradient > 0)) | ((point >= upper) & (gradient < 0)) | ~np.isfinite(gradient)
         if held.all():
             return Minimum(point, value, bool(np.isfinite(gradient).all()))
@@ -50,7 +62,7 @@ def minimise(
         trials = point[:, None] + (moves[:, :, None] * _LENGTHS).reshape(len(point), -1)
         trials = np.clip(trials, lower[:, None], upper[:, None])
         values = function(trials)
-        if not values.min() < value - _SMALLEST_GAIN:
+        if not values.min() < value - effort.least_gain:
             return Minimum(point, value, stationary)
         point, value = trials[:, values.argmin()], float(values.min())
     return Minimum(point, value, False)

@@ -53,8 +53,9 @@ def _resampled(weights: Array, within: Array) -> Array:
     """Systematic resampling within each row. Returns places in the flattened array."""
     rows, count = weights.shape
     shares = np.cumsum(weights + 1e-300, axis=1)
-    places = (np.arange(count) + within[:, None]) / count + np.arange(rows)[:, None]
-    return np.searchsorted((shares / shares[:, -1:] + np.arange(rows)[:, None]).ravel(), places.ravel())
+    picks_so_far = np.clip(np.ceil(shares * (count / shares[:, -1:]) - within[:, None]), 0, count).astype(int)
+    picks_so_far[:, -1] = count
+    return np.repeat(np.arange(rows * count), np.diff(picks_so_far, prepend=0).ravel())
 
 
 class _Filter:

@@ -9,7 +9,7 @@ from bsp_cli.inference.fit_warnings import warnings_of
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.inference.verdict import Convergence, Verdict
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.sample import Array
+from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Importance, Sampling, Terms
 
 AS_ORIGINAL = (
@@ -31,13 +31,18 @@ class Seeds(NamedTuple):
 
 @dataclass(frozen=True)
 class SamplerOptions:
-    """The command line's. With `chains`, MCMC is used even for a model that could do without."""
+    """The command line's. With `chains`, MCMC is used even for a model that could do without.
+
+    Chains that are `brief` stop as soon as they pass their checks. They start from any draws that are `near`.
+    """
 
     draws: int | None = None
     as_original: bool = False
     adapt: bool = False
     threads: int | None = None
     chains: int | None = None
+    brief: bool = False
+    near: Sample | None = None
 
     def importance(self, sampling: Sampling) -> Importance:
         importance = Importance.ADAPTIVE if self.adapt else sampling.importance

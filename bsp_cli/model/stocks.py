@@ -32,7 +32,10 @@ class Stocks:
         self._put("n", parameters.get("n", self._model["fixed_n"]))
 
     def _put(self, field: str, values: Array | float) -> None:
-        self._blocks[field] = np.resize(values, (len(self._blocks), WIDTH))
+        lanes = np.empty(len(self._blocks) * WIDTH)
+        lanes[: len(self._k)] = values
+        lanes[len(self._k) :] = lanes[:1]  # Spare lanes need values that can be worked with.
+        self._blocks[field] = lanes.reshape(-1, WIDTH)
 
     def _get(self, field: str) -> Array:
         return self._blocks[field].flatten()[: len(self._k)]

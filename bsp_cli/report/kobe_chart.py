@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
@@ -17,14 +18,32 @@ from bsp_cli.report.parts import Chart, Numbers, Table
 _COLOURS = {"green": "#8FD4C1", "yellow": "#FBF5B0", "orange": "#F7CE82", "red": "#E58A73"}
 
 
-def _meaning(name: str) -> str:
+def quadrant_meaning(name: str) -> str:
     low_biomass, high_rate = QUADRANTS[name]
     return f"B {'<' if low_biomass else '≥'} Bmsy, F {'≥' if high_rate else '<'} Fmsy"
 
 
+def quadrant_of(biomass: float, rate: float) -> str:
+    return next(name for name, sides in QUADRANTS.items() if sides == (biomass < 1, rate >= 1))
+
+
+def draw_quadrants(axes: Axes, right: float, top: float) -> dict[str, Artist]:
+    patches: dict[str, Artist] = {}
+    for name, (low_biomass, high_rate) in QUADRANTS.items():
+        corner = 0 if low_biomass else 1, 1 if high_rate else 0
+        size = 1 if low_biomass else right - 1, top - 1 if high_rate else 1
+        patches[name] = axes.add_patch(Rectangle(corner, *size, color=_COLOURS[name], linewidth=0, zorder=0))
+    axes.axvline(1, color=panels.GREY, linewidth=0.8, linestyle="--")
+    panels.reference(axes, 1)
+    axes.set(xlim=(0, right), ylim=(0, top))
+    return patches
+
+
 def quadrant_table(content: StockContent) -> Table:
     model = content.run.assessment
-    rows = [[name.title(), _meaning(name), f"{chance:.1%}"] for name, chance in content.status.quadrants.items()]
+    rows = [
+        [name.title(), quadrant_meaning(name), f"{chance:.1%}"] for name, chance in content.status.quadrants.items()
+    ]
     note = f"B is at the {model.status_time} of that year."
     return Table(f"Status in {model.years[-1]}", ["Quadrant", "Meaning", "Chance"], rows, left=2, note=note)
 
@@ -42,21 +61,14 @@ def kobe_chart(content: StockContent) -> Chart:
 
     def draw() -> Figure:
         figure, (axes,) = panels.panels(1, 4.7, key_rows=4)
-        shown: dict[str, Artist] = {}
-        for name, (low_biomass, high_rate) in QUADRANTS.items():
-            corner = 0 if low_biomass else 1, 1 if high_rate else 0
-            size = 1 if low_biomass else right - 1, top - 1 if high_rate else 1
-            patch = axes.add_patch(Rectangle(corner, *size, color=_COLOURS[name], linewidth=0, zorder=0))
-            shown[f"{name.title()} ({_meaning(name)}): {chances[name]:.1%}"] = patch
-        axes.axvline(1, color=panels.GREY, linewidth=0.8, linestyle="--")
-        panels.reference(axes, 1)
+        patches = draw_quadrants(axes, right, top).items()
+        shown = {f"{name.title()} ({quadrant_meaning(name)}): {chances[name]:.1%}": patch for name, patch in patches}
         axes.plot(*cloud, ".", color="#1F3A5F", markersize=2.5, markeredgewidth=0, alpha=0.25, rasterized=True)
         (shown[f"Draws for {years[-1]}"],) = axes.plot([], [], ".", color="#1F3A5F", alpha=0.6)
         ink: dict[str, Any] = {"color": "black", "markerfacecolor": "white", "zorder": 4}
         (shown["Median, year by year"],) = axes.plot(biomass, rate, "o-", markersize=3, linewidth=1, **ink)
         (shown[f"Median in {years[0]}"],) = axes.plot(biomass[0], rate[0], "s", markersize=7, clip_on=False, **ink)
         (shown[f"Median in {years[-1]}"],) = axes.plot(biomass[-1], rate[-1], "^", markersize=9, clip_on=False, **ink)
-        axes.set(xlim=(0, right), ylim=(0, top))
         panels.number_axis(axes.xaxis, f"{time.title()}-of-year B/Bmsy")
         panels.number_axis(axes.yaxis, "F/Fmsy")
         panels.mark_ends(axes, biomass, rate, years)

@@ -92,5 +92,5 @@ def mse_page(run: Run, verdict: Verdict, trial: Trial, watcher: Watcher, folder:
         ),
     ]
     warnings, kind = [*trial.warnings, *verdict.warnings], "Closed-loop test of management procedures"
-    heading = Heading(run, verdict, mse.opening(trial), list(_assumptions(run, trial)), warnings, kind)
+    heading = Heading(run.title, run.label, verdict, mse.opening(trial), list(_assumptions(run, trial)), warnings, kind)
     return rendered(heading, sections, watcher, folder)

@@ -1,6 +1,7 @@
 """The report's sections in order, and the one HTML file that holds them and needs nothing beside it."""
 
 import base64
+import hashlib
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,7 +12,6 @@ from bsp_cli.formats.legacy.decision_files import quota_sentence
 from bsp_cli.formats.legacy.hist_files import marks_of
 from bsp_cli.formats.policy_names import lead_words, policy_notes
 from bsp_cli.formats.results.catch_options import advice_sentence
-from bsp_cli.formats.run import Run
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.report.advice_tables import decision_tables, kobe_matrices, risk_matrices
@@ -23,7 +23,7 @@ from bsp_cli.report.fit_charts import fit_charts
 from bsp_cli.report.inputs_blocks import inputs_blocks
 from bsp_cli.report.kobe_chart import kobe_chart, quadrant_table
 from bsp_cli.report.parameter_charts import parameter_blocks
-from bsp_cli.report.parts import Block, Section, biomass_times, charts_of, files_of
+from bsp_cli.report.parts import Block, Section, Table, biomass_times, charts_of, files_of
 from bsp_cli.report.projection_charts import projection_charts
 from bsp_cli.report.sampler_blocks import sampler_blocks
 from bsp_cli.report.sensitivity_blocks import sensitivity_blocks
@@ -85,7 +85,8 @@ def sections_of(content: ReportContent) -> list[Section]:
 class Heading(NamedTuple):
     """What stands above the sections. `lead` is the page's main finding."""
 
-    run: Run
+    title: str
+    label: str
     verdict: Verdict
     lead: str
     assumptions: Sequence[str]
@@ -96,14 +97,14 @@ class Heading(NamedTuple):
     def of(content: StockContent, assumptions: Sequence[str], warnings: Sequence[str]) -> "Heading":
         advice = content.decision.advice
         lead = [status_sentences(content), *([advice_sentence(advice, content.run.units)] if advice else [])]
-        return Heading(content.run, content.verdict, " ".join(lead), assumptions, warnings)
+        return Heading(content.run.title, content.run.label, content.verdict, " ".join(lead), assumptions, warnings)
 
 
 def rendered(
     heading: Heading, sections: list[Section], watcher: Watcher, folder: str
 ) -> tuple[bytes, dict[str, bytes]]:
     """The page, and the figures' files by their names. `folder` is where those will be saved, if they will."""
-    run, charts, files = heading.run, charts_of(sections), dict[str, bytes]()
+    charts, files = charts_of(sections), dict[str, bytes]()
     with watcher.bar("Drawing", len(charts)) as advance:
         for done, chart in enumerate(charts, 1):
             files |= files_of(chart, heading.verdict, ("png", "pdf") if folder else ("png",))
@@ -116,10 +117,14 @@ def rendered(
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    sorts = any(isinstance(block, Table) and block.sortable for section in sections for block in section.blocks)
+    script = environment.get_template("sorting.js").render() if sorts else ""
     environment.filters["split_at_commands"] = _COMMAND.split
     text = environment.get_template("page.html").render(
-        title=run.title or f"Run {run.label}",
-        label=run.label,
+        title=heading.title or f"Run {heading.label}",
+        label=heading.label,
+        script=script,
+        script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         kind=heading.kind,
         status=heading.lead,
         verdict=heading.verdict,

@@ -33,6 +33,7 @@ class Table:
     rows: Sequence[Sequence[str | Cell]]
     left: int = 1
     note: str = ""
+    sortable: bool = False
 
     def split(self, most: int) -> list["Table"]:
         """Into tables of at most that many columns of numbers, so that none runs off a printed page."""

@@ -4,9 +4,9 @@ import hashlib
 import os
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from bsp_cli.errors import InputError
@@ -67,6 +67,10 @@ _NAMES = {
     "report_figure": "output/figures{label}/{part}",
     "sweep": "output/sweep{label}.{part}",
     "sweep table": "output/sweep{label}.csv",
+    "batch": "output/batch{label}.{part}",
+    "batch paths": "output/batch_trajectories_{label}.csv",
+    "batch figure": "output/batch_figures_{label}/{part}",
+    "batch advice": "decis/batch_{part}_{label}.csv",
     "sweep.tidy": "output/tidysweep{label}.csv",
     "record": "output/record{label}.{part}.json",
     "lock": "output/.{label}.lock",
@@ -95,6 +99,8 @@ def folded(name: str) -> str:
 @dataclass(frozen=True)
 class Folder:
     root: Path
+    # Listed once, since a folder of many runs is slow to list. Our own new files are found by their exact names.
+    _listings: dict[Path, dict[str, list[str]]] = field(default_factory=dict, compare=False, repr=False)
 
     def locate(self, written: str, base: Path | None = None) -> Source:
         """A path as Windows would find it: with either kind of slash, and in any letter case."""
@@ -115,11 +121,14 @@ class Folder:
         tidy = Path(os.path.normpath(path))
         return Source(path, (tidy.relative_to(self.root) if tidy.is_relative_to(self.root) else tidy).as_posix())
 
-    @staticmethod
-    def _child(parent: Path, name: str) -> Path:
+    def _child(self, parent: Path, name: str) -> Path:
         if (parent / name).exists() or not parent.is_dir():
             return parent / name
-        alike = sorted(entry for entry in parent.iterdir() if folded(entry.name) == folded(name))
+        if parent not in self._listings:
+            listing = self._listings.setdefault(parent, defaultdict(list))
+            for entry in os.listdir(parent):  # noqa: PTH208 - making a Path of each is the slow part
+                listing[folded(entry)].append(entry)
+        alike = sorted(filter(Path.exists, (parent / entry for entry in self._listings[parent][folded(name)])))
         if len(alike) > 1:
             choices = " or ".join(entry.name for entry in alike)
             raise InputError(f"{name} is ambiguous: it may be {choices}. Write it in the file's own letter case.")

@@ -29,7 +29,9 @@ def run_file_at(folder: Folder, out: str | None, default: Path) -> Source:
     return target
 
 
-def write_new(folder: Folder, files: dict[Source, bytes]) -> list[str]:
+def write_new(
+    folder: Folder, files: dict[Source, bytes], fix: str = "Move it away, or name another with --out"
+) -> list[str]:
     journal = folder.locate("output/.new-journal")
     with (
         locked(folder, folder.locate("output/.new-lock"), journal, "Waiting."),
@@ -37,7 +39,7 @@ def write_new(folder: Folder, files: dict[Source, bytes]) -> list[str]:
     ):
         for target, data in files.items():
             if target.path.exists() and target.path.read_bytes() != data:
-                raise InputError(f"{target.name}: is there already. Move it away, or name another with --out.")
+                raise InputError(f"{target.name}: is there already. {fix}.")
             new.write(target, data)
         new.commit()
     return [target.name for target in files]

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 from bsp_cli import __version__
@@ -82,13 +83,17 @@ def _records_of_other_runs(run: StoredRun) -> Iterator[StageRecord]:
                 yield record
 
 
-def _last_written(run: StoredRun, stage: str) -> dict[Source, str]:
-    """The digests of the files in a stage's record, less any that it has no business to remove."""
+def _recorded_files(run: StoredRun, stage: str) -> dict[str, str]:
     try:
         record = read_record(record_file(run, stage))
     except UnreadableRecord:
         return {}
-    files = {run.folder.locate(name): digest for name, digest in record.files.items()} if record else {}
+    return record.files if record and record.label == run.label else {}
+
+
+def _last_written(run: StoredRun, stage: str) -> dict[Source, str]:
+    """The digests of the files in a stage's record, less any that it has no business to remove."""
+    files = {run.folder.locate(name): digest for name, digest in _recorded_files(run, stage).items()}
     return {source: digest for source, digest in files.items() if run.outputs.is_usual(source)}
 
 
@@ -116,11 +121,18 @@ class Results(Transaction):
         super().__init__(run.folder, run.outputs("journal"))
         refuse_held_results(run, stage)
         self._run, self._stage = run, stage
-        self._others = {
-            folded(name): (record.label, digest)
-            for record in _records_of_other_runs(run)
-            for name, digest in record.files.items()
-        }
+        self._own = {folded(name): digest for name, digest in _recorded_files(run, stage).items()}
+
+    @cached_property
+    def _others(self) -> dict[str, tuple[str, str]]:
+        records = _records_of_other_runs(self._run)
+        return {folded(name): (record.label, digest) for record in records for name, digest in record.files.items()}
+
+    def _may_be_anothers(self, target: Source) -> bool:
+        """Seldom, which spares reading the records of every other run in the folder."""
+        if not target.path.exists() or target == record_file(self._run, self._stage):
+            return False
+        return self._own.get(folded(target.name)) != digest_of(target)
 
     def check(self, target: Source) -> None:
         if _is_input(self._run, target):
@@ -128,7 +140,7 @@ class Results(Transaction):
                 f"{target.name}: the run reads this file, and a result would overwrite it. Rename it, or change "
                 f"the run's label in {self._run.terms.file}."
             )
-        owner, digest = self._others.get(folded(target.name), (None, None))
+        owner, digest = self._others.get(folded(target.name), ("", "")) if self._may_be_anothers(target) else ("", "")
         if owner and digest_of(target) == digest:
             raise InputError(
                 f"{target.name}: holds a result of run {owner}, and run {self._run.label} would overwrite "

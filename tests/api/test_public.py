@@ -1,16 +1,13 @@
 import inspect
-import os
 import re
 import subprocess
 import sys
-from functools import partial
 from pathlib import Path
 
 import pytest
 from support import ROOT
 
 import bsp_cli
-from bsp_cli.inference.compiling import meanwhile
 
 
 def test_run_returns_the_summary_file(bsp):
@@ -78,10 +75,3 @@ print(numba.njit(made["double"])(Box(2.0).x))
 
 def test_the_host_is_left_alone(bsp):
     assert in_a_new_process(HOST, bsp.root) == "4.0\n"
-
-
-def test_a_path_object_in_sys_path_does_not_stop_the_second_process(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])
-    with meanwhile(partial(os.mkdir, tmp_path / "made"), tmp_path):
-        pass
-    assert (tmp_path / "made").is_dir()

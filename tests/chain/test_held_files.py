@@ -8,7 +8,7 @@ import pytest
 from standing import NOT_CONVERGED, leftovers
 from support import RUN_20A
 
-from bsp_cli.batch.store import FitStatus, Outcome, Store
+from bsp_cli.batch.store import FitStatus, Outcome, Shelf, Store
 from bsp_cli.workspace.records import record_file
 from bsp_cli.workspace.transaction import NewFile
 
@@ -116,7 +116,10 @@ def test_holds_that_pass_cost_nothing(done, quick, monkeypatch):
     done("run", RUN_20A, status=NOT_CONVERGED)
     assert (done.results(), leftovers(done)) == (quick.results(), [])
 
-    store, outcome = Store(done.load(), ["key"]), Outcome(FitStatus.CONVERGED, numbers={"K": 1.0})
+    store, outcome = (
+        Store(Shelf(done.load().outputs, "sweep"), ["key"]),
+        Outcome(FitStatus.CONVERGED, numbers={"K": 1.0}),
+    )
     hold(monkeypatch, lambda way, path: path.suffix == ".jsonl" and twice_in_three(way, path), ["open"])
     store.add("key", outcome)
-    assert Store(done.load(), ["key"]).found == {"key": outcome}
+    assert Store(Shelf(done.load().outputs, "sweep"), ["key"]).found == {"key": outcome}

@@ -12,7 +12,7 @@ from bsp_cli.advice.loop.knowledge import Knowledge
 from bsp_cli.advice.rules import Estimate
 from bsp_cli.errors import InputError
 from bsp_cli.inference.mode import LogSearch, TooPessimistic, find_mode
-from bsp_cli.inference.newton import Minimum, differences, steps_for
+from bsp_cli.inference.newton import Effort, Minimum, differences, steps_for
 from bsp_cli.inference.starts import candidates, with_fitted_q
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import Array
@@ -21,7 +21,7 @@ from bsp_cli.model.stocks import Stocks
 
 _LARGER_K = np.array([1, 1.01, 1.03, 1.1, 1.25, 1.5, 2, 4])  # For a last mode that the new catches would crash.
 _FAR_RANKS, _WORTH_TRYING = (0, 10), 12.0
-_MOST_STEPS, _SAME_HEIGHT = 100, 1e-3
+_EFFORT, _SAME_HEIGHT = Effort(100, 1e-10, 4), 1e-3
 _SECOND_DIFFERENCE = 1e-4
 
 
@@ -79,7 +79,7 @@ class Refit:
         points = self._search.points_of(starts)
         objectives = self._search.objective(points)
         alive = np.argsort(objectives, kind="stable")[: np.sum(objectives < ceiling)]
-        return [self._search.descend(points[:, alive[rank]], _MOST_STEPS) for rank in ranks if rank < len(alive)]
+        return [self._search.descend(points[:, alive[rank]], _EFFORT) for rank in ranks if rank < len(alive)]
 
     def _estimate(self, free: Array, policy: Policy) -> Estimate:
         """Carried on to the quota's year."""

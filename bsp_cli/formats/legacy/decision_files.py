@@ -15,6 +15,7 @@ from bsp_cli.formats.run import Run
 from bsp_cli.formats.writing import Rows, comma_separated, number, short_year
 from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.verdict import Verdict
+from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import Array
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, Rule
 from bsp_cli.model.tables import creep_factors
@@ -181,7 +182,7 @@ def _kobe_rows(run: Run, decision: Decision) -> Rows:
         yield []
 
 
-def _quota_rows(found: LargestQuota) -> Rows:
+def quota_rows(found: LargestQuota) -> Rows:
     target = found.target
     yield ["condition", "year", "probability wanted", "largest quota", "probability reached"]
     quota = "none" if found.quota is None else found.quota
@@ -204,7 +205,7 @@ def advice_files(run: Run, decision: Decision, verdict: Verdict) -> dict[str, by
         "kobe": [*_kobe_rows(run, decision), *mark],
     }
     if decision.quota:
-        tables["quota"] = [*_quota_rows(decision.quota), *mark]
+        tables["quota"] = [*quota_rows(decision.quota), *mark]
     files, words = {kind: comma_separated(rows) for kind, rows in tables.items()}, "; ".join(marks_of(verdict))
     if run.projections.risk_points and decision.performances:
         files["risk"] = risks_file(run, decision, words)
@@ -234,3 +235,16 @@ def decision_files(run: Run, decision: Decision, fit: Fit) -> dict[tuple[str, ob
 
 def outcome_labels(projections: ProjectionSettings) -> dict[str, str]:
     return {"catch": "E(cat/yr)"} | indicator_labels(projections)
+
+
+def decision_rows(model: Assessment, projections: ProjectionSettings, decision: Decision) -> list[dict[str, object]]:
+    """The decision table, the Kobe II chances and any risks, with a row for each horizon and policy."""
+    labels, at_start = outcome_labels(projections), model.status_at_start
+    return [
+        {"year": model.years[-1] + horizon, "policy": policy_name(one.policy)}
+        | {label: one.expected[horizon][name][-1] for name, label in labels.items()}
+        | {label: one.kobe[condition][horizon - 1] for condition, label in kobe_labels(at_start).items()}
+        | {label: one.risks[name][horizon - 1] for name, label in risk_labels(projections, at_start).items()}
+        for horizon in projections.horizons
+        for one in decision.performances
+    ]

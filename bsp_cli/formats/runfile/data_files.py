@@ -79,12 +79,18 @@ def file_named(section: Section, key: str, places: Callable[[str], list[Source]]
     raise section.mistakes.error()
 
 
-class DataFiles(Data):
-    """Reads each file once. `places` gives the files that a written path may mean."""
+def _whole_table(source: Source, sheet: str) -> Table:
+    return filled_down(read_table(source, sheet))
 
-    def __init__(self, places: Callable[[str], list[Source]]) -> None:
+
+class DataFiles(Data):
+    """Reads each file once. `places` gives the files that a written path may mean, and `read` a file's sheet."""
+
+    def __init__(
+        self, places: Callable[[str], list[Source]], read: Callable[[Source, str], Table] = _whole_table
+    ) -> None:
         super().__init__()
-        self._places, self._tables = places, dict[tuple[Source, str], Table]()
+        self._places, self._read, self._tables = places, read, dict[tuple[Source, str], Table]()
 
     @property
     def sources(self) -> list[Source]:
@@ -100,7 +106,7 @@ class DataFiles(Data):
     def _table(self, source: Source, sheet: str, section: Section, catch: Section) -> Table:
         """With only the rows of the stock, if a key picks one and the table holds it."""
         if (source, sheet) not in self._tables:
-            self._tables[source, sheet] = filled_down(read_table(source, sheet))
+            self._tables[source, sheet] = self._read(source, sheet)
         table, picker = self._tables[source, sheet], section if "stock" in section else catch
         name, stock = section.text("stock_column") or catch.text("stock_column"), "".join(picker.names("stock")[:1])
         if len(picker.names("stock")) > 1:
@@ -108,7 +114,9 @@ class DataFiles(Data):
         column = table.named(name) if name and (table.has(name) or "stock_column" in section) else None
         if column is not None and not stock:
             have = brief_list(map(shown, distinct(table, column)))
-            section.refuse("stock", f"missing. Add it beside stock_column, with one of {have}.")
+            section.refuse(
+                "stock", f"missing. Add it beside stock_column, with one of {have}. Or fit them all with `bsp batch`."
+            )
             raise section.mistakes.error()
         if column is None and stock:
             column = column_holding(table, [stock])

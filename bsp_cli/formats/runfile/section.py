@@ -99,6 +99,11 @@ class Section:
     def __contains__(self, key: str) -> bool:
         return key in self.content
 
+    def copied(self) -> "Section":
+        """With no mistakes yet."""
+        file = self.mistakes.file
+        return Section(copy.deepcopy(self.content), self._path, dict(self._lines), Mistakes(file), InputWarnings(file))
+
     def _at(self, path: KeyPath, content: dict[str, Any]) -> "Section":
         return Section(content, path, self._lines, self.mistakes, self.warnings)
 

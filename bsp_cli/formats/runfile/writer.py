@@ -47,6 +47,15 @@ def toml_table(heading: str, keys: Mapping[str, Any]) -> str:
     return "\n".join([heading, *lines]).strip()
 
 
+def document_text(content: Mapping[str, Any], comment: str) -> bytes:
+    """Of a run file's content, as tomllib reads it."""
+    parts = [toml_table(f"# {comment}", {k: v for k, v in content.items() if not isinstance(v, dict | list)})]
+    for name, value in content.items():
+        parts += [toml_table(f"[{name}]", value)] if isinstance(value, dict) else []
+        parts += [toml_table(f"[[{name}]]", table) for table in value] if isinstance(value, list) else []
+    return ("\n\n".join(parts) + "\n").encode()
+
+
 def _arguments(prior: Prior) -> dict[str, float]:
     """The shortest way to write a prior that gives exactly its numbers."""
     a, b, c = (*prior.arguments, 0.0, 0.0, 0.0)[:3]

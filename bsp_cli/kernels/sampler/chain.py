@@ -12,7 +12,7 @@ import numpy as np
 from bsp_cli.kernels.layout import CANDIDATES, Array, ChainState, Components, Struct, Target
 from bsp_cli.kernels.model.history import copy
 from bsp_cli.kernels.sampler.target import set_density
-from bsp_cli.kernels.support.jit import by_time, helper
+from bsp_cli.kernels.support.jit import by_time, helper, pasted
 from bsp_cli.kernels.support.maths import exp, log
 from bsp_cli.kernels.support.random import (
     RandomState,
@@ -129,7 +129,7 @@ def _go_to(lane: int, chain: ChainState, noise: Array, values: Array) -> None:
         chain.values[row] = values[row, lane]
 
 
-@helper
+@pasted
 def _move(state: RandomState, target: Target, components: Components, chain: ChainState, move: Struct) -> RandomState:
     """A move with no step changes the Kalman proposal, and finds the noise that keeps the biomass as it is."""
     path, log_weights, reference = target.kalman.path[0], chain.log_weights, chain.scratch[3]

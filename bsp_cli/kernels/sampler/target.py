@@ -8,7 +8,7 @@ from bsp_cli.kernels.model.likelihood import set_neg_log_likelihood
 from bsp_cli.kernels.model.status_terms import add_status_costs
 from bsp_cli.kernels.sampler.axes import set_values
 from bsp_cli.kernels.sampler.kalman import run_kalman_history
-from bsp_cli.kernels.support.jit import by_time, helper
+from bsp_cli.kernels.support.jit import by_time, helper, pasted
 from bsp_cli.kernels.support.maths import HALF_LOG_2PI, log
 
 
@@ -43,7 +43,7 @@ def _add_level_costs(tables: Tables, work: Workspace, kalman: KalmanProposal, co
                 path.cost[i] += 0.5 * (sums.weight[i] * miss * miss - log(sums.weight[i])) + HALF_LOG_2PI
 
 
-@helper
+@pasted
 def set_density(target: Target, points: Array, out: Array, count: int) -> None:
     """The log posterior of each column, over the density of its noise. Its values are left in the target."""
     tables, values, work, kalman = target.tables, target.values, target.work, target.kalman

@@ -20,7 +20,7 @@ import platformdirs
 from numba.core import caching, codegen
 from numba.core.compiler_lock import global_compiler_lock
 
-from bsp_cli.kernels.support import shortcuts
+from bsp_cli.kernels.support import quick_loading
 
 
 def _computer() -> list[object]:
@@ -74,7 +74,7 @@ def keep_in(folder: Path, compiled: Any) -> None:
     """No fault of the cache stops a kernel: at worst it is compiled again."""
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        shortcuts.enable_caching(compiled)
+        quick_loading.enable_caching(compiled)
     finally:
         numba.config.CACHE_DIR = before
     load_or_compile = compiled.compile

@@ -2,15 +2,13 @@
 
 import logging
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.extending import register_jitable
 
-from bsp_cli.kernels.support import shortcuts
-from bsp_cli.kernels.support.cache import cache_folder, cached_files, keep_in
+from bsp_cli.kernels.support.cache import cache_folder, keep_in
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +28,7 @@ _KERNELS: list[Any] = []
 def kernel(function: Function, variant: str = "") -> Function:
     """Compile a function that Python calls. Call it with one set of types only: numba's cache is safe
     between processes only while a function has a single signature."""
-    compiled = numba.njit(**_OPTIONS, **shortcuts.KERNEL_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
     _KERNELS.append(compiled)
     if (folder := cache_folder()) and not numba.config.DISABLE_JIT:
         keep_in(folder / variant, compiled)
@@ -42,20 +40,22 @@ def by_time(function: Function) -> dict[bool | None, Function]:
     return {None: kernel(function, "discrete"), True: kernel(function, "continuous")}
 
 
-def cache_lacking(compiled: Any) -> Path | None:
-    """The folder where a kernel will be kept, unless it is there already or cannot be kept."""
-    folder = None if numba.config.DISABLE_JIT or compiled.signatures else compiled.stats.cache_path
-    return Path(folder) if folder and not any(path.suffix == ".nbc" for path in cached_files(compiled)) else None
-
-
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, register_jitable(forceinline=False, **_OPTIONS, **shortcuts.HELPER_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=False, **_OPTIONS)(function))
+
+
+def pasted(function: Function) -> Function:
+    """A large helper with one or two callers, compiled as part of each.
+
+    numba optimises a helper again, with all that it calls, for every level of callers. This saves a level.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A helper for one draw, merged into its caller's loop so that the loop can be vectorised."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS, **shortcuts.HELPER_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 class _CompileNotice(event.Listener):
