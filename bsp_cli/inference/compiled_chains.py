@@ -33,7 +33,7 @@ _STATE_SPACE_MOVES = [_FULL_LOOK_AHEAD, _FRESH, _NEARBY, _SHORT_LOOK_AHEAD, _FRE
 
 
 def _moves(assessment: Assessment) -> Array:
-    return np.array(_STATE_SPACE_MOVES if assessment.needs_mcmc else [_FRESH, _NEARBY], MOVE)
+    return np.array(_STATE_SPACE_MOVES if assessment.needs_mcmc else [_FRESH, _NEARBY] * 2, MOVE)
 
 
 def _around(space: Space, near: Sample) -> Mixture:

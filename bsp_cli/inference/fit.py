@@ -30,7 +30,8 @@ log = logging.getLogger(__name__)
 class Fit:
     """An assessment, its weighted draws and its verdict, with what follows from them.
 
-    One that was read back from files has no `sampled`, and may have a `stored_subsample`. `mixing` is of Markov chains.
+    One that was read back from files has no `sampled`, and may have a `stored_subsample`. With a `stored_summary`,
+    its sample may be only a part. `mixing` is of Markov chains.
     """
 
     assessment: Assessment
@@ -40,10 +41,11 @@ class Fit:
     sampled: Sampled | None = None
     mixing: dict[str, Mixing] | None = None
     stored_subsample: Subsample | None = None
+    stored_summary: Summary | None = None
 
     @cached_property
     def summary(self) -> Summary:
-        return summarise(self.assessment, self.sample, self.mixing)
+        return self.stored_summary or summarise(self.assessment, self.sample, self.mixing)
 
     @cached_property
     def subsample(self) -> Subsample:

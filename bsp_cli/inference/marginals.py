@@ -11,6 +11,7 @@ from bsp_cli.model.sample import HEADLINE, Array
 
 QUANTILES = {"median": 0.5, "q2.5": 0.025, "q10": 0.1, "q90": 0.9, "q97.5": 0.975}
 _UNBINNED = 1e-5
+POINTS = np.array([_UNBINNED, 1 - _UNBINNED, *QUANTILES.values()])
 _LONG_TAIL = 2  # As a CV.
 
 
@@ -30,25 +31,36 @@ class Marginal:
     def cv(self) -> float:
         return self.sd / self.mean if self.mean else 0.0
 
-    def edges(self, most_bins: int) -> Array:
-        """Lower edges in round steps from zero, or from below it."""
-        low = min(self.low, 0.0)
-        least = (max(self.high, 0.0) - low or 1.0) / (most_bins - 2)
-        unit = 10.0 ** math.floor(math.log10(least))
-        step = unit * next(size for size in (1, 2, 2.5, 4, 5, 10) if size * unit >= least)
-        return step * np.arange(math.floor(low / step), math.floor(max(self.high, 0.0) / step) + 1)
+
+def bin_edges(points: list[float], most_bins: int) -> Array:
+    """Lower edges in round steps from zero, or from below it, for a quantity with these POINTS."""
+    low, high = min(points[0], 0.0), max(points[1], 0.0)
+    least = (high - low or 1.0) / (most_bins - 2)
+    unit = 10.0 ** math.floor(math.log10(least))
+    step = unit * next(size for size in (1, 2, 2.5, 4, 5, 10) if size * unit >= least)
+    return step * np.arange(math.floor(low / step), math.floor(high / step) + 1)
+
+
+def points_of(values: Array, weights: Array) -> list[float]:
+    """The quantiles at POINTS. `weights` add up to 1."""
+    order = np.argsort(values)
+    return values[order[np.minimum(np.searchsorted(np.cumsum(weights[order]), POINTS), len(order) - 1)]].tolist()
+
+
+def sums_about_median(values: Array, weights: Array, points: list[float]) -> Array:
+    """About the median, so that a constant has no spread at all."""
+    return moment_sums(values - points[2], weights)
+
+
+def marginal_from(points: list[float], sums: Array) -> Marginal:
+    (low, high, *quantiles), (shift, sd, error) = points, estimate_from(sums)
+    size = (sd / error) ** 2 if error else 1 / float(sums[3])
+    return Marginal(quantiles[0] + shift, sd, error, size, dict(zip(QUANTILES, quantiles, strict=True)), low, high)
 
 
 def marginal_of(values: Array, weights: Array) -> Marginal:
-    """`weights` add up to 1."""
-    order = np.argsort(values)
-    shares = np.array([_UNBINNED, 1 - _UNBINNED, *QUANTILES.values()])
-    places = np.minimum(np.searchsorted(np.cumsum(weights[order]), shares), len(order) - 1)
-    low, high, *quantiles = values[order[places]].tolist()
-    # About the median, so that a constant has no spread at all.
-    shift, sd, error = estimate_from(moment_sums(values - quantiles[0], weights))
-    size = (sd / error) ** 2 if error else 1 / float(np.sum(weights**2))
-    return Marginal(quantiles[0] + shift, sd, error, size, dict(zip(QUANTILES, quantiles, strict=True)), low, high)
+    points = points_of(values, weights)
+    return marginal_from(points, sums_about_median(values, weights, points))
 
 
 def long_tail_note(means_and_sds: Mapping[str, tuple[float, float]]) -> str:

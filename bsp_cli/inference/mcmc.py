@@ -23,11 +23,11 @@ from bsp_cli.model.sample import Array, Sample
 
 CHAINS, DRAWS = 4, 2500
 _BRIEF = (500, 1000)  # Earlier looks, for a fit whose draws are not kept.
-MOST_THINNING = 32
+MOST_THINNING = 64
 MOST_RESTARTS = 3
-WARM_UP = 150
+WARM_UP = 200
 STRETCH = 250  # Draws between looks at the progress bar and at Ctrl-C.
-_STUCK = FEWEST_EFFECTIVE / 4  # With fewer effective draws at first, a new proposal is quicker than a longer run.
+_STUCK = FEWEST_EFFECTIVE / 8  # With fewer effective draws at first, a new proposal is quicker than a longer run.
 
 
 class Mixed(NamedTuple):

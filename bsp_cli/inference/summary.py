@@ -1,15 +1,17 @@
 """Everything that is reported of a weighted sample."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bsp_cli.inference.autocorrelation import Mixing, geweke_scores
 from bsp_cli.inference.criteria import Dic, dic_of
 from bsp_cli.inference.importance import in_order
-from bsp_cli.inference.marginals import Marginal, bin_of, marginal_of
+from bsp_cli.inference.large_samples import in_parts, quantiles_in_parts
+from bsp_cli.inference.marginals import POINTS, Marginal, bin_edges, bin_of, marginal_from, points_of, sums_about_median
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import errors_of
@@ -22,6 +24,9 @@ _HISTOGRAMS = (
 )
 _OTHERS = ("Fmsy", "Fcur", "Ccur/MSY", "Ccur/replacement_yield")
 _BINS, _JOINT_BINS = 200, 100
+_MOST_DRAWS = 10**8
+
+Parts = Callable[[], Iterable[Sample]]  # Each call starts a new pass over the sample.
 
 
 class Joint(NamedTuple):
@@ -100,35 +105,59 @@ def _chain_checks(assessment: Assessment, sample: Sample, mixing: dict[str, Mixi
     )
 
 
-def chances_of(sample: Sample) -> dict[str, float]:
+def chances_of(sample: Sample, weights: Array | None = None) -> dict[str, float]:
     met = {"P(Bcur<Bmsy)": sample.quantity("Bcur/Bmsy") < 1, "P(Fcur>Fmsy)": sample.quantity("Fcur/Fmsy") > 1}
     if "Bstart" in sample.columns:
         met["P(Bstart<Bmsy)"] = sample.quantity("Bstart/Bmsy") < 1
-    weights = sample.weights
+    weights = sample.weights if weights is None else weights
     return {name: float(weights[rows].sum()) for name, rows in met.items()}
+
+
+def _moments(assessment: Assessment, parts: Parts) -> RunningMoments:
+    total = RunningMoments.empty(assessment)
+    for part in parts():
+        total.absorb(RunningMoments(assessment, part), _MOST_DRAWS)
+    return total
+
+
+def summarise_parts(assessment: Assessment, parts: Parts, checks: ChainChecks | None = None) -> Summary:
+    """No more than one part is in memory at a time."""
+    moments = _moments(assessment, parts)
+
+    def weights_of(part: Sample) -> Array:
+        return np.exp(part.log_weight - moments.weights.log_sum)
+
+    if len(first := next(iter(parts()))) == moments.weights.count:
+        points = {name: points_of(values, weights_of(first)) for name, values in quantities(assessment, first)}
+    else:
+        points = quantiles_in_parts(lambda: ((weights_of(one), quantities(assessment, one)) for one in parts()), POINTS)
+    edges = {name: bin_edges(points[name], _BINS) for name in _HISTOGRAMS if name in points}
+    k_edges, r_edges = (bin_edges(points[name], _JOINT_BINS) for name in ("K", "r"))
+    sums, shares, status = defaultdict[str, Any](float), defaultdict[str, Any](float), defaultdict[str, float](float)
+    joint = np.zeros(len(k_edges) * len(r_edges))
+    for part in parts():
+        weights = weights_of(part)
+        for name, values in quantities(assessment, part):
+            sums[name] += sums_about_median(values, weights, points[name])
+            shares[name] += np.bincount(bin_of(values, edges[name]), weights, len(edges[name])) if name in edges else 0
+        cells = bin_of(part.columns["K"], k_edges) * len(r_edges) + bin_of(part.columns["r"], r_edges)
+        joint += np.bincount(cells, weights, len(joint))
+        for name, chance in chances_of(part, weights).items():
+            status[name] += chance
+    marginals = {name: marginal_from(points[name], sums[name]) for name in points}
+    for name, mixing in checks.mixing.items() if checks else ():
+        marginals[name] = replace(marginals[name], error=mixing.error, effective_size=mixing.bulk)
+    # The original lists n and cat0 for every model, as zeros where it has none.
+    histograms = {
+        name: (edges[name], shares[name]) if name in edges else (np.zeros(1), np.ones(1)) for name in _HISTOGRAMS
+    }
+    status_chances = {name: min(chance, 1.0) for name, chance in status.items()}
+    return Summary(
+        moments, marginals, histograms, Joint(k_edges, r_edges, joint.reshape(len(k_edges), -1)), status_chances, checks
+    )
 
 
 def summarise(assessment: Assessment, sample: Sample, known: dict[str, Mixing] | None = None) -> Summary:
     """`known` saves working out how well chains have mixed a second time."""
-    weights, marginals, histograms = sample.weights, {}, {}
     checks = _chain_checks(assessment, sample, known or mixing_of(assessment, sample)) if sample.chains else None
-    for name, values in quantities(assessment, sample):
-        marginals[name] = marginal_of(values, weights)
-        if checks and (mixing := checks.mixing.get(name)):
-            marginals[name] = replace(marginals[name], error=mixing.error, effective_size=mixing.bulk)
-        if name in _HISTOGRAMS:
-            edges = marginals[name].edges(_BINS)
-            histograms[name] = edges, np.bincount(bin_of(values, edges), weights, len(edges))
-    k_edges, r_edges = marginals["K"].edges(_JOINT_BINS), marginals["r"].edges(_JOINT_BINS)
-    cells = bin_of(sample.columns["K"], k_edges) * len(r_edges) + bin_of(sample.columns["r"], r_edges)
-    shares = np.bincount(cells, weights, len(k_edges) * len(r_edges)).reshape(len(k_edges), -1)
-    # The original lists these two for every model, as zeros where it has none.
-    ordered = {name: histograms.get(name, (np.zeros(1), np.ones(1))) for name in _HISTOGRAMS}
-    return Summary(
-        RunningMoments(assessment, sample),
-        marginals,
-        ordered,
-        Joint(k_edges, r_edges, shares),
-        chances_of(sample),
-        checks,
-    )
+    return summarise_parts(assessment, lambda: in_parts([sample]), checks)

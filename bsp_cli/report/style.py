@@ -3,13 +3,19 @@
 import io
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from bsp_cli.model.sample import Array
 
 # Okabe and Ito's colours. The dashes tell lines apart in grey too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
@@ -23,12 +29,8 @@ _SETTINGS = {
     "axes.spines.top": False,
     "axes.spines.right": False,
 }
-# With no date, the same run gives the same bytes. Harder compression is slower, for little gain.
-_SAVING: dict[str, dict[str, Any]] = {
-    "pdf": {"metadata": {"CreationDate": None}},
-    "svg": {"metadata": {"Date": None}},
-    "png": {"pil_kwargs": {"compress_level": 3}},
-}
+_DPI = 300
+_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def _tick(value: float, _: object) -> str:
@@ -51,13 +53,22 @@ def house_style() -> Iterator[None]:
         yield
 
 
+def _png(pixels: Array) -> bytes:
+    imsave(file := io.BytesIO(), pixels, format="png", dpi=_DPI, pil_kwargs={"compress_level": 3})
+    return file.getvalue()
+
+
 def pictures(draw: Callable[[], Figure], kinds: Sequence[str]) -> dict[str, bytes]:
-    """The same bytes every time."""
+    """The same bytes every time. The PNG is compressed on another thread, while the other kinds are drawn."""
     made = {}
-    with house_style():
+    with house_style(), ThreadPoolExecutor(1) as pool:
         figure = draw()
-        for kind in kinds:
-            figure.savefig(file := io.BytesIO(), format=kind, dpi=300, **_SAVING[kind])
-            made[kind] = file.getvalue()
+        if "png" in kinds:
+            figure.set_dpi(_DPI)
+            (canvas := FigureCanvasAgg(figure)).draw()
+            png = pool.submit(_png, np.array(canvas.buffer_rgba())[..., :3])
             figure.set_layout_engine("none")  # Laying it out is the slow part, and once is enough.
-    return made
+        for kind in (kind for kind in kinds if kind != "png"):
+            figure.savefig(file := io.BytesIO(), format=kind, dpi=_DPI, metadata=_UNDATED[kind])
+            made[kind] = file.getvalue()
+    return {kind: png.result() if kind == "png" else made[kind] for kind in kinds}

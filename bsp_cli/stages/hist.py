@@ -16,7 +16,7 @@ from bsp_cli.workspace.fingerprints import FIT
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.records import Results, exclusive
 from bsp_cli.workspace.staleness import Staleness
-from bsp_cli.workspace.stored import stored_fit
+from bsp_cli.workspace.stored import summarised_fit
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def hist(run: StoredRun, fit: Fit | None = None) -> HistResult:
         upstream, model = staleness.require("sample"), run.assessment
         is_beyond_original = model.needs_mcmc or model.status_at_start or model.status_priors
         is_ours = staleness["sample"].record or is_beyond_original or len(model.known_catches) < len(model.catches)
-        fit = fit or (stored_fit(run, staleness) if is_ours else _originals_fit(run))
+        fit = fit or (summarised_fit(run, staleness) if is_ours else _originals_fit(run))
         content = summary_content(run, fit)
         results.write(run.outputs("hist"), hist_file(run, fit.summary, fit.verdict))
         results.write(run.outputs("summary"), strict_json(content))

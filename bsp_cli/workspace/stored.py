@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 
 import msgspec
@@ -10,10 +11,12 @@ from bsp_cli.advice.kobe import LargestQuota
 from bsp_cli.diagnostics.findings import Diagnosis
 from bsp_cli.errors import InputError
 from bsp_cli.formats.legacy.decision_files import kobe_labels
-from bsp_cli.formats.legacy.sample_files import read_draws, read_subsample
+from bsp_cli.formats.legacy.sample_files import read_draws, read_subsample, stored_blocks
 from bsp_cli.formats.results.diagnosis import DIAGNOSIS_FORMAT
 from bsp_cli.formats.text import decode, read_bytes
 from bsp_cli.inference.fit import Fit
+from bsp_cli.inference.large_samples import in_parts
+from bsp_cli.inference.summary import summarise_parts
 from bsp_cli.model.settings import QuotaTarget
 from bsp_cli.workspace.folder import StoredRun, folded
 from bsp_cli.workspace.records import StageRecord, Upstream, exclusive
@@ -70,6 +73,18 @@ def stored_fit(run: StoredRun, staleness: Staleness, only: Sequence[str] | None 
     record = own_record(run, staleness, "sample")
     assert record.verdict
     return Fit(run.assessment, read_draws(run.outputs("draws"), only), record.verdict, record.seed)
+
+
+def summarised_fit(run: StoredRun, staleness: Staleness) -> Fit:
+    """Good for its summary alone. An importance sample is read a part at a time, unless status priors need it whole."""
+    record, source = own_record(run, staleness, "sample"), run.outputs("draws")
+    assert record.verdict
+    with closing(stored_blocks(source)) as blocks:
+        first = next(blocks)
+    if first.chains or run.assessment.status_priors:
+        return stored_fit(run, staleness)
+    summary = summarise_parts(run.assessment, lambda: in_parts(stored_blocks(source)))
+    return Fit(run.assessment, first, record.verdict, record.seed, stored_summary=summary)
 
 
 def true_fit(run: StoredRun, use: str) -> tuple[Fit, dict[str, str]]:

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -128,22 +128,29 @@ class SampleWriter:
         self._mwt.write(tabbed(rows))
 
 
-def read_draws(source: Source, only: Sequence[str] | None = None) -> Sample:
-    """`only` spares the memory of the other columns."""
+def stored_blocks(source: Source, only: Sequence[str] | None = None) -> Generator[Sample, None, None]:
+    """Each block of the draws file in turn. `only` spares the memory of the other columns."""
     with np.load(source.path, allow_pickle=False) as archive:
         if archive["format"] > DRAWS_FORMAT:
             raise InputError(f"{source.name}: written by a newer bsp. Upgrade bsp.")
         names, chains = archive["names"].tolist(), int(archive["chains"])
         rows = [row for row, name in enumerate(names) if only is None or name in (*only, *_OWN_COLUMNS)]
-        blocks = [archive[name][rows] for name in archive.files if name.startswith("block")]
-    matrix = np.empty((len(rows), sum(block.shape[1] for block in blocks)))
-    stop = matrix.shape[1]
+        for block in (archive[name][rows] for name in archive.files if name.startswith("block")):
+            columns = {names[row]: column for row, column in zip(rows, block, strict=True)}
+            seeds, log_weight, objective = (columns.pop(name) for name in _OWN_COLUMNS)
+            yield Sample(seeds, log_weight, objective, columns, chains)
+
+
+def read_draws(source: Source, only: Sequence[str] | None = None) -> Sample:
+    blocks = list(stored_blocks(source, only))
+    names, chains = list(blocks[0].columns), blocks[0].chains
+    matrix = np.empty((len(_OWN_COLUMNS) + len(names), stop := sum(map(len, blocks))))
     while blocks:  # One at a time, so that the sample is never in memory twice.
-        block = blocks.pop()
-        matrix[:, stop - block.shape[1] : stop], stop = block, stop - block.shape[1]
-    columns = {names[row]: column for row, column in zip(rows, matrix, strict=True)}
-    seeds, log_weight, objective = (columns.pop(name) for name in _OWN_COLUMNS)
-    return Sample(seeds, log_weight, objective, columns, chains)
+        one = blocks.pop()
+        matrix[:, stop - len(one) : stop] = one.seeds, one.log_weight, one.objective, *one.columns.values()
+        stop -= len(one)
+    seeds, log_weight, objective, *columns = matrix
+    return Sample(seeds, log_weight, objective, dict(zip(names, columns, strict=True)), chains)
 
 
 def subsample_file(seeds: Array, own_seeds: Array) -> bytes:

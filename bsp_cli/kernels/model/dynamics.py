@@ -1,6 +1,6 @@
 """One year of a stock, the same in the fit and in projections."""
 
-from bsp_cli.kernels.layout import SCHAEFER, Struct
+from bsp_cli.kernels.layout import PELLA_TOMLINSON, SCHAEFER, Struct
 from bsp_cli.kernels.model.continuous import continuous_year
 from bsp_cli.kernels.model.production import production
 from bsp_cli.kernels.support.jit import helper, inline
@@ -33,12 +33,12 @@ def advance(continuous: bool | None, model: Struct, by_rate: bool, stocks: Struc
     per_limit = model.per_limit
     if continuous is not None:
         continuous_year(model.curve, per_limit, by_rate, stocks, count)
-    elif model.curve == SCHAEFER:  # A constant here gives the common case a loop with no power in it.
+    elif model.curve == SCHAEFER:  # Only a constant curve lets a loop be vectorised. The others differ by `join`.
         for i in range(count):
             _discrete_lane(SCHAEFER, per_limit, by_rate, stocks, i)
     else:
         for i in range(count):
-            _discrete_lane(model.curve, per_limit, by_rate, stocks, i)
+            _discrete_lane(PELLA_TOMLINSON, per_limit, by_rate, stocks, i)
 
 
 @helper

@@ -159,10 +159,10 @@ def _move(state: RandomState, target: Target, components: Components, chain: Cha
 def run_chain(
     seed: float, target: Target, components: Components, moves: Array, chain: ChainState, thinning: int, out: Array
 ) -> None:
-    """Carry the chain on. After every `thinning` rounds of the moves, its values fill a column of `out`."""
-    state = stream(seed, 0)
+    """Carry the chain on. After every `thinning` half rounds of the moves, its values fill a column of `out`."""
+    state, between = stream(seed, 0), thinning * len(moves)
     for draw in range(out.shape[1]):
-        for done in range(thinning * len(moves)):
+        for done in range(draw * between // 2, (draw + 1) * between // 2):
             state = _move(state, target, components, chain, moves[done % len(moves)])
         for row in range(len(chain.values)):
             out[row, draw] = chain.values[row]
