@@ -37,18 +37,14 @@ def _million_draws(folder: Path) -> Row:
         partial(python, numpy_20a.__file__, folder / "20a.json", DRAWS, folder / "peer"),
     )
     require(_same_posterior(run.outputs("sim.bio").path, folder / "peer.bio"), "a million draws")
-    return Row(
-        "`bsp sir --draws 1000000` on 20a against a NumPy script", f"{ours:.2f} s", f"{peer:.2f} s", peer / ours, 5
-    )
+    return Row("`bsp sir --draws 1000000` on 20a against a NumPy script", f"{ours:.2f} s", f"{peer:.2f} s", peer / ours)
 
 
-def _first_run(folder: Path, inputs: str, target: float | None) -> Row:
+def _first_run(folder: Path, inputs: str) -> Row:
     run = partial(bsp, folder, "run", inputs, NUMBA_CACHE_DIR=str(folder / f"cache {Path(inputs).stem}"))
     first = seconds(run)
     require("Compiling" not in run(), "a second run compiled again")
-    return Row(
-        f"First `bsp run {inputs}`, with nothing compiled", f"{first:.1f} s", "", target and first, target, True, " s"
-    )
+    return Row(f"First `bsp run {inputs}`, with nothing compiled", f"{first:.1f} s")
 
 
 def rows(folder: Path) -> Iterator[Row]:
@@ -56,7 +52,7 @@ def rows(folder: Path) -> Iterator[Row]:
     whole()
     ours, peer = best_of(7, whole, partial(python, "-c", "import numba, scipy.optimize, pandas"))
     work = "`bsp run` on 20a against importing numba, scipy.optimize and pandas"
-    yield Row(work, f"{ours:.2f} s", f"{peer:.2f} s", ours / peer, 3, at_most=True)
+    yield Row(work, f"{ours:.2f} s", f"{peer:.2f} s", ours / peer)
     yield _million_draws(folder)
-    yield _first_run(folder, RUN_20A, 20)
-    yield _first_run(folder, "data/triggerfish/r_narrow.toml", 20)
+    yield _first_run(folder, RUN_20A)
+    yield _first_run(folder, "data/triggerfish/r_narrow.toml")

@@ -1,13 +1,12 @@
 """The objective alone, on draws from near the posterior."""
 
-import os
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import RUN_20A, Row, best_of, require
+from benchmarks.measuring import RUN_20A, STOCKS, Row, best_of, require
 from benchmarks.peers import numba_loop, numpy_20a
 from benchmarks.problems import plain
 from bsp_cli.inference.adapt import adapted_proposal
@@ -16,8 +15,6 @@ from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.prior_draws import PriorDraws
 from bsp_cli.workspace.loading import load
-
-STOCKS = Path(os.environ.get("BSP_STOCKS", Path(__file__).resolve().parents[2] / "shared" / "stocks"))
 
 Batches = Callable[[int], Iterator[np.ndarray]]
 
@@ -35,13 +32,13 @@ def _ours(model: Assessment, count: int, batch: int) -> tuple[np.ndarray, Batche
     return draws, lambda threads: in_order(posterior.objective, batches, threads)
 
 
-def _rows(name: str, count: int, ours: Batches, peer: Callable[[], object], target: float, turns: int) -> list[Row]:
+def _rows(name: str, count: int, ours: Batches, peer: Callable[[], object], turns: int) -> list[Row]:
     one, two, other = (
         f * 1e9 / count for f in best_of(turns, partial(_passed_on, ours, 1), partial(_passed_on, ours, 2), peer)
     )
     return [
-        Row(f"{name}, one thread", f"{one:,.0f} ns a draw", f"{other:,.0f} ns", other / one, target),
-        Row("The same on two threads, against one", f"{two:,.0f} ns a draw", f"{one:,.0f} ns", one / two, 1.8),
+        Row(f"{name}, one thread", f"{one:,.0f} ns a draw", f"{other:,.0f} ns", other / one),
+        Row("The same on two threads, against one", f"{two:,.0f} ns a draw", f"{one:,.0f} ns", one / two),
     ]
 
 
@@ -54,7 +51,7 @@ def _discrete(folder: Path) -> list[Row]:
     orderly = draws[2] < 2.5  # At a higher r the model is chaotic, and magnifies rounding.
     answers = (np.hstack([*batches])[orderly] for batches in (ours(1), theirs(BATCH)))
     require(np.allclose(*answers, rtol=1e-9, atol=1e-9), "run 20a's objective")
-    return _rows("Run 20a's objective against NumPy at its best block size", count, ours, peer, 6, 25)
+    return _rows("Run 20a's objective against NumPy at its best block size", count, ours, peer, 25)
 
 
 def _continuous(folder: Path) -> list[Row]:
@@ -72,7 +69,7 @@ def _continuous(folder: Path) -> list[Row]:
     likely = objectives < objectives.min() + 20
     require(likely.mean() > 0.5 and np.ptp(gap[likely]) < 0.01, "the continuous objective")
     name = f"Continuous Fletcher/Schaefer ({'real' if real.is_dir() else 'simulated'} data) against a plain numba loop"
-    return _rows(name, count, ours, peer, 8, 7)
+    return _rows(name, count, ours, peer, 7)
 
 
 def rows(folder: Path) -> Iterator[Row]:

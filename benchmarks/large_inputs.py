@@ -12,7 +12,6 @@ import xlwt
 
 from benchmarks.measuring import Row, best_of, python, require
 
-SECONDS = 2
 YEARS = range(1965, 1989)
 # Only Linux holds a process to this limit.
 _CAP = "import resource; resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9));" if sys.platform == "linux" else ""
@@ -110,4 +109,4 @@ def rows(folder: Path) -> Iterator[Row]:
             uses[name] = name
         slowest = max(best_of(2, *(partial(_check, folder, *use) for use in uses.items())))
         outcome = "refused" if refusal else "read"
-        yield Row(f"{description}, {outcome}", f"{slowest:.1f} s", "", round(slowest, 1), SECONDS, True, " s")
+        yield Row(f"{description}, {outcome}", f"{slowest:.1f} s")

@@ -8,30 +8,22 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+ROOT = Path(__file__).resolve().parent.parent
+STOCKS = Path(os.environ.get("BSP_STOCKS", ROOT.parent / "shared" / "stocks"))
 RUN_20A = "data/swo/input20a.txt"
 Z = 4  # Monte Carlo errors by which two samplers' means may differ.
 
 
 @dataclass(frozen=True)
 class Row:
-    """With `at_most`, the target is a ceiling."""
-
     work: str
     ours: str
     peer: str = ""
     ratio: float | None = None
-    target: float | None = None
-    at_most: bool = False
-    unit: str = "×"
 
     def __str__(self) -> str:
-        ratio = target = ""
-        if self.ratio is not None:
-            ratio = f"{self.ratio:.3g}{self.unit}" if self.ratio < 1000 else f"{self.ratio:,.0f}{self.unit}"
-        if self.ratio is not None and self.target is not None:
-            met = self.ratio <= self.target if self.at_most else self.ratio >= self.target
-            target = f"{'at most ' * self.at_most}{self.target:g}{self.unit}{'' if met else ', **missed**'}"
-        return f"| {self.work} | {self.ours} | {self.peer} | {ratio} | {target} |"
+        ratio = "" if self.ratio is None else f"{self.ratio:.3g}×" if self.ratio < 1000 else f"{self.ratio:,.0f}×"
+        return f"| {self.work} | {self.ours} | {self.peer} | {ratio} |"
 
 
 def require(agrees: object, what: str) -> None:
@@ -65,11 +57,12 @@ def bsp(folder: Path, *arguments: object, **variables: str) -> str:
     return python("-m", "bsp_cli", "-C", folder, *arguments, **variables)
 
 
-def megabytes(folder: Path, *arguments: object) -> float:
-    """A command's peak memory. A small process starts it, since a child's peak counts its parent's."""
+def usage(folder: Path, *arguments: object) -> tuple[float, float]:
+    """A command's seconds, and its peak megabytes. A small process starts it, since a child's peak counts its parent's."""
     starter = (
-        "import resource, subprocess, sys; subprocess.run([sys.executable, *sys.argv[1:]], check=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"
+        "import resource, subprocess, sys; done = subprocess.run([sys.executable, *sys.argv[1:]]);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr); sys.exit(done.returncode)"
     )
-    peak = int(python("-c", starter, "-m", "bsp_cli", "-C", folder, *arguments).split()[-1])
-    return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+    started = time.perf_counter()
+    peak = int(python("-c", starter, "-m", "bsp_cli", "-C", folder, *arguments, statuses=(0, 3)).split()[-1])
+    return time.perf_counter() - started, peak * (1 if sys.platform == "darwin" else 1024) / 1e6

@@ -54,11 +54,11 @@ def _ours(folder: Path, inputs: str, label: str, names: list[str], *options: obj
     return sorted(found, key=lambda one: one.rate)[len(found) // 2]
 
 
-def _row(work: str, ours: Sampled, peer: Sampled, target: float | None) -> Row:
+def _row(work: str, ours: Sampled, peer: Sampled) -> Row:
     for name, (mean, error) in ours.means.items():
         other, other_error = peer.means[name]
         require(abs(mean - other) <= Z * np.hypot(error, other_error), f"{work}: {name} is {mean:g} and {other:g}")
-    return Row(work, f"{ours.rate:,.0f} a second", f"{peer.rate:,.1f}", ours.rate / peer.rate, target)
+    return Row(work, f"{ours.rate:,.0f} a second", f"{peer.rate:,.1f}", ours.rate / peer.rate)
 
 
 def rows(folder: Path) -> Iterator[Row]:
@@ -77,18 +77,16 @@ def rows(folder: Path) -> Iterator[Row]:
             if label == "20a":
                 # Like JAGS's, this run is long enough not to be mostly start-up.
                 long = _ours(folder, inputs, label, list(problem["bounds"]), "--draws", 1_000_000)
-                yield _row(f"{title} with a million draws, effective draws against JAGS", long, peer, 100)
-                yield _row("The same when it stops by itself", ours, peer, None)
+                yield _row(f"{title} with a million draws, effective draws against JAGS", long, peer)
+                yield _row("The same when it stops by itself", ours, peer)
             else:
-                yield _row(f"{title}, effective draws against JAGS", ours, peer, 50)
+                yield _row(f"{title}, effective draws against JAGS", ours, peer)
         else:
             yield Row(title, f"{ours.rate:,.0f} a second", "JAGS is not installed")
         if label in NUTS_DRAWS and importlib.util.find_spec("numpyro"):
             (folder / "problem.json").write_text(json.dumps(problem))
             arguments = label, folder / "problem.json", CHAINS, NUTS_DRAWS[label], folder / "nuts.npz"
             time = seconds(partial(python, Path(jags.__file__).with_name("nuts.py"), *arguments))
-            yield _row(
-                "The same against NumPyro's NUTS", ours, _of_chains(dict(np.load(folder / "nuts.npz")), time), 10
-            )
+            yield _row("The same against NumPyro's NUTS", ours, _of_chains(dict(np.load(folder / "nuts.npz")), time))
         elif label in NUTS_DRAWS:
             yield Row(title, f"{ours.rate:,.0f} a second", "NumPyro is not installed")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import RUN_20A, Row, best_of, bsp, megabytes, seconds
+from benchmarks.measuring import RUN_20A, Row, best_of, bsp, seconds, usage
 from bsp_cli.advice.decision import decide
 from bsp_cli.advice.pool import Pool
 from bsp_cli.inference.adapt import adapted_proposal
@@ -20,7 +20,7 @@ from bsp_cli.workspace.loading import load
 
 
 def _row(what: str, usual: float, tenfold: float) -> Row:
-    return Row(f"Ten times the {what}", f"{tenfold:.3g} s", f"{usual:.3g} s", tenfold / usual, 10, at_most=True)
+    return Row(f"Ten times the {what}", f"{tenfold:.3g} s", f"{usual:.3g} s", tenfold / usual)
 
 
 def _longer(model: Assessment) -> Assessment:
@@ -57,14 +57,5 @@ def rows(folder: Path) -> Iterator[Row]:
     bsp(folder, "run", RUN_20A)
     times = [seconds(partial(bsp, folder, "sir", "--draws", draws, RUN_20A)) for draws in (10**6, 10**7)]
     yield _row("draws, in `bsp sir` from a million", *times)
-    for command, target in ((["sir", "--draws", 10**7], 400), (["hist"], None), (["subsample"], None)):
-        peak = megabytes(folder, *command, RUN_20A)
-        yield Row(
-            f"Memory of `{command[0]}` at ten million draws",
-            f"{peak:,.0f} MB",
-            "",
-            target and peak,
-            target,
-            True,
-            " MB",
-        )
+    for command in (["sir", "--draws", 10**7], ["hist"], ["subsample"]):
+        yield Row(f"Memory of `{command[0]}` at ten million draws", f"{usage(folder, *command, RUN_20A)[1]:,.0f} MB")

@@ -55,6 +55,15 @@ def test_a_closed_loop_is_the_same_on_a_cluster(bsp, cluster):
     assert bsp.results() == here
 
 
+def test_a_batch_is_the_same_on_a_cluster(bsp, cluster):
+    bsp.write("c.csv", "year,north,south\n" + "".join(f"{1990 + k},{10 + k},{30 + k % 4}\n" for k in range(12)))
+    bsp("batch", bsp.write("b.toml", '[catch]\nfile = "c.csv"'), "--processes", 1)
+    here = results(bsp)
+    (bsp / "output/batchb.jsonl").unlink()
+    bsp("batch", "b.toml", "--scheduler", cluster.scheduler_address)
+    assert results(bsp) == here
+
+
 def results(bsp):
     """The stored runs are in the order in which they finished."""
     return {name: data for name, data in bsp.results().items() if not name.endswith(".jsonl")}

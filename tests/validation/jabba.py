@@ -67,7 +67,7 @@ STUDIES = [
     Case(
         "JABBA's white marlin",
         "`bsp convert` on JABBA's own example, with no editing. The reference is not from JABBA itself, but from its "
-        f"equations written afresh for JAGS (`benchmarks/peers/marlin.py`). {_BOTH}",
+        f"equations written afresh for JAGS (`benchmarks/peers/jabba_models.py`). {_BOTH}",
         partial(against_reference, reference=Path(__file__).with_name("marlin_jags.json")),
         "jabba/white_marlin",
     ),

@@ -6,7 +6,7 @@ from typing import Any
 
 from bsp_cli.batch.keys import TomlKeys, toml_value_of
 from bsp_cli.batch.values import Settings, read_values
-from bsp_cli.errors import InputError, Mistakes
+from bsp_cli.errors import InputError, InputWarnings, Mistakes
 from bsp_cli.formats.numbers import is_missing
 from bsp_cli.formats.ranges import brief_list
 from bsp_cli.formats.runfile.section import KeyPath, Section
@@ -43,11 +43,11 @@ def _range(row: Section, stem: str) -> list[float] | None:
     return ends if low in row and high in row else None
 
 
-def _own_settings(cells: Settings, keys: TomlKeys, origin: str) -> OwnSettings:
+def _own_settings(cells: Settings, keys: TomlKeys, file: str, line: int) -> OwnSettings:
     """A dotted key goes before any of CMSY's columns."""
     given = {key: text for key, text in cells.items() if not is_missing(text) or (key, text) == ("btype", "None")}
     cmsy = {key: toml_value_of(key, text) for key, text in given.items() if key in _CMSY}
-    row = Section(cmsy, (), {}, Mistakes(origin), Section.of({}).warnings)
+    row = Section(cmsy, (), {(key,): line for key in _CMSY}, Mistakes(file), InputWarnings(file))
     r, first, between, last = (_range(row, stem) for stem in ("r", "stb", "intb", "endb"))
     changes: dict[KeyPath, Any] = {}
     if r or "Resilience" in row:
@@ -63,7 +63,7 @@ def _own_settings(cells: Settings, keys: TomlKeys, origin: str) -> OwnSettings:
     row.mistakes.stop_if_any()
     changes |= keys.changes({key: text for key, text in given.items() if key not in (*_CMSY, _STOCK)})
     status = {year: ends for year, ends in ((years[2], between), (None, last)) if ends}
-    return OwnSettings(changes, years[0], years[1], status, cmsy.get("btype") != "None", origin)
+    return OwnSettings(changes, years[0], years[1], status, cmsy.get("btype") != "None", f"{file}, line {line}")
 
 
 class SettingsTable:
@@ -105,4 +105,4 @@ class SettingsTable:
         line, cells = self._rows[folded(stock)]
         if mistakes := self._bad_rows.on_line(line):
             raise InputError("\n".join(mistakes))
-        return _own_settings(cells, self._keys, f"{self._name}, line {line}")
+        return _own_settings(cells, self._keys, self._name, line)

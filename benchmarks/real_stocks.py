@@ -1,0 +1,110 @@
+"""Whole jobs on the real stocks in BSP_STOCKS, beside the first release of bsp and beside JAGS."""
+
+import io
+import json
+import os
+import shutil
+import subprocess
+import tarfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from benchmarks.measuring import ROOT, RUN_20A, STOCKS, Row, Z, best_of, bsp, python, require, seconds, usage
+from benchmarks.peers import jabba_models
+from benchmarks.samplers import CHAINS
+
+FIRST_RELEASE = "d3a23f1"
+PATTERN = '[catch]\nfile = "{}"\nstock_column = "stock"\n[[index]]\ncolumn = {}\n'
+_SERIES = json.dumps([f"index{number}" for number in range(1, 7)])
+_QUANTITIES = {"K": "K", "r": "r", "MSY": "MSY", "alpha": "alpha", "sigma_process": "sigma_process"}
+_QUANTITIES |= {"B_start": "Bstart/Bmsy", "B_end": "Bcur/Bmsy", "F_last": "Fcur/Fmsy"}
+_DRAWS, _ITERATIONS = 20_000, 100_000
+
+
+def _first_release(folder: Path) -> partial[str]:
+    """A function that runs its command line."""
+    packed = subprocess.run(["git", "archive", FIRST_RELEASE, "bsp_cli"], cwd=ROOT, capture_output=True, check=True)
+    with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
+        archive.extractall(folder / "first", filter="data")
+    python("-m", "compileall", "-q", folder / "first")
+    return partial(python, "-P", "-m", "bsp_cli", "-C", PYTHONPATH=str(folder / "first"))
+
+
+def _copy(stock: Path, target: Path) -> Path:
+    target.mkdir()
+    for file in stock.iterdir():
+        shutil.copyfile(file, target / file.name)
+    return target
+
+
+def workflow(folder: Path) -> Iterator[Row]:
+    first, commands = _first_release(folder), ("run", "diagnose", "report")
+    ours, theirs = (_copy(STOCKS / "jabba/bigeye", folder / name) for name in ("ours", "theirs"))
+    bsp(ours, "run", "nearest.toml"), first(theirs, "run", "nearest.toml")
+    pairs = ((partial(bsp, ours, c, "nearest.toml"), partial(first, theirs, c, "nearest.toml")) for c in commands)
+    now, before = np.array([best_of(1, *pair) for pair in pairs]).T
+    times = (" + ".join(f"{one:.1f}" for one in row) + " s" for row in (now, before))
+    yield Row(
+        f"`run`, `diagnose` and `report` on the bigeye, against bsp at {FIRST_RELEASE}",
+        *times,
+        before.sum() / now.sum(),
+    )
+
+
+def batch(folder: Path) -> Iterator[Row]:
+    run_20a = partial(_first_release(folder), folder, "run", RUN_20A)
+    head, *lines = (STOCKS / "europe/stocks.csv").read_text().splitlines()
+    tenth = set(list(dict.fromkeys(line.partition(",")[0] for line in lines))[::10])
+    some = [line for line in lines if line.partition(",")[0] in tenth]
+    tables = {"all": lines, "some": some, "tenfold": [f"{copy}{line}" for copy in range(10) for line in some]}
+    found = {}
+    bsp(folder, "run", RUN_20A), run_20a()
+    for name, rows in tables.items():
+        # Identical stocks would share one fit, so each copy has an index in units of its own.
+        cells = (row.split(",") for row in rows)
+        scaled = ([*c[:3], *(x and f"{float(x) * (int(c[0][0]) + 1)}" for x in c[3:])] for c in cells)
+        (folder / f"{name}.csv").write_text("\n".join([head, *(map(",".join, scaled) if name == "tenfold" else rows)]))
+        (folder / f"{name}.toml").write_text(PATTERN.format(f"{name}.csv", _SERIES))
+        found[name] = usage(folder, "batch", f"{name}.toml")
+    sixty = 60 * float(np.median([seconds(run_20a) for _ in range(9)]))
+    (time_all, memory), usual, tenfold = found.values()
+    work = f"`bsp batch` on the 257 European stocks, against 60 runs of 20a at {FIRST_RELEASE}"
+    yield Row(work, f"{time_all:.0f} s", f"{sixty:.0f} s", sixty / time_all)
+    yield Row("The memory of its largest process", f"{memory:.0f} MB")
+    work = f"Ten times the stocks, from {len(tenth)}"
+    yield Row(work, *(f"{one[0]:.1f} s, {one[1]:.0f} MB" for one in (tenfold, usual)), tenfold[0] / usual[0])
+
+
+def batch_with_process_error(folder: Path) -> Iterator[Row]:
+    bsp(folder, "run", "data/triggerfish/r_narrow.toml")
+    shutil.copyfile(STOCKS / "europe/stocks.csv", folder / "all.csv")
+    (folder / "all.toml").write_text(PATTERN.format("all.csv", _SERIES) + "[model]\nprocess_error = true\n")
+    whole = usage(folder, "batch", "all.toml")[0] * (os.cpu_count() or 1) / 257
+    yield Row("The 257 with process error, on one core", f"{whole:.1f} s a stock")
+
+
+def jabba(folder: Path) -> Iterator[Row]:
+    for name in jabba_models.STOCKS:
+        own = _copy(stock := STOCKS / "jabba" / name, folder / name)
+        bsp(own, "convert", "call.R", "--catch", "catch.csv", "--cpue", "cpue.csv", "--se", "se.csv", "--out", "a.toml")
+        bsp(own, "genran", "--count", 100), bsp(own, "run", "a.toml")
+        ours = seconds(partial(bsp, own, "mcmc", "a.toml", "--draws", _DRAWS))
+        bsp(own, "hist", "a.toml")
+        posterior, started = json.loads((own / "output/summarya.json").read_text())["posterior"], time.perf_counter()
+        draws, theirs = jabba_models.sampled(stock, CHAINS, _ITERATIONS), time.perf_counter() - started
+        for key, quantity in _QUANTITIES.items():
+            mean, error = draws[key].mean(), float(array_stats.mcse(draws[key], method="mean"))
+            entry = posterior[quantity]
+            require(
+                abs(entry["mean"] - mean) <= Z * np.hypot(error, entry["mcse"]),
+                f"{name}: {quantity} is {entry['mean']:g} and {mean:g}",
+            )
+        rate = min(posterior[quantity]["ess"] for quantity in _QUANTITIES.values()) / ours
+        peer = min(float(array_stats.ess(draws[key], method="bulk")) for key in _QUANTITIES) / theirs
+        work = f"JABBA's {name.replace('_', ' ')}, effective draws against JAGS"
+        yield Row(work, f"{rate:,.0f} a second", f"{peer:.2f}", rate / peer)
