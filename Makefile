@@ -3,7 +3,7 @@
 
 .DEFAULT_GOAL := demo
 .DELETE_ON_ERROR:
-.PHONY: demo examples bluefin witch leaf triggerfish recruit life_history
+.PHONY: demo examples bluefin witch leaf triggerfish recruit life_history many
 
 -include checkout.mk
 BSP ?= bsp
@@ -16,7 +16,7 @@ TRIGGERFISH := r_wide r_medium r_narrow
 demo: $(INSTALLED)
 	$(BSP) run data/swo/input20a.txt
 
-examples: swordfish north shark bluefin hake witch leaf triggerfish recruit life_history
+examples: swordfish north shark bluefin hake witch leaf triggerfish recruit life_history many
 
 $(SEEDS): | $(INSTALLED)
 	$(BSP) genran
@@ -73,6 +73,10 @@ output/reportleaf.html: output/histleaf.csv decis/dec1leaf.csv
 	$(BSP) report data/witch/leaf.toml
 output/mseleaf.csv: output/specleaf.out
 	$(BSP) mse data/witch/leaf.toml
+
+many: output/batchmany.csv
+output/batchmany.csv: $(wildcard data/many/*.csv) data/many/many.toml $(SEEDS) | $(INSTALLED)
+	$(BSP) batch data/many/many.toml --settings data/many/settings.csv
 
 life_history: output/r_prior_snapper.json output/r_prior_shark.json
 output/r_prior_shark.json: data/life_history/shark.csv

@@ -5,7 +5,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BSP ?= $(BIN)/bsp
 INSTALLED := $(if $(filter $(BIN)/bsp,$(BSP)),.venv/installed)
 
-.PHONY: test lint validation benchmarks
+.PHONY: test lint docs reference validation benchmarks
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -24,6 +24,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build --strict
+
+reference: .venv/installed-dev
+	$(BIN)/python tests/write_reference.py
 
 validation: .venv/installed-dev
 	$(BIN)/python tests/write_validation.py

@@ -58,7 +58,7 @@ def bsp(folder: Path, *arguments: object, **variables: str) -> str:
 
 
 def usage(folder: Path, *arguments: object) -> tuple[float, float]:
-    """A command's seconds, and its peak megabytes. A small process starts it, since a child's peak counts its parent's."""
+    """Seconds, and peak megabytes. A small process starts it, since a child's peak counts its parent's."""
     starter = (
         "import resource, subprocess, sys; done = subprocess.run([sys.executable, *sys.argv[1:]]);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr); sys.exit(done.returncode)"

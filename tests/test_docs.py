@@ -1,18 +1,17 @@
-"""The manual's links lead somewhere, and its run files load."""
+"""The manual's links lead somewhere, and what it shows can be copied and run."""
 
 import re
-import shlex
-import tomllib
+import shutil
 from urllib.parse import unquote
 
-import click
 import pytest
+import write_reference
+from manual import FENCED, blocks_of, follow, is_printed
+from reading import unsaved
 from support import ROOT
 
-from bsp_cli.commands.group import bsp as group
-
+NOTEBOOK = ROOT / "docs/python.ipynb"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FENCED = re.compile(r"(?ms)^```(\w*)\n(.*?)^```$")
 
 
 def prose(page):
@@ -44,11 +43,6 @@ def broken_links(page):
     return broken
 
 
-def toml_blocks():
-    text = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("run-file.md", "state-space.md"))
-    return [block for language, block in FENCED.findall(text) if language == "toml"]
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_resolve(page):
     assert broken_links(page) == []
@@ -62,26 +56,26 @@ def test_broken_links_are_found(tmp_path):
     assert broken_links(tmp_path / "page.md") == bad
 
 
-def test_whole_run_files_load(bsp):
-    """Every block must be TOML. One with a [catch] table is a whole run file, to be saved in data/."""
-    whole = [block for block in toml_blocks() if "catch" in tomllib.loads(block)]
-    assert len(whole) >= 2
-    for block in whole:
-        assert "No mistakes were found." in bsp("check", bsp.write("data/from_the_manual.toml", block)).stdout
+@pytest.mark.parametrize(
+    "page", [*filter(lambda page: list(blocks_of(page)), PAGES), NOTEBOOK], ids=lambda page: page.name
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_reader_can_follow_it(page, tmp_path):
+    if page.name == "r.md" and not shutil.which("Rscript"):
+        pytest.skip("R is not installed")
+    with unsaved():
+        bsp = follow(page, tmp_path / "bsp")
+    manual = (ROOT / "docs/report.md").read_text(encoding="utf-8")
+    figures = [path.stem for path in bsp.root.glob("output/figures*/*.csv")]
+    assert [name for name in figures if f"`{name}`" not in manual] == []
 
 
-def commands(page):
-    blocks = (
-        block for language, block in FENCED.findall(page.read_text(encoding="utf-8")) if language in ("sh", "bat")
-    )
-    lines = "".join(blocks).replace("\\\n", " ").splitlines()
-    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("bsp ") and "COMMAND" not in line]
+def test_output_that_has_changed_is_noticed():
+    printed = "  K   1,000  0.50\nThe chance is 60.0%."
+    assert is_printed("K 1,020 0.52\nThe chance is 61.5%.", printed)
+    assert not is_printed("K 2,000 0.50", printed) and not is_printed("The risk is 60.0%.", printed)
 
 
-@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
-def test_commands_have_real_options_and_name_real_examples(page):
-    for words in commands(page):
-        name, *arguments = words[2:] if words[0] == "-C" else words
-        group.commands[name].make_context(name, list(arguments), click.Context(group))
-        examples = (word for word in arguments if re.match(r"data/\w+/", word))
-        assert [word for word in examples if not (ROOT / word).exists()] == []
+@pytest.mark.parametrize("path", write_reference.PAGES, ids=lambda path: path.name)
+def test_the_reference_is_that_of_the_code(path):
+    assert path.read_text(encoding="utf-8") == write_reference.PAGES[path](), "run `make reference`"

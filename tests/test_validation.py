@@ -5,7 +5,8 @@ import pytest
 from support import need_stock
 from validation import CASES, STUDIES
 from validation.case import Case, Figure
-from validation.page import section, sections_on_page, stale_lines
+from validation.page import PAGE, section, sections_on_page, stale_lines
+from validation.summary import whole_page
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.title)
@@ -18,6 +19,7 @@ def test_published_numbers(case, bsp, stock):
 
 def test_the_page_has_every_section_and_no_other():
     assert list(sections_on_page()) == [case.title for case in CASES + STUDIES]
+    assert whole_page(sections_on_page()) == PAGE.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("change", [{"ours": 10.6}, {"reference": 10.1}, {"name": "r"}, {"tolerance": 0.2}])

@@ -7,18 +7,10 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from support import STOCKS, Z, copy_of_stock, new_directory  # noqa: E402
+from support import STOCKS, copy_of_stock, new_directory  # noqa: E402
 from validation import CASES, STUDIES  # noqa: E402
 from validation.page import PAGE, section, sections_on_page  # noqa: E402
-
-HEAD = f"""# Validation
-
-Each published or independently computed number, beside ours. `make validation` writes this page, and the tests
-check every row that has a tolerance, but for the last {len(STUDIES)} sections: of those they try a few stocks each.
-
-A tolerance for a sampled figure is {Z} Monte Carlo errors, ours and the reference's together, plus the reference's
-rounding, unless it is a round share or amount. The real stocks are read from the folder that `BSP_STOCKS` names.
-"""
+from validation.summary import whole_page  # noqa: E402
 
 
 def main(titles):
@@ -33,8 +25,7 @@ def main(titles):
             place = Path(scratch, "bsp")
             figures = list(case.figures(copy_of_stock(case.stock, place) if case.stock else new_directory(place)))
         sections = sections_on_page() | {case.title: section(case, figures)}
-        page = "\n".join([HEAD, *(sections[title] for title in order if title in sections)])
-        PAGE.write_text(page, encoding="utf-8", newline="\n")
+        PAGE.write_text(whole_page(sections), encoding="utf-8", newline="\n")
         missed += sum(not figure.agrees for figure in figures)
         print(f"{case.title}: {sum(figure.agrees for figure in figures)} of {len(figures)} agree", flush=True)
     sys.exit(f"{missed} figures were missed." if missed else 0)

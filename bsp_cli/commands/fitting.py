@@ -34,8 +34,15 @@ def run_all(read: Callable[..., StoredRun], target: QuotaTarget | None, report: 
 
 @click.command()
 @click.argument("inputs", required=False, expose_value=False)
-@click.option("--seed", type=SEED, default=DEFAULT_SEED, show_default=True, metavar="N")
-@click.option("--count", type=click.IntRange(1, limits.SEEDS), default=DEFAULT_COUNT, show_default=True, metavar="N")
+@click.option("--seed", type=SEED, default=DEFAULT_SEED, show_default=True, metavar="N", help="It fixes all the seeds.")
+@click.option(
+    "--count",
+    type=click.IntRange(1, limits.SEEDS),
+    default=DEFAULT_COUNT,
+    show_default=True,
+    metavar="N",
+    help="How many to make.",
+)
 @click.pass_obj
 def genran(directory: str, seed: int, count: int) -> None:
     """Make the seeds that all runs here share."""
@@ -99,7 +106,14 @@ def grid(read: Callable[[], StoredRun], steps: int | None, threads: int | None) 
 
 @click.command()
 @inputs_argument
-@click.option("--chains", type=click.IntRange(2, limits.CHAINS), default=4, show_default=True, metavar="N")
+@click.option(
+    "--chains",
+    type=click.IntRange(2, limits.CHAINS),
+    default=4,
+    show_default=True,
+    metavar="N",
+    help="How many to run.",
+)
 @click.option("--draws", type=click.IntRange(1), metavar="N", help="Make exactly N draws in each chain.")
 @threads_option
 def mcmc(read: Callable[[], StoredRun], **options: Any) -> None:

@@ -12,9 +12,11 @@ from bsp_cli.workspace.folder import StoredRun
 
 @click.command()
 @inputs_argument
-@click.option("--tune", type=float, metavar="P", help="Find each procedure's largest multiplier with this chance,")
-@click.option("--condition", type=click.Choice(AIM_CONDITIONS, False), help="of this,  [default: green]")
-@click.option("--by", type=int, metavar="YEAR", help="in this year.  [default: over all the years]")
+@click.option("--tune", type=float, metavar="P", help="Find each procedure's largest multiplier that has this chance.")
+@click.option(
+    "--condition", type=click.Choice(AIM_CONDITIONS, False), help="What it is the chance of.  [default: green]"
+)
+@click.option("--by", type=int, metavar="YEAR", help="The year in which it is judged.  [default: over all the years]")
 @executor_options
 def mse(
     read: Callable[[], StoredRun],

@@ -36,7 +36,7 @@ threads_option = click.option(
     "--threads",
     type=click.IntRange(1, limits.THREADS),
     metavar="N",
-    help="Never changes a result.  [default: all cores]",
+    help="How many to use. It never changes a result.  [default: all cores]",
 )
 SEED = click.IntRange(0, limits.LARGEST_SEED)
 
@@ -58,7 +58,7 @@ def executor_options(command: Command) -> Command:
         "--processes",
         type=click.IntRange(1, limits.PROCESSES),
         metavar="N",
-        help="Never changes a result.  [default: all cores, up to 16]",
+        help="How many to use. It never changes a result.  [default: all cores, up to 16]",
     )
     @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
     @functools.wraps(command)
@@ -74,10 +74,14 @@ def target_options(command: Command) -> Command:
     """Hands the command one argument, `target`."""
 
     @click.option(
-        "--probability", type=float, metavar="P", help="Find the largest quota with this chance, such as 0.6,"
+        "--probability", type=float, metavar="P", help="Find the largest quota that has this chance, such as 0.6."
     )
-    @click.option("--by", type=int, metavar="YEAR", help="in this year,")
-    @click.option("--condition", type=click.Choice([c.value for c in Condition]), help="of this.  [default: green]")
+    @click.option("--by", type=int, metavar="YEAR", help="The year in which that chance is judged.")
+    @click.option(
+        "--condition",
+        type=click.Choice([c.value for c in Condition]),
+        help="What it is the chance of.  [default: green]",
+    )
     @functools.wraps(command)
     def with_target(probability: float | None, by: int | None, condition: str | None, **others: Any) -> None:
         if probability is None and by is None and condition is None:

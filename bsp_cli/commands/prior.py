@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 @click.command()
 @click.argument("file")
-@click.option("--seed", type=SEED, default=DEFAULT_SEED, show_default=True, metavar="N")
+@click.option("--seed", type=SEED, default=DEFAULT_SEED, show_default=True, metavar="N", help="It fixes the draws.")
 @click.pass_obj
 def prior(directory: str, file: str, seed: int) -> None:
     """Work out a prior on r from a species' life history.

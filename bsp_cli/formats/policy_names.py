@@ -10,14 +10,14 @@ PERFECT_KNOWLEDGE = (
     "Harvest rules are projected with perfect knowledge: each draw's rule sees that draw's true biomass at the start "
     "of the year, and no percentile is applied. That flatters them. `bsp mse` tests them on what a manager would see."
 )
-# The first is for tables. Those of the original's four are its own.
+# For files, where the first four are the original's; for tables that people read; and for sentences.
 _FORMS = {
-    Rule.QUOTA: ("TAC= {}", "a quota of {}"),
-    Rule.RATE: ("F= {}", "F = {}"),
-    Rule.SHARE_OF_MEDIAN_FMSY: ("F= {}*median Fmsy", "{} of the median Fmsy"),
-    Rule.SHARE_OF_FMSY: ("F= {}*Fmsy", "{} of each draw's Fmsy"),
-    Rule.SHARE_OF_FCUR: ("F= {}*Fcur", "{} times each draw's F in the last year"),
-    Rule.SHARE_OF_RECENT_CATCH: ("TAC= {}*recent catch", "a quota of {} times the recent catch"),
+    Rule.QUOTA: ("TAC= {}", "Quota {}", "a quota of {}"),
+    Rule.RATE: ("F= {}", "F = {}", "F = {}"),
+    Rule.SHARE_OF_MEDIAN_FMSY: ("F= {}*median Fmsy", "{} × median Fmsy", "{} of the median Fmsy"),
+    Rule.SHARE_OF_FMSY: ("F= {}*Fmsy", "{} × Fmsy", "{} of each draw's Fmsy"),
+    Rule.SHARE_OF_FCUR: ("F= {}*Fcur", "{} × present F", "{} times each draw's F in the last year"),
+    Rule.SHARE_OF_RECENT_CATCH: ("TAC= {}*recent catch", "{} × recent catch", "a quota of {} times the recent catch"),
 }
 
 
@@ -57,6 +57,21 @@ def short_name(policy: Policy) -> str:
     return policy.name or " ".join([rule.name, ", ".join(filter(None, marks))]).strip()
 
 
+def plain_name(policy: Policy, units: str) -> str:
+    """For the report, as in "Quota 13,000 t"."""
+    if policy.control:
+        return short_name(policy)
+    if not (policy.value or policy.changes):
+        return "No fishing"
+
+    def amount(value: float) -> str:
+        return f"{value:,.12g} {units if policy.rule is Rule.QUOTA else ''}".strip()
+
+    name = _FORMS[policy.rule][1].format(amount(policy.value))
+    name = name if policy.changes else name.removeprefix("1 × ")
+    return name[0].upper() + name[1:] + "".join(f", then {amount(value)} from {year}" for year, value in policy.changes)
+
+
 def policy_name(policy: Policy) -> str:
     """For a projection's row in a file, which travels without any note."""
     return short_name(policy) + (" (perfect knowledge)" if policy.control else "")
@@ -88,7 +103,7 @@ def policy_words(policy: Policy) -> str:
     if policy.control:
         words = f"the rule {policy.name or policy.control.name}: {_rule_words(policy.control, policy.value)}"
     else:
-        words = _FORMS[policy.rule][1].format(f"{policy.value:,.12g}")
+        words = _FORMS[policy.rule][2].format(f"{policy.value:,.12g}")
     later = "".join(f", then {value:,.12g} from {year}" for year, value in policy.changes)
     return words + later + limit_words(policy.limits)
 

@@ -4,41 +4,51 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from bsp_cli.advice.kobe import percentages
-from bsp_cli.formats.legacy.decision_files import indicator_labels, kobe_labels, risk_labels
-from bsp_cli.formats.policy_names import short_name
+from bsp_cli.formats.legacy.decision_files import kobe_labels, risk_labels
+from bsp_cli.formats.policy_names import plain_name
 from bsp_cli.model.settings import Condition
 from bsp_cli.report.content import StockContent
 from bsp_cli.report.parts import Cell, Table, rounded
 
 _MEANINGS = {
     Condition.FISHING: "no overfishing in the year",
-    Condition.BIOMASS: "not overfished at the year's {}",
-    Condition.GREEN: "both, the green quadrant, with biomass at the year's {}",
+    Condition.BIOMASS: "a stock that is not overfished at the year's {}",
+    Condition.GREEN: "the green quadrant, with biomass at the year's {}",
 }
 
 
-def _by_horizon(content: StockContent) -> Table:
-    run = content.run
-    labels, now = indicator_labels(run.projections), run.assessment.years[-1]
+def _headings(content: StockContent) -> dict[str, str]:
+    """Words for each of the decision table's indicators."""
+    projections, now = content.run.projections, content.run.assessment.years[-1]
+    return {
+        "Bfin/K": "Mean biomass over K",
+        "Bfin/Bmsy": "Mean biomass over Bmsy",
+        "depleted": f"Chance of biomass below {projections.depletion_threshold:g} K",
+        "above Bmsy": "Chance of biomass above Bmsy",
+        "above Bcur": f"Chance of more biomass than in {now}",
+        "below Fcur": f"Chance of a lower F than in {now}",
+        "above Bref": f"Chance of more biomass than in {projections.reference_year}",
+    }
+
+
+def decision_table(content: StockContent) -> Table:
+    run, headings = content.run, _headings(content)
     rows = [
         [
-            "" if place else f"{now + horizon} (+{horizon})",
-            short_name(one.policy),
+            "" if place else str(run.assessment.years[-1] + horizon),
+            plain_name(one.policy, run.units),
             rounded(one.expected[horizon]["catch"][-1]),
-            *(f"{one.expected[horizon][name][-1]:.2f}" for name in labels),
+            *(f"{one.expected[horizon][name][-1]:.2f}" for name in headings),
         ]
         for horizon in run.projections.horizons
         for place, one in enumerate(content.decision.performances)
     ]
     note = (
-        f"E is a mean and P a chance. Bfin is the biomass at the end of the row's year, and Ffin that year's F. Bcur "
-        f"and Fcur are those of {now}, and Bref is the biomass at the end of {run.projections.reference_year}. The "
-        f"mean catch is what is really taken in a year up to then, in {run.units or 'catch units'}: it falls short of "
-        "a quota where the stock collapses."
+        "Each row gives what to expect of a policy by that year. Every biomass is at the end of its year. The mean "
+        f"catch is what is really taken in a year up to then, in {run.units or 'catch units'}. It falls short of a "
+        "quota where the stock collapses."
     )
-    # A heading may break before its bracket, where the page is narrow.
-    head = ["Year", "Policy", "Mean catch", *(label.replace("(", "\u200b(") for label in labels.values())]
-    return Table("Decision table", head, rows, left=2, note=note)
+    return Table("Decision table", ["Year", "Policy", "Mean catch", *headings.values()], rows, left=2, note=note)
 
 
 def _by_hypothesis(content: StockContent, name: str) -> list[Table]:
@@ -48,15 +58,19 @@ def _by_hypothesis(content: StockContent, name: str) -> list[Table]:
     rows = [["Its chance", *(f"{chance:.3f}" for chance in chances), "1.000"]]
     for one in content.decision.performances:
         values = zip(one.expected[horizon][name], [*chances, 1], strict=True)
-        rows.append([short_name(one.policy), *(f"{value:.2f}" if chance else "–" for value, chance in values)])
+        rows.append(
+            [
+                plain_name(one.policy, content.run.units),
+                *(f"{value:.2f}" if chance else "–" for value, chance in values),
+            ]
+        )
     year = content.run.assessment.years[-1] + horizon
-    caption = f"{indicator_labels(projections)[name]} in {year}, under each hypothesis about {projections.bin_by}"
+    caption = f"{_headings(content)[name]} in {year}, under each hypothesis about {projections.bin_by}"
     note = "A dash marks a hypothesis with no draws. One with a small chance rests on few draws."
     return Table(caption, [str(projections.bin_by), *bins, "All"], rows, note=note).split(10)
 
 
-def decision_tables(content: StockContent) -> Iterator[Table]:
-    yield _by_horizon(content)
+def hypothesis_tables(content: StockContent) -> Iterator[Table]:
     if content.run.projections.bin_by and content.run.projections.bin_edges:
         for name in ("Bfin/Bmsy", "above Bmsy"):
             yield from _by_hypothesis(content, name)
@@ -75,10 +89,13 @@ def kobe_matrices(content: StockContent) -> Iterator[Table]:
     head, performances = _yearly_head(content), content.decision.performances
     for condition, label in kobe_labels(content.pool.status_at_start).items():
         rows: list[list[str | Cell]] = [
-            [short_name(one.policy), *map(_shaded, percentages(one.kobe[condition]))] for one in performances
+            [plain_name(one.policy, content.run.units), *map(_shaded, percentages(one.kobe[condition]))]
+            for one in performances
         ]
         yield from Table(
-            f"{label}, in percent: {_MEANINGS[condition].format(content.run.assessment.status_time)}", head, rows
+            f"The chance of {_MEANINGS[condition].format(content.run.assessment.status_time)}, in percent: {label}",
+            head,
+            rows,
         ).split(15)
 
 
@@ -86,8 +103,9 @@ def risk_matrices(content: StockContent) -> Iterator[Table]:
     projections, time = content.run.projections, content.run.assessment.status_time
     for name, label in risk_labels(projections, content.pool.status_at_start).items():
         rows = [
-            [short_name(one.policy), *(f"{100 * chance:.1f}" for chance in one.risks[name])]
+            [plain_name(one.policy, content.run.units), *(f"{100 * chance:.1f}" for chance in one.risks[name])]
             for one in content.decision.performances
         ]
-        caption = f"{label}, in percent: below {projections.risk_points[name].words} at the year's {time}"
+        level = projections.risk_points[name].words
+        caption = f"The chance of biomass below {level} at the year's {time}, in percent: {label}"
         yield from Table(caption, _yearly_head(content), rows).split(15)

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from bsp_cli.advice.catch_options import CatchAdvice
 from bsp_cli.advice.rules import on_scale, share_of_fmsy
 from bsp_cli.formats.policy_names import policy_words
-from bsp_cli.formats.results.catch_options import advice_sentence, basis_sentences, options_note, options_table
+from bsp_cli.formats.results.catch_options import advice_sentence, basis_sentences, options_in_words, options_note
 from bsp_cli.model.harvest_rules import LEAF_EDGES, HarvestRule
 from bsp_cli.model.sample import Array
 from bsp_cli.report import panels
 from bsp_cli.report.content import StockContent
-from bsp_cli.report.parts import Cell, Chart, Numbers, Section, Table
+from bsp_cli.report.parts import Block, Cell, Chart, Numbers, Table
 
 _ZONE_COLOURS = ("#F6D3CB", "#FDF8D2", "#DDF1EA")
 _HIGHEST_SHOWN = 4.0  # Of Fmsy. A few years far above it would flatten the rule.
@@ -86,13 +86,13 @@ def _rule_chart(content: StockContent, advice: CatchAdvice) -> Chart:
     return Chart("harvest_rule", "The harvest rule and the stock's path", caption, draw, numbers, "start")
 
 
-def catch_advice_sections(content: StockContent) -> list[Section]:
-    """One, or none where there is no harvest rule."""
+def catch_advice_blocks(content: StockContent) -> list[Block]:
+    """None where there is no harvest rule."""
     if not (advice := content.decision.advice):
         return []
-    run, (head, chosen, *others) = content.run, options_table(advice)
+    run, (head, chosen, *others) = content.run, options_in_words(advice, content.run.units)
     rows = [[Cell(text, "pass") for text in chosen], *others]
     caption = f"Catch options for {advice.year}, in {run.units or 'catch units'}"
     table = Table(caption, head, rows, note=options_note(advice, run.projections))  # type: ignore[arg-type]
     sentences = f"{advice_sentence(advice, run.units)} {basis_sentences(advice)}"
-    return [Section(f"Advice for {advice.year}", [sentences, table, _rule_chart(content, advice)])]
+    return [sentences, table, _rule_chart(content, advice)]

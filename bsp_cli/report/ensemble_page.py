@@ -7,10 +7,8 @@ from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.posterior import history_of
 from bsp_cli.model.sample import Array
 from bsp_cli.report import panels
-from bsp_cli.report.catch_advice import catch_advice_sections
 from bsp_cli.report.content import EnsembleContent
-from bsp_cli.report.kobe_chart import kobe_chart, quadrant_table
-from bsp_cli.report.page import Heading, advice_sections, rendered
+from bsp_cli.report.page import Heading, leading_sections, projection_sections, rendered
 from bsp_cli.report.parts import Cell, Chart, Numbers, Section, Table, rounded
 from bsp_cli.report.stock_charts import BAND_KEY, axis_name, history_chart
 from bsp_cli.report.stock_status import status_table
@@ -81,11 +79,10 @@ def ensemble_page(content: EnsembleContent, watcher: Watcher, folder: str) -> tu
         *content.notes,
     ]
     sections = [
-        *catch_advice_sections(content),
+        *leading_sections(content),
         Section("Estimates", [status_table(content)]),
         Section("Runs", [_runs_table(content), _runs_chart(content)]),
         Section("Biomass and fishing", [history_chart(content)]),
-        Section("Kobe plot", [kobe_chart(content), quadrant_table(content)]),
-        *advice_sections(content),
+        *projection_sections(content),
     ]
     return rendered(Heading.of(content, assumed, content.verdict.warnings), sections, watcher, folder)

@@ -1,7 +1,7 @@
 """What went into the run, so that a reader can check it and repeat it."""
 
 from bsp_cli import __version__
-from bsp_cli.formats.policy_names import policy_words, short_name
+from bsp_cli.formats.policy_names import plain_name, policy_words
 from bsp_cli.formats.run import Run
 from bsp_cli.report import wording
 from bsp_cli.report.content import ReportContent
@@ -40,7 +40,7 @@ def inputs_blocks(content: ReportContent) -> list[Block]:
     run, model = content.run, content.run.assessment
     series = [[str(number), *row] for number, row in enumerate(wording.index_rows(model), 1)]
     policies = [
-        [str(number), short_name(policy), policy_words(policy)]
+        [str(number), plain_name(policy, run.units), policy_words(policy)]
         for number, policy in enumerate(run.projections.policies, 1)
     ]
     notes = " ".join(note.strip() for note in wording.parameter_notes(model))

@@ -14,9 +14,9 @@ from bsp_cli.formats.policy_names import lead_words, policy_notes
 from bsp_cli.formats.results.catch_options import advice_sentence
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.verdict import Verdict
-from bsp_cli.report.advice_tables import decision_tables, kobe_matrices, risk_matrices
+from bsp_cli.report.advice_tables import decision_table, hypothesis_tables, kobe_matrices, risk_matrices
 from bsp_cli.report.assumptions import assumptions
-from bsp_cli.report.catch_advice import catch_advice_sections
+from bsp_cli.report.catch_advice import catch_advice_blocks
 from bsp_cli.report.content import ReportContent, StockContent
 from bsp_cli.report.diagnosis_blocks import diagnosis_blocks, diagnosis_warnings
 from bsp_cli.report.fit_charts import fit_charts
@@ -39,21 +39,32 @@ _SHADING = (
 _COMMAND = re.compile(r"`((?:bsp|sir) [^`]*)`")
 
 
-def advice_sections(content: StockContent) -> list[Section]:
+def leading_sections(content: StockContent) -> list[Section]:
+    """The advice and the Kobe plot."""
     run = content.run
     units = run.units or "catch units"
     lead, which = lead_words(run.projections, run.assessment.years.stop, units), "Known catches"
     which = "These years" if run.projections.years_at_fcur else which
-    given = [f"{which} come before any policy or quota: {'; '.join(lead)}."] if lead else []
-    notes = policy_notes(run.projections, run.assessment.catch_record)
-    quotas: list[Block] = [quota_sentence(found, run.units) for found in content.quotas]
+    advice: list[Block] = [*catch_advice_blocks(content), *(quota_sentence(one, run.units) for one in content.quotas)]
+    if run.projections.policies:
+        advice += [decision_table(content), *policy_notes(run.projections, run.assessment.catch_record)]
+    if advice and lead:
+        advice.append(f"{which} come before any policy or quota: {'; '.join(lead)}.")
     if not run.projections.policies:
-        nothing = "This run has no policies, so it has no projections, decision tables or Kobe II matrices."
-        return [Section("Projections", [nothing, *(given if quotas else []), *quotas])]
-    start = f"Projections start in {run.assessment.years.stop}. A TAC is a yearly catch, in {units}."
+        advice.append("This run has no policies, so it has no projections, decision tables or Kobe II matrices.")
+    kobe: list[Block] = [kobe_chart(content), quadrant_table(content)]
+    return [Section("Advice", advice, leads=True), Section("Kobe plot", kobe, leads=True)]
+
+
+def projection_sections(content: StockContent) -> list[Section]:
+    run = content.run
+    if not run.projections.policies:
+        return []
+    start = (
+        f"Projections start in {run.assessment.years.stop}. A quota is a yearly catch, in {run.units or 'catch units'}."
+    )
     return [
-        Section("Projections", [" ".join([start, *given]), *notes, *projection_charts(content)]),
-        Section("Decision tables", [*quotas, *decision_tables(content)]),
+        Section("Projections", [start, *projection_charts(content), *hypothesis_tables(content)]),
         Section("Kobe II matrices", [_SHADING, *kobe_matrices(content)]),
         *([Section("Risks", list(risk_matrices(content)))] if run.projections.risk_points else []),
     ]
@@ -63,7 +74,7 @@ def sections_of(content: ReportContent) -> list[Section]:
     state_space = content.run.assessment.has_process_error
     priors = None if isinstance(content.diagnosis, str) else content.diagnosis.sensitivity
     return [
-        *catch_advice_sections(content),
+        *leading_sections(content),
         Section("Estimates", [status_table(content), *status_prior_blocks(content)]),
         Section("Catch", [catch_chart(content)]),
         Section("Fit and residuals", fit_charts(content) or ["This run has no index to fit."]),
@@ -73,11 +84,10 @@ def sections_of(content: ReportContent) -> list[Section]:
             "Production", [production_chart(content), *([] if state_space else ["This model has no process error."])]
         ),
         *([Section("Process error", [deviations_chart(content)])] if state_space else []),
-        Section("Kobe plot", [kobe_chart(content), quadrant_table(content)]),
-        *advice_sections(content),
+        *projection_sections(content),
         *([Section("What the advice rests on", sensitivity_blocks(content.run, priors))] if priors else []),
-        Section("The sampler", sampler_blocks(content)),
         Section("Diagnostics", diagnosis_blocks(content)),
+        Section("The sampler", sampler_blocks(content), folded=content.verdict.converged),
         Section("Inputs", inputs_blocks(content)),
     ]
 

@@ -70,8 +70,12 @@ Block = str | Table | Chart
 
 
 class Section(NamedTuple):
+    """Those that `lead` come before the page's assumptions. One that is `folded` opens at a click."""
+
     title: str
     blocks: Sequence[Block]
+    leads: bool = False
+    folded: bool = False
 
 
 def charts_of(sections: list[Section]) -> list[Chart]:

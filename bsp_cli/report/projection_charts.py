@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bsp_cli.formats.policy_names import policy_name, short_name
+from bsp_cli.formats.policy_names import plain_name, policy_name
 from bsp_cli.inference.trajectories import SPREAD, Band
 from bsp_cli.report import panels
 from bsp_cli.report.content import StockContent
@@ -41,7 +41,13 @@ def _outcomes(content: StockContent) -> Iterator[PolicyPath]:
         future = under(policy)
         paths = future.dated(pool.status_at_start) / draws.columns["Bmsy"], future.rate / draws.columns["Fmsy"]
         bands = {name: Band.of(years, path) for name, path in zip(_RATIOS, paths, strict=True)}
-        yield PolicyPath(number, panels.drawable(short_name(policy)) or f"Policy {number}", policy_name(policy), bands)
+        yield PolicyPath(
+            number,
+            panels.drawable(plain_name(policy, panels.units_of("catch", content.run.units) * bool(content.run.units)))
+            or f"Policy {number}",
+            policy_name(policy),
+            bands,
+        )
 
 
 def _after(past: Band, future: Band, years: int) -> Band:

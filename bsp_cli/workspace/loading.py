@@ -21,7 +21,9 @@ log = logging.getLogger(__name__)
 def _suggestions(folder: Folder) -> str:
     data = folder.locate("data").path
     found = sorted(path for pattern in ("[iI][nN][pP][uU][tT]*.[tT][xX][tT]", "*.toml") for path in data.rglob(pattern))
-    found = [path for path in found if "prior" not in path.stem.lower() and path.parent.name != "life_history"]
+    found = [
+        path for path in found if "prior" not in path.stem.lower() and path.parent.name not in ("life_history", "many")
+    ]
     if not found:
         return "Name the run's inputs file, from the BSP directory (-C), or make examples with `bsp init DIR`."
     # Each folder's first comes before any folder's second, so that one stock's variants hide no other stock.

@@ -10,7 +10,7 @@ from bsp_cli.workspace.folder import Folder, folded
 from bsp_cli.workspace.transaction import Transaction, locked, writing
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_EXAMPLES = ("swo", "hake", "sew98", "bft", "witch", "triggerfish", "recruit", "life_history")
+_EXAMPLES = ("swo", "hake", "sew98", "bft", "witch", "triggerfish", "recruit", "life_history", "tutorial", "many")
 _CONTENTS = ("Makefile", "techinputs.txt", *(f"data/{name}" for name in _EXAMPLES))
 
 

@@ -1,10 +1,13 @@
 """Rules, advice and closed loops, from the command line and from Python."""
 
+import base64
 import io
 
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
+from reading import Page
 from support import new_directory
 
 import bsp_cli
@@ -47,6 +50,18 @@ def test_the_advice_heads_its_file_and_the_report(advised, fit):
     quota = f"gives a quota of {table.catch[0]:,.0f}"
     assert quota in advised.last.stdout and page.index(quota) < page.index("What is assumed")
     assert page.index('id="harvest_rule"') < page.index("<h2>Estimates") and "<b>mine" not in page
+
+
+def test_the_pages_pictures_are_the_figures_files(advised):
+    page, folder = Page(advised, "hake"), advised / "output/figureshake"
+    names = [attributes["id"] for tag, attributes in page.tags if tag == "figure"]
+    sources = [attributes["src"] for tag, attributes in page.tags if tag == "img"]
+    assert names[:2] == ["harvest_rule", "kobe"] and "Quota 200,000" in page.text and "TAC" not in page.text
+    for name, source in zip(names, sources, strict=True):
+        assert base64.b64decode(source.partition(",")[2]) == (folder / f"{name}.png").read_bytes()
+        with Image.open(folder / f"{name}.png") as picture:
+            assert picture.width == 2010 and round(picture.info["dpi"][0]) == 300  # 170 mm wide.
+        assert (folder / f"{name}.pdf").read_bytes().startswith(b"%PDF") and (folder / f"{name}.csv").exists()
 
 
 def test_every_output_of_a_projected_rule_says_that_it_has_perfect_knowledge(advised, fit):

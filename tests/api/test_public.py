@@ -26,11 +26,11 @@ def test_the_surface_is_the_released_one_and_every_argument_is_documented():
         "converged warnings summary status draws trajectories project largest_quota catch_options mse diagnose"
         " plot report to_arviz"
     )
-    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/python-reference.md").read_text(encoding="utf-8")
     for name, one in (members | {"fit": bsp_cli.fit, "run": bsp_cli.run}).items():
         arguments = set(inspect.signature(one).parameters) - {"self"} if callable(one) else set()
         assert one.__doc__ and [a for a in arguments if f"{a}: " not in one.__doc__] == [], name
-        assert re.search(rf"`(bsp_cli\.)?{name}\b", manual), name
+        assert re.search(rf"# \w+\.{name}\b", manual), name
     assert (Path(bsp_cli.__file__).parent / "py.typed").exists()
 
 

@@ -76,7 +76,7 @@ def test_what_is_in_no_doubt_draws_none(folder, written):
 
 
 def test_nor_does_any_example(folder):
-    runs = [*ROOT.glob("data/*/input*.txt"), *ROOT.glob("data/[!lr]*/*.toml")]
+    runs = [*ROOT.glob("data/*/input*.txt"), *ROOT.glob("data/[!lmr]*/*.toml")]
     assert {warning for path in runs for warning in folder.load(path.relative_to(ROOT)).warnings} == set()
     assert len(runs) > 20
 

@@ -61,7 +61,7 @@ def test_the_last_year_and_the_quadrants_are_the_summarys(reported):
 
 def test_decision_table_is_dec1(reported):
     shown, written = reported.page.tables["Decision table"][1:], reported.rows("decis/dec120ap.csv")[1:]
-    assert [row[0] for row in shown if row[0]] == ["2004 (+5)", "2009 (+10)", "2014 (+15)"]
+    assert [row[0] for row in shown if row[0]] == ["2004", "2009", "2014"]
     for cells, row in zip(shown, written, strict=True):
         assert cells[1] == row[1]
         assert list(map(value, cells[3:])) == pytest.approx(row[2:], abs=0.00505)  # Two decimals, and four.
@@ -79,7 +79,7 @@ def test_hypotheses_are_dec2s(reported):
 def test_kobe_matrices_are_the_files_and_are_shaded(reported):
     page, written = reported.page, [row for row in reported.rows("decis/kobe20ap.csv") if row]
     for first in (0, 5, 10):
-        (caption,) = (caption for caption in page.tables if caption.startswith(f"{written[first][0]}, in percent"))
+        (caption,) = (caption for caption in page.tables if caption.endswith(f"in percent: {written[first][0]}"))
         for cells, row in zip(page.tables[caption], written[first : first + 5], strict=True):
             assert list(map(value, cells[1:])) == row[1:]
         for styles, row in zip(page.styles[caption][1:], written[first + 1 : first + 5], strict=True):

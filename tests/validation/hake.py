@@ -82,8 +82,8 @@ CASES = [
     ),
     Case(
         "Namibian hake: Table 2 with an informative r",
-        "By grid. These rows match a lognormal prior with median 0.514 and log-sd 0.5, which is used here, and not "
-        "the median of 0.4 that the paper states.",
+        "By grid. The paper gives its lognormal prior on r a median of 0.4. Its results match one whose *mode* is 0.4. "
+        "With a log-sd of 0.5, that has a median of 0.514, which is used here.",
         partial(table_2, "grid", True),
     ),
     *(

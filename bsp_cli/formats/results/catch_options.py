@@ -5,7 +5,7 @@ from typing import Any
 
 from bsp_cli.advice.catch_options import CatchAdvice, CatchOption
 from bsp_cli.formats.plain_text import figure
-from bsp_cli.formats.policy_names import points_sentence, short_name
+from bsp_cli.formats.policy_names import plain_name, points_sentence, short_name
 from bsp_cli.formats.writing import tidy_table
 from bsp_cli.model.settings import ProjectionSettings
 
@@ -32,16 +32,23 @@ def _change(share: float) -> str:
     return "" if math.isnan(share) else f"{round(100 * share):+d}%"
 
 
-def _cells(one: CatchOption) -> list[str]:
+def _cells(one: CatchOption, name: str) -> list[str]:
     medians = f"{one.f_ratio:.2f}", f"{one.b_ratio:.2f}", _change(one.b_change)
     chances = (f"{chance:.1%}" for chance in (*one.below.values(), one.overfishing))
-    return [short_name(one.policy), figure(one.catch), _change(one.catch_change), *medians, *chances]
+    return [name, figure(one.catch), _change(one.catch_change), *medians, *chances]
 
 
 def options_table(advice: CatchAdvice) -> list[list[str]]:
-    """For reading, with its headings first."""
-    head = ["Option", "Catch", "Change", "F/Fmsy", "B/Bmsy", "Change"]
-    return [[*head, *(f"P(B<{name})" for name in advice.options[0].below), "P(F>Fmsy)"], *map(_cells, advice.options)]
+    """For the terminal, with its headings first."""
+    head = ["Option", "Catch", "Change", "F/Fmsy", "B/Bmsy", "Change", *(f"P(B<{x})" for x in advice.options[0].below)]
+    return [[*head, "P(F>Fmsy)"], *(_cells(one, short_name(one.policy)) for one in advice.options)]
+
+
+def options_in_words(advice: CatchAdvice, units: str) -> list[list[str]]:
+    """The same for the report."""
+    head = ["Option", "Catch", "Change in catch", "F over Fmsy", "Biomass over Bmsy", "Change in biomass"]
+    head += [*(f"Chance of biomass below {name}" for name in advice.options[0].below), "Chance of F above Fmsy"]
+    return [head, *(_cells(one, plain_name(one.policy, units)) for one in advice.options)]
 
 
 def advice_sentence(advice: CatchAdvice, units: str) -> str:
