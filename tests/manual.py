@@ -62,7 +62,9 @@ def _check_toml(bsp, block):
 
 def _run_r(bsp, script):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    command = ["Rscript", bsp.write("page.R", script)]
+    # R puts the system's libraries first, and under another libpython the kernels would be compiled afresh.
+    own_libraries = 'Sys.unsetenv("LD_LIBRARY_PATH")\n'
+    command = ["Rscript", bsp.write("page.R", own_libraries + script)]
     done = subprocess.run(command, cwd=bsp.root, env=os.environ | {"PATH": path}, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
@@ -81,6 +83,7 @@ def blocks_of(page):
 def follow(page, root):
     """Returns the BSP directory that the page ends in."""
     bsp, printed, names, r_script = new_directory(root), "", {}, ""
+    bsp.replace("data/witch/leaf.toml", "[mse]", "[mse]\nreplicates = 20")  # The full number takes a minute.
     for language, block, before in blocks_of(page):
         if saved := re.search(r"Save\s+this\s+as\s+`([^`]+)`", before):
             bsp.write(saved[1], block)

@@ -114,9 +114,10 @@ def chances_of(sample: Sample, weights: Array | None = None) -> dict[str, float]
 
 
 def _moments(assessment: Assessment, parts: Parts) -> RunningMoments:
-    total = RunningMoments.empty(assessment)
-    for part in parts():
-        total.absorb(RunningMoments(assessment, part), _MOST_DRAWS)
+    each = (RunningMoments(assessment, part) for part in parts())
+    total = next(each)
+    for other in each:
+        total.absorb(other, _MOST_DRAWS)
     return total
 
 

@@ -101,7 +101,7 @@ def test_projections_are_the_decision_files(fit, by_command):
 
 def test_diagnostics_figures_and_the_report(fit, by_command, tmp_path):
     fit = pickle.loads(pickle.dumps(fit))
-    with pytest.raises(bsp_cli.InputError, match="It has catch, fits"):
+    with pytest.raises(bsp_cli.InputError, match="It has kobe, catch, fits"):
         fit.plot("retrospective")
     checks = fit.diagnose()
     assert checks.reset_index().to_numpy().tolist() == by_command.rows("output/checklistrun.csv")[1:]

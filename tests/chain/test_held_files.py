@@ -45,7 +45,7 @@ def no_computing(monkeypatch):
         pytest.fail("the work began")
 
     starts = "mode.find_mode hessian.curvature_at sir.seeds_for mcmc.seeds_for grid.IndependentSearch compare._read"
-    starts += " hist.stored_fit subsample.stored_fit diagnose.stored_fit project.resampled_fit report.resampled_fit"
+    starts += " hist.summarised_fit subsample.stored_fit diagnose.stored_fit project.resampled_fit report.resampled_fit"
     for start in [*(f"stages.{name}" for name in starts.split()), "batch.sweep.plan_of", "recruitment.recruit.fit"]:
         monkeypatch.setattr(f"bsp_cli.{start}", fail)
     monkeypatch.setattr(NewFile, "write", fail)

@@ -85,7 +85,7 @@ def test_process_error(bsp):
     head, *draws = bsp.rows("output/chainsr_medium.csv")
     traced = [[row["chain"], row["draw"], row["value"]] for row in numbers(bsp, "r_medium", "chains", quantity="K")]
     assert np.array(traced) == pytest.approx(np.array(draws)[:, [0, 1, head.index("K")]], 1e-7)
-    (caption,) = (caption for caption in page.tables if caption.startswith("P(F<Fmsy and"))
+    (caption,) = (caption for caption in page.tables if "P(F<Fmsy and" in caption)
     written = bsp.rows("decis/kober_medium.csv")[13:17]
     assert [list(map(float, row[1:])) for row in page.tables[caption][1:]] == [row[1:] for row in written]
     shaded = [style for row in page.styles[caption][1:] for style in row[1:]]

@@ -63,14 +63,15 @@ def test_decision_table_is_dec1(reported):
     shown, written = reported.page.tables["Decision table"][1:], reported.rows("decis/dec120ap.csv")[1:]
     assert [row[0] for row in shown if row[0]] == ["2004", "2009", "2014"]
     for cells, row in zip(shown, written, strict=True):
-        assert cells[1] == row[1]
+        quota = float(row[1].removeprefix("TAC="))
+        assert cells[1] == (f"Quota {quota:,.0f}" if quota else "No fishing")
         assert list(map(value, cells[3:])) == pytest.approx(row[2:], abs=0.00505)  # Two decimals, and four.
 
 
 def test_hypotheses_are_dec2s(reported):
     rows = reported.rows("decis/dec220ap.csv")
     written = rows[rows.index(["P[Bfin>Bmsy] 15 -year"]) + 3 :][:5]
-    head, *shown = reported.page.tables["P(Bfin>Bmsy) in 2014, under each hypothesis about MSY"]
+    head, *shown = reported.page.tables["Chance of biomass above Bmsy in 2014, under each hypothesis about MSY"]
     assert (head[1], head[2], head[5]) == ("under 10,000", "10,000 to 20,000", "40,000 or more")
     for cells, row in zip(shown, written, strict=True):
         assert list(map(value, cells[1 : len(row)])) == pytest.approx(row[1:], abs=0.005 + 1e-9)

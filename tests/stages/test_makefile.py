@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from reading import unsaved
 
 pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 
@@ -30,6 +31,7 @@ def test_every_example_is_a_target_and_converges(bsp):
     shipped = [*bsp.root.glob("data/*/input*.txt"), *bsp.root.glob("data/*/*.toml")]
     assert {path.relative_to(bsp.root).as_posix() for path in shipped} <= {word for line in commands for word in line}
     bsp.replace("data/witch/leaf.toml", "[mse]", "[mse]\nreplicates = 4")
-    for command in commands:
-        bsp(*command)
+    with unsaved():
+        for command in commands:
+            bsp(*command)
     assert make(bsp, "-n", "examples") == []

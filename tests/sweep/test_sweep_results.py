@@ -105,14 +105,14 @@ def test_a_cutoff_in_the_posterior_is_not_converged(bsp, fitted):
 
 def test_an_unforeseen_error_fails_one_run_and_is_tried_again(bsp, fitted, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(worker, "refit", lambda *_: 1 / 0)
+        patch.setattr(worker, "refit", lambda *_, **__: 1 / 0)
         assert "ZeroDivisionError" in bsp("sweep", HAKE, "--vary", "priors.sigma=0.3", status=3).stderr
     bsp("sweep", HAKE, "--vary", "priors.sigma=0.3")
 
 
 def test_an_f_below_fmin_is_warned_of_even_after_a_fit_is_stored(bsp, fitted, monkeypatch):
     """Of a stock near 150,000 t, 1958's 92 t and 1959's 171 t lie either side of an F of 0.0008."""
-    monkeypatch.setattr(worker, "refit", lambda *_: None)
+    monkeypatch.setattr(worker, "refit", lambda *_, **__: None)
     monkeypatch.setattr(worker, "_with_posterior", lambda outcome, _: replace(outcome, state=FitStatus.CONVERGED))
     command = ("sweep", bsp.set(RUN_20A, F_iterate=1), "--vary", "iwted=10")
     bsp.replace("techinputs.txt", "Fmin 0.01", "Fmin 1e-9")
@@ -129,7 +129,7 @@ def test_a_value_that_changes_nothing_is_called_out(bsp, fitted):
 def test_what_is_said_is_of_the_runs_and_not_of_the_run_file(bsp, fitted, monkeypatch):
     """The hake's own priors are flat."""
     monkeypatch.setattr(worker, "_with_mode", lambda outcome, *_: outcome)
-    monkeypatch.setattr(worker, "refit", lambda *_: 1 / 0)
+    monkeypatch.setattr(worker, "refit", lambda *_, **__: 1 / 0)
     bsp("genran", "--seed", 0, "--count", 10)
     axes = vary("priors.r={distribution='normal',mean=0.4,sd=0.1}", "catch.years=[1964,1987],[1964,1988]")
     done = bsp("sweep", HAKE, *axes, status=3)
