@@ -42,7 +42,8 @@ def _data(stock: Path) -> dict[str, Any]:
     )
     at, series = np.nonzero(cpue > 0)
     sizes = {"years": len(catch), "count": cpue.shape[1], "points": len(at), "K_median": 8 * catch.max()}
-    zeros = {"zero": 0, "year_zeros": np.zeros(len(catch)), "series_zeros": np.zeros(cpue.shape[1])}
+    zeros = {"zero": 0, "year_zeros": np.zeros(len(catch))}
+    zeros |= {"series_zeros": np.zeros(cpue.shape[1])} if "sigmas" in STOCKS[stock.name][0] else {}
     points = {"at": at + 1, "series": series + 1, "index": cpue[at, series], "se": se[at, series]}
     return sizes | zeros | points | {"catch": catch[:, 0]} | _USUAL | STOCKS[stock.name][1]
 

@@ -8,7 +8,7 @@ import llvmlite.binding
 import numba
 import pytest
 
-from bsp_cli.kernels.support import cache, jit, quick_loading
+from bsp_cli.kernels.support import cache, jit
 
 CONSTANT = 0x1122334455667788
 
@@ -32,12 +32,10 @@ DAMAGE = {
 }
 
 
-@pytest.fixture(params=["quick_loading", "ordinary"])
-def was_compiled(request, tmp_path, monkeypatch):
+@pytest.fixture
+def was_compiled(tmp_path, monkeypatch):
     """Calls the kernel as a new process would."""
     monkeypatch.setattr(jit, "cache_folder", lambda: tmp_path)
-    if request.param == "ordinary":
-        monkeypatch.setattr(quick_loading, "APPLY", False)
 
     def call():
         kernel = jit.kernel(plus_constant)

@@ -20,8 +20,6 @@ import platformdirs
 from numba.core import caching, codegen
 from numba.core.compiler_lock import global_compiler_lock
 
-from bsp_cli.kernels.support import quick_loading
-
 
 def _computer() -> list[object]:
     """All that machine code is made for. numba tells these apart within a folder, but not if two write at once."""
@@ -74,7 +72,7 @@ def keep_in(folder: Path, compiled: Any) -> None:
     """No fault of the cache stops a kernel: at worst it is compiled again."""
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        quick_loading.enable_caching(compiled)
+        compiled.enable_caching()
     finally:
         numba.config.CACHE_DIR = before
     load_or_compile = compiled.compile
