@@ -4,7 +4,7 @@ site_dir: build/site
 use_directory_urls: false  # So that the site opens from a folder, with no server.
 exclude_docs: "*.py"
 hooks: [docs/equations.py]
-plugins: [search, offline]
+plugins: [search]
 extra_css: [site.css]
 
 theme:
