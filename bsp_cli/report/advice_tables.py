@@ -45,8 +45,8 @@ def decision_table(content: StockContent) -> Table:
     ]
     note = (
         "Each row gives what to expect of a policy by that year. Every biomass is at the end of its year. The mean "
-        f"catch is what is really taken in a year up to then, in {run.units or 'catch units'}. It falls short of a "
-        "quota where the stock collapses."
+        f"catch is what is really taken in a year up to then, in {run.units or 'catch units'}. It counts any years "
+        "before the policy starts, and falls short of a quota where the stock collapses."
     )
     return Table("Decision table", ["Year", "Policy", "Mean catch", *headings.values()], rows, left=2, note=note)
 

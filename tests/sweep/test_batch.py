@@ -218,3 +218,11 @@ def test_a_run_reads_no_other_runs_records(finished, tmp_path, monkeypatch):
     monkeypatch.setattr(records, "read_record", lambda source: seen.append(source.name) or read_record(source))
     bsp("run", "data/hake/hake.toml"), bsp("run", "data/hake/hake.toml")
     assert seen and [name for name in seen if "20a" in name] == []
+
+
+def test_a_slip_in_a_stocks_name_that_cuts_off_a_year_is_warned_of(bsp):
+    with_tables(bsp)
+    assert pattern_at(folder_at(bsp.root), "long.toml", None).warnings == []
+    bsp.replace("long.csv", "\na,2001", "\na.,2001")
+    (warning,) = pattern_at(folder_at(bsp.root), "long.toml", None).warnings
+    assert warning.startswith("long.csv: 'a'") and "'a.' are taken as separate stocks" in warning

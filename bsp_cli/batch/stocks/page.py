@@ -133,7 +133,7 @@ def region_page(
     ]
     assumed = [
         "Every stock is fitted by itself, with the run file as its pattern, and with any settings of its own.",
-        "No stock's fit to its data has been checked. `bsp batch --open` makes an ordinary run of any one, for that.",
+        "No stock's fit to its data has been checked. The option --open makes an ordinary run of any one, for that.",
     ]
     said = [*warnings, *region_warnings(region)]
     heading = Heading(

@@ -39,6 +39,13 @@ class StockTable:
     def has(self, stock: str) -> bool:
         return folded(stock) in self.names
 
+    def names_spelled_alike(self) -> list[list[str]]:
+        """Those that differ only in spaces and punctuation, as a slip that cuts a year off a stock would."""
+        groups = defaultdict(list)
+        for key, name in self.names.items():
+            groups["".join(filter(str.isalnum, key))].append(name)
+        return [names for names in groups.values() if len(names) > 1]
+
     def of(self, stock: str) -> Table:
         """With mistakes and notes of its own, so that one stock's bad cell is no other's."""
         whole, key = self.whole, folded(stock)
