@@ -7,6 +7,7 @@ import sys
 import pytest
 from standing import NOT_CONVERGED, leftovers, quick_run, stale
 from support import ROOT, RUN_20A
+from validation.hard_stocks import hard_case
 
 from bsp_cli.workspace.records import exclusive
 
@@ -29,6 +30,17 @@ def test_two_labels_while_the_seeds_and_the_compile_cache_are_made(bsp, finished
     warm = bsp.start("run", RUN_20A, "--threads", 1, env=cold)
     assert "Compiling" not in warm.communicate()[1]
     assert warm.returncode == 0
+
+
+def test_the_run_that_compiles_the_chains_draws_what_later_runs_draw(tmp_path):
+    bsp = hard_case("moratorium4", tmp_path / "bsp")
+    bsp("genran", "--seed", 3)
+    cold, chains = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}, []
+    for compiles in (True, False):
+        said = bsp.start("mcmc", "run.toml", env=cold).communicate()[1]
+        assert ("Compiling" in said) == compiles
+        chains.append((bsp / "output/chainsmoratorium4.csv").read_bytes())
+    assert chains[0] == chains[1]
 
 
 def test_the_same_label_twice_leaves_one_whole_run(bsp):

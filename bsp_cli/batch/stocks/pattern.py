@@ -111,8 +111,8 @@ class Pattern:
         for table in self._tables.values():
             yield from table.whole.warnings.lines()
             for alike in table.names_spelled_alike():
-                names = brief_list(map(shown, alike))
-                yield f"{table.whole.mistakes.file}: {names} are taken as separate stocks. If they are one, spell it alike."
+                problem = f"{brief_list(map(shown, alike))} are taken as separate stocks."
+                yield f"{table.whole.mistakes.file}: {problem} If they are one, spell it alike."
 
     def _own_index(self, stock: str, index: Section, catch: Section, years: range | None) -> dict[str, Any] | None:
         """None where the stock has none of its series."""

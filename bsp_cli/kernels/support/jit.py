@@ -12,13 +12,12 @@ from bsp_cli.kernels.support.cache import cache_folder, keep_in
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Discarded draws rely on inf and NaN, and reordered sums would depend on a draw's place in its block, so
-# fused multiply-add is the only liberty taken. Kernels allocate nothing, which lets them drop the runtime's
-# reference counting.
+# There is no fastmath. Discarded draws rely on inf and NaN, and if the compiler may fuse or reorder sums, a kernel
+# that was just compiled rounds differently from its cached copy. Kernels allocate nothing, which lets them drop the
+# runtime's reference counting.
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
-    "fastmath": {"contract"},
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bsp_cli.kernels.layout import Array
+from bsp_cli.kernels.support.fused import multiply_add
 from bsp_cli.kernels.support.jit import inline
 
 _LN2 = math.log(2)
@@ -28,8 +29,8 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     """Of an even number of coefficients, highest first. Two chains of sums run side by side."""
     odd, even, square = coefficients[0], coefficients[1], x * x
     for k in range(2, len(coefficients), 2):
-        odd, even = odd * square + coefficients[k], even * square + coefficients[k + 1]
-    return odd * x + even
+        odd, even = multiply_add(odd, square, coefficients[k]), multiply_add(even, square, coefficients[k + 1])
+    return multiply_add(odd, x, even)
 
 
 @inline
@@ -43,7 +44,7 @@ def _reduced(x: float) -> tuple[float, float]:
 
 @inline
 def _log_of_reduced(exponent: float, s: float) -> float:
-    return exponent * _LN2 + s * _polynomial(_ATANH_SERIES, s * s)
+    return multiply_add(exponent, _LN2, s * _polynomial(_ATANH_SERIES, s * s))
 
 
 @inline
