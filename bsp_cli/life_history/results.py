@@ -60,9 +60,7 @@ def _summary(found: GrowthPrior, seed: int) -> bytes:
 
 def make_prior(folder: Folder, written: str, seed: int) -> tuple[GrowthPrior, list[str]]:
     """Also returns the names of its files."""
-    source = folder.locate(written)
-    if not source.path.is_file():
-        raise InputError(f"{source.name}: no such file in {folder.root}. Name it from the BSP directory (-C).")
+    source = folder.existing(written)
     if source.path.suffix.lower() != ".toml":
         example = f'table = "{source.path.name}" and M = {{ column = "M", cv = 0.2 }}'
         raise InputError(f"{source.name}: not a TOML file. A life table is named from one, as in {example}.")

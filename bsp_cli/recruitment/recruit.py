@@ -3,7 +3,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bsp_cli.errors import InputError, Mistakes
+from bsp_cli.errors import Mistakes
 from bsp_cli.formats.text import Source
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.verdict import Verdict
@@ -42,13 +42,6 @@ class RecruitResult:
     fits: list[Ranked]
     verdict: Verdict
     files: list[str]
-
-
-def _input_file(folder: Folder, written: str) -> Source:
-    source = folder.locate(written)
-    if not source.path.is_file():
-        raise InputError(f"{source.name}: no such file in {folder.root}. Name it from the BSP directory (-C).")
-    return source
 
 
 def _read(
@@ -93,7 +86,7 @@ def _verdict(fits: list[CurveFit]) -> Verdict:
 
 
 def recruit(folder: Folder, file: str, options: RecruitOptions, watcher: Watcher) -> RecruitResult:
-    source, *prior_files = (_input_file(folder, written) for written in (file, *options.priors))
+    source, *prior_files = (folder.existing(written) for written in (file, *options.priors))
     outputs = RecruitOutputs(folder, source, prior_files)
     curves = [curve for curve in Curve if curve in set(map(Curve, options.curves or Curve))]
     data, sets = _read(source, prior_files, curves, options)

@@ -113,6 +113,11 @@ class Folder:
             raise InputError(f"{shown(written)} cannot be the name of a file. Check the path.") from None
         return self.source(path)
 
+    def existing(self, written: str) -> Source:
+        if not (source := self.locate(written)).path.is_file():
+            raise InputError(f"{source.name}: no such file in {self.root}. Name it from the BSP directory (-C).")
+        return source
+
     def places_from(self, origin: Source) -> Callable[[str], list[Source]]:
         """What a path written in that file may mean: from its own folder, or else from the BSP directory."""
         return lambda written: [self.locate(written, base) for base in (origin.path.parent, None)]

@@ -35,16 +35,10 @@ class BatchResult:
     files: list[str]
 
 
-def _existing(folder: Folder, written: str) -> Source:
-    if not (source := folder.locate(written)).path.is_file():
-        raise InputError(f"{source.name}: no such file in {folder.root}. Name it from the BSP directory (-C).")
-    return source
-
-
 def pattern_at(folder: Folder, inputs: str, settings: str | None) -> Pattern:
-    if (source := _existing(folder, inputs)).path.suffix.lower() != ".toml":
+    if (source := folder.existing(inputs)).path.suffix.lower() != ".toml":
         raise InputError(f"{source.name}: the pattern of a batch is a TOML run file. Make one with `bsp convert`.")
-    pattern = Pattern(folder, source, _existing(folder, settings) if settings else None)
+    pattern = Pattern(folder, source, folder.existing(settings) if settings else None)
     for warning in pattern.warnings:
         log.warning(warning)
     return pattern
