@@ -30,12 +30,8 @@ def trajectory_of(draws: Sample, history: History) -> Trajectory:
 
 class Refitter:
     def __init__(self, whole: Fit, seed: int, stopped: Callable[[], bool]) -> None:
-        self._assessment, self._draws, self._seed, self._stopped = (
-            whole.assessment,
-            whole.subsample.draws,
-            seed,
-            stopped,
-        )
+        self._assessment, self._draws = whole.assessment, whole.subsample.draws
+        self._seed, self._stopped = seed, stopped
 
     def _near(self, kept: Mapping[int, Index]) -> Sample:
         """The whole fit's draws, under the shorter model's names."""

@@ -129,7 +129,8 @@ def summarise_parts(assessment: Assessment, parts: Parts, checks: ChainChecks | 
         return np.exp(part.log_weight - moments.weights.log_sum)
 
     if len(first := next(iter(parts()))) == moments.weights.count:
-        points = {name: points_of(values, weights_of(first)) for name, values in quantities(assessment, first)}
+        weights = weights_of(first)
+        points = {name: points_of(values, weights) for name, values in quantities(assessment, first)}
     else:
         points = quantiles_in_parts(lambda: ((weights_of(one), quantities(assessment, one)) for one in parts()), POINTS)
     edges = {name: bin_edges(points[name], _BINS) for name in _HISTOGRAMS if name in points}

@@ -38,10 +38,8 @@ def _originals_fit(run: StoredRun) -> Fit:
     if by_t:
         warning += " The original's t importance function gives too narrow a posterior."
     failed = Convergence.of(model, moments, missed=0.0).failed_checks(run.terms)
-    warnings, method = (
-        [warning, *warnings_of(model, run.terms, moments, shape_of_bounds(model, sample))],
-        "original" if by_t else "unrecorded",
-    )
+    warnings = [warning, *warnings_of(model, run.terms, moments, shape_of_bounds(model, sample))]
+    method = "original" if by_t else "unrecorded"
     return Fit(model, sample, Verdict(method, len(sample), failed, warnings, f"Run {run.command('run')}."))
 
 
