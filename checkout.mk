@@ -16,7 +16,9 @@ INSTALLED := $(if $(filter $(BIN)/bsp,$(BSP)),.venv/installed)
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
 
+# Many tests start a process, and where Python is told to write no bytecode, each would compile the package again.
 test: .venv/installed-dev
+	$(BIN)/python -m compileall -q bsp_cli
 	$(BIN)/python -m pytest --quiet --numprocesses auto
 
 lint: .venv/installed-dev
@@ -26,12 +28,13 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 docs: .venv/installed-dev
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python -m zensical build --clean --strict
 
 reference: .venv/installed-dev
 	$(BIN)/python tests/write_reference.py
 
 validation: .venv/installed-dev
+	$(BIN)/python -m pytest --quiet --numprocesses auto -m slow
 	$(BIN)/python tests/write_validation.py
 
 benchmarks: .venv/installed

@@ -3,19 +3,18 @@ site_description: Bayesian surplus production stock assessment
 site_dir: build/site
 use_directory_urls: false  # So that the site opens from a folder, with no server.
 exclude_docs: "*.py"
-hooks: [docs/equations.py]
-plugins: [search]
 extra_css: [site.css]
 
 theme:
-  name: material
+  variant: classic
   font: false
   palette: { primary: blue grey }
   features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
 
-validation: { omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn }
+validation: { absolute_links: warn, unrecognized_links: warn, anchors: warn }
 
 markdown_extensions:
+  - docs.equations:Equations
   - md_in_html
   - pymdownx.superfences
   - pymdownx.arithmatex: { generic: true }
@@ -63,6 +62,7 @@ nav:
       - inputs.md
       - differences.md
   - Behind the numbers:
+      - accuracy.md
       - validation.md
       - benchmarks.md
       - kalman-proposal.md

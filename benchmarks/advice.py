@@ -8,8 +8,8 @@ from pathlib import Path
 from benchmarks.measuring import RUN_20A, Row, best_of, bsp, seconds
 from bsp_cli.advice.catch_options import catch_advice
 from bsp_cli.advice.pool import Pool
-from bsp_cli.inference.fit import refit
 from bsp_cli.model.settings import Policy, Rule
+from bsp_cli.posterior.fit import refit
 from bsp_cli.workspace.loading import load
 
 LEAF = "data/witch/leaf.toml"

@@ -9,10 +9,11 @@ import numpy as np
 from benchmarks.measuring import RUN_20A, STOCKS, Row, best_of, require
 from benchmarks.peers import numba_loop, numpy_20a
 from benchmarks.problems import plain
+from bsp_cli.annual.objective import Posterior
+from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.importance import BATCH, in_order
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.prior_draws import PriorDraws
 from bsp_cli.workspace.loading import load
 
@@ -27,7 +28,7 @@ def _passed_on(batches: Batches, setting: int) -> None:
 
 def _ours(model: Assessment, count: int, batch: int) -> tuple[np.ndarray, Batches]:
     """Draws, and a function of the number of threads that gives their objectives, batch by batch."""
-    draws, posterior = adapted_proposal(model, 1, 1)[0].draw(np.arange(float(count)))[0], Posterior(model)
+    draws, posterior = adapted_proposal(AnnualTarget(model), 1, 1).draw(np.arange(float(count)))[0], Posterior(model)
     batches = [np.ascontiguousarray(part) for part in np.split(draws, count // batch, axis=1)]
     return draws, lambda threads: in_order(posterior.objective, batches, threads)
 

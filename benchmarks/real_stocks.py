@@ -1,11 +1,8 @@
-"""Whole jobs on the real stocks in BSP_STOCKS, beside the first release of bsp and beside JAGS."""
+"""Whole jobs on the real stocks in BSP_STOCKS, beside a small run and beside JAGS."""
 
-import io
 import json
 import os
 import shutil
-import subprocess
-import tarfile
 import time
 from collections.abc import Iterator
 from functools import partial
@@ -14,25 +11,15 @@ from pathlib import Path
 import numpy as np
 from arviz_stats.base import array_stats
 
-from benchmarks.measuring import ROOT, RUN_20A, STOCKS, Row, Z, best_of, bsp, python, require, seconds, usage
+from benchmarks.measuring import RUN_20A, STOCKS, Row, Z, best_of, bsp, require, seconds, usage
 from benchmarks.peers import jabba_models
 from benchmarks.samplers import CHAINS
 
-FIRST_RELEASE = "d3a23f1"
 PATTERN = '[catch]\nfile = "{}"\nstock_column = "stock"\n[[index]]\ncolumn = {}\n'
 _SERIES = json.dumps([f"index{number}" for number in range(1, 7)])
 _QUANTITIES = {"K": "K", "r": "r", "MSY": "MSY", "alpha": "alpha", "sigma_process": "sigma_process"}
 _QUANTITIES |= {"B_start": "Bstart/Bmsy", "B_end": "Bcur/Bmsy", "F_last": "Fcur/Fmsy"}
 _DRAWS, _ITERATIONS = 20_000, 100_000
-
-
-def _first_release(folder: Path) -> partial[str]:
-    """A function that runs its command line."""
-    packed = subprocess.run(["git", "archive", FIRST_RELEASE, "bsp_cli"], cwd=ROOT, capture_output=True, check=True)
-    with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
-        archive.extractall(folder / "first", filter="data")
-    python("-m", "compileall", "-q", folder / "first")
-    return partial(python, "-P", "-m", "bsp_cli", "-C", PYTHONPATH=str(folder / "first"))
 
 
 def _copy(stock: Path, target: Path) -> Path:
@@ -43,27 +30,22 @@ def _copy(stock: Path, target: Path) -> Path:
 
 
 def workflow(folder: Path) -> Iterator[Row]:
-    first, commands = _first_release(folder), ("run", "diagnose", "report")
-    ours, theirs = (_copy(STOCKS / "jabba/bigeye", folder / name) for name in ("ours", "theirs"))
-    bsp(ours, "run", "nearest.toml"), first(theirs, "run", "nearest.toml")
-    pairs = ((partial(bsp, ours, c, "nearest.toml"), partial(first, theirs, c, "nearest.toml")) for c in commands)
-    now, before = np.array([best_of(1, *pair) for pair in pairs]).T
-    times = (" + ".join(f"{one:.1f}" for one in row) + " s" for row in (now, before))
-    yield Row(
-        f"`run`, `diagnose` and `report` on the bigeye, against bsp at {FIRST_RELEASE}",
-        *times,
-        before.sum() / now.sum(),
-    )
+    own = _copy(STOCKS / "jabba/bigeye", folder / "bigeye")
+    bsp(own, "run", "nearest.toml"), bsp(folder, "run", RUN_20A)
+    times = [seconds(partial(bsp, own, command, "nearest.toml")) for command in ("run", "diagnose", "report")]
+    (small,) = best_of(7, partial(bsp, folder, "run", RUN_20A))
+    work = "`run`, `diagnose` and `report` on the bigeye, against `bsp run` on 20a"
+    yield Row(work, " + ".join(f"{one:.1f}" for one in times) + " s", f"{small:.2f} s", sum(times) / small)
 
 
 def batch(folder: Path) -> Iterator[Row]:
-    run_20a = partial(_first_release(folder), folder, "run", RUN_20A)
+    run_20a = partial(bsp, folder, "run", RUN_20A)
     head, *lines = (STOCKS / "europe/stocks.csv").read_text().splitlines()
     tenth = set(list(dict.fromkeys(line.partition(",")[0] for line in lines))[::10])
     some = [line for line in lines if line.partition(",")[0] in tenth]
     tables = {"all": lines, "some": some, "tenfold": [f"{copy}{line}" for copy in range(10) for line in some]}
     found = {}
-    bsp(folder, "run", RUN_20A), run_20a()
+    run_20a()
     for name, rows in tables.items():
         # Identical stocks would share one fit, so each copy has an index in units of its own.
         cells = (row.split(",") for row in rows)
@@ -73,7 +55,7 @@ def batch(folder: Path) -> Iterator[Row]:
         found[name] = usage(folder, "batch", f"{name}.toml")
     sixty = 60 * float(np.median([seconds(run_20a) for _ in range(9)]))
     (time_all, memory), usual, tenfold = found.values()
-    work = f"`bsp batch` on the 257 European stocks, against 60 runs of 20a at {FIRST_RELEASE}"
+    work = "`bsp batch` on the 257 European stocks, against 60 runs of 20a"
     yield Row(work, f"{time_all:.0f} s", f"{sixty:.0f} s", sixty / time_all)
     yield Row("The memory of its largest process", f"{memory:.0f} MB")
     work = f"Ten times the stocks, from {len(tenth)}"

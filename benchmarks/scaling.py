@@ -10,12 +10,13 @@ import numpy as np
 from benchmarks.measuring import RUN_20A, Row, best_of, bsp, seconds, usage
 from bsp_cli.advice.decision import decide
 from bsp_cli.advice.pool import Pool
+from bsp_cli.annual.objective import Posterior
+from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.inference.adapt import adapted_proposal
-from bsp_cli.inference.fit import refit
 from bsp_cli.inference.importance import BATCH
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.weighting import WEIGHTINGS
+from bsp_cli.posterior.fit import refit
 from bsp_cli.workspace.loading import load
 
 
@@ -38,7 +39,7 @@ def _in_memory(folder: Path) -> Iterator[Row]:
     run = load(RUN_20A, folder)
     # With no sigmas, so that more series need no more parameters.
     model = replace(run.assessment, weighting=WEIGHTINGS[1], parameters=run.assessment.parameters[:3])
-    free = adapted_proposal(model, 1, 1)[0].draw(np.arange(float(BATCH)))[0]
+    free = adapted_proposal(AnnualTarget(model), 1, 1).draw(np.arange(float(BATCH)))[0]
     copies = tuple(replace(index, name=str(number)) for number, index in enumerate(model.indices * 10, 1))
     for what, larger in (("years", _longer(model)), ("series", replace(model, indices=copies))):
         times = best_of(20, *(partial(Posterior(one).objective, free) for one in (model, larger)))

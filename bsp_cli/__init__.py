@@ -6,12 +6,38 @@ from typing import TYPE_CHECKING, Any
 from bsp_cli.errors import ConvergenceWarning, InputError
 
 __version__ = "0.1.0"
-__all__ = ["ConvergenceWarning", "FitResult", "InputError", "MseResult", "__version__", "fit", "run"]
+__all__ = [
+    "BatchResult",
+    "ConvergenceWarning",
+    "EnsembleResult",
+    "FitResult",
+    "InputError",
+    "MseResult",
+    "__version__",
+    "compare",
+    "ensemble",
+    "fit",
+    "fit_many",
+    "prior",
+    "recruit",
+    "run",
+    "sweep",
+]
 
 if TYPE_CHECKING:
-    from bsp_cli.api import fit
-    from bsp_cli.api.mse import MseResult
-    from bsp_cli.api.result import FitResult
+    from bsp_cli.api import (
+        BatchResult,
+        EnsembleResult,
+        FitResult,
+        MseResult,
+        compare,
+        ensemble,
+        fit,
+        fit_many,
+        prior,
+        recruit,
+        sweep,
+    )
 else:
 
     def __getattr__(name: str) -> Any:
@@ -37,7 +63,7 @@ def run(
         adapt: Whether to fit the importance function to the posterior first, as `--adapt` does.
 
     Returns:
-        The content of the summary file. Look at its "converged" before using the rest.
+        The content of the summary file. Unless its "converged" is true, a ConvergenceWarning is given too.
 
     Raises:
         InputError: Where the command would exit with 2.

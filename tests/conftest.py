@@ -69,3 +69,9 @@ def pauses(monkeypatch):
     asked = []
     monkeypatch.setattr("bsp_cli.formats.retrying.sleep", asked.append)
     return asked
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Pages get empty pictures, since drawing is most of the time that they take."""
+    monkeypatch.setattr("bsp_cli.present.charts.chart.pictures", lambda draw, kinds: dict.fromkeys(kinds, b""))

@@ -11,29 +11,46 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from unittest import mock
 
-from support import Directory, new_directory
+import numpy as np
+from scipy import stats
+from support import Directory, Z, new_directory
 
 FENCED = re.compile(r"(?ms)^```(\w*)\n(.*?)^```$")
 _NUMBER = re.compile(r"[-+]?\d[\d,]*(?:\.\d+)?")
 _FRAME = '[catch]\nfile = "data/witch/witch.csv"\n[[index]]\ncolumn = "fall"\n'
-# Another processor draws another sample, so the numbers that a page shows need only be near.
-_NEAR, _NEAR_A_CHANCE = 0.35, 0.04
+# Another processor draws another sample. A page's numbers must then be within the Monte Carlo error of these seeds'.
+_SEEDS = range(1, 9)
+_SEEDED = "bsp_cli.workspace.seeds", "bsp_cli.stages.recruit"
 
 
-def is_printed(shown, printed):
-    """Whether each line is there, with the same words and about the same numbers."""
+def _lines_like(line, printed):
+    """The numbers of each printed line that has the same words."""
+    words = _NUMBER.sub("#", line).split()
+    return [_numbers(other) for other in printed.splitlines() if _NUMBER.sub("#", other).split() == words]
 
-    def parts(line):
-        numbers = [float(text.replace(",", "")) for text in _NUMBER.findall(line)]
-        return _NUMBER.sub("#", line).split(), numbers
 
-    def is_like(line, other):
-        (words, numbers), (other_words, others) = parts(line), parts(other)
-        near = (math.isclose(a, b, rel_tol=_NEAR, abs_tol=_NEAR_A_CHANCE) for a, b in zip(numbers, others, strict=True))
-        return words == other_words and all(near)
+def _numbers(line):
+    return [float(text.replace(",", "")) for text in _NUMBER.findall(line)]
 
-    return all(any(is_like(line, other) for other in printed.splitlines()) for line in shown.splitlines())
+
+def is_printed(shown, *printed):
+    """Whether each line is there, in what one run or several `printed`, with the same words and numbers.
+
+    With several, a number may differ by the error that their scatter shows, and by its rounding. So a year may not.
+    """
+    reach = stats.t.isf(stats.norm.sf(Z), len(printed) - 1) * math.sqrt(1 + 1 / len(printed)) if printed[1:] else 0
+
+    def is_like(line, runs):
+        runs, last_digits = np.array(runs), [10.0 ** -len(text.partition(".")[2]) for text in _NUMBER.findall(line)]
+        allowed = (
+            (reach * runs.std(axis=0, ddof=1) + np.multiply(last_digits, np.ptp(runs, axis=0) > 0)) if reach else 0
+        )
+        return np.all(np.abs(runs.mean(axis=0) - _numbers(line)) <= allowed + 1e-9 * np.abs(_numbers(line)))
+
+    each = ((line, zip(*(_lines_like(line, one) for one in printed), strict=False)) for line in shown.splitlines())
+    return all(any(is_like(line, runs) for runs in places) for line, places in each if line.strip())
 
 
 def _run_commands(bsp, block):
@@ -80,8 +97,9 @@ def blocks_of(page):
         end = found.end()
 
 
-def follow(page, root):
-    """Returns the BSP directory that the page ends in."""
+def _followed(page, root):
+    """The directory that the page ends in, and each output that it shows, with what was printed there."""
+    outputs = []
     bsp, printed, names, r_script = new_directory(root), "", {}, ""
     bsp.replace("data/witch/leaf.toml", "[mse]", "[mse]\nreplicates = 20")  # The full number takes a minute.
     for language, block, before in blocks_of(page):
@@ -97,7 +115,21 @@ def follow(page, root):
         elif language == "r":
             r_script += block
         elif language == "text" and not block.startswith(("bsp ", "pip ")):
-            assert is_printed(block, printed), f"{block}\nis not in\n{printed}"
+            outputs.append((block, printed))
     if r_script and shutil.which("Rscript"):
         _run_r(bsp, r_script)
+    return bsp, outputs
+
+
+def follow(page, root):
+    """Returns the BSP directory that the page ends in."""
+    (bsp, outputs), others = _followed(page, root), []
+    for seed in () if all(is_printed(*pair) for pair in outputs) else _SEEDS:
+        with contextlib.ExitStack() as stack:
+            for module in _SEEDED:
+                stack.enter_context(mock.patch(f"{module}.DEFAULT_SEED", seed))
+            others.append(_followed(page, root.with_name(f"seed{seed}"))[1])
+    for place, (shown, printed) in enumerate(outputs):
+        is_near = is_printed(shown, printed) or is_printed(shown, *(one[place][1] for one in others))
+        assert is_near, f"{shown}\nis not in\n{printed}"
     return bsp

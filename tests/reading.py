@@ -7,7 +7,7 @@ from unittest import mock
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from bsp_cli.report.style import pictures
+from bsp_cli.present.charts.style import pictures
 
 HAKE = """
 title = "Hake"
@@ -45,7 +45,7 @@ def unsaved(keep=False):
             pictures(lambda: figures.append(draw()), ())
         return dict.fromkeys(kinds, b"not saved")
 
-    with mock.patch("bsp_cli.report.parts.pictures", made):
+    with mock.patch("bsp_cli.present.charts.chart.pictures", made):
         yield figures
 
 
@@ -77,11 +77,12 @@ class Page(HTMLParser):
 
     def handle_endtag(self, tag):
         if tag == "caption":
-            self._caption = self.text[self._since :]
+            number, _, self._caption = self.text[self._since :].partition(". ")
+            assert number == f"Table {sum(tag == 'caption' for tag, _ in self.tags)}"
             self.tables[self._caption], self.styles[self._caption] = [], []
         elif tag in ("td", "th"):
             self.tables[self._caption][-1].append(self.text[self._since :])
-            self.styles[self._caption][-1].append(self.tags[-1][1]["class"])
+            self.styles[self._caption][-1].append(self.tags[-1][1].get("class"))
 
 
 def layout_faults(figure):

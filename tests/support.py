@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,7 @@ from bsp_cli.workspace.new_files import copy_template
 ROOT = Path(__file__).resolve().parent.parent
 STOCKS = Path(os.environ.get("BSP_STOCKS", ROOT.parent / "shared" / "stocks"))
 RUN_20A = "data/swo/input20a.txt"
+DEFAULT_K = "its default prior favours a huge stock"
 # Monte Carlo tests allow this many standard errors, and must pass with any BSP_TEST_SEED.
 Z = 4
 SEED = int(os.environ.get("BSP_TEST_SEED", "1"))
@@ -55,7 +57,9 @@ class Directory:
         return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
 
     def load(self, inputs=RUN_20A):
-        return load(inputs, self.root)
+        """Less the warning of the default prior on K, which most runs here take. tests/priors tests that one."""
+        run = load(inputs, self.root)
+        return replace(run, warnings=tuple(one for one in run.warnings if DEFAULT_K not in one))
 
     def copy(self, target):
         return Directory(shutil.copytree(self.root, target))

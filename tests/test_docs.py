@@ -48,6 +48,11 @@ def test_links_resolve(page):
     assert broken_links(page) == []
 
 
+def test_every_page_is_in_the_menu():
+    listed = re.findall(r"- (\S+\.md)", (ROOT / "mkdocs.yml").read_text(encoding="utf-8"))
+    assert sorted(listed) == sorted(page.name for page in PAGES[1:])
+
+
 def test_broken_links_are_found(tmp_path):
     (tmp_path / "other.md").write_text("# The `run`'s file\n\n```sh\n# comment\n```\n")
     good = ["other.md", "other.md#the-runs-file", "#here", "#here-1", "https://example.org/absent.md"]
@@ -56,8 +61,16 @@ def test_broken_links_are_found(tmp_path):
     assert broken_links(tmp_path / "page.md") == bad
 
 
+LONG_PAGES = ("sweep", "closed-loop", "batch", "recruitment", "ensembles", "harvest-rules", "state-space", "comparing")
+
+
 @pytest.mark.parametrize(
-    "page", [*filter(lambda page: list(blocks_of(page)), PAGES), NOTEBOOK], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.slow] * (page.stem in LONG_PAGES))
+        for page in [*filter(lambda page: list(blocks_of(page)), PAGES), NOTEBOOK]
+    ],
+    ids=lambda page: page.name,
 )
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_reader_can_follow_it(page, tmp_path):
@@ -71,9 +84,11 @@ def test_a_reader_can_follow_it(page, tmp_path):
 
 
 def test_output_that_has_changed_is_noticed():
-    printed = "  K   1,000  0.50\nThe chance is 60.0%."
-    assert is_printed("K 1,020 0.52\nThe chance is 61.5%.", printed)
-    assert not is_printed("K 2,000 0.50", printed) and not is_printed("The risk is 60.0%.", printed)
+    runs = [f"  K   {1000 + k:,}  0.50\nThe chance in 1990 is 60.{k}%." for k in range(8)]
+    assert is_printed("K 1,000 0.50", runs[0]) and not is_printed("K 1,001 0.50", runs[0])
+    assert is_printed("K 1,012 0.50\nThe chance in 1990 is 59.8%.", *runs)
+    for changed in ("K 1,100 0.50", "K 1,000 0.55", "The chance in 1991 is 60.0%.", "The risk in 1990 is 60.0%."):
+        assert not is_printed(changed, *runs)
 
 
 @pytest.mark.parametrize("path", write_reference.PAGES, ids=lambda path: path.name)

@@ -8,8 +8,20 @@ from validation.case import Case, Figure
 from validation.page import PAGE, section, sections_on_page, stale_lines
 from validation.summary import whole_page
 
+LONG = (
+    "Witch flounder, run G4",
+    "JABBA's swordfish",
+    "Namibian hake: Table 2 by SIR",
+    "North Atlantic swordfish",
+    "Gray triggerfish",
+)
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.title)
+
+@pytest.mark.parametrize(
+    "case",
+    [pytest.param(case, marks=[pytest.mark.slow] * case.title.startswith(LONG)) for case in CASES],
+    ids=lambda case: case.title,
+)
 def test_published_numbers(case, bsp, stock):
     figures = list(case.figures(stock(case.stock) if case.stock else bsp))
     assert any(figure.tolerance is not None for figure in figures)

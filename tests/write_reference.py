@@ -51,6 +51,12 @@ def _entry(level, name, thing):
     return [f"{'#' * level} {name}", "", *call, *_docstring(thing)]
 
 
+def members_of(thing):
+    """The public ones of a class, with those that it inherits from our own."""
+    ours = [one for one in getattr(thing, "__mro__", ()) if one.__module__.startswith("bsp_cli")]
+    return {name: value for one in reversed(ours) for name, value in vars(one).items() if name[0] != "_"}
+
+
 def python_page():
     lines = [NOTE, "", "# The Python reference", ""]
     lines += [
@@ -61,8 +67,8 @@ def python_page():
         (name for name in bsp_cli.__all__ if name[0] != "_"), key=lambda name: (name[0].isupper(), "Result" not in name)
     ):
         lines += _entry(2, f"bsp_cli.{name}", thing := getattr(bsp_cli, name))
-        for member, value in vars(thing).items() if inspect.isclass(thing) else ():
-            lines += [] if member[0] == "_" else _entry(3, f"{name}.{member}", value)
+        for member, value in members_of(thing).items():
+            lines += _entry(3, f"{name}.{member}", value)
     return "\n".join(lines)
 
 

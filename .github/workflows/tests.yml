@@ -32,7 +32,9 @@ jobs:
         with:
           python-version: ${{ matrix.dependencies == 'oldest' && '3.11' || '3.13' }}
       - if: matrix.dependencies == 'oldest'
-        run: python -m pip install --editable ".[test]" $(python .ci/oldest.py)
+        run: |
+          python .ci/oldest.py > "$RUNNER_TEMP/oldest.txt"
+          python -m pip install --editable ".[test]" --constraint "$RUNNER_TEMP/oldest.txt"
       - if: matrix.dependencies == 'newest'
         run: python -m pip install --editable ".[test]"
-      - run: python -m pytest --quiet --numprocesses auto
+      - run: python -m pytest --quiet --numprocesses auto -m "slow or not slow"

@@ -9,6 +9,7 @@ from bsp_cli.advice.kobe import TIE
 from bsp_cli.advice.pool import Pool
 from bsp_cli.advice.rules import is_below, limited, on_scale, share_of_fmsy
 from bsp_cli.model.harvest_rules import Scale
+from bsp_cli.model.sample import Array
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 
 _USUAL_OPTIONS = (Policy(Rule.SHARE_OF_FMSY, 1.0), Policy(Rule.SHARE_OF_FCUR, 1.0), Policy(Rule.QUOTA, 0.0))
@@ -47,30 +48,54 @@ class CatchAdvice:
         return policy.value * float(share_of_fmsy(policy.control, self.status))
 
 
-def catch_advice(pool: Pool, projections: ProjectionSettings, advised: Policy) -> CatchAdvice:
-    """A rule reads the median biomass. The quota is a percentile of the catches at that share of each draw's own Fmsy.
+def _percentile(values: Array, percent: float, weights: Array | None) -> float:
+    if weights is not None:
+        return float(np.percentile(values, percent, weights=weights, method="inverted_cdf"))
+    return float(np.percentile(values, percent))
 
-    Every option is then judged as a quota, the same for all draws, since a manager cannot set an F.
+
+class QuotaSetter:
+    """The quota that a policy gives for the year of advice, under any weights on the pool's draws.
+
+    A rule reads the median biomass. The quota is a percentile of the catches at that share of each draw's own Fmsy.
     """
-    year, columns = pool.years.stop + projections.lead_years, pool.draws.columns
-    under, last = pool.futures(projections, projections.lead_years + 1), pool.last_quota(projections)
-    start = under(Policy(Rule.QUOTA, 0.0)).start[-1]
 
-    def median_status(policy: Policy) -> float:
-        return float(np.median(on_scale(start, policy.control.scale if policy.control else Scale.BMSY, columns)))
+    def __init__(self, pool: Pool, projections: ProjectionSettings) -> None:
+        self._pool, self._projections, self.year = pool, projections, pool.years.stop + projections.lead_years
+        self.under, self.last = (
+            pool.futures(projections, projections.lead_years + 1),
+            pool.baseline(projections).last_quota,
+        )
+        self.start = self.under(Policy(Rule.QUOTA, 0.0)).biomass[-2]
 
-    def unlimited_catch(policy: Policy) -> float:
+    def status(self, policy: Policy, weights: Array | None = None) -> float:
+        values = on_scale(self.start, policy.control.scale if policy.control else Scale.BMSY, self._pool.draws.columns)
+        return float(np.median(values)) if weights is None else _percentile(values, 50, weights)
+
+    def unlimited(self, policy: Policy, weights: Array | None = None) -> float:
         if rule := policy.control:
-            share = policy.value * float(share_of_fmsy(rule, median_status(policy)))
-            return float(np.percentile(under(Policy(Rule.SHARE_OF_FMSY, share)).catch[-1], rule.percentile))
-        policy = pool.resolved(policy, projections)
-        return policy.value_in(year) if policy.rule is Rule.QUOTA else float(np.median(under(policy).catch[-1]))
+            share = policy.value * float(share_of_fmsy(rule, self.status(policy, weights)))
+            return _percentile(self.under(Policy(Rule.SHARE_OF_FMSY, share)).catch[-1], rule.percentile, weights)
+        policy = self._pool.resolved(policy, self._projections)
+        return (
+            policy.value_in(self.year) if policy.rule is Rule.QUOTA else float(np.median(self.under(policy).catch[-1]))
+        )
+
+    def quota(self, policy: Policy, weights: Array | None = None) -> float:
+        return float(
+            limited(policy.limits, np.array(self.unlimited(policy, weights)), self.last, self.status(policy, weights))
+        )
+
+
+def catch_advice(pool: Pool, projections: ProjectionSettings, advised: Policy) -> CatchAdvice:
+    """Every option is judged as a quota, the same for all draws, since a manager cannot set an F."""
+    setter, columns = QuotaSetter(pool, projections), pool.draws.columns
+    start, last = setter.start, setter.last
 
     def option(policy: Policy) -> CatchOption:
-        wanted = unlimited_catch(policy)
-        catch = float(limited(policy.limits, np.array(wanted), last, median_status(policy)))
-        future = under(Policy(Rule.QUOTA, catch))
-        end, f_ratio = future.end[-1], future.rate[-1] / columns["Fmsy"]
+        wanted, catch = setter.unlimited(policy), setter.quota(policy)
+        future = setter.under(Policy(Rule.QUOTA, catch))
+        end, f_ratio = future.biomass[-1], future.rate[-1] / columns["Fmsy"]
         growth = np.divide(end, start, out=np.ones(len(end)), where=start > 0)
         medians = np.median([f_ratio, end / columns["Bmsy"], growth - 1], axis=1).tolist()
         points = projections.reference_points.items()
@@ -79,4 +104,4 @@ def catch_advice(pool: Pool, projections: ProjectionSettings, advised: Policy) -
         return CatchOption(policy, catch, wanted, change, medians[0], medians[1], medians[2], below, overfishing)
 
     policies = dict.fromkeys([advised, *_USUAL_OPTIONS, *projections.policies, *projections.catch_options])
-    return CatchAdvice(year, median_status(advised), last, list(map(option, policies)))
+    return CatchAdvice(setter.year, setter.status(advised), last, list(map(option, policies)))

@@ -8,10 +8,13 @@ import numpy as np
 from bsp_cli.advice.catch_options import CatchAdvice, catch_advice
 from bsp_cli.advice.kobe import TIE, LargestQuota, QuotaSearch, conditions_met
 from bsp_cli.advice.pool import Pool
-from bsp_cli.advice.projection import Future
+from bsp_cli.advice.projection import Projection
 from bsp_cli.advice.rules import is_below
+from bsp_cli.inference.findings import DIE_OUT
 from bsp_cli.inference.marginals import row_quantiles
-from bsp_cli.inference.trajectories import ratio_paths
+from bsp_cli.model.history import PATHS, History
+from bsp_cli.model.index import Timing
+from bsp_cli.model.last_catches import Baseline
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings
 
@@ -19,8 +22,8 @@ _NOTABLE_LOSS = 0.005  # Enough to show in a whole percentage.
 
 
 @dataclass(frozen=True)
-class Performance:
-    """`expected[horizon][indicator]` holds a mean for each bin, then the mean over all draws.
+class PolicyPerformance:
+    """One policy's results. `expected[horizon][indicator]` holds a mean for each bin, then the mean over all draws.
 
     `risks` are each year's chance of being below each reference point.
     """
@@ -37,18 +40,20 @@ class Performance:
 class Decision:
     draws: Sample
     bin_probabilities: Array
-    performances: list[Performance]
+    performances: list[PolicyPerformance]
     quota: LargestQuota | None
-    lost_to_overshoot: float
     advice: CatchAdvice | None
+    baseline: Baseline
 
 
 def _indicators(
-    projections: ProjectionSettings, draws: Sample, reference: Array, future: Future, horizon: int
+    projections: ProjectionSettings, draws: Sample, reference: Array, future: Projection, horizon: int
 ) -> dict[str, Array]:
-    final, columns = future.end[horizon - 1], draws.columns
+    final, columns = future.biomass[horizon], draws.columns
+    own = future.catch[projections.lead_years : horizon]
     return {
         "catch": future.catch[:horizon].mean(axis=0),
+        "policy's catch": own.mean(axis=0) if len(own) else np.full(len(final), np.nan),
         "Bfin": final,
         "Bfin/K": final / columns["K"],
         "Bfin/Bmsy": final / columns["Bmsy"],
@@ -60,10 +65,10 @@ def _indicators(
     }
 
 
-def _bounds(draws: Sample, mean: Array, rate: Array, interval: tuple[float, float] | None) -> dict[str, Array]:
+def _bounds(history: History, interval: tuple[float, float] | None) -> dict[str, Array]:
     """Lower bound, median and upper bound by year. Biomass is the year's mean, which CPUE is fitted to."""
-    paths = ratio_paths(mean, rate, draws) if interval else {}
-    return {name: row_quantiles(path, (interval[0], 0.5, interval[1])) for name, path in paths.items() if interval}
+    status = history.at(Timing.MID)
+    return {name: row_quantiles(status.path(name), (interval[0], 0.5, interval[1])) for name in PATHS if interval}
 
 
 def decide(
@@ -72,7 +77,7 @@ def decide(
     """Each policy's expected results over the posterior, as a decision table (McAllister and Kirkwood 1998)."""
     draws, past, under = pool.draws, pool.past(), pool.futures(projections, projections.horizons[-1])
     reference = past.biomass[pool.years.index(projections.reference_year) + 1]
-    past_bounds = _bounds(draws, past.mean_biomass, past.rate, projections.interval)
+    past_bounds = _bounds(past, projections.interval)
     bins = np.searchsorted(projections.bin_edges, draws.quantity(projections.bin_by or "r"), side="right")
     counts = np.bincount(bins, minlength=len(projections.bin_edges) + 1)
     shown = slice(None if projections.bin_by else 0)
@@ -88,25 +93,26 @@ def decide(
             horizon: {name: means(x) for name, x in _indicators(projections, draws, reference, future, horizon).items()}
             for horizon in projections.horizons
         }
-        ahead = _bounds(draws, future.mean, future.rate, projections.interval)
+        ahead = _bounds(future, projections.interval)
         bounds = {name: np.vstack([past_bounds[name], ahead[name]]) for name in ahead}
-        met, dated = conditions_met(future, draws.columns, pool.status_at_start), future.dated(pool.status_at_start)
-        kobe = {condition: rows.mean(axis=1) for condition, rows in met.items()}
-        risks = {name: is_below(dated, at, draws.columns).mean(axis=1) for name, at in projections.risk_points.items()}
-        performances.append(Performance(policy, expected, future.end[-1].copy(), bounds, kobe, risks))
+        status = future.at(pool.status_timing)
+        kobe = {condition: rows.mean(axis=1) for condition, rows in conditions_met(status).items()}
+        points = projections.risk_points.items()
+        risks = {name: is_below(status.biomass, at, status.reference).mean(axis=1) for name, at in points}
+        performances.append(PolicyPerformance(policy, expected, future.biomass[-1].copy(), bounds, kobe, risks))
         on_policy(len(performances))
     quota = QuotaSearch(pool, projections, projections.target).largest() if projections.target else None
     advice = catch_advice(pool, projections, projections.advised) if projections.advised else None
-    lost = pool.share_lost_to_overshoot(projections)
-    return Decision(draws, counts[shown] / len(draws), performances, quota, lost, advice)
+    return Decision(draws, counts[shown] / len(draws), performances, quota, advice, pool.baseline(projections))
 
 
-def overshoot_warnings(last_year: int, projections: ProjectionSettings, decision: Decision) -> list[str]:
-    if decision.lost_to_overshoot < _NOTABLE_LOSS or not (decision.performances or decision.quota):
+def overshoot_warnings(pool: Pool, projections: ProjectionSettings) -> list[str]:
+    is_projected = projections.policies or projections.target
+    if not is_projected or (lost := pool.share_lost_to_overshoot(projections)) < _NOTABLE_LOSS:
         return []
     return [
-        f"With no catch at all, {decision.lost_to_overshoot:.1%} of the projected stocks die out by "
-        f"{last_year + projections.horizons[-1]}. They overshoot K so far that a year's step of the "
+        f"With no catch at all, {lost:.1%} {DIE_OUT} by "
+        f"{pool.years[-1] + projections.horizons[-1]}. They overshoot K so far that a year's step of the "
         "curve ends below zero, which overstates the risk of every policy. To prevent it, set prevent_overshoot = true "
         "under [projections] in a run file."
     ]

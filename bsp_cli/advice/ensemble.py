@@ -1,5 +1,6 @@
 """Several fits, pooled by stated weights into one posterior."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,21 +9,21 @@ import numpy as np
 
 from bsp_cli.advice.kobe import quadrant_chances
 from bsp_cli.advice.pool import Pool
-from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.marginals import Marginal, marginal_of
 from bsp_cli.inference.resample import ROWS, Subsample
-from bsp_cli.inference.summary import chances_of
-from bsp_cli.inference.trajectories import Band, bands_of
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.sample import Array, headline
+from bsp_cli.model.sample import Array
+from bsp_cli.posterior.fit import Fit
+from bsp_cli.posterior.summary import chances_of
+from bsp_cli.posterior.trajectories import Band, bands_of
 
 _MOST_DRAWS = 10 * ROWS
 
 
 @dataclass(frozen=True)
 class Member:
-    """`medians`, `chances` and `quadrants` are of its whole sample."""
+    """One fit of an ensemble. `medians`, `chances` and `quadrants` are of its whole sample."""
 
     assessment: Assessment
     subsample: Subsample
@@ -34,10 +35,21 @@ class Member:
     @staticmethod
     def of(fit: Fit, draws: int = ROWS) -> "Member":
         model, sample, weights = fit.assessment, fit.sample, fit.sample.weights
-        names = headline(model.status_at_start)
+        names = model.status_timing.headline
         medians = {name: marginal_of(sample.quantity(name), weights).quantiles["median"] for name in names}
-        chances = chances_of(sample), quadrant_chances(sample, model.status_biomass)
+        chances = chances_of(sample), quadrant_chances(sample, model.status_timing)
         return Member(model, fit.subsample.thinned(draws), fit.verdict, medians, *chances)
+
+
+def rescaled(weights: Sequence[float]) -> list[float]:
+    """By a power of two, which changes no ratio, so that their sums and products cannot overflow."""
+    power = math.frexp(max(weights))[1]
+    return [math.ldexp(weight, -power) for weight in weights]
+
+
+def pooling_order(models: Sequence[Assessment], weights: Sequence[float], names: Sequence[str]) -> list[int]:
+    """The runs' places, in an order of their own. Rounding then falls alike, in whatever order they were named."""
+    return sorted(range(len(models)), key=lambda place: (repr(models[place]), weights[place], names[place]))
 
 
 def draws_for(weights: Sequence[float]) -> list[int]:
@@ -47,18 +59,9 @@ def draws_for(weights: Sequence[float]) -> list[int]:
     return np.minimum(np.diff(ends), ROWS).astype(int).tolist()
 
 
-def mismatch(one: Assessment, other: Assessment) -> str:
-    """Why two runs cannot be pooled, and the fix. Empty if they can."""
-    if one.years.stop != other.years.stop:
-        return f"their catches end in {one.years[-1]} and {other.years[-1]}. Give them the same last year."
-    if one.status_at_start != other.status_at_start:
-        return "one dates its status at the start of the year, and one at the end. Give them the same status_timing."
-    return ""
-
-
 @dataclass(frozen=True)
 class Ensemble:
-    """`names` tell the members apart."""
+    """Fits and their weights. `names` tell the members apart."""
 
     names: Sequence[str]
     members: Sequence[Member]
@@ -66,15 +69,16 @@ class Ensemble:
 
     @property
     def shares(self) -> Array:
-        return np.divide(self.weights, sum(self.weights))
+        return np.divide(self.weights, math.fsum(self.weights))
 
     @cached_property
     def pool(self) -> Pool:
-        each = zip(self.members, draws_for(self.weights), strict=True)
+        order = pooling_order([one.assessment for one in self.members], self.weights, self.names)
+        each = zip((self.members[k] for k in order), draws_for([self.weights[k] for k in order]), strict=True)
         return Pool([(one.assessment, one.subsample.thinned(count)) for one, count in each if count])
 
     def _averaged(self, each: Sequence[dict[str, float]]) -> dict[str, float]:
-        return {name: float(self.shares @ [one[name] for one in each]) for name in each[0]}
+        return {name: math.fsum(self.shares * [one[name] for one in each]) for name in each[0]}
 
     @property
     def chances(self) -> dict[str, float]:
@@ -87,13 +91,12 @@ class Ensemble:
     @cached_property
     def marginals(self) -> dict[str, Marginal]:
         draws = self.pool.draws
-        names = dict.fromkeys([*headline(self.pool.status_at_start), *draws.columns])
+        names = dict.fromkeys([*self.pool.status_timing.headline, *draws.columns])
         return {name: marginal_of(draws.quantity(name), np.full(len(draws), 1 / len(draws))) for name in names}
 
     @cached_property
     def trajectories(self) -> dict[str, Band]:
-        past = self.pool.past()
-        return bands_of(self.pool.years, past.biomass, past.rate, self.pool.draws, self.marginals)
+        return bands_of(self.pool.past(), self.marginals)
 
     @property
     def verdict(self) -> Verdict:

@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 
 from bsp_cli.advice.pool import Pool
-from bsp_cli.advice.projection import Future
-from bsp_cli.advice.rules import Columns
+from bsp_cli.model.history import YearlyStatus
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, QuotaTarget, Rule
+from bsp_cli.model.status_timing import StatusTiming
 
 # Biomass or F that has only held steady, or an F right at Fmsy, must not fall to either side through rounding.
 TIE = 1e-9
@@ -22,24 +22,23 @@ QUADRANTS = {"green": (False, False), "yellow": (True, False), "orange": (False,
 
 @dataclass(frozen=True)
 class LargestQuota:
-    """`quota` is None where even no catch at all falls short. `probability` is then that of no catch."""
+    """The largest quota that meets a target. None where even no catch falls short, whose `probability` it then has."""
 
     target: QuotaTarget
     quota: float | None
     probability: float
-    status_at_start: bool = False
+    status_timing: StatusTiming = StatusTiming.END
 
 
-def quadrant_chances(sample: Sample, status_biomass: str) -> dict[str, float]:
-    low, high = sample.quantity(f"{status_biomass}/Bmsy") < 1, sample.quantity("Fcur/Fmsy") >= 1
+def quadrant_chances(sample: Sample, timing: StatusTiming) -> dict[str, float]:
+    low, high = sample.quantity(timing.ratios[0]) < 1, sample.quantity("Fcur/Fmsy") >= 1
     weights = sample.weights
     return {name: float(weights[(low == b) & (high == f)].sum()) for name, (b, f) in QUADRANTS.items()}
 
 
-def conditions_met(future: Future, columns: Columns, status_at_start: bool) -> dict[Condition, Array]:
-    """By projected year and draw: of that year's F, and of the biomass at the time that status is dated."""
-    fishing = future.rate < columns["Fmsy"] * (1 - TIE)
-    biomass = future.dated(status_at_start) >= columns["Bmsy"]
+def conditions_met(status: YearlyStatus) -> dict[Condition, Array]:
+    """Whether each condition holds, by year and draw."""
+    fishing, biomass = status.rate < status.reference["Fmsy"] * (1 - TIE), status.biomass >= status.reference["Bmsy"]
     return {Condition.FISHING: fishing, Condition.BIOMASS: biomass, Condition.GREEN: fishing & biomass}
 
 
@@ -54,26 +53,26 @@ def _numbered(place: int) -> float:
 
 
 class QuotaSearch:
-    """It keeps what each quota did to each draw, so that a search under other weights is quick."""
+    """The search for the largest quota. It keeps what each quota did, so that one under other weights is quick."""
 
     def __init__(self, pool: Pool, projections: ProjectionSettings, target: QuotaTarget) -> None:
         self._pool, self._target, under = pool, target, pool.futures(projections, target.year - pool.years[-1])
 
         def met(quota: float) -> Array:
             future = under(Policy(Rule.QUOTA, quota))
-            return conditions_met(future, pool.draws.columns, pool.status_at_start)[target.condition][-1]
+            return conditions_met(future.at(pool.status_timing))[target.condition][-1]
 
         self._met = cache(met)
 
     def largest(self, weights: Array | None = None) -> LargestQuota:
         """By bisection among the numbers of four digits, so that the quota as printed meets the target."""
-        target, at_start, decade = self._target, self._pool.status_at_start, 9 * 10 ** (_DIGITS - 1)
+        target, timing, decade = self._target, self._pool.status_timing, 9 * 10 ** (_DIGITS - 1)
 
         def chance(quota: float) -> float:
             return float(np.average(self._met(quota), weights=weights))
 
         if (unfished := chance(0.0)) < target.probability:
-            return LargestQuota(target, None, unfished, at_start)
+            return LargestQuota(target, None, unfished, timing)
         largest = math.log10(self._pool.draws.columns["K"].max())
         least = low = decade * math.floor(largest + math.log10(_LEAST_SHARE_OF_K))
         high = decade * math.ceil(largest + 1)
@@ -81,4 +80,4 @@ class QuotaSearch:
             middle = (low + high) // 2
             low, high = (middle, high) if chance(_numbered(middle)) >= target.probability else (low, middle)
         quota = _numbered(low) if low > least else 0.0
-        return LargestQuota(target, quota, chance(quota), at_start)
+        return LargestQuota(target, quota, chance(quota), timing)

@@ -1,44 +1,32 @@
 """The stock's future under a policy, for equally weighted draws."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from bsp_cli.advice.rules import Estimate, limited
+from bsp_cli.advice.rules import Columns, PerceivedStocks, limited
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.latent import carried_on
-from bsp_cli.model.random import Purpose, normals
+from bsp_cli.model.history import History, reference_of
+from bsp_cli.model.last_catches import Baseline
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
-from bsp_cli.model.stocks import Stocks, Year
+from bsp_cli.model.stocks import Year
+from bsp_cli.posterior.family import model_of
 
 
-class Future(NamedTuple):
-    """A row for each projected year, and a column for each draw."""
+@dataclass(frozen=True)
+class Projection(History):
+    """A history that was run forward, with the catch that each year gave."""
 
-    start: Array
-    end: Array
-    mean: Array
-    rate: Array
     catch: Array
 
     @staticmethod
-    def of(first: Array, years: Sequence[Year]) -> "Future":
-        end, *others = (np.array(rows) for rows in zip(*years, strict=True))
-        return Future(np.vstack([first, end[:-1]]), end, *others)
-
-    def dated(self, at_start: bool) -> Array:
-        return self.start if at_start else self.end
-
-
-def process_deviations(assessment: Assessment, draws: Sample, own_seeds: Array, years: int) -> Array:
-    """For the end of each projected year. A row's own seed fixes them, whatever the policy and the horizon."""
-    if not assessment.has_process_error:
-        return np.zeros((years, 1))
-    return carried_on(
-        assessment.latent_blocks["deviation"], draws.columns, normals(own_seeds, years, Purpose.PROJECTION)
-    )
+    def of(first_year: int, columns: Columns, years: Sequence[Year]) -> "Projection":
+        """Of the draws with these `columns`, from their Bcur."""
+        end, mean, rate, catch = (np.array(rows) for rows in zip(*years, strict=True))
+        span, biomass = range(first_year, first_year + len(years)), np.vstack([columns["Bcur"], end])
+        return Projection(span, biomass, mean, rate, reference_of(columns), catch)
 
 
 def lead_policy(projections: ProjectionSettings, ahead: int) -> Policy | None:
@@ -50,15 +38,15 @@ def lead_policy(projections: ProjectionSettings, ahead: int) -> Policy | None:
 
 def project(
     assessment: Assessment, projections: ProjectionSettings, policy: Policy, draws: Sample, deviations: Array
-) -> Future:
-    """For as many years as `deviations` has rows. A harvest rule sees each draw's true biomass."""
-    stocks, biomass, years = Stocks(assessment, draws.columns), draws.columns["Bcur"], []
-    quota: Array | float = projections.quota_before(assessment.catch_record)
+) -> Projection:
+    """The future under a policy, for as many years as `deviations` has rows. A rule sees the true biomass."""
+    stocks, biomass, years = model_of(assessment).stocks(draws.columns), draws.columns["Bcur"], []
+    quota: Array | float = Baseline.of(assessment, projections).last_quota if policy.control else 0.0
     for ahead, deviation in enumerate(deviations):
         if projections.prevent_overshoot:
             biomass = stocks.without_overshoot(biomass)
         now, year = lead_policy(projections, ahead) or policy, assessment.years.stop + ahead
-        seen = Estimate(stocks, biomass, draws.columns)
+        seen = PerceivedStocks(stocks, biomass, draws.columns)
         if not now.control:
             years.append(stocks.year(biomass, seen.demand(now, year, 0.0), now.rule is not Rule.QUOTA, deviation))
         else:
@@ -67,4 +55,4 @@ def project(
                 quota = limited(now.limits, seen.catch(now, year, status), quota, status)
             years.append(stocks.year(biomass, quota, False, deviation))
         biomass = years[-1].end
-    return Future.of(draws.columns["Bcur"], years)
+    return Projection.of(assessment.years.stop, draws.columns, years)

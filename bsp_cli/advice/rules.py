@@ -39,7 +39,7 @@ def limited(limits: QuotaLimits, wanted: Array, last: Array | float, status: Arr
     return quota if limits.max_quota is None else np.minimum(quota, limits.max_quota)
 
 
-class Estimate(NamedTuple):
+class PerceivedStocks(NamedTuple):
     """Possible stocks at the start of a year. `columns` hold their K, Bmsy, Fmsy and Fcur."""
 
     stocks: Stocks

@@ -11,19 +11,19 @@ import numpy as np
 import pandas as pd
 
 from bsp_cli.advice.loop.knowledge import Knowledge
-from bsp_cli.advice.loop.trial import Trial
+from bsp_cli.analysis.several import LoopAnalysis
 from bsp_cli.api.inputs import as_toml
-from bsp_cli.api.pages import save_page
+from bsp_cli.api.outputs import frame_of, said_of, save_page
 from bsp_cli.errors import InputError
-from bsp_cli.formats.plain_text import table
-from bsp_cli.formats.results import mse
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.runfile.mse import read_loop
 from bsp_cli.formats.runfile.section import Section, is_real
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.inference.verdict import Verdict
 from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.last_catches import given_catches
 from bsp_cli.model.procedures import AIM_CONDITIONS, Aim, LoopSettings
+from bsp_cli.present.table import as_rows
+from bsp_cli.present.tables.closed_loop import loop_text, statistics_table
 
 
 def _on_frames(function: Callable[..., Any]) -> Callable[[Assessment, Knowledge, int], float]:
@@ -31,7 +31,7 @@ def _on_frames(function: Callable[..., Any]) -> Callable[[Assessment, Knowledge,
 
     @wraps(function)
     def quota(model: Assessment, known: Knowledge, replicate: int) -> float:
-        catches = model.known_catches | dict(enumerate(known.catches[:, replicate].tolist(), model.years.stop))
+        catches = given_catches(model) | dict(enumerate(known.catches[:, replicate].tolist(), model.years.stop))
         series = [known.series(model, place, replicate) for place in range(len(model.indices))]
         years = pd.Index(sorted({*catches, *(year for one in series for year in one.years)}), name="year")
         points = {one.name: dict(zip(one.years, one.values, strict=True)) for one in series}
@@ -76,13 +76,18 @@ def aim_of(tune: object, condition: object, year: object) -> Aim | None:
 class MseResult:
     """A closed-loop test. `FitResult.mse` makes it."""
 
-    def __init__(self, run: Run, verdict: Verdict, trial: Trial) -> None:
-        self._run, self._verdict, self._trial = run, verdict, trial
+    def __init__(self, analysis: LoopAnalysis) -> None:
+        self._analysis, self._trial = analysis, analysis.trial
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the assessment, then those of the test."""
+        return said_of(self._analysis.verdict)
 
     @property
     def statistics(self) -> pd.DataFrame:
         """The tidy table of `bsp mse`, indexed by truth, procedure and statistic."""
-        return pd.DataFrame(mse.tidy_rows(self._trial), columns=mse.HEAD).set_index(["truth", "procedure", "statistic"])
+        return frame_of(as_rows(statistics_table(self._trial)), "truth", "procedure", "statistic")
 
     @property
     def trajectories(self) -> pd.DataFrame:
@@ -105,11 +110,9 @@ class MseResult:
         Returns:
             Its path.
         """
-        from bsp_cli.report.mse_page import mse_page
+        from bsp_cli.present.pages.closed_loop import mse_page
 
-        return save_page(path, lambda: mse_page(self._run, self._verdict, self._trial, Watcher(), "")[0])
+        return save_page(path, lambda: mse_page(self._analysis, Watcher()).html)
 
     def __repr__(self) -> str:
-        trial, marks = self._trial, [] if self._verdict.converged else [self._verdict.failure]
-        tables = (f"Truth: {name}\n{table(rows)}" for name, rows in mse.summary_tables(trial).items())
-        return "\n".join([*marks, mse.opening(trial), *mse.tuning_sentences(trial), *tables, mse.KEY])
+        return "\n".join([loop_text(self._analysis), *(f"Warning: {one}" for one in self.warnings)])

@@ -1,14 +1,10 @@
 """`bsp batch`."""
 
-import logging
-
 import click
 
-from bsp_cli.commands.options import NOT_CONVERGED, executor_options
+from bsp_cli.commands.options import NOT_CONVERGED, executor_options, warn_of
 from bsp_cli.commands.terminal import Terminal
 from bsp_cli.workspace.folder import folder_at
-
-log = logging.getLogger(__name__)
 
 
 @click.command()
@@ -26,24 +22,20 @@ def batch(
     a column for each stock. A stock that fails does not stop the rest, and an interrupted batch resumes.
     """
     folder = folder_at(directory)
-    from bsp_cli.batch.plan import warn_of_each
-    from bsp_cli.batch.stocks.batch import batch, open_stock, pattern_at
-    from bsp_cli.batch.stocks.page import opening, region_warnings
     from bsp_cli.formats.plain_text import wrote
     from bsp_cli.model.settings import Terms
+    from bsp_cli.present.tables.region import region_opening
+    from bsp_cli.stages.batch import StoredPattern, batch, open_stock
 
-    pattern = pattern_at(folder, inputs, settings)
+    pattern = StoredPattern(folder, inputs, settings)
     if stock is not None:
         name = open_stock(pattern, stock)
         click.echo(f"Wrote {name}. Next: {Terms(name).command('run')}")
         return
-    result = batch(pattern, processes, scheduler, Terminal())
-    click.echo(f"{opening(result.region)}\n{wrote(result.files)}")
-    for warning in region_warnings(result.region):
-        log.warning(warning)
-    outcomes = ((one.name, one.row.outcome) for one in result.region.stocks if one.series is not None)
-    warn_of_each([f"{name} {one.state.upper()}: {one.why}" for name, one in outcomes if one.why], "are set aside")
-    if len(result.region.converged) < len(result.region.stocks):
+    region, files = batch(pattern, processes, scheduler, Terminal())
+    click.echo(f"{region_opening(region)}\n{wrote(files)}")
+    warn_of([*region.own_warnings(), *region.failures])
+    if len(region.converged) < len(region.stocks):
         click.get_current_context().exit(NOT_CONVERGED)
 
 

@@ -2,11 +2,12 @@
 
 from bsp_cli.formats.plain_text import table
 from bsp_cli.formats.policy_names import lead_words, policy_words
-from bsp_cli.model.settings import Importance
-from bsp_cli.report import wording
-from bsp_cli.report.assumptions import assumptions
+from bsp_cli.model.settings import Importance, Terms
+from bsp_cli.present import wording
+from bsp_cli.present.assumptions import assumptions
 from bsp_cli.stages.status import StatusResult
 from bsp_cli.workspace.folder import StoredRun
+from bsp_cli.workspace.records import Recorded
 from bsp_cli.workspace.staleness import Freshness, StageStatus
 
 _IMPORTANCE = {
@@ -63,8 +64,33 @@ def _detail(status: StageStatus) -> str:
     return f"{verdict}bsp {record.version}{seed}"
 
 
-def status_table(run: StoredRun, result: StatusResult) -> str:
-    rows = [[command, status.state, _detail(status)] for command, status in result.statuses.items()]
-    after = f"Next: {run.command(result.next_command)}" if result.next_command else "Nothing needs to be run."
+def _remaking(run: StoredRun, one: Recorded) -> str:
+    """A comparison's record, or an earlier bsp's, does not keep its command."""
+    command = one.record.command
+    if command == one.stage:
+        return "This run's own stages need not be run."
+    return f"Next: {run.command(command) if one.is_sweeps_ensemble else f'`bsp {command}`'}"
+
+
+def batch_status_text(file: str, status: StageStatus) -> str:
+    command = Terms(file).command(status.record.command if status.record else "batch")
+    after = "Nothing needs to be run." if status.state is Freshness.CURRENT else f"Next: {command}"
+    return "\n".join([f"{file} (a batch)", table([["batch", status.state, _detail(status)]], left=3), after])
+
+
+def status_text(run: StoredRun, result: StatusResult) -> str:
+    named = [*result.statuses.items(), *((f"{one.stage} {one.record.label}", own) for one, own in result.shared)]
+    rows, stale = (
+        [[name, own.state, _detail(own)] for name, own in named],
+        [one for one, own in result.shared if own.reason],
+    )
+    after = "Nothing needs to be run."
+    if result.next_command:
+        after = f"Next: {run.command(result.next_command)}"
+    elif stale:
+        after = _remaking(run, stale[0])
     busy = ["Another command is working on this run now."] if result.busy else []
-    return "\n".join([f"{run.title} (run {run.label})".strip(), table(rows, left=3), *busy, after])
+    shared = [f"The label {run.label} was last used by {other}. Give each its own." for other in result.other_files]
+    shared += [f"The results of {one.stage} {one.record.label} are stale. Make them again." for one in stale]
+    again = [f"{one.failure} The run needs running again. {one.advice}".strip() for one in [result.failed] if one]
+    return "\n".join([f"{run.title} (run {run.label})".strip(), table(rows, left=3), *busy, *shared, *again, after])

@@ -24,12 +24,12 @@ def run_all(read: Callable[..., StoredRun], target: QuotaTarget | None, report: 
     run = read(with_notes=False)
     click.echo(opening(run))
     from bsp_cli.commands import results
-    from bsp_cli.inference.sampling import SamplerOptions
+    from bsp_cli.posterior.sampling import SamplerOptions
     from bsp_cli.stages.whole_run import whole_run
 
     result = whole_run(run, SamplerOptions(**options), Terminal(), target, report)
     reported = f"\n\n{results.of_report(result.report.files)}" if result.report else ""
-    finish(results.of_run(run, result) + reported, (result.project or result.fit).verdict)
+    finish(results.of_run(run, result) + reported, result.verdict)
 
 
 @click.command()
@@ -83,7 +83,7 @@ def sir(read: Callable[[], StoredRun], **options: Any) -> None:
     """
     run = read()
     from bsp_cli.commands import results
-    from bsp_cli.inference.sampling import SamplerOptions
+    from bsp_cli.posterior.sampling import SamplerOptions
     from bsp_cli.stages.sir import sir
 
     result = sir(run, SamplerOptions(**options), Terminal())
@@ -123,11 +123,11 @@ def mcmc(read: Callable[[], StoredRun], **options: Any) -> None:
     """
     run = read()
     from bsp_cli.commands import results
-    from bsp_cli.inference.sampling import SamplerOptions
+    from bsp_cli.posterior.sampling import SamplerOptions
     from bsp_cli.stages.mcmc import mcmc
 
     fit, files = mcmc(run, SamplerOptions(**options), Terminal())
-    finish(results.of_mcmc(run, fit, files), fit.verdict)
+    finish(results.of_mcmc(fit, files), fit.verdict)
 
 
 @click.command()
@@ -139,7 +139,7 @@ def hist(read: Callable[[], StoredRun]) -> None:
     from bsp_cli.stages.hist import hist
 
     result = hist(run)
-    finish(results.of_hist(run, result), result.verdict)
+    finish(results.of_hist(result), result.analysis.verdict)
 
 
 @click.command()
@@ -164,7 +164,7 @@ def project(read: Callable[[], StoredRun], target: QuotaTarget | None) -> None:
     from bsp_cli.stages.project import project
 
     result = project(run, Terminal(), target)
-    finish(results.of_project(run, result), result.verdict)
+    finish(results.of_project(result), result.analysis.verdict)
 
 
 COMMANDS = (run_all, genran, mode, hessian, sir, grid, mcmc, hist, subsample, project)

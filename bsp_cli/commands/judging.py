@@ -7,7 +7,7 @@ import click
 from bsp_cli.commands.options import (
     finish,
     inputs_argument,
-    read_run,
+    read_runs,
     threads_option,
 )
 from bsp_cli.commands.terminal import Terminal
@@ -24,7 +24,7 @@ def diagnose(read: Callable[[], StoredRun], threads: int | None) -> None:
     from bsp_cli.stages.diagnose import diagnose
 
     result = diagnose(run, threads, Terminal())
-    finish(of_diagnosis(run, result), result.verdict)
+    finish(of_diagnosis(run, result.diagnosis, result.files), result.verdict)
 
 
 @click.command()
@@ -37,12 +37,12 @@ def compare(directory: str, inputs: tuple[str, ...]) -> None:
     """
     if len(inputs) < 2:
         raise click.UsageError("Name two or more run files.")
-    runs = [read_run(name, directory) for name in inputs]
+    runs = read_runs(inputs, directory)
     from bsp_cli.commands.findings import of_comparison
     from bsp_cli.stages.compare import compare
 
-    result = compare(runs)
-    finish(of_comparison(result), result.verdict)
+    analysis, files = compare(runs)
+    finish(of_comparison(analysis.comparison, files), analysis.verdict)
 
 
 @click.command()
@@ -51,10 +51,11 @@ def report(read: Callable[[], StoredRun]) -> None:
     """Write the report, as one HTML file, and each figure as PNG, PDF and CSV."""
     run = read()
     from bsp_cli.commands import results
+    from bsp_cli.present.status_words import status_sentences
     from bsp_cli.stages.report import report
 
     result = report(run, Terminal())
-    finish(f"{result.status}\n{results.of_report(result.files)}", result.verdict)
+    finish(f"{status_sentences(result.analysis)}\n{results.of_report(result.files)}", result.analysis.verdict)
 
 
 COMMANDS = (diagnose, compare, report)

@@ -33,16 +33,11 @@ def mse(
     if not 0 < tune < 1 if tune is not None else condition or by is not None:
         raise click.UsageError("Give --tune a share between 0 and 1, as in --tune 0.6.")
     run = read()
-    from bsp_cli.batch.mse import mse
-    from bsp_cli.formats.plain_text import table
-    from bsp_cli.formats.policy_names import points_sentence
-    from bsp_cli.formats.results.mse import KEY, opening, summary_tables, tuning_sentences
+    from bsp_cli.present.tables.closed_loop import loop_text
+    from bsp_cli.stages.mse import mse
 
     result = mse(run, Aim(tune, condition or "green", by) if tune else None, processes, scheduler, Terminal())
-    tables = (f"Truth: {name}\n{table(rows)}" for name, rows in summary_tables(result.trial).items())
-    start = "\n".join([opening(result.trial), *tuning_sentences(result.trial)])
-    end = f"{KEY} {points_sentence(run.projections)}\nWrote {result.files[0]} and {result.files[1]}."
-    finish("\n\n".join([start, *tables, end]), result.verdict)
+    finish(f"{loop_text(result.analysis)}\nWrote {result.files[0]} and {result.files[1]}.", result.analysis.verdict)
 
 
 COMMANDS = (mse,)

@@ -2,7 +2,7 @@
 
 import functools
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -25,6 +25,13 @@ def read_run(inputs: str, directory: str, with_notes: bool = True) -> StoredRun:
     from bsp_cli.workspace.loading import load_aloud
 
     return load_aloud(inputs, directory, with_notes)
+
+
+def read_runs(inputs: Iterable[str], directory: str) -> list[StoredRun]:
+    """For a command that takes several. Its analysis gives their warnings, with the runs that each is about."""
+    from bsp_cli.workspace.loading import load, say_notes
+
+    return [say_notes(load(name, directory)) for name in inputs]
 
 
 def _loaded(context: click.Context, _: click.Parameter, inputs: str) -> Callable[[], StoredRun]:
@@ -93,10 +100,14 @@ def target_options(command: Command) -> Command:
     return with_target
 
 
+def warn_of(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        log.warning(warning)
+
+
 def finish(text: str, verdict: "Verdict") -> None:
     click.echo(text)
-    for warning in verdict.warnings:
-        log.warning(warning)
+    warn_of(verdict.warnings)
     if not verdict.converged:
         log.warning(f"{verdict.failure} {verdict.advice}".strip())
         click.get_current_context().exit(NOT_CONVERGED)

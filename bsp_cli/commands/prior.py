@@ -1,14 +1,10 @@
 """`bsp prior`."""
 
-import logging
-
 import click
 
-from bsp_cli.commands.options import SEED
+from bsp_cli.commands.options import SEED, warn_of
 from bsp_cli.model.settings import DEFAULT_SEED
 from bsp_cli.workspace.folder import folder_at
-
-log = logging.getLogger(__name__)
 
 
 @click.command()
@@ -22,12 +18,12 @@ def prior(directory: str, file: str, seed: int) -> None:
     life table. There are examples in data/life_history.
     """
     folder = folder_at(directory)
-    from bsp_cli.life_history.results import make_prior, of_prior
+    from bsp_cli.present.life_history import of_prior
+    from bsp_cli.stages.prior import make_prior
 
     found, files = make_prior(folder, file, seed)
     click.echo(of_prior(found, files))
-    for warning in found.warnings:
-        log.warning(warning)
+    warn_of(found.warnings)
 
 
 COMMANDS = (prior,)

@@ -46,11 +46,12 @@ def recruit(directory: str, file: str, **options: Any) -> None:
     --priors may each be given more than once.
     """
     folder = folder_at(directory)
-    from bsp_cli.recruitment.printing import of_recruit
-    from bsp_cli.recruitment.recruit import RecruitOptions, recruit
+    from bsp_cli.present.recruit_text import of_recruit
+    from bsp_cli.recruitment.study import RecruitOptions
+    from bsp_cli.stages.recruit import recruit
 
-    result = recruit(folder, file, RecruitOptions(**options), Terminal())
-    finish(of_recruit(result), result.verdict)
+    result, files = recruit(folder, file, RecruitOptions(**options), Terminal())
+    finish(of_recruit(result, files), result.verdict)
 
 
 COMMANDS = (recruit,)

@@ -3,34 +3,46 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from typing import TYPE_CHECKING
 
-from bsp_cli.formats.legacy.decision_files import indicator_labels, quota_sentence
+from bsp_cli.analysis.run import Analysis
+from bsp_cli.analysis.stock import StockAnalysis
+from bsp_cli.diagnostics.prior_posterior import status_posteriors
 from bsp_cli.formats.legacy.sample_files import unlogged
 from bsp_cli.formats.plain_text import figure, table, wrote
-from bsp_cli.formats.policy_names import lead_words, policy_notes, short_name
-from bsp_cli.formats.results.catch_options import advice_sentence, basis_sentences, options_note, options_table
-from bsp_cli.formats.run import Run
 from bsp_cli.inference.coordinates import chosen_logs
-from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.marginals import long_tail_note
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.inference.resample import ROWS
-from bsp_cli.inference.summary import ChainChecks
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.inference.weights import log_mean_weight
-from bsp_cli.model.sample import headline
+from bsp_cli.posterior.fit import Fit
+from bsp_cli.posterior.summary import ChainChecks
+from bsp_cli.present import forms
+from bsp_cli.present.advice_words import (
+    advice_sentence,
+    basis_sentences,
+    notes_on_policies,
+    quota_sentence,
+)
+from bsp_cli.present.status_words import context_sentences
+from bsp_cli.present.table import as_text
+from bsp_cli.present.tables.advice import catch_options, largest_risks, main_decisions
+from bsp_cli.present.tables.sampler import precision_table
+from bsp_cli.present.tables.status import estimates_table, status_beside_priors
 from bsp_cli.stages.sampling import SampleResult
 from bsp_cli.workspace.folder import StoredRun
 
 if TYPE_CHECKING:  # A command loads its own stage, and no other.
-    from bsp_cli.advice.decision import Decision
     from bsp_cli.stages.hessian import HessianResult
     from bsp_cli.stages.hist import HistResult
     from bsp_cli.stages.mode import ModeResult
     from bsp_cli.stages.project import ProjectResult
     from bsp_cli.stages.subsample import SubsampleResult
     from bsp_cli.stages.whole_run import RunResult
+
+_WIDTH = 116
 
 
 def of_mode(run: StoredRun, result: ModeResult) -> str:
@@ -122,109 +134,58 @@ def of_sample(run: StoredRun, result: SampleResult) -> str:
     )
 
 
-def of_mcmc(run: StoredRun, fit: Fit, files: list[str]) -> str:
-    summary, checks = fit.summary, fit.summary.chains
-    assert checks
-    rows = [["", "mean", "sd", "Monte Carlo error", "R-hat", "bulk ESS", "tail ESS", "largest Geweke"]]
-    for name in filter(checks.mixing.__contains__, summary.moments.names):
-        one, mixing = summary.marginals[name], checks.mixing[name]
-        spread = figure(one.mean), figure(one.sd), figure(one.error, 2)
-        sizes = f"{mixing.rhat:.3f}", f"{int(mixing.bulk):,}", f"{int(mixing.tail):,}"
-        rows.append([run.assessment.display_name(name), *spread, *sizes, f"{max(checks.geweke[name], key=abs):.2f}"])
-    return "\n".join([table(rows), "", _convergence(fit.verdict, summary.moments, checks), wrote(files)])
+def of_mcmc(fit: Fit, files: list[str]) -> str:
+    convergence = _convergence(fit.verdict, fit.summary.moments, fit.summary.chains)
+    return "\n".join([as_text(precision_table(fit)), "", convergence, wrote(files)])
 
 
-def _beside_priors(result: HistResult) -> str:
-    rows = [
-        [one.prior.subject, *("{1:.3g} ({0:.3g} to {2:.3g})".format(*spread) for spread in one.spreads)]
-        for one in result.status_priors
+def _status(analysis: Analysis, names: list[str]) -> str:
+    run, fit, timing, year = analysis.run, analysis.fit, analysis.timing, analysis.run.assessment.years[-1]
+    below, above = map(forms.chance, fit.status.chances)
+    shown = "quantity", "mean", "median", "2.5%", "97.5%", *["mcse"] * fit.verdict.is_random
+    estimates = estimates_table(run, fit.summary.marginals, [*timing.headline, *names]).only(*shown)
+    when = f"at the {timing} of {year}{' (Bstart; Bcur is at its end)' * timing.lag}"
+    lines = [
+        f"Stock status {when}{f', in {run.units}' if run.units else ''}",
+        as_text(estimates),
+        estimates.note,
+        f"The chance that biomass is below Bmsy is {below}, and that F in {year} was above Fmsy, {above}.",
+        *(textwrap.fill(paragraph, _WIDTH) for paragraph in context_sentences(fit)),
+        f"\n{as_text(status_beside_priors(every))}" if (every := status_posteriors(fit)) else "",
     ]
-    return "\n\n" + table([["Median (95% interval)", "prior", "posterior"], *rows]) if rows else ""
+    return "\n".join(filter(None, lines))
 
 
-def _status(run: StoredRun, result: HistResult, names: list[str]) -> str:
-    summary = result.summary
-    posterior, year, units = summary["posterior"], summary["last_year"], f", in {run.units}" if run.units else ""
-    model = run.assessment
-    below, above = summary["status"][f"P({model.status_biomass}<Bmsy)"], summary["status"]["P(Fcur>Fmsy)"]
-    later = " (Bstart; Bcur is at its end)" if model.status_at_start else ""
-    rows = [["", "mean", "median", "2.5%", "97.5%", "Monte Carlo error"]]
-    for name in names:
-        figures = (figure(posterior[name][key]) for key in ("mean", "median", "q2.5", "q97.5"))
-        rows.append([run.assessment.display_name(name), *figures, figure(posterior[name]["mcse"], 2)])
-    estimates = _with_errors(rows, result.verdict, {name: (one["mean"], one["sd"]) for name, one in posterior.items()})
-    return (
-        f"Stock status at the {model.status_time} of {year}{later}{units}\n{estimates}\n"
-        f"The chance that biomass is below Bmsy is {below:.1%}, and that F in {year} was above Fmsy, {above:.1%}."
-        + _beside_priors(result)
-    )
-
-
-def of_hist(run: StoredRun, result: HistResult) -> str:
-    names = [
-        *headline(run.assessment.status_at_start),
-        *(p.name for p in run.assessment.estimated if p.name in result.summary["posterior"]),
-    ]
-    return f"{_status(run, result, list(dict.fromkeys(names)))}\n{wrote(result.files)}"
+def of_hist(result: HistResult) -> str:
+    return f"{_status(result.analysis, result.analysis.run.assessment.estimated_names)}\n{wrote(result.files)}"
 
 
 def of_subsample(result: SubsampleResult) -> str:
     return f"Resampled {ROWS:,} draws, {result.distinct:,} of them distinct.\n{wrote(result.files)}"
 
 
-def _decision_table(run: Run, decision: Decision) -> str:
-    labels = indicator_labels(run.projections)
-    heads = [label.partition("(") for label in labels.values()]
-    rows = [["", "", *({"E": "mean", "P": "chance"}[kind] for kind, _, _ in heads)]]
-    rows.append(["Year", "Policy", *(rest.rstrip(")").replace("fin", "") for _, _, rest in heads)])
-    for horizon in run.projections.horizons:
-        for k, one in enumerate(decision.performances):
-            year = "" if k else f"{run.assessment.years[-1] + horizon} (+{horizon})"
-            rows.append(
-                [
-                    year,
-                    short_name(one.policy),
-                    *(f"{one.expected[horizon][name][-1]:.2f}" for name in labels),
-                ]
-            )
-    return (
-        f"Decision table (B at the year's end; Bref is that of {run.projections.reference_year})\n{table(rows, left=2)}"
-    )
-
-
-def _risk_table(run: Run, decision: Decision) -> str:
-    """Over the years that a policy can have changed."""
-    projections, model = run.projections, run.assessment
-    first = min(projections.lead_years + model.status_at_start, projections.horizons[-1] - 1)
-    rows = [["Policy", *(f"{name} ({point.words})" for name, point in projections.risk_points.items())]]
-    for one in decision.performances:
-        rows.append([short_name(one.policy), *(f"{chances[first:].max():.1%}" for chances in one.risks.values())])
-    years = f"{model.years.stop + first} to {model.years[-1] + projections.horizons[-1]}"
-    return (
-        f"The largest chance, at the {model.status_time} of any year from {years}, that biomass is below\n{table(rows)}"
-    )
-
-
-def advice_text(run: Run, decision: Decision) -> str:
-    parts = [_decision_table(run, decision)] if decision.performances else []
-    if decision.quota:
-        parts.append(quota_sentence(decision.quota, run.units))
-    if lead := ", ".join(lead_words(run.projections, run.assessment.years.stop)):
-        known = "" if run.projections.years_at_fcur else "the known catches: "
-        parts.append(f"Every policy starts after {known}{lead}.")
-    parts += policy_notes(run.projections, run.assessment.catch_record)
+def advice_text(analysis: StockAnalysis) -> str:
+    run, decision = analysis.run, analysis.decision
+    parts = [as_text(main_decisions(analysis), with_caption=True)] if decision.performances else []
+    parts += [*(quota_sentence(one, run.units) for one in analysis.quotas), *notes_on_policies(analysis)]
     if run.projections.risk_points and decision.performances:
-        parts.append(f"\n{_risk_table(run, decision)}")
+        parts.append(f"\n{as_text(largest_risks(analysis), with_caption=True)}")
     if advice := decision.advice:
-        options = table(options_table(advice)), options_note(advice, run.projections)
-        parts += ["", advice_sentence(advice, run.units), basis_sentences(advice), *options]
+        options = catch_options(run, advice).without("year")
+        parts += [
+            "",
+            advice_sentence(advice, run.units),
+            basis_sentences(advice),
+            as_text(options, with_caption=True),
+            options.note,
+        ]
     return "\n".join(parts).strip()
 
 
-def of_project(run: StoredRun, result: ProjectResult) -> str:
-    has_bounds = run.projections.interval and result.decision.performances
-    mid_year = " Biomass in the ci files is at mid-year." if has_bounds else ""
-    return f"{advice_text(run, result.decision)}\n{wrote(result.files)}{mid_year}"
+def of_project(result: ProjectResult) -> str:
+    projections = result.analysis.run.projections
+    mid_year = " Biomass in the ci files is at mid-year." if projections.interval and projections.policies else ""
+    return f"{advice_text(result.analysis)}\n{wrote(result.files)}{mid_year}"
 
 
 def of_run(run: StoredRun, result: RunResult) -> str:
@@ -233,14 +194,11 @@ def of_run(run: StoredRun, result: RunResult) -> str:
         places.append(["Decision tables", ", ".join(result.project.files[:4])])
     by_chains, has_process_error = run.assessment.needs_mcmc, run.assessment.has_process_error
     kinds = ("chains", "mcmc", "deviations")[: 2 + has_process_error] if by_chains else ("param", "cpue")
-    names = [*headline(run.assessment.status_at_start), *(["sigma_process"] if has_process_error else [])]
     places.append(["Chains" if by_chains else "Fit at the mode", ", ".join(run.outputs(kind).name for kind in kinds)])
     parts = [
-        _status(run, result.hist, names),
+        _status(result.hist.analysis, ["sigma_process"]),
         _convergence(result.fit.verdict, result.fit.summary.moments, result.fit.summary.chains),
-        advice_text(run, result.project.decision)
-        if result.project
-        else "There are no policies, so nothing was projected.",
+        advice_text(result.project.analysis) if result.project else "There are no policies, so nothing was projected.",
         f"Files, in {run.folder.root}\n{table(places, left=2)}",
     ]
     return "\n\n".join(parts)

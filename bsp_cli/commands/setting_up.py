@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from bsp_cli.commands.options import SEED, inputs_argument, read_run
+from bsp_cli.errors import InputError
 from bsp_cli.formats import limits
 from bsp_cli.workspace.folder import DEFAULT_INPUTS, StoredRun, folder_at
 
@@ -27,12 +28,19 @@ def init(directory: str, target: Path) -> None:
 @click.argument("tables", metavar="TABLE...", nargs=-1, required=True)
 @click.option("--out", metavar="FILE", help="The new file.  [default: run.toml, beside the first table]")
 @click.option("--stock", metavar="NAME", help="Which stock, if the tables hold several.")
+@click.option("--catch", multiple=True, metavar="NAME", help="The catch's column. Give several to sum them.")
+@click.option("--index", multiple=True, metavar="NAME", help="A column to fit as an index. Give it once for each.")
+@click.option("--sum-over", multiple=True, metavar="NAME", help="A column of labels whose catches are summed.")
 @click.pass_obj
-def new(directory: str, tables: tuple[str, ...], out: str | None, stock: str | None) -> None:
-    """Write a first run file for your own tables of catch and CPUE."""
+def new(directory: str, tables: tuple[str, ...], out: str | None, **choices: Any) -> None:
+    """Write a first run file for your own tables of catch and CPUE.
+
+    It guesses whatever the options do not say, and prints each guess.
+    """
+    from bsp_cli.formats.starter.guesses import Choices
     from bsp_cli.stages.first_run_file import new
 
-    made = new(folder_at(directory), tables, out, stock)
+    made = new(folder_at(directory), tables, out, Choices(**choices))
     click.echo("\n".join([f"Wrote {made.name}, with these guesses:", *(f"  {guess}" for guess in made.guesses)]))
     run = read_run(made.name, directory)
     click.echo(f"Check them, and the priors in the file. Then: {run.command('run')}")
@@ -48,14 +56,21 @@ def check(read: Callable[[], StoredRun]) -> None:
 
 
 @click.command()
-@inputs_argument
-def status(read: Callable[[], StoredRun]) -> None:
-    """Show which stages are up to date."""
-    from bsp_cli.commands.description import status_table
-    from bsp_cli.stages.status import status
+@click.argument("inputs", default=DEFAULT_INPUTS)
+@click.pass_obj
+def status(directory: str, inputs: str) -> None:
+    """Show which stages are up to date, with the run's ensembles. INPUTS may be the pattern of a batch."""
+    from bsp_cli.commands.description import batch_status_text, status_text
+    from bsp_cli.stages.status import pattern_status, status
 
-    run = read()
-    click.echo(status_table(run, status(run)))
+    try:
+        run = read_run(inputs, directory)
+    except InputError:
+        if not (of_batch := pattern_status(folder_at(directory), inputs)):
+            raise
+        click.echo(batch_status_text(*of_batch))
+    else:
+        click.echo(status_text(run, status(run)))
 
 
 @click.command()

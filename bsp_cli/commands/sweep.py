@@ -1,17 +1,13 @@
 """`bsp sweep`."""
 
-import logging
 from collections.abc import Callable
 from typing import Any
 
 import click
 
-from bsp_cli.commands.ensemble import of_ensemble
-from bsp_cli.commands.options import NOT_CONVERGED, executor_options, inputs_argument, target_options
+from bsp_cli.commands.options import NOT_CONVERGED, executor_options, inputs_argument, target_options, warn_of
 from bsp_cli.commands.terminal import Terminal
 from bsp_cli.workspace.folder import StoredRun
-
-log = logging.getLogger(__name__)
 
 
 @click.command()
@@ -43,16 +39,17 @@ def sweep(read: Callable[[], StoredRun], **options: Any) -> None:
     if (options["weights"] or options["target"]) and not options["ensemble"]:
         raise click.UsageError("--weights and a target are for the ensemble of the runs. Add --ensemble.")
     run = read()
-    from bsp_cli.batch import printing
-    from bsp_cli.batch.sweep import SweepOptions, sweep
+    from bsp_cli.commands.findings import of_ensemble
+    from bsp_cli.present.sweep_text import of_sweep, sweep_failures, sweep_warnings
+    from bsp_cli.stages.sweep import SweepOptions, sweep
 
     result = sweep(run, SweepOptions(**options), Terminal())
-    click.echo(printing.of_sweep(result))
+    click.echo(of_sweep(result.rows, result.files))
     if result.ensemble:
-        click.echo(f"\n{of_ensemble(result.ensemble)}")
-        for warning in result.ensemble.content.projection_warnings:
-            log.warning(warning)
-    if not printing.all_converged(result):
+        click.echo(f"\n{of_ensemble(result.ensemble.analysis, result.ensemble.files)}")
+        warn_of(result.ensemble.analysis.projection_warnings)
+    warn_of([*sweep_warnings(result.rows, run.warnings), *(failures := sweep_failures(result.rows))])
+    if failures:
         click.get_current_context().exit(NOT_CONVERGED)
 
 

@@ -24,7 +24,16 @@ def _wipe() -> str:
 
 
 class _Handler(logging.Handler):
+    """It gives a warning once: as soon as it is known, and not again with the rest of its analysis."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING and record.getMessage() in self._said:
+            return
+        self._said.add(record.getMessage())
         start = click.style("Warning: ", fg="yellow") if record.levelno >= logging.WARNING else ""
         # The classic Windows console shows escape codes as they are, and click 8.5 no longer translates them.
         color = False if sys.platform == "win32" else None

@@ -15,6 +15,7 @@ from bsp_cli.diagnostics.findings import (
     SeriesFit,
     Variant,
 )
+from bsp_cli.model.status_timing import StatusTiming
 
 _LEVEL = 0.05
 _NOISY = 0.3
@@ -79,7 +80,7 @@ def _hindcast(name: str, scored: SeriesFit | Diagnosis, points: int) -> Check:
 def _influence(found: Diagnosis, variant: Variant) -> Check:
     assert variant.trajectory
     name = f"Without series {variant.left_out}"
-    keys = "Bstart/Bmsy" if "Bstart/Bmsy" in found.base.estimates else "Bcur/Bmsy", "Fcur/Fmsy"
+    keys = StatusTiming.among(found.base.estimates).ratios
     pairs = {key: (found.base.estimates[key], variant.trajectory.estimates[key]) for key in keys}
     moves = " and ".join(f"{key} goes from {before:.2f} to {after:.2f}" for key, (before, after) in pairs.items())
     large = [
@@ -100,12 +101,12 @@ def _unused(variant: Variant) -> Check:
 def _moves(base: Advice, change: PriorChange) -> str:
     """Those that are notable, or else the largest."""
     new, sizes = change.advice or base, change.movements(base)
-    quota, before = ("none" if one.quota is None else f"{one.quota:,.12g}" for one in (new, base))
+    quota, before = ("none" if one.tested is None else f"{float(f'{one.tested:.4g}'):,.12g}" for one in (new, base))
     moves = (
         f"P(B<Bmsy) goes from {base.overfished:.0%} to {new.overfished:.0%}",
         f"P(F>Fmsy) goes from {base.overfishing:.0%} to {new.overfishing:.0%}",
         f"MSY changes by {new.msy / base.msy - 1:+.0%}",
-        f"the quota goes from {before} to {quota}",
+        f"the {'advised ' * (base.advice is not None)}quota goes from {before} to {quota}",
     )
     return ", and ".join(move for move, size in zip(moves, sizes, strict=True) if size >= min(1, max(sizes)))
 
@@ -147,12 +148,14 @@ def _of_indices(found: Diagnosis) -> list[Check]:
 
 
 def checklist(found: Diagnosis, failed_checks: Sequence[str], warnings: Sequence[str]) -> list[Check]:
-    """`failed_checks` and `warnings` are the sampler's."""
-    failed = Check("Convergence", "fail", f"Not converged: {'; '.join(failed_checks)}. Nothing below can be trusted.")
-    priors = found.sensitivity
+    """`failed_checks` and `warnings` are the sampler's. A sample that has not converged cannot judge the model."""
+    of_sample, priors = [Check("Sample", "warn", warning) for warning in warnings], found.sensitivity
+    if failed_checks:
+        why = f"Not converged: {'; '.join(failed_checks)}. No other check is made, and no figure can be trusted."
+        return [Check("Convergence", "fail", why), *of_sample]
     return [
-        failed if failed_checks else Check("Convergence", "pass", "The sample met its stopping rule."),
-        *(Check("Sample", "warn", warning) for warning in warnings),
+        Check("Convergence", "pass", "The sample met its stopping rule."),
+        *of_sample,
         *(_of_indices(found) if found.series else []),
         *([_prior(priors, name) for name in dict.fromkeys(one.assumption for one in priors.changes)] if priors else []),
     ]

@@ -23,9 +23,9 @@ from bsp_cli.inference.resample import Subsample
 from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import errors_of, series_rows
-from bsp_cli.model.posterior import history_of
-from bsp_cli.model.sample import Array, Sample, headline
+from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
+from bsp_cli.posterior.family import model_of
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,10 @@ class Contender:
     @staticmethod
     def of(label: str, assessment: Assessment, sample: Sample, tried: int) -> "Contender":
         (draws, own_seeds), weights = Subsample.of(sample), sample.weights
-        names = dict.fromkeys([*headline(assessment.status_at_start), *assessment.estimated_names])
+        names = dict.fromkeys([*assessment.status_timing.headline, *assessment.estimated_names])
         estimates = {name: marginal_of(sample.quantity(name), weights) for name in names}
         marginal_likelihood = None if sample.chains else log_marginal_likelihood(assessment, sample, tried)
-        errors = errors_of(assessment, history_of(assessment, draws))
+        errors = errors_of(assessment, model_of(assessment).history(draws))
         return Contender(
             label, assessment, estimates, draws, own_seeds, marginal_likelihood, dic_of(errors), leave_one_out(errors)
         )
@@ -95,6 +95,8 @@ def _no_probability(contenders: Sequence[Contender]) -> str:
         return f"MCMC gives no marginal likelihood ({', '.join(by_chains)})"
     if held := [one.label for one in contenders if one.assessment.status_priors or one.assessment.soft_bounds]:
         return f"status priors and soft bounds leave the prior with an unknown total ({', '.join(held)})"
+    if held := [one.label for one in contenders if one.assessment.msy_prior]:
+        return f"a prior on MSY leaves the prior with an unknown total ({', '.join(held)})"
     for one, other in itertools.permutations(contenders, 2):
         theirs = improper_priors(other.assessment)
         for key, words in improper_priors(one.assessment).items():

@@ -12,12 +12,13 @@ from bsp_cli.diagnostics.findings import Advice, Diagnosis, PriorChange, Sensiti
 from bsp_cli.diagnostics.prior_changes import assumptions_of
 from bsp_cli.diagnostics.prior_posterior import prior_posterior_of
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR, mase, series_fits
-from bsp_cli.diagnostics.sensitivity import Adviser, power_scaling, target_of
-from bsp_cli.diagnostics.variants import PEELS, Refitter, last_index_year, mohns_rho, trajectory_of
-from bsp_cli.inference.fit import Fit
+from bsp_cli.diagnostics.retro import PEELS, last_index_year, mohns_rho, peel
+from bsp_cli.diagnostics.sensitivity import Adviser, advised_by, power_scaling, target_of
+from bsp_cli.diagnostics.variants import Refitter, trajectory_of
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.settings import DEFAULT_SEED, ProjectionSettings
+from bsp_cli.posterior.fit import Fit
 
 Job = Callable[[], Any]
 
@@ -36,7 +37,10 @@ def _results(groups: list[list[Job]], threads: int, given_up: threading.Event, w
 def _sensitivity(fit: Fit, projections: ProjectionSettings, base: Advice, changes: list[PriorChange]) -> Sensitivity:
     scalings = [found for one in assumptions_of(fit.assessment) if (found := power_scaling(fit, one))]
     ranked = sorted(changes, key=lambda change: -change.movement(base))
-    return Sensitivity(fit.assessment.status_time, target_of(fit.assessment, projections), base, ranked, scalings)
+    model, target = fit.assessment, target_of(fit.assessment, projections)
+    return Sensitivity(
+        model.status_timing, target, base, ranked, scalings, advised_by(model, projections), not projections.target
+    )
 
 
 def diagnosis_of(fit: Fit, projections: ProjectionSettings, threads: int, watcher: Watcher) -> Diagnosis:
@@ -49,13 +53,13 @@ def diagnosis_of(fit: Fit, projections: ProjectionSettings, threads: int, watche
     others = [pair for pair, found in zip(pairs, weighed, strict=True) if not found]
     groups: list[list[Job]] = [
         [partial(adviser.refitted, *pair, seed, given_up.is_set) for pair in others],
-        [partial(refitter.up_to, last_index_year(assessment) - 1 - k) for k in range(PEELS if count else 0)],
+        [partial(peel, refitter, last_index_year(assessment) - 1 - k) for k in range(PEELS if count else 0)],
         [partial(refitter.without, place) for place in range(count if count > 1 else 0)],
     ]
     refitted, peeled, influence = _results(groups, threads, given_up, watcher)
     hindcasts = [[found[place] for _, found in reversed(peeled) if place in found] for place in range(count)]
     pooled = [one for hindcast in hindcasts for one in hindcast]
-    base, peels = trajectory_of(draws, fit.history), [variant for variant, _ in peeled]
+    base, peels = trajectory_of(fit), [variant for variant, _ in peeled]
     found = Diagnosis(
         list(assessment.years),
         base,

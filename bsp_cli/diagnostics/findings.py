@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from bsp_cli.inference.bounds import NOTABLE_CHANCE, NOTABLE_SHARE
 from bsp_cli.model.settings import QuotaTarget
+from bsp_cli.model.status_timing import StatusTiming
+from bsp_cli.posterior.bounds import NOTABLE_CHANCE, NOTABLE_SHARE
 
 # Biomass is at the start of each year.
-PATHS = ("B", "F", "B/Bmsy", "F/Fmsy")
+SHOWN_PATHS = ("B", "F", "B/Bmsy", "F/Fmsy")
 SENSITIVE = 0.05  # Under power scaling, as Kallioinen et al. (2024) advise.
 
 
@@ -80,7 +81,10 @@ class PriorPosterior:
 
 @dataclass(frozen=True)
 class Advice:
-    """P(B<Bmsy) and P(F>Fmsy); the medians of B/Bmsy, F/Fmsy and MSY; and the largest quota, if any will do."""
+    """P(B<Bmsy) and P(F>Fmsy), the medians of B/Bmsy, F/Fmsy and MSY, and two quotas.
+
+    `quota` is the largest that meets a target, if any does. `advice` is the one that the run advises, if it does.
+    """
 
     overfished: float
     overfishing: float
@@ -88,6 +92,12 @@ class Advice:
     fishing: float
     msy: float
     quota: float | None
+    advice: float | None = None
+
+    @property
+    def tested(self) -> float | None:
+        """The quota that a change of prior is judged by."""
+        return self.quota if self.advice is None else self.advice
 
 
 @dataclass(frozen=True)
@@ -106,7 +116,7 @@ class PriorChange:
         if not (new := self.advice):
             return [0.0] * 4
         chances = abs(new.overfished - base.overfished), abs(new.overfishing - base.overfishing)
-        quota, before = new.quota or 0.0, base.quota or 0.0
+        quota, before = new.tested or 0.0, base.tested or 0.0
         shares = abs(new.msy / base.msy - 1), abs(quota - before) / max(before, base.msy / 2)
         return [*(chance / NOTABLE_CHANCE for chance in chances), *(share / NOTABLE_SHARE for share in shares)]
 
@@ -131,13 +141,18 @@ class PowerScaling:
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """The `changes` that move the advice the most come first. The quota is that which meets `target`."""
+    """Each change of prior, with those that move the advice the most first.
 
-    status_timing: str
+    `advised_by` says what gives the advised quota, if anything does. With `is_usual_target`, the run has no `target`.
+    """
+
+    status_timing: StatusTiming
     target: QuotaTarget
     base: Advice
     changes: list[PriorChange]
     scalings: list[PowerScaling]
+    advised_by: str = ""
+    is_usual_target: bool = False
 
 
 @dataclass(frozen=True)

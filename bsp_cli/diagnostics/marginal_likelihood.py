@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from bsp_cli.inference.weights import Spread, log_mean_weight
+from bsp_cli.inference.weights import WeightStatistics, log_mean_weight
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.index import Index
 from bsp_cli.model.parameters import Parameter, kind_and_series
+from bsp_cli.model.prior_tables import LOGNORMAL_SURPLUS
 from bsp_cli.model.priors import Family, JointPrior
 from bsp_cli.model.sample import Sample
-from bsp_cli.model.tables import LOGNORMAL_SURPLUS
 from bsp_cli.model.truncated import Truncated
 
 _NODES = 20_000
@@ -49,7 +49,7 @@ def _log_prior_total(assessment: Assessment) -> float:
 
 def log_marginal_likelihood(assessment: Assessment, sample: Sample, tried: int) -> Estimated:
     """The mean weight of all draws tried. One that crashed the stock has a weight of zero."""
-    log_mean, error = log_mean_weight(Spread.of(sample.log_weight), tried)
+    log_mean, error = log_mean_weight(WeightStatistics.of(sample.log_weight), tried)
     return Estimated(log_mean - _log_prior_total(assessment), error)
 
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.bounds import SIDES, inner_bounds, outer_bounds
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.parameters import DEFAULTS, Parameter, kind_and_series
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.sample import Sample
 from bsp_cli.model.status_priors import StatusPrior
+from bsp_cli.posterior.bounds import SIDES, inner_bounds, outer_bounds
+from bsp_cli.posterior.family import model_of
 
 POWERS = {0.5: "weaker (power 0.5)", 2.0: "stronger (power 2)"}
 _FLAT = (Family.UNIFORM, Family.LOG_UNIFORM)
@@ -22,7 +22,7 @@ _AT_BOUND = 0.01  # A share of the posterior, just within a bound.
 _FAR_BELOW = 1e-3  # Times the posterior's median: where a prior that is flat in logs starts, in place of zero.
 
 
-class Change(NamedTuple):
+class AlternativePrior(NamedTuple):
     """One that `widens` the model allows draws that the run did not, so weights cannot stand in for a refit."""
 
     words: str
@@ -55,11 +55,11 @@ class Assumption:
         """None where that would change nothing."""
         return None
 
-    def other_changes(self, draws: Sample) -> Iterator[Change]:
+    def other_changes(self, draws: Sample) -> Iterator[AlternativePrior]:
         yield from ()
 
-    def changes(self, draws: Sample) -> list[Change]:
-        powered = [Change(words, model) for power, words in POWERS.items() if (model := self.raised(power))]
+    def changes(self, draws: Sample) -> list[AlternativePrior]:
+        powered = [AlternativePrior(words, model) for power, words in POWERS.items() if (model := self.raised(power))]
         return [*powered, *self.other_changes(draws)]
 
 
@@ -78,16 +78,16 @@ class _OfParameters(Assumption):
         prior = self._first.prior
         return self._changed(raised(prior, power)) if prior and prior.family not in _FLAT else None
 
-    def _other_flat(self, values: np.ndarray) -> Iterator[Change]:
+    def _other_flat(self, values: np.ndarray) -> Iterator[AlternativePrior]:
         first, prior, kind = self._first, self._first.prior or Prior(), self._kind
         if prior.family is Family.UNIFORM and not first.may_be_negative:
             lower = first.lower or _FAR_BELOW * float(np.median(values, axis=1).min())
-            yield Change(f"flat in ln {kind}", self._changed(Prior(Family.LOG_UNIFORM), lower=lower))
+            yield AlternativePrior(f"flat in ln {kind}", self._changed(Prior(Family.LOG_UNIFORM), lower=lower))
         is_vague = prior.family is Family.GAMMA and prior.arguments[0] < _VAGUE_SHAPE and first.upper < math.inf
         if prior.family is Family.LOG_UNIFORM or is_vague:
-            yield Change(f"flat in {kind}", self._changed(Prior()), widens=is_vague)
+            yield AlternativePrior(f"flat in {kind}", self._changed(Prior()), widens=is_vague)
 
-    def other_changes(self, draws: Sample) -> Iterator[Change]:
+    def other_changes(self, draws: Sample) -> Iterator[AlternativePrior]:
         values, first = draws.matrix(self.names), self._first
         if not (self.model.joint_prior and first.name in ("r", "n")):
             yield from self._other_flat(values)
@@ -97,7 +97,7 @@ class _OfParameters(Assumption):
         ):
             if at_bound.mean(axis=1).max() > _AT_BOUND and outer != bound:
                 words = f"{side} bound {float(f'{bound:.3g}'):,.12g} to {float(f'{outer:.3g}'):,.12g}"
-                yield Change(words, self._changed(None, **{side: outer}), widens=True)
+                yield AlternativePrior(words, self._changed(None, **{side: outer}), widens=True)
 
 
 class _OfRAndN(Assumption):
@@ -109,6 +109,23 @@ class _OfRAndN(Assumption):
         return replace(self.model, joint_prior=replace(joint, **scales))
 
 
+class _OfMsy(Assumption):
+    def _changed(self, prior: Prior) -> Assessment:
+        assert self.model.msy_prior
+        return replace(self.model, msy_prior=replace(self.model.msy_prior, prior=prior))
+
+    def raised(self, power: float) -> Assessment | None:
+        prior = self.model.msy_prior and self.model.msy_prior.prior
+        return self._changed(raised(prior, power)) if prior and prior.family not in _FLAT else None
+
+    def other_changes(self, draws: Sample) -> Iterator[AlternativePrior]:
+        own = self.model.msy_prior
+        if own and own.prior and own.prior.family in _FLAT:
+            in_logs = own.prior.family is Family.UNIFORM
+            other = Prior(Family.LOG_UNIFORM if in_logs else Family.UNIFORM)
+            yield AlternativePrior(f"flat in {'ln ' * in_logs}MSY", self._changed(other))
+
+
 class _OfStatus(Assumption):
     def raised(self, power: float) -> Assessment | None:
         priors = list(self.model.status_priors)
@@ -118,22 +135,26 @@ class _OfStatus(Assumption):
 
 
 class _OfSoftBounds(Assumption):
-    def other_changes(self, draws: Sample) -> Iterator[Change]:
-        costs = Posterior(replace(self.model, status_priors=())).status_cost(draws.matrix(self.model.value_names))
-        yield Change("removed", replace(self.model, soft_bounds=()), widens=bool(np.mean(costs > 1e-9) > _AT_BOUND))
+    def other_changes(self, draws: Sample) -> Iterator[AlternativePrior]:
+        costs = model_of(replace(self.model, status_priors=())).status_cost(draws)
+        yield AlternativePrior(
+            "removed", replace(self.model, soft_bounds=()), widens=bool(np.mean(costs > 1e-9) > _AT_BOUND)
+        )
 
 
 class _OfShortcut(Assumption):
     """The shortcut for q acts as a prior that is flat in ln q."""
 
-    def other_changes(self, draws: Sample) -> Iterator[Change]:
+    def other_changes(self, draws: Sample) -> Iterator[AlternativePrior]:
         names = [self.model.q_name(place) for place, takes in enumerate(self.model.takes_shortcut) if takes]
-        yield Change("flat in q", _with(self.model, [replace(DEFAULTS["q"], name=n, prior=Prior()) for n in names]))
+        yield AlternativePrior(
+            "flat in q", _with(self.model, [replace(DEFAULTS["q"], name=n, prior=Prior()) for n in names])
+        )
 
 
 def _of_parameters(model: Assessment) -> Iterator[Assumption]:
     groups: dict[object, list[Parameter]] = {}
-    for p in model.estimated:
+    for p in (p for p in model.stated_priors if p is not model.msy_prior):
         kind, place = kind_and_series(p.name)
         groups.setdefault(p.name if place is None else (kind, p.prior, p.lower, p.upper), []).append(p)
     for parameters in groups.values():
@@ -156,6 +177,7 @@ def assumptions_of(model: Assessment) -> list[Assumption]:
     return [
         *_of_parameters(model),
         *([_OfRAndN(model, "Joint prior of r and n", ["r", "n"])] if model.joint_prior else []),
+        *([_OfMsy(model, "Prior of MSY", ["MSY"])] if model.msy_prior else []),
         *([_OfShortcut(model, "Shortcut for q")] if any(model.takes_shortcut) else []),
         *_of_status(model),
         *([_OfSoftBounds(model, "Soft bounds on B/K")] if model.soft_bounds else []),

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from bsp_cli.diagnostics.findings import PriorPosterior
-from bsp_cli.inference.fit import Fit
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.parameters import Parameter
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.prior_draws import jointly_drawn
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.status_priors import StatusPrior
 from bsp_cli.model.truncated import Function, Truncated
+from bsp_cli.posterior.family import model_of
+from bsp_cli.posterior.fit import Fit
 
 _COARSE, _FINE = 4000, 100_000
 _SETTLED = 0.02  # A moment that moves by more than this share between the two is taken not to exist.
@@ -47,8 +47,8 @@ def _shares(count: int) -> Array:
 def prior_posterior_of(assessment: Assessment, draws: Sample) -> list[PriorPosterior]:
     """Each parameter's posterior mean and squared CV over its prior's, as JABBA reports them (Winker et al. 2018)."""
     found = []
-    for parameter in assessment.estimated:
-        ratios = _moments(draws.columns[parameter.name]) / _prior_moments(assessment, parameter)
+    for parameter in assessment.stated_priors:
+        ratios = _moments(draws.quantity(parameter.name)) / _prior_moments(assessment, parameter)
         found.append(
             PriorPosterior(parameter.name, *(ratio if math.isfinite(ratio) else None for ratio in ratios.tolist()))
         )
@@ -69,8 +69,9 @@ class StatusPosterior(NamedTuple):
 
 
 def status_posteriors(fit: Fit) -> list[StatusPosterior]:
+    """A preset's priors on the last year are no beliefs by themselves, so they are not set beside the posterior."""
     model = fit.assessment
-    if not model.status_priors:
+    if not (stated := model.dated_status_priors if model.preset else model.status_priors):
         return []
-    ratios = Posterior(model).status_ratios(fit.subsample.draws.matrix(model.value_names))
-    return list(map(StatusPosterior, model.status_priors, ratios))
+    ratios = model_of(model).status_ratios(fit.subsample.draws)
+    return list(map(StatusPosterior, stated, ratios))

@@ -8,8 +8,8 @@ from scipy import special
 
 from bsp_cli.diagnostics.findings import Prediction, Runs, SeriesFit
 from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.history import FittedHistory
 from bsp_cli.model.observations import Errors, errors_of, series_rows
-from bsp_cli.model.posterior import History
 from bsp_cli.model.sample import Array
 
 NAIVE_FLOOR = 0.1  # Or an index that hardly moves would make any prediction look bad.
@@ -39,7 +39,9 @@ def mase(predictions: Sequence[Prediction], floor: float = 0.0) -> float | None:
     return model / naive if len(predictions) >= 2 and naive else None
 
 
-def series_fits(assessment: Assessment, history: History, hindcasts: Sequence[list[Prediction]]) -> list[SeriesFit]:
+def series_fits(
+    assessment: Assessment, history: FittedHistory, hindcasts: Sequence[list[Prediction]]
+) -> list[SeriesFit]:
     """Each series' RMSE, the sd of its standardised residuals (Francis 2011), and its predictive p.
 
     That p is the chance that replicate data would fit worse than the real ones (Gelman, Meng and Stern 1996).

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from bsp_cli.inference.fit import Fit
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import Errors, series_rows
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Array, normalised
+from bsp_cli.posterior.family import model_of
+from bsp_cli.posterior.fit import Fit
 
 _SMALL_POWER = 1.01
 
@@ -29,7 +29,7 @@ def log_ratios(fit: Fit, other: Assessment) -> Array | None:
     if other.value_names != fit.assessment.value_names:
         return _flat_in_q(fit)
     draws = fit.subsample.draws
-    return np.asarray(draws.objective - Posterior(other).objective_of(draws.matrix(other.value_names)))
+    return np.asarray(draws.objective - model_of(other).objective_of(draws))
 
 
 def log_likelihoods(fit: Fit) -> Array:

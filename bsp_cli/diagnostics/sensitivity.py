@@ -5,19 +5,20 @@ from functools import cache
 
 import numpy as np
 
+from bsp_cli.advice.catch_options import QuotaSetter
 from bsp_cli.advice.kobe import QuotaSearch
 from bsp_cli.advice.pool import Pool
 from bsp_cli.diagnostics.findings import Advice, PowerScaling, PriorChange
-from bsp_cli.diagnostics.prior_changes import Assumption, Change
+from bsp_cli.diagnostics.prior_changes import AlternativePrior, Assumption
 from bsp_cli.diagnostics.reweighting import log_likelihoods, log_ratios, power_sensitivity
 from bsp_cli.errors import InputError
-from bsp_cli.inference.fit import Fit, refit
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.inference.weights import LARGEST_PARETO_K, Spread, pareto_smoothed
+from bsp_cli.inference.weights import LARGEST_PARETO_K, WeightStatistics, pareto_smoothed
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Array, normalised
 from bsp_cli.model.settings import ProjectionSettings, QuotaTarget
+from bsp_cli.posterior.family import model_of
+from bsp_cli.posterior.fit import Fit, refit
 
 _FEWEST_EFFECTIVE = 1000  # Of the reweighted draws. A chance is then good to about two points.
 _USUAL_PROBABILITY, _USUAL_YEARS = 0.6, 10
@@ -29,31 +30,43 @@ def target_of(model: Assessment, projections: ProjectionSettings) -> QuotaTarget
     return projections.target or QuotaTarget(_USUAL_PROBABILITY, model.years[-1] + years)
 
 
+def advised_by(model: Assessment, projections: ProjectionSettings) -> str:
+    """In words. Empty if the run advises no quota."""
+    if (policy := projections.advised) and policy.control:
+        return f"the rule {policy.name or policy.control.name}, for {model.years.stop + projections.lead_years}"
+    return "the run's target" * bool(projections.target)
+
+
 class Adviser:
     """The advice of one fit, under any weights on its resampled draws."""
 
     def __init__(self, fit: Fit, projections: ProjectionSettings) -> None:
         self._fit, self._projections, model = fit, projections, fit.assessment
-        self._quotas = QuotaSearch(Pool.of(model, fit.subsample), projections, target_of(model, projections))
+        self._quotas = QuotaSearch(pool := Pool.of(model, fit.subsample), projections, target_of(model, projections))
+        self._setter = QuotaSetter(pool, projections)
 
     def advice(self, weights: Array | None = None) -> Advice:
-        draws, names = self._fit.subsample.draws, (f"{self._fit.assessment.status_biomass}/Bmsy", "Fcur/Fmsy", "MSY")
+        draws, names = self._fit.subsample.draws, (*self._fit.assessment.status_timing.ratios, "MSY")
         biomass, rate, _ = rows = [draws.quantity(name) for name in names]
         chances = (float(np.average(met, weights=weights)) for met in (biomass < 1, rate > 1))
         medians = np.quantile(rows, 0.5, axis=1, weights=weights, method="inverted_cdf").tolist()
-        return Advice(*chances, *medians, self._quotas.largest(weights).quota)  # type: ignore[call-arg]
+        quota, rule = self._quotas.largest(weights).quota, self._projections.advised
+        advised = self._setter.quota(rule, weights) if rule else quota if self._projections.target else None
+        return Advice(*chances, *medians, quota, advised)  # type: ignore[call-arg]
 
-    def reweighted(self, assumption: Assumption, change: Change) -> PriorChange | None:
+    def reweighted(self, assumption: Assumption, change: AlternativePrior) -> PriorChange | None:
         """None where the weights cannot be trusted."""
         ratios = None if change.widens else log_ratios(self._fit, change.assessment)
         if ratios is None or not np.isfinite(ratios).any():
             return None
         log_weights, k = pareto_smoothed(ratios)
-        if (k or 0) > LARGEST_PARETO_K or Spread.of(log_weights).effective_size < _FEWEST_EFFECTIVE:
+        if (k or 0) > LARGEST_PARETO_K or WeightStatistics.of(log_weights).effective_size < _FEWEST_EFFECTIVE:
             return None
         return PriorChange(assumption.words, change.words, "reweighted", self.advice(normalised(log_weights)), k)
 
-    def refitted(self, assumption: Assumption, change: Change, seed: int, stopped: Callable[[], bool]) -> PriorChange:
+    def refitted(
+        self, assumption: Assumption, change: AlternativePrior, seed: int, stopped: Callable[[], bool]
+    ) -> PriorChange:
         try:
             is_alike = change.assessment.estimated_names == self._fit.assessment.estimated_names
             near = self._fit.subsample.draws if is_alike else None
@@ -78,9 +91,9 @@ def power_scaling(fit: Fit, assumption: Assumption) -> PowerScaling | None:
         return np.asarray(log_ratios(fit, other))
 
     model, draws = fit.assessment, fit.subsample.draws
-    own = draws.matrix(assumption.names)
+    own = np.array([draws.quantity(name) for name in assumption.names])
     if assumption.places:
-        own = Posterior(model).status_ratios(draws.matrix(model.value_names))[list(assumption.places)]
+        own = model_of(model).status_ratios(draws)[list(assumption.places)]
     prior, place = max((power_sensitivity(values, log_weights_at), place) for place, values in enumerate(own))
     likelihoods = log_likelihoods(fit)
     return PowerScaling(assumption.words, prior, power_sensitivity(own[place], lambda power: (power - 1) * likelihoods))

@@ -4,6 +4,7 @@ import statistics
 from collections.abc import Sequence
 
 FIRST_YEAR, LAST_YEAR = 1000, 3000
+YEARS = range(FIRST_YEAR, LAST_YEAR + 1)
 MODEL_YEARS = 1000
 HORIZON = 500
 SERIES = 200

@@ -1,9 +1,10 @@
 """What a policy is called in tables, and what it means in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from bsp_cli.formats.writing import number
 from bsp_cli.model.harvest_rules import NAMED_RULES, HarvestRule, QuotaLimits
+from bsp_cli.model.last_catches import Baseline
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 
 PERFECT_KNOWLEDGE = (
@@ -120,11 +121,18 @@ def points_sentence(projections: ProjectionSettings) -> str:
     return f"{levels}{'' if projections.blim else ' (Blim by default)'}."
 
 
-def policy_notes(projections: ProjectionSettings, catches: Sequence[float]) -> list[str]:
+def policy_notes(projections: ProjectionSettings, baseline: Baseline) -> list[str]:
     """What a reader of the projections must know."""
-    kinds, count = {policy.rule for policy in projections.policies}, min(projections.recent_years, len(catches))
-    recent = f"The recent catch is {projections.recent_catch(catches):,.6g}, the mean of the last {count} years."
-    limited = any(one.limits.max_rise is not None or one.limits.max_fall is not None for one in projections.policies)
-    first = f"The first limit on a quota's change is measured from {projections.quota_before(catches):,.12g}."
-    notes = (recent, Rule.SHARE_OF_RECENT_CATCH in kinds), (PERFECT_KNOWLEDGE, Rule.CONTROL in kinds), (first, limited)
+    by_recent = any(policy.rule is Rule.SHARE_OF_RECENT_CATCH for policy in projections.every_policy)
+    by_last = projections.limits_change and projections.last_quota is None and not projections.known_catches
+    pooled = " The runs' own differ, so this is their weighted mean." * baseline.is_averaged
+    recent = f"The recent catch is {baseline.recent_catch:,.6g}, the mean of the last {baseline.recent_years} years."
+    first = f"The first limit on a quota's change is measured from {baseline.last_quota:,.12g}."
+    estimated = f"An estimated catch ({', '.join(map(str, baseline.estimated))}) counts there as its prior's median."
+    notes = (
+        (PERFECT_KNOWLEDGE, any(policy.control for policy in projections.policies)),
+        (recent + pooled, by_recent),
+        (first, projections.limits_change),
+        (estimated, baseline.estimated and (by_recent or by_last)),
+    )
     return [note for note, applies in notes if applies]

@@ -1,7 +1,7 @@
 """Years, lines and names, listed briefly for a message."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 _MOST_LISTED = 12
 
@@ -25,6 +25,15 @@ def brief_list(items: Iterable[str]) -> str:
     distinct = list(dict.fromkeys(items))
     more = f" and {len(distinct) - _MOST_LISTED} more" if len(distinct) > _MOST_LISTED else ""
     return ", ".join(distinct[:_MOST_LISTED]) + more
+
+
+def value_range(by_year: Mapping[int, float]) -> str:
+    """Such as "180 to 1,193 in 1996-2019"."""
+    if not by_year:
+        return "no values"
+    ends = (min(by_year.values()), max(by_year.values()))
+    sizes = dict.fromkeys(f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}" for value in ends)
+    return f"{' to '.join(sizes)} in {'-'.join(dict.fromkeys(map(str, (min(by_year), max(by_year)))))}"
 
 
 def line_list(lines: Iterable[int]) -> str:

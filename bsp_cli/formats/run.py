@@ -1,7 +1,8 @@
 """What a run file reads into, whichever its format. It needs no folder."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from bsp_cli.formats import limits
 from bsp_cli.formats.text import Source, shown
@@ -12,10 +13,12 @@ from bsp_cli.model.settings import ProjectionSettings, Sampling, Terms
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """`sources` are any files that were read, the run file first, and `data_years` is the span of CPUE in use.
+    """An assessment, with what is asked of it and how it was read.
 
+    `sources` are any files that were read, the run file first, and `data_years` is the span of CPUE in use.
     `notes` say what was left out or filled in, and `warnings` what may have been misread. `defaults` name the
     parameters that the file gave no prior or value.
+    The original's inputs give a `start_file` of starting values, and Fmin as the `lowest_rate`.
     """
 
     assessment: Assessment
@@ -32,6 +35,11 @@ class Run:
     defaults: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    start_file: Source | None = None
+    lowest_rate: float = 0.0
+
+    def without_projections(self) -> Self:
+        return replace(self, projections=replace(self.projections, policies=(), target=None, advice=None))
 
     def command(self, stage: str) -> str:
         return self.terms.command(stage)

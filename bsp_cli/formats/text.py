@@ -26,13 +26,16 @@ _SPACED_NUMBER = re.compile(r"""[\t,;] *+"?[-+.\d]++(?:[eEdD][-+]?\d++)?[#!&@"]?
 
 
 class Source(NamedTuple):
-    """A file, and its name in messages."""
+    """A file, and its name in messages. One that is only in memory has its `data`."""
 
     path: Path
     name: str
+    data: bytes | None = None
 
 
 def read_bytes(source: Source, most: int = limits.INPUT_BYTES) -> bytes:
+    if source.data is not None:
+        return source.data
     try:
         with source.path.open("rb") as file:
             size = source.path.stat().st_size

@@ -40,12 +40,6 @@ def comma_separated(rows: Rows) -> bytes:
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "replace")
 
 
-def tidy_table(head: Iterable[str], rows: Rows, mark: str, version: int) -> bytes:
-    """Each row ends with any `mark` against the sample, and the format's version. NaN is left blank."""
-    blanked = (["" if isinstance(cell, float) and math.isnan(cell) else cell for cell in row] for row in rows)
-    return comma_separated([[*head, "warning", "format"], *([*row, mark, version] for row in blanked)])
-
-
 def _strict(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}

@@ -1,1 +1,1 @@
-"""From an assessment to a fit: the mode, its Hessian, the samplers, and their convergence checks."""
+"""Optimisers, proposals and samplers for any `Target`, and the search that looks for what they missed."""

@@ -6,17 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.coordinates import Coordinates, Unbounded
+from bsp_cli.inference.coordinates import Coordinates
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.mixture import Mixture, MixtureDraws
 from bsp_cli.inference.mixture_fit import DF, fit_mixture
-from bsp_cli.inference.mode import mode_of
 from bsp_cli.inference.newton import ROUGHLY, differences, minimise, steps_for
 from bsp_cli.inference.resample import stratified
-from bsp_cli.inference.starts import candidates
-from bsp_cli.inference.weights import Spread
-from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import Posterior
+from bsp_cli.inference.target import Target
+from bsp_cli.inference.weights import WeightStatistics
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
 
@@ -31,10 +28,11 @@ _FEWEST_COUNTED = 80  # Effective draws for each coordinate.
 _EASING = 0.025
 
 
-class Plan(NamedTuple):
-    """To stop early, a `good` share of the draws must count, for `good_rounds` running. It eases with each round.
+class AdaptationPlan(NamedTuple):
+    """How long to adapt. To stop early, a `good` share of the draws must count, for `good_rounds` running.
 
-    `wide_share` of the result is fitted to a flattened posterior. It covers the far ends of a ridge.
+    That eases with each round. `wide_share` of the result is fitted to a flattened posterior. It covers the far
+    ends of a ridge.
     """
 
     fewest_rounds: int
@@ -48,9 +46,9 @@ class Plan(NamedTuple):
         return done == self.most_rounds or (done >= self.fewest_rounds and is_good)
 
 
-FOR_WEIGHTS = Plan(3, 16, 0.5, 1, 0.2)
+FOR_WEIGHTS = AdaptationPlan(3, 16, 0.5, 1, 0.2)
 # A chain picks among several candidates, so wasted ones cost it little, and a thin tail makes it stick.
-FOR_CHAINS = Plan(5, 8, 0.27, 2, 0.5)
+FOR_CHAINS = AdaptationPlan(5, 8, 0.27, 2, 0.5)
 FROM_NEARBY = FOR_CHAINS._replace(fewest_rounds=3)
 
 LogDensity = Callable[[Array], Array]
@@ -88,17 +86,10 @@ def first_mixture(log_density: LogDensity, starts: Array, spread_out: Array, thr
     )
 
 
-def mixture_at_modes(posterior: Posterior, coordinates: Unbounded, log_density: LogDensity) -> tuple[Mixture, Array]:
-    """The first mixture of a model with no process error, and its mode."""
-    optima = mode_of(posterior.assessment).optima[:4]
-    starts = coordinates.from_values(np.array([optimum.free for optimum in optima]).T)
-    return first_mixture(log_density, starts, coordinates.from_values(candidates(posterior.assessment))), optima[0].free
-
-
 def flattened_weights(log_weights: Array, fewest: float) -> Array:
     """Weights flattened until enough of them count."""
     power = 1.0
-    while Spread.of(power * log_weights).effective_size < min(fewest, len(log_weights) / 2):
+    while WeightStatistics.of(power * log_weights).effective_size < min(fewest, len(log_weights) / 2):
         power *= 0.7
     return np.exp(power * (log_weights - log_weights.max()))
 
@@ -126,7 +117,7 @@ class _Pool:
             np.hstack([self._points, points]),
             np.append(self._log_densities, log_densities),
         )
-        return Spread.of(log_densities - new[-1]).effective_size
+        return WeightStatistics.of(log_densities - new[-1]).effective_size
 
     def fitted(self, power: float, most_components: int) -> Mixture:
         """To the posterior raised to a power."""
@@ -153,7 +144,7 @@ def adapt(
     seed: float,
     threads: int,
     on_round: Callable[[float], None],
-    plan: Plan = FOR_WEIGHTS,
+    plan: AdaptationPlan = FOR_WEIGHTS,
 ) -> Mixture:
     """Adaptive mixture importance sampling (Cappé et al. 2008).
 
@@ -180,19 +171,18 @@ def adapt(
     return mixture
 
 
-def log_density_in(posterior: Posterior, coordinates: Coordinates) -> LogDensity:
+def log_density_in(target: Target, coordinates: Coordinates) -> LogDensity:
     def log_density(points: Array) -> Array:
         free, log_jacobian = coordinates.values_and_log_jacobian(points)
-        return log_jacobian - posterior.objective(free)
+        return log_jacobian - target.objective(free)
 
     return log_density
 
 
 def adapted_proposal(
-    assessment: Assessment, seed: float, threads: int, on_round: Callable[[float], None] = lambda done: None
-) -> tuple[MixtureDraws, Array]:
-    """From the modes, the best of which it also returns. It can miss a peak: see `covering_proposal`."""
-    posterior, coordinates = Posterior(assessment), Unbounded(assessment.estimated)
-    log_density = log_density_in(posterior, coordinates)
-    mixture, mode = mixture_at_modes(posterior, coordinates, log_density)
-    return MixtureDraws(adapt(log_density, mixture, seed, threads, on_round), coordinates), mode
+    target: Target, seed: float, threads: int, on_round: Callable[[float], None] = lambda done: None
+) -> MixtureDraws:
+    """The target's first mixture, adapted. It can miss a peak: see `covering_proposal`."""
+    first = target.first_mixture()
+    fitted = adapt(log_density_in(target, first.coordinates), first.mixture, seed, threads, on_round)
+    return MixtureDraws(fitted, first.coordinates)

@@ -71,7 +71,7 @@ def geweke_scores(draws: Array) -> list[float]:
 
 @dataclass(frozen=True)
 class Mixing:
-    """`error` is the Monte Carlo error of the mean."""
+    """How well one quantity has mixed. `error` is the Monte Carlo error of the mean."""
 
     rhat: float
     bulk: float
@@ -88,21 +88,22 @@ class Mixing:
         return Mixing(rhat, effective_size(ranked), tail, _error_of_mean(halves))
 
     @property
-    def fewest(self) -> float:
+    def ess(self) -> float:
+        """The effective sample size: the smaller of those in the bulk and in the tails."""
         return min(self.bulk, self.tail)
 
 
 def failed_checks(mixing: dict[str, Mixing]) -> list[str]:
     """The stopping rule's checks that fail."""
-    apart, slow = max(mixing, key=lambda name: mixing[name].rhat), min(mixing, key=lambda name: mixing[name].fewest)
+    apart, slow = max(mixing, key=lambda name: mixing[name].rhat), min(mixing, key=lambda name: mixing[name].ess)
     checks = [
         (
             mixing[apart].rhat < LARGEST_RHAT,
             f"R-hat of {apart} is {mixing[apart].rhat:.3f} (under {LARGEST_RHAT} needed)",
         ),
         (
-            mixing[slow].fewest >= FEWEST_EFFECTIVE,
-            f"{slow} has {int(mixing[slow].fewest):,} effective draws ({FEWEST_EFFECTIVE:,} needed)",
+            mixing[slow].ess >= FEWEST_EFFECTIVE,
+            f"{slow} has {int(mixing[slow].ess):,} effective draws ({FEWEST_EFFECTIVE:,} needed)",
         ),
     ]
     return [failure for passed, failure in checks if not passed]

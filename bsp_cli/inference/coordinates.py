@@ -7,6 +7,7 @@ import numpy as np
 
 from bsp_cli.kernels.layout import AXIS
 from bsp_cli.kernels.sampler.axes import values_of
+from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.sample import Array
 
@@ -86,3 +87,10 @@ class Unbounded:
 
 def chosen_logs(parameters: Sequence[Parameter]) -> Logs:
     return Logs([parameter.log_scale and not parameter.may_be_negative for parameter in parameters])
+
+
+def centre_of(assessment: Assessment, mode: Array) -> Array:
+    """The mode in the chosen coordinates. A mode at zero has no log, so a small value stands in."""
+    parameters = assessment.estimated
+    small = [p.log_scale * min(p.upper, 1e3) / 1e3 for p in parameters]
+    return chosen_logs(parameters).from_values(np.where((mode > 0) | (bounds_of(parameters)[0][:, 0] < 0), mode, small))

@@ -6,39 +6,36 @@ from typing import NamedTuple
 import numpy as np
 
 from bsp_cli.inference.importance import Proposal
+from bsp_cli.inference.target import ChainTarget, Target
 from bsp_cli.inference.weights import LARGEST_SHARE
-from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import history_of
 from bsp_cli.model.sample import Array, Sample
 
-# Shares of a chain's draws beyond a point, each with the share of the finds that is excused there. The search is rough.
+# Shares of a chain's draws beyond a point, each with the share of the rough search that is excused there.
 _TAILS = ((0.0, 0.005), (0.002, 0.02))
 
 
 class Missed(NamedTuple):
-    """A share of the whole posterior, and the finds that hold it."""
+    """A share of the whole posterior, and the particles that hold it."""
 
     share: float = 0.0
-    finds: Sample | None = None
+    particles: Sample | None = None
 
 
 def _share(missed: Array, log_marginal_likelihood: float) -> float:
-    """Of finds with these log weights. The marginal likelihood is that of where the sampler does go."""
+    """Of particles with these log weights. The marginal likelihood is that of where the sampler does go."""
     log_missed = np.logaddexp.reduce(missed)
     return float(np.exp(log_missed - np.logaddexp(log_missed, log_marginal_likelihood))) if len(missed) else 0.0
 
 
 class Reach(NamedTuple):
-    """The finds' log weights in the search, and those that they would have if an importance function drew them."""
+    """The particles' log weights in the search, and those that they would have if an importance function drew them."""
 
     as_found: Array
     if_drawn: Array
 
     @staticmethod
-    def of(assessment: Assessment, proposal: Proposal, finds: Sample) -> "Reach":
-        return Reach(
-            finds.log_weight, -finds.objective - proposal.log_density(finds.matrix(assessment.estimated_names))
-        )
+    def of(target: Target, proposal: Proposal, particles: Sample) -> "Reach":
+        return Reach(particles.log_weight, -particles.objective - proposal.log_density(particles.matrix(target.names)))
 
     def is_beyond(self, log_sum: float) -> Array:
         """Whether each, as a single draw, would break the stopping rule of a sample whose weights have this sum."""
@@ -48,20 +45,13 @@ class Reach(NamedTuple):
         return _share(self.as_found[self.is_beyond(log_sum)], log_sum - np.log(tried))
 
 
-def landmarks(assessment: Assessment, sample: Sample) -> Array:
-    """Logs in which separate peaks lie apart: of K, of r, and of the lowest and the last depletion."""
-    lowest = history_of(assessment, sample).biomass.min(axis=0) / sample.columns["K"]
-    with np.errstate(divide="ignore"):
-        return np.log([sample.columns["K"], sample.columns["r"], lowest, sample.quantity("Bcur/K")])
-
-
 def missed_by_chains(
-    assessment: Assessment, sample: Sample, log_marginal_likelihood: float, finds: Sequence[Sample]
+    target: ChainTarget, sample: Sample, log_marginal_likelihood: float, particles: Sequence[Sample]
 ) -> Missed:
     """The most that any route found beyond the ends of the chains' draws, in any landmark."""
-    visited, worst = landmarks(assessment, sample), Missed()
-    for found in filter(len, finds):
-        places = landmarks(assessment, found)
+    visited, worst = target.landmarks(sample), Missed()
+    for found in filter(len, particles):
+        places = target.landmarks(found)
         for tail, excused in _TAILS:
             low, high = np.quantile(visited, (tail, 1 - tail), axis=1, keepdims=True, method="nearest")
             for beyond in (*(places < low - 1e-9), *(places > high + 1e-9)):

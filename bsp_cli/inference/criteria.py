@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.weights import LARGEST_PARETO_K, Spread, pareto_k
+from bsp_cli.inference.weights import LARGEST_PARETO_K, WeightStatistics, pareto_smoothed
 from bsp_cli.model.observations import Errors
 from bsp_cli.model.sample import Array
 
@@ -43,25 +43,32 @@ class LeaveOneOut(NamedTuple):
         return -2 * float(self.by_point.sum())
 
 
-def log_mean_density(log_densities: Array, log_weights: Array) -> float:
-    """Of one point over the draws. With weights that undo its own part in the fit, it is the point's left-out score."""
-    return Spread.of(log_weights + log_densities).log_sum - Spread.of(log_weights).log_sum
-
-
 def behind_best(by_point: Array, best_by_point: Array) -> tuple[float, float]:
     """How much higher one leave-one-out score is than another, and that gap's standard error over the points."""
     gaps = 2 * (best_by_point - by_point)
     return float(gaps.sum()), math.sqrt(len(gaps) * gaps.var(ddof=1)) if len(gaps) > 1 else math.nan
 
 
-def leave_one_out(errors: Errors) -> LeaveOneOut:
-    """Each point's density given the others, by weighting each draw by the inverse of its likelihood there.
+class LeftOut(NamedTuple):
+    """One point's log density given the others, the log weights that leave it out, and their Pareto k."""
 
-    The method is that of Gelfand, Dey and Chang (1992), with the weights truncated as by Ionides (2008).
-    """
-    by_point, unreliable = [], 0
-    for own in errors.log_density:
-        ceiling = Spread.of(-own).log_sum - math.log(len(own)) / 2  # The mean weight, times the root of the count.
-        by_point.append(log_mean_density(own, np.minimum(-own, ceiling)))
-        unreliable += (pareto_k(-own, len(own)) or 0) > LARGEST_PARETO_K
-    return LeaveOneOut(np.array(by_point), unreliable)
+    score: float
+    log_weights: Array
+    pareto_k: float | None
+
+    @staticmethod
+    def of(log_densities: Array, log_weights: Array | float = 0.0) -> "LeftOut":
+        """From its log density at each draw, with Pareto-smoothed weights (Vehtari et al. 2024)."""
+        smoothed, k = pareto_smoothed(log_weights - log_densities)
+        score = WeightStatistics.of(smoothed + log_densities).log_sum - WeightStatistics.of(smoothed).log_sum
+        return LeftOut(score, smoothed, k)
+
+    @property
+    def is_reliable(self) -> bool:
+        return (self.pareto_k or 0) <= LARGEST_PARETO_K
+
+
+def leave_one_out(errors: Errors) -> LeaveOneOut:
+    """Each index point's density given the others, from equally weighted draws."""
+    each = [LeftOut.of(own) for own in errors.log_density]
+    return LeaveOneOut(np.array([one.score for one in each]), sum(not one.is_reliable for one in each))

@@ -8,11 +8,10 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from bsp_cli.inference.coordinates import chosen_logs
-from bsp_cli.inference.hessian import centre_of
+from bsp_cli.inference.coordinates import centre_of, chosen_logs
 from bsp_cli.inference.mixture import Mixture, MixtureDraws
+from bsp_cli.inference.target import Target
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Sampling
 
@@ -42,8 +41,8 @@ def student_proposal(
     return MixtureDraws(mixture, chosen_logs(assessment.estimated), as_original)
 
 
-def weighted_draws(posterior: Posterior, proposal: Proposal, seeds: Array) -> Sample:
-    return posterior.sample(seeds, *proposal.draw(seeds))
+def weighted_draws(target: Target, proposal: Proposal, seeds: Array) -> Sample:
+    return target.sample(seeds, *proposal.draw(seeds))
 
 
 def batches(seeds: Array) -> Iterator[Array]:

@@ -17,7 +17,7 @@ _LONG_TAIL = 2  # As a CV.
 
 @dataclass(frozen=True)
 class Marginal:
-    """All but a trace of the weight lies between `low` and `high`."""
+    """One quantity's posterior. All but a trace of the weight lies between `low` and `high`."""
 
     mean: float
     sd: float
@@ -26,6 +26,9 @@ class Marginal:
     quantiles: dict[str, float]
     low: float
     high: float
+
+    def as_json(self) -> dict[str, float]:
+        return {"mean": self.mean, "sd": self.sd, **self.quantiles}
 
     @property
     def cv(self) -> float:

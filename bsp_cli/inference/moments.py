@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.weights import Spread, heaviest, pareto_k, tail_length
+from bsp_cli.inference.weights import WeightStatistics, heaviest, pareto_k, tail_length
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.sample import Array, Sample, headline, stock_columns
+from bsp_cli.model.sample import Array, Sample
+from bsp_cli.model.status_timing import StatusTiming
 
 # Draws run from about 1e-300 to 1e130. With more than a trace near either end, some of the posterior lies beyond it,
 # as it may under a gamma prior of shape 0.001.
 _TINY, _HUGE, _TRACE = 1e-250, 1e110, 1e-4
 
 
-class Estimate(NamedTuple):
+class MeanEstimate(NamedTuple):
     mean: float
     sd: float
     error: float  # The Monte Carlo error of the mean.
@@ -29,21 +30,21 @@ def moment_sums(values: Array, weights: Array) -> Array:
 
 
 @np.errstate(over="ignore", invalid="ignore")  # The verdict reports a posterior that overflows.
-def estimate_from(sums: Array) -> Estimate:
+def estimate_from(sums: Array) -> MeanEstimate:
     """The weighted mean and sd, and the mean's Monte Carlo error by the delta method (Geweke 1989)."""
     _, mean, square, heavy, heavy_mean, heavy_square = sums / sums[0]
     error_square = (heavy_square - 2 * mean * heavy_mean + mean**2 * heavy) / sums[0]
-    return Estimate(float(mean), math.sqrt(max(square - mean**2, 0)), math.sqrt(max(error_square, 0)))
+    return MeanEstimate(float(mean), math.sqrt(max(square - mean**2, 0)), math.sqrt(max(error_square, 0)))
 
 
 class RunningMoments:
     def __init__(self, assessment: Assessment, sample: Sample) -> None:
         self._parameters = [parameter for parameter in assessment.estimated if parameter.name in sample.columns]
         self.names = list(
-            dict.fromkeys([*headline(assessment.status_at_start), *(parameter.name for parameter in self._parameters)])
+            dict.fromkeys([*assessment.status_timing.headline, *(parameter.name for parameter in self._parameters)])
         )
-        self.weights, self.posterior = Spread.of(sample.log_weight), Spread.of(-sample.objective)
-        self.importance = Spread.of(sample.log_importance)
+        self.weights, self.posterior = WeightStatistics.of(sample.log_weight), WeightStatistics.of(-sample.objective)
+        self.importance = WeightStatistics.of(sample.log_importance)
         self.heaviest_objective = float(sample.objective[sample.log_weight.argmax()]) if len(sample) else math.nan
         self._tail = sample.log_weight
         relative = np.exp(sample.log_weight - self.weights.greatest)
@@ -56,7 +57,12 @@ class RunningMoments:
         nothing = np.zeros(0)
         return RunningMoments(
             assessment,
-            Sample(nothing, nothing, nothing, dict.fromkeys([*assessment.names, *stock_columns(True)], nothing)),
+            Sample(
+                nothing,
+                nothing,
+                nothing,
+                dict.fromkeys([*assessment.names, *StatusTiming.START.stock_columns], nothing),
+            ),
         )
 
     def absorb(self, other: "RunningMoments", most_draws: int) -> None:
@@ -80,7 +86,7 @@ class RunningMoments:
         return pareto_k(heaviest(self._tail, tail_length(count) + 1), count)
 
     @property
-    def estimates(self) -> dict[str, Estimate]:
+    def estimates(self) -> dict[str, MeanEstimate]:
         return {name: estimate_from(sums) for name, sums in zip(self.names, self._sums, strict=True)}
 
     @property

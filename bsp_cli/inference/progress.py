@@ -4,10 +4,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
+def _never() -> bool:
+    return False
+
+
 class Watcher:
     """Watches nothing. The command line's own draws bars, and listens for Ctrl-C."""
 
-    def __init__(self, stopped: Callable[[], bool] = lambda: False) -> None:
+    def __init__(self, stopped: Callable[[], bool] = _never) -> None:
         self._stopped = stopped
 
     @contextmanager

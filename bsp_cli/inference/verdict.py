@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from bsp_cli.inference import autocorrelation, weights
 from bsp_cli.inference.autocorrelation import Mixing
+from bsp_cli.inference.findings import without_findings
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.settings import Terms
@@ -68,6 +69,10 @@ class Verdict:
     failed_checks: list[str]
     warnings: list[str] = field(default_factory=list)
     advice: str = ""
+
+    def __post_init__(self) -> None:
+        if self.failed_checks:
+            object.__setattr__(self, "warnings", without_findings(self.warnings))
 
     @staticmethod
     def of_runs(method: str, runs: Sequence[tuple[str, "Verdict"]]) -> "Verdict":

@@ -15,8 +15,8 @@ _NEAR_CUTOFF = 20
 
 
 @dataclass(frozen=True)
-class Spread:
-    """Running totals of a positive quantity that is known by its logs. Spreads of batches add up."""
+class WeightStatistics:
+    """Statistics of importance weights, or of any positive quantity, from their logs. Those of batches add up."""
 
     count: int = 0
     least: float = math.inf
@@ -25,16 +25,16 @@ class Spread:
     log_sum_of_squares: float = -math.inf
 
     @staticmethod
-    def of(logs: Array) -> "Spread":
+    def of(logs: Array) -> "WeightStatistics":
         if not len(logs):
-            return Spread()
+            return WeightStatistics()
         top = float(logs.max())
         relative = np.exp(logs - top)
         sums = top + math.log(relative.sum()), 2 * top + math.log(np.square(relative).sum())
-        return Spread(len(logs), float(logs.min()), top, *sums)
+        return WeightStatistics(len(logs), float(logs.min()), top, *sums)
 
-    def __add__(self, other: "Spread") -> "Spread":
-        return Spread(
+    def __add__(self, other: "WeightStatistics") -> "WeightStatistics":
+        return WeightStatistics(
             self.count + other.count,
             min(self.least, other.least),
             max(self.greatest, other.greatest),
@@ -42,7 +42,7 @@ class Spread:
             float(np.logaddexp(self.log_sum_of_squares, other.log_sum_of_squares)),
         )
 
-    def running(self, logs: Array, every: int) -> list["Spread"]:
+    def running(self, logs: Array, every: int) -> list["WeightStatistics"]:
         """The totals each time that the count reaches a multiple of `every`, and after the last of `logs`."""
         if not len(logs):
             return []
@@ -58,7 +58,7 @@ class Spread:
             (np.logaddexp, self.log_sum_of_squares, 2 * tops + np.log(np.add.reduceat(relative**2, starts))),
         ]
         totals = (join.accumulate(np.append(first, rest))[1:].tolist() for join, first, rest in steps)
-        return list(map(Spread, *totals))
+        return list(map(WeightStatistics, *totals))
 
     @property
     def largest_share(self) -> float:
@@ -74,7 +74,7 @@ class Spread:
         return math.sqrt(max(self.count / self.effective_size - 1, 0))
 
 
-def failed_checks(weights: Spread) -> list[str]:
+def failed_checks(weights: WeightStatistics) -> list[str]:
     """The stopping rule's checks that fail."""
     if not weights.count:
         return ["no draw was saved"]
@@ -150,7 +150,7 @@ def pareto_smoothed(log_weights: Array) -> tuple[Array, float | None]:
     return smoothed, k
 
 
-def log_mean_weight(weights: Spread, tried: int) -> tuple[float, float]:
+def log_mean_weight(weights: WeightStatistics, tried: int) -> tuple[float, float]:
     """The log of the integral of prior times likelihood, and its Monte Carlo error (Geweke 1989).
 
     A draw that was `tried` and not kept has a weight of zero.
@@ -158,7 +158,7 @@ def log_mean_weight(weights: Spread, tried: int) -> tuple[float, float]:
     return weights.log_sum - math.log(tried), math.sqrt(max(1 / weights.effective_size - 1 / tried, 0))
 
 
-def share_done(weights: Spread) -> float:
+def share_done(weights: WeightStatistics) -> float:
     """Of the draws that the stopping rule will need, going by those so far."""
     if not weights.count:
         return 0.0

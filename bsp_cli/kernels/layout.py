@@ -100,6 +100,7 @@ class Tables(NamedTuple):
     status_terms: Array
     priors: Array
     joint: Array
+    msy_prior: Array  # One record, or none.
     series: Array
     points: Array
 
@@ -123,7 +124,7 @@ class Workspace(NamedTuple):
     def for_tables(tables: Tables) -> "Workspace":
         years, points, series = len(tables.years) - 1, len(tables.points), len(tables.series)
         values = tables.model["first_latent"][0] + tables.model["latents"][0]
-        rows = (2 * years + 1, years, points, points, points, series, series, 2, values)
+        rows = (2 * years + 1, years, points, points, points, series, series, 3, values)
         return Workspace(aligned_zeros(1, STOCKS), aligned_zeros(1, SUMS), *(aligned_zeros((n, WIDTH)) for n in rows))
 
 
@@ -159,7 +160,7 @@ class KalmanProposal(NamedTuple):
         return KalmanProposal(years, aligned_zeros(1, PATH), np.zeros(level), aligned_zeros((latents, CANDIDATES)))
 
 
-class Target(NamedTuple):
+class KernelTarget(NamedTuple):
     """All that one thread needs to work out the density that MCMC samples."""
 
     tables: Tables

@@ -6,12 +6,12 @@ from statistics import NormalDist
 
 import numpy as np
 
+from bsp_cli.annual.objective import Posterior
 from bsp_cli.errors import InputError
 from bsp_cli.life_history.demography import growth_rate, net_maternity
 from bsp_cli.life_history.reader import Species
 from bsp_cli.model.assessment import Assessment, Curve
 from bsp_cli.model.parameters import Parameter
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.sample import Array
 
 DRAWS = 20_000

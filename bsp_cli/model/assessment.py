@@ -13,7 +13,9 @@ from bsp_cli.model.index import Index, owners_of
 from bsp_cli.model.latent_blocks import LatentBlock
 from bsp_cli.model.parameters import Parameter, default_parameter, kind_and_series
 from bsp_cli.model.priors import JointPrior, Prior
+from bsp_cli.model.relative_priors import FLAT_K, RelativePriors
 from bsp_cli.model.status_priors import StatusPrior
+from bsp_cli.model.status_timing import StatusTiming
 from bsp_cli.model.weighting import WEIGHTINGS_BY_NAME, Weighting
 
 
@@ -59,7 +61,8 @@ class Assessment:
     Parameters may be given in any order, and one that the model needs and lacks takes its default prior. A series with
     no parameter q_1, q_2, ... takes the shortcut for q, and sigma_process brings process error. Under a joint prior,
     r and n have uniform ones. `extra_process_sds` are added to sigma_process at the start of their years. A
-    parameter such as catch_1985 takes the place of that year's catch.
+    parameter such as catch_1985 takes the place of that year's catch. `msy_prior` multiplies the other priors.
+    `relative_priors` tell how some of them were worked out from the catches, and `preset` names the one in use.
     """
 
     years: range
@@ -70,6 +73,10 @@ class Assessment:
     joint_prior: JointPrior | None = None
     status_priors: tuple[StatusPrior, ...] = ()
     largest_objective: float = math.inf
+    # Stored sweeps are found by the repr of their assessments, so a new field stays out of it.
+    msy_prior: Parameter | None = field(default=None, repr=False)
+    relative_priors: RelativePriors = field(default=RelativePriors(), repr=False)
+    preset: str = field(default="", repr=False)
     curve: Curve = _setting("curve", Curve.SCHAEFER, {curve.value: curve for curve in Curve})
     continuous: bool = _setting("time", False, {"discrete": False, "continuous": True})
     weighting: Weighting = _setting("variance", WEIGHTINGS_BY_NAME["per-series"], WEIGHTINGS_BY_NAME)
@@ -230,18 +237,8 @@ class Assessment:
         return {year: catch for year, catch in pairs if year not in self.unknown_catches}
 
     @property
-    def catch_record(self) -> list[float]:
-        """The known catches, in order."""
-        return list(self.known_catches.values()) or [0.0]
-
-    @property
-    def status_biomass(self) -> str:
-        """The column that status is judged by."""
-        return "Bstart" if self.status_at_start else "Bcur"
-
-    @property
-    def status_time(self) -> str:
-        return "start" if self.status_at_start else "end"
+    def status_timing(self) -> StatusTiming:
+        return StatusTiming.START if self.status_at_start else StatusTiming.END
 
     @property
     def takes_shortcut(self) -> list[bool]:
@@ -254,13 +251,44 @@ class Assessment:
         catches |= {year: catches[year] * math.e ** values[name] for year, name in self.catch_deviations.items()}
         return [catches[year] for year in self.years]
 
+    def with_priors_as_of(self, year: int) -> "Assessment":
+        """With its relative priors as they would be set if the catches ended in that year."""
+        relative, known = self.relative_priors, {y: catch for y, catch in self.known_catches.items() if y <= year}
+        if relative == RelativePriors():
+            return self
+        scaled, dated = relative.scaled(known) if any(known.values()) else {}, self.dated_status_priors
+        latest = relative.dated(year, known, dated)
+        return replace(
+            self,
+            parameters=tuple(scaled.get(parameter.name, parameter) for parameter in self.parameters),
+            msy_prior=scaled.get("MSY", self.msy_prior),
+            status_priors=(*dated, *latest),
+            relative_priors=replace(relative, in_force=len(latest)),
+        )
+
+    @property
+    def sized_by_msy(self) -> bool:
+        """Whether the prior on MSY stands in place of one on K."""
+        return bool(self.msy_prior) and FLAT_K in self.relative_priors.multiples
+
+    @property
+    def stated_priors(self) -> list[Parameter]:
+        """The quantities whose priors say something: the estimated parameters, with MSY beside K or in its place."""
+        own = [p for p in self.estimated if p.name != "K" or not self.sized_by_msy]
+        return [*filter(None, [self.msy_prior]), *own]
+
+    @property
+    def dated_status_priors(self) -> tuple[StatusPrior, ...]:
+        """Those that were given a year of their own."""
+        return self.status_priors[: len(self.status_priors) - self.relative_priors.in_force]
+
     def parameter(self, name: str) -> Parameter | None:
         return next((parameter for parameter in self.parameters if parameter.name == name), None)
 
     def marginal_prior(self, name: str) -> Prior | None:
         if self.joint_prior and name in ("r", "n"):
             return self.joint_prior.marginal(name)
-        parameter = self.parameter(name)
+        parameter = self.msy_prior if name == "MSY" else self.parameter(name)
         return parameter.prior if parameter else None
 
     def display_name(self, name: str) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from bsp_cli.model.parameters import DEFAULTS, Parameter, is_catch, kind_and_series
+from bsp_cli.model.presets import PRESETS
 from bsp_cli.model.priors import Prior
 from bsp_cli.model.status_priors import Ratio, StatusPrior
 
@@ -147,4 +148,8 @@ def mistakes_in(model: Assessment, allowed: Collection[str]) -> Iterator[str]:
             yield from parameter_mistakes(parameter)
         else:
             yield f"{parameter.name}: this model has no such parameter. It may have {', '.join(usual)}."
+    if model.msy_prior and not (model.msy_prior.prior and 0 <= model.msy_prior.lower < model.msy_prior.upper):
+        yield "MSY: give it a prior, with a minimum below its maximum."
+    if model.preset not in ("", *PRESETS):
+        yield f"preset: there is none of that name. Choose from {', '.join(PRESETS)}."
     yield from _of_form(model)

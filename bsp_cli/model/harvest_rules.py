@@ -74,6 +74,6 @@ NAMED_RULES = {
         _leaf("nafo-midrib", 1.0),
         _leaf("nafo-upper", LEAF_EDGES[1]),
         NamedRule(HarvestRule("ices", (0.3, 0.3, 0.5), (0.0, 0.6, 1.0), percentile=35.0)),
-        NamedRule(HarvestRule("iccat-albacore", (0.4, 1.0), (0.1, 0.8)), QuotaLimits(3, 0.25, 0.2)),
+        NamedRule(HarvestRule("iccat-albacore", (0.4, 1.0), (0.1, 0.8)), QuotaLimits(3, 0.25, 0.2, limits_above=1.0)),
     )
 }

@@ -1,13 +1,14 @@
 """Each index point's error and its variance, for equally weighted draws."""
 
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy  # Its `special` is slow to import, and so loads only when used.
 
 from bsp_cli.kernels.support.maths import HALF_LOG_2PI
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import History
+from bsp_cli.model.history import FittedHistory
 from bsp_cli.model.priors import student_log_normaliser
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
@@ -52,7 +53,7 @@ def series_rows(assessment: Assessment) -> list[slice]:
     return [slice(first, stop) for first, stop in zip([0, *stops], stops, strict=False)]
 
 
-def errors_of(assessment: Assessment, history: History) -> Errors:
+def errors_of(assessment: Assessment, history: FittedHistory) -> Errors:
     """Where a shortcut stands in for q or a variance, that is drawn about its value, so that its uncertainty counts."""
     residual, variance, count = history.residual.copy(), history.variance.copy(), len(assessment.indices)
     shares = uniforms(np.arange(residual.shape[1]), 2 * count, Purpose.SHORTCUTS)
@@ -63,3 +64,9 @@ def errors_of(assessment: Assessment, history: History) -> Errors:
         if assessment.takes_shortcut[series]:
             residual[rows] += scipy.special.ndtri(shares[series]) / np.sqrt(np.sum(1 / variance[rows], axis=0))
     return Errors(residual, variance, assessment.student_df)
+
+
+def creep_factors(assessment: Assessment, place: int, years: Sequence[int], values: Mapping[str, Any]) -> Array:
+    """What a series' q is multiplied by, with a row for each of `years` and a column for each draw."""
+    rates = np.atleast_1d(values.get(assessment.q_name(place, "q_creep"), 0.0))
+    return np.exp(np.subtract(years, assessment.first_q_year(place))[:, None] * np.log1p(rates))

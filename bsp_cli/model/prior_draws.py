@@ -11,9 +11,9 @@ from bsp_cli.kernels.layout import Array
 from bsp_cli.kernels.model.priors import joint_prior_cost, prior_cost
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.parameters import Parameter
+from bsp_cli.model.prior_tables import joint_table, prior_table
 from bsp_cli.model.priors import JointPrior
 from bsp_cli.model.random import Purpose, uniforms
-from bsp_cli.model.tables import joint_table, prior_table
 from bsp_cli.model.truncated import Truncated
 
 _JOINT_DRAWS = 200_000

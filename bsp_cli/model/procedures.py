@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 from bsp_cli.model.settings import Policy
 
+USUAL_RISK = 0.05  # Of being below Blim in any one year, as ICES has it.
 
-class Sight(StrEnum):
+
+class ObservationModel(StrEnum):
     """What a procedure knows of the stock."""
 
     REFIT = "refit"
@@ -25,7 +27,7 @@ class BiomassError(NamedTuple):
 
 @dataclass(frozen=True)
 class Procedure:
-    """`lag` is the number of years between the last with data and the quota's own.
+    """A management procedure. `lag` is the number of years between the last with data and the quota's own.
 
     One that follows the index compares two spans of `window` years. A user's `function` sees the index too.
     `fallback` is the share of the last quota that is set where no new one can be worked out.
@@ -33,7 +35,7 @@ class Procedure:
 
     name: str
     policy: Policy
-    sees: Sight
+    sees: ObservationModel
     lag: int = 0
     error: BiomassError = BiomassError()
     window: int = 3
@@ -43,7 +45,7 @@ class Procedure:
 
 
 @dataclass(frozen=True)
-class Truth:
+class OperatingModel:
     """How the stock differs from its fit, after the last year of data. The manager is not told."""
 
     name: str = "as fitted"
@@ -57,19 +59,20 @@ class Truth:
 
 @dataclass(frozen=True)
 class LoopSettings:
-    """`years` are those under the procedures. `series` are the indices that go on, and the first truth is the fit's.
+    """The table [mse]. `years` are those under the procedures, and `series` are the indices that go on.
 
-    `written` is the table that all this was read from.
+    The first truth is the fit's. `written` is the table that all this was read from.
     """
 
     procedures: tuple[Procedure, ...] = ()
-    truths: tuple[Truth, ...] = (Truth(),)
+    truths: tuple[OperatingModel, ...] = (OperatingModel(),)
     series: tuple[str, ...] = ()
     replicates: int = 400
     years: int = 30
     index_rho: float = 0.0
     implementation_log_sd: float = 0.0
     written: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    acceptable_risk: float = USUAL_RISK
 
 
 class Aim(NamedTuple):

@@ -26,6 +26,7 @@ class Purpose(IntEnum):
     SHORTCUTS = 8
     SEARCH = 9
     LOOP = 10
+    PRIOR_STATUS = 11
 
 
 def _numbers(seeds: Array | float, count: int, purpose: Purpose, normal: bool) -> Array:

@@ -14,14 +14,6 @@ HEADLINE = ("K", "r", "MSY", "Bcur", "Bcur/K", "Bcur/Bmsy", "Fcur/Fmsy")
 AT_START = ("Bstart", "Bstart/K", "Bstart/Bmsy")
 
 
-def stock_columns(with_start: bool) -> tuple[str, ...]:
-    return (*STOCK_COLUMNS, AT_START[0]) if with_start else STOCK_COLUMNS
-
-
-def headline(with_start: bool) -> tuple[str, ...]:
-    return (*HEADLINE, *AT_START) if with_start else HEADLINE
-
-
 def normalised(log_weights: Array) -> Array:
     """Weights that add up to 1."""
     weights = np.exp(log_weights - log_weights.max())

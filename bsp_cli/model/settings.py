@@ -1,6 +1,6 @@
 """How an assessment is sampled, what is projected from it, and what its user calls those settings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -8,6 +8,7 @@ from bsp_cli.model.harvest_rules import USUAL_BLIM, HarvestRule, QuotaLimits, Re
 
 DEFAULT_SEED = 210
 DEFAULT_COUNT = 1_000_000
+DEFAULT_HORIZONS = (5, 10, 15)
 
 
 class Importance(StrEnum):
@@ -119,13 +120,14 @@ class ProjectionSettings:
         """Those that get a table of risks: none unless a rule or a reference point is given."""
         return self.reference_points if self.blim or self.btrigger or self.advised else {}
 
-    def recent_catch(self, catches: Sequence[float]) -> float:
-        recent = catches[-self.recent_years :]
-        return sum(recent) / len(recent)
+    @property
+    def every_policy(self) -> tuple[Policy, ...]:
+        return tuple(filter(None, [*self.policies, self.advice, *self.catch_options]))
 
-    def quota_before(self, catches: Sequence[float]) -> float:
-        """What a policy's first quota is compared with."""
-        return [*catches, *dict(self.known_catches).values()][-1] if self.last_quota is None else self.last_quota
+    @property
+    def limits_change(self) -> bool:
+        """Whether any quota is held near the last one."""
+        return any(one.limits.max_rise is not None or one.limits.max_fall is not None for one in self.every_policy)
 
 
 @dataclass(frozen=True)

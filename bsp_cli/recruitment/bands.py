@@ -8,7 +8,7 @@ from scipy import special
 
 from bsp_cli.inference.resample import stratified
 from bsp_cli.model.sample import Array
-from bsp_cli.recruitment.model import Model
+from bsp_cli.recruitment.model import CurveModel
 from bsp_cli.recruitment.sampling import Draws
 
 DRAWS = 17711  # A Fibonacci number, which suits steps of the golden ratio.
@@ -25,7 +25,7 @@ class Bands(NamedTuple):
     predictive_high: Array
 
 
-def bands_of(model: Model, draws: Draws) -> Bands:
+def bands_of(model: CurveModel, draws: Draws) -> Bands:
     order = np.argsort(draws.values[1], kind="stable")
     alpha, beta, sigma = draws.values[:, order[stratified(draws.weights[order], np.full(DRAWS, 0.5))]]
     # Evenly spread, and the same at every stock, so that the bands are smooth.

@@ -6,7 +6,7 @@ from bsp_cli.formats.fields import text_cells, without_trailing_blanks
 from bsp_cli.formats.numbers import is_number
 from bsp_cli.formats.tables.rows import YEAR_NAMES, Row
 from bsp_cli.formats.tables.sheet import read_sheet
-from bsp_cli.formats.tables.table import Table, read_table
+from bsp_cli.formats.tables.table import DataTable, read_table
 from bsp_cli.formats.tables.workbook import is_workbook
 from bsp_cli.formats.text import Source, lines_of, read_bytes, shown
 
@@ -51,7 +51,7 @@ def _rows_above(source: Source, first: Row) -> list[Row]:
     return [Row(number, text_cells(line.lstrip("# "), first.separator), first.separator) for number, line in above]
 
 
-def _header_above(source: Source, table: Table) -> Row | None:
+def _header_above(source: Source, table: DataTable) -> Row | None:
     """One with no word for the year, such as "BY, recruits, spawners", passes for a title. Its order would be lost."""
     above, width = _rows_above(source, table.rows[0]), max(len(row.cells) for row in table.rows)
     for row in reversed(above):
@@ -73,13 +73,13 @@ def _header_above(source: Source, table: Table) -> Row | None:
     return above[-1]._replace(cells=names) if unknown else None
 
 
-def table_of(source: Source) -> Table:
+def table_of(source: Source) -> DataTable:
     table = read_table(source, header_by_values=False)
     table.header = table.header or _header_above(source, table)
     return table
 
 
-def _candidates(table: Table, role: str) -> list[int]:
+def _candidates(table: DataTable, role: str) -> list[int]:
     usable = [k for k, name in enumerate(table.names) if not table.holds_words(k) and not _is_derived(name)]
     exact = [k for k in usable if table.names[k].casefold() == role]
     if role == "year":
@@ -92,7 +92,7 @@ def _is_dated(name: str) -> bool:
     return "year" in _roles(name) and _words(name)[-1] in YEAR_NAMES
 
 
-def columns_of(table: Table) -> list[int]:
+def columns_of(table: DataTable) -> list[int]:
     """The year's, the stock's and the recruits'. Each that its name does not settle gets a warning."""
     if not table.header:
         return [0, 1, 2]

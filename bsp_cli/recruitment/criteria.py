@@ -1,6 +1,6 @@
 """DIC, and how well each year's recruitment is predicted from the other years'.
 
-That density comes from reweighting the posterior's draws, where the weights are sound (Vehtari, Gelman and Gabry 2017).
+That density comes from reweighting the posterior's draws, where the weights are sound (Vehtari et al. 2024).
 Elsewhere it is the marginal likelihood of all the data over that of a new fit to the others.
 """
 
@@ -9,24 +9,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bsp_cli.inference.criteria import Dic, LeaveOneOut, log_mean_density
+from bsp_cli.inference.criteria import Dic, LeaveOneOut, LeftOut
 from bsp_cli.inference.marginals import marginal_of
 from bsp_cli.inference.weights import LARGEST_PARETO_K, log_mean_weight
 from bsp_cli.model.random import distinct_seeds
-from bsp_cli.model.sample import Array
-from bsp_cli.recruitment.model import Model
+from bsp_cli.model.sample import Array, normalised
+from bsp_cli.recruitment.model import CurveModel
 from bsp_cli.recruitment.proposal import first_proposal
 from bsp_cli.recruitment.sampling import Draws, draws_from, posterior_draws
 from bsp_cli.recruitment.scatter import Error
-from bsp_cli.recruitment.space import Space
+from bsp_cli.recruitment.space import CurveSpace
+from bsp_cli.recruitment.target import CurveTarget
 
 _FEWEST_EFFECTIVE = 2000  # A Monte Carlo error of about 0.02 in one year's log density.
 _QUICK_DRAWS = 6000
 
 
 @dataclass(frozen=True)
-class LeftOut:
-    """`error` is the Monte Carlo error of `looic`. `refitted` and `unsound` hold years."""
+class CrossValidation:
+    """The leave-one-out score, with the Monte Carlo `error` of `looic`. `refitted` and `unsound` hold years."""
 
     score: LeaveOneOut
     error: float
@@ -48,16 +49,17 @@ def _is_sound(draws: Draws) -> bool:
     return _is_even(draws) and not draws.overflows
 
 
-def _refit(space: Space, near: Array, seed: int) -> Draws:
+def _refit(space: CurveSpace, near: Array, seed: int) -> Draws:
     # Large counts need a new fit for every year. Their posterior is nearly normal, and needs no adapting.
-    if not space.model.error.has_sigma and (proposal := first_proposal(space, near, seed, thorough=False)):
-        draws = draws_from(space, proposal, distinct_seeds(seed, 0, _QUICK_DRAWS))
+    if not space.model.error.has_sigma and (first := first_proposal(space, near, seed, thorough=False)):
+        target = CurveTarget(space, first)
+        draws = draws_from(target, target.first_mixture(), distinct_seeds(seed, 0, _QUICK_DRAWS))
         if _is_sound(draws):
             return draws
     return posterior_draws(space, near, seed, _is_even, search=False)
 
 
-def leave_one_out(space: Space, draws: Draws, seed: int, may_refit: bool) -> LeftOut:
+def leave_one_out(space: CurveSpace, draws: Draws, seed: int, may_refit: bool) -> CrossValidation:
     model, values = space.model, draws.values
     by_year, refitted = np.empty(len(model.pairs)), []
     unsound: list[int] = []
@@ -68,7 +70,7 @@ def leave_one_out(space: Space, draws: Draws, seed: int, may_refit: bool) -> Lef
         own = model.error.log_density(model.pairs.recruits[row], model.year_log_curve(row, values), values[2])
         others = replace(draws, log_weights=draws.log_weights - own)
         if not (sound := _is_sound(others)) and may_refit and not unsound:  # After one failure, more are no use.
-            others = _refit(Space(model.without(row), space.parameters), draws.peak, seed + 1 + row)
+            others = _refit(CurveSpace(model.without(row), space.parameters), draws.peak, seed + 1 + row)
             sound = _is_sound(others)
             refitted.append(year)
             of_others, its_error = log_mean_weight(others.spread, others.tried)
@@ -76,15 +78,15 @@ def leave_one_out(space: Space, draws: Draws, seed: int, may_refit: bool) -> Lef
             influence -= 1 / draws.tried
             variance += its_error**2
         else:
-            by_year[row] = log_mean_density(own, others.log_weights)
-            influence -= others.weights
+            by_year[row], smoothed, _ = LeftOut.of(own, draws.log_weights)
+            influence -= normalised(smoothed)
         if not sound:
             unsound.append(year)
     error = 2 * math.sqrt(variance + float(np.sum(influence**2)))
-    return LeftOut(LeaveOneOut(by_year, len(unsound)), error, refitted, unsound)
+    return CrossValidation(LeaveOneOut(by_year, len(unsound)), error, refitted, unsound)
 
 
-def dic_and_error(model: Model, draws: Draws) -> tuple[Dic, float]:
+def dic_and_error(model: CurveModel, draws: Draws) -> tuple[Dic, float]:
     """The Monte Carlo error is that of twice the mean deviance, which is nearly all of the DIC's.
 
     The deviance is plugged in at the mean of the curve, and of ln sigma. The means of Beverton-Holt's alpha and beta

@@ -9,7 +9,7 @@ from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.formats.numbers import is_missing
 from bsp_cli.formats.ranges import year_list
 from bsp_cli.formats.tables.rows import Row
-from bsp_cli.formats.tables.table import Table
+from bsp_cli.formats.tables.table import DataTable
 from bsp_cli.formats.text import Source
 from bsp_cli.recruitment.columns import columns_of, lag_warning, table_of
 from bsp_cli.recruitment.model import Pairs
@@ -41,7 +41,7 @@ class RecruitData:
     warnings: list[str]
 
 
-def _amount(table: Table, row: Row, column: int, field: str) -> float | None:
+def _amount(table: DataTable, row: Row, column: int, field: str) -> float | None:
     text = row.cell(column)
     value = None if is_missing(text) else table.numbers.real(text, row.line, field)
     if value is not None and value < 0:
@@ -50,7 +50,7 @@ def _amount(table: Table, row: Row, column: int, field: str) -> float | None:
     return value
 
 
-def _rows(table: Table) -> list[Row]:
+def _rows(table: DataTable) -> list[Row]:
     if table.header:
         table.close_up(len(table.names))
         return table.of_header_width()
@@ -65,7 +65,7 @@ def _rows(table: Table) -> list[Row]:
     return rows
 
 
-def _records(table: Table, columns: list[int]) -> dict[int, _Observation]:
+def _records(table: DataTable, columns: list[int]) -> dict[int, _Observation]:
     records: dict[int, _Observation] = {}
     for row in _rows(table):
         # In "1990,410", a comma may have been lost with either value. Editors trim a line's last tabs.

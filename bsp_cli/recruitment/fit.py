@@ -7,17 +7,17 @@ import numpy as np
 
 from bsp_cli.inference.criteria import Dic, behind_best
 from bsp_cli.inference.marginals import marginal_of
-from bsp_cli.inference.weights import Spread
+from bsp_cli.inference.weights import WeightStatistics
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.sample import Array
 from bsp_cli.recruitment.bands import Bands, bands_of
-from bsp_cli.recruitment.criteria import LeftOut, dic_and_error, leave_one_out
+from bsp_cli.recruitment.criteria import CrossValidation, dic_and_error, leave_one_out
 from bsp_cli.recruitment.maximum import Maximum, maximum_of
-from bsp_cli.recruitment.model import Model
+from bsp_cli.recruitment.model import CurveModel
 from bsp_cli.recruitment.priors import PriorSet
 from bsp_cli.recruitment.residuals import autocorrelation, chance_autocorrelation, dispersion
 from bsp_cli.recruitment.sampling import posterior_draws
-from bsp_cli.recruitment.space import Space
+from bsp_cli.recruitment.space import CurveSpace
 
 _ENDLESS = 1e140  # Stands in for infinity, and has a square that does not overflow.
 
@@ -26,7 +26,7 @@ _ENDLESS = 1e140  # Stands in for infinity, and has a square that does not overf
 class CurveFit:
     """`chance_unbounded` is that of a beta of zero or less, and `dispersion` is for Poisson error only."""
 
-    model: Model
+    model: CurveModel
     priors: str
     parameters: list[Parameter]
     maximum: Maximum
@@ -35,17 +35,17 @@ class CurveFit:
     dispersion: float | None
     dic: Dic
     dic_error: float
-    left_out: LeftOut
+    left_out: CrossValidation
     bands: Bands
     tried: int
-    weights: Spread
+    weights: WeightStatistics
     pareto_k: float | None
     failed_checks: list[str]
 
 
 def _summary(values: Array, weights: Array) -> dict[str, float]:
     m = marginal_of(values, weights)
-    return {"mean": m.mean, "sd": m.sd, **m.quantiles, "ess": m.effective_size, "mcse": m.error}
+    return m.as_json() | {"ess": m.effective_size, "mcse": m.error}
 
 
 def _quantiles(values: Array, weights: Array) -> dict[str, float]:
@@ -55,9 +55,9 @@ def _quantiles(values: Array, weights: Array) -> dict[str, float]:
 
 
 @np.errstate(all="ignore")  # Far out in a prior's tail the curve overflows, and such draws get no weight.
-def fit(model: Model, priors: PriorSet, seed: int) -> CurveFit:
+def fit(model: CurveModel, priors: PriorSet, seed: int) -> CurveFit:
     parameters, maximum = priors.of(model), maximum_of(model)
-    space = Space(model, parameters)
+    space = CurveSpace(model, parameters)
     draws = posterior_draws(space, maximum.values, seed)
     weights = draws.weights
     posterior = {

@@ -7,7 +7,7 @@ from scipy import special
 
 from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.truncated import Truncated
-from bsp_cli.recruitment.curves import Curve
+from bsp_cli.recruitment.curves import RecruitCurve
 from bsp_cli.recruitment.fit import CurveFit
 from bsp_cli.recruitment.priors import NO_SCATTER
 from bsp_cli.recruitment.residuals import chance_autocorrelation
@@ -18,7 +18,7 @@ _FAR_WORSE = 8  # In mean deviance, which is otherwise about 1 a parameter above
 
 
 def _of_beta(fit: CurveFit) -> Iterator[str]:
-    best, is_ricker = fit.maximum, fit.model.curve is Curve.RICKER
+    best, is_ricker = fit.maximum, fit.model.curve is RecruitCurve.RICKER
     if best.boundary == "infinite":
         shape = "as steep as a spike" if is_ricker else "level, so alpha and beta are infinite"
         yield f"the likeliest curve is {shape}. That estimate has no standard errors."

@@ -7,8 +7,8 @@ import numpy as np
 
 from bsp_cli.inference.newton import differences, steps_for
 from bsp_cli.model.sample import Array
-from bsp_cli.recruitment.curves import Curve
-from bsp_cli.recruitment.model import Model
+from bsp_cli.recruitment.curves import RecruitCurve
+from bsp_cli.recruitment.model import CurveModel
 
 _ZOOMS = 8
 _LEAST_SIGMA = 1e-7  # With no scatter at all, the likelihood would have no top.
@@ -31,7 +31,7 @@ class Maximum:
     gain_over_infinite: float
 
 
-def _profile(model: Model, betas: Array) -> tuple[Array, Array]:
+def _profile(model: CurveModel, betas: Array) -> tuple[Array, Array]:
     """The likeliest values for each beta, and their log likelihood."""
     stock, recruits = model.pairs.stock[:, None], model.pairs.recruits[:, None]
     log_shape = model.curve.log_recruits(model.curve.alpha(np.zeros(1)), betas, stock)
@@ -41,16 +41,16 @@ def _profile(model: Model, betas: Array) -> tuple[Array, Array]:
     return values, model.log_likelihood(values)
 
 
-def _scan(model: Model) -> Array:
+def _scan(model: CurveModel) -> Array:
     """Betas that reach as far as makes any difference to the curve's shape."""
     stock = model.pairs.stock
-    if model.curve is Curve.RICKER:
+    if model.curve is RecruitCurve.RICKER:
         span, closest = np.ptp(stock), np.diff(np.unique(stock)).min()
         return np.sinh(np.linspace(-1, 1, 601) * math.asinh(50 * span / closest)) / span
     return np.append(0, np.geomspace(1e-4 / stock.max(), 1e9 / stock.min(), 600))
 
 
-def _standard_errors(model: Model, best: Array, size: float) -> dict[str, float]:
+def _standard_errors(model: CurveModel, best: Array, size: float) -> dict[str, float]:
     """From the observed information, by the delta method.
 
     It is worked out for the curve's height at the mean stock in place of alpha, which moves closely with beta.
@@ -75,7 +75,7 @@ def _standard_errors(model: Model, best: Array, size: float) -> dict[str, float]
     return {name: float(np.sqrt(slope @ np.linalg.inv(information) @ slope)) for name, slope in slopes.items()}
 
 
-def maximum_of(model: Model) -> Maximum:
+def maximum_of(model: CurveModel) -> Maximum:
     """Ricker's beta may come out below zero. Beverton-Holt's may not, since that curve would have a pole."""
     betas = _scan(model)
     ends, (at_first, at_last, at_zero) = _profile(model, np.array([betas[0], betas[-1], 0.0]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bsp_cli.model.sample import Array
-from bsp_cli.recruitment.curves import Curve
+from bsp_cli.recruitment.curves import RecruitCurve
 from bsp_cli.recruitment.scatter import Error
 
 NAMES = ("alpha", "beta", "sigma")
@@ -26,8 +26,8 @@ class Pairs:
 
 
 @dataclass(frozen=True)
-class Model:
-    curve: Curve
+class CurveModel:
+    curve: RecruitCurve
     error: Error
     pairs: Pairs
 
@@ -44,7 +44,7 @@ class Model:
         """The sigma of a scatter that is about as large as the recruitment itself."""
         return float(self.pairs.recruits.mean()) if self.error is Error.NORMAL else 1.0
 
-    def without(self, row: int) -> "Model":
+    def without(self, row: int) -> "CurveModel":
         columns = self.pairs.years, self.pairs.stock, self.pairs.recruits
         return replace(self, pairs=Pairs(*(np.delete(column, row) for column in columns)))
 

@@ -14,14 +14,14 @@ from bsp_cli.inference.mixture import Mixture
 from bsp_cli.inference.mixture_fit import DF
 from bsp_cli.model.sample import Array
 from bsp_cli.model.truncated import Truncated
-from bsp_cli.recruitment.space import Space
+from bsp_cli.recruitment.space import CurveSpace
 
 _FLAT = 100.0  # Beta times the stock is beyond this, or its inverse, where a plateau starts.
 _PRIOR_TAIL = 0.005
 _CUTS = np.array([0, 1 / 9, 1 / 3, 1])  # Of a plateau's length. Most priors are highest at its near end.
 
 
-def _plateaus(space: Space) -> Iterator[tuple[float, float]]:
+def _plateaus(space: CurveSpace) -> Iterator[tuple[float, float]]:
     """Beta at the near and the far end of each one that its prior reaches well into."""
     if not space.parameters[1].prior:
         return
@@ -34,7 +34,7 @@ def _plateaus(space: Space) -> Iterator[tuple[float, float]]:
         yield saturated, high
 
 
-def _best_at(space: Space, start: Array, beta_point: float) -> tuple[Array, Array]:
+def _best_at(space: CurveSpace, start: Array, beta_point: float) -> tuple[Array, Array]:
     """The highest point with beta held, and a scale matrix that spans the other parameters there."""
     others = np.arange(len(start)) != space.beta_row
     point, scale = np.where(others, start, beta_point), np.zeros((len(start), len(start)))
@@ -48,7 +48,7 @@ def _best_at(space: Space, start: Array, beta_point: float) -> tuple[Array, Arra
     return point, scale
 
 
-def plateau_mixture(space: Space, peak: Array, floor: float) -> Mixture | None:
+def plateau_mixture(space: CurveSpace, peak: Array, floor: float) -> Mixture | None:
     """Parts laid end to end along each plateau whose log density is above `floor`. `peak` holds values."""
     centres, scales = [], []
     for ends in _plateaus(space):

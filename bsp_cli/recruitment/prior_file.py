@@ -7,14 +7,18 @@ from bsp_cli.formats.runfile.priors import ON_ERROR, read_prior, read_signed_pri
 from bsp_cli.formats.runfile.section import Section, read_document
 from bsp_cli.formats.text import Source, shown
 from bsp_cli.model.parameters import Parameter
-from bsp_cli.recruitment.curves import Curve
+from bsp_cli.recruitment.curves import RecruitCurve
 from bsp_cli.recruitment.priors import PriorSet
 from bsp_cli.recruitment.scatter import Error
 
 FORMAT = 1
 
-Owner = Curve | Error
-_OWNERS: dict[str, list[Owner]] = {"alpha": [*Curve], "beta": [*Curve], "sigma": [Error.LOGNORMAL, Error.NORMAL]}
+Owner = RecruitCurve | Error
+_OWNERS: dict[str, list[Owner]] = {
+    "alpha": [*RecruitCurve],
+    "beta": [*RecruitCurve],
+    "sigma": [Error.LOGNORMAL, Error.NORMAL],
+}
 _GROUPS: list[Owner] = [*_OWNERS["alpha"], *_OWNERS["sigma"]]
 _HINTS = {
     "tau": 'Put the prior under sigma, with on = "precision".',
@@ -26,7 +30,7 @@ def _prior(parent: Section, name: str, owner: Owner) -> Parameter:
     for key in ("start", "log_scale"):
         if isinstance(parent.content[name], dict) and key in parent.content[name]:
             parent.section(name).refuse(key, "this would have no effect on a stock-recruit curve. Remove it.")
-    if owner is Curve.RICKER:
+    if owner is RecruitCurve.RICKER:
         return read_signed_prior(parent, Parameter(name, lower=-math.inf))
     return read_prior(parent, name, name, ON_ERROR if name == "sigma" else None)
 
@@ -52,7 +56,7 @@ def _given(section: Section, fitted: list[Owner]) -> dict[tuple[Owner, str], Par
             if name in section:
                 group.refuse(name, f"this set also has a plain {name}. Keep one, or say what the plain one is for.")
             given[owner, name] = _prior(group, name, owner)
-    for curve in Curve:
+    for curve in RecruitCurve:
         both = [given.get((curve, name)) for name in ("alpha", "beta")]
         if not section.mistakes and all(one and not one.prior for one in both):
             section.refuse(None, f"{curve}'s alpha and beta are both fixed, which leaves no curve to fit. Free one.")

@@ -1,34 +1,31 @@
-"""An importance function for one model, with nothing to tune."""
+"""A first importance function for one model, from its peaks and plateaus."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.adapt import LogDensity, adapt, first_mixture
+from bsp_cli.inference.adapt import LogDensity, first_mixture
 from bsp_cli.inference.coordinates import bounds_of
 from bsp_cli.inference.mixture import Mixture
-from bsp_cli.inference.mixture_fit import fit_mixture
 from bsp_cli.inference.newton import Function, minimise, steps_for
-from bsp_cli.inference.tempering import Terrain, tempered
 from bsp_cli.model.parameters import Parameter
-from bsp_cli.model.random import Purpose, Stream, uniforms
+from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
 from bsp_cli.model.truncated import Truncated
 from bsp_cli.recruitment.plateaus import plateau_mixture
 from bsp_cli.recruitment.priors import default_priors
-from bsp_cli.recruitment.space import Space
+from bsp_cli.recruitment.space import CurveSpace
 
-_PRIOR_DRAWS, _PARTICLES = 512, 256
-_FARTHEST = 1e100  # Of a point whose square is to be taken.
+PRIOR_DRAWS = 512
 _DEEPEST = 200  # Below the peak, in log density. No prior is wide enough to make up for more.
 _LARGEST_COST = 1e4
-_KEPT_SHARE, _PLATEAU_SHARE = 0.05, 0.3
+_PLATEAU_SHARE = 0.3
 _GRAIN = 2.0**-9
 
 
-class Proposal(NamedTuple):
-    """`log_density` is the posterior's, and `peak` holds the values at its top."""
+class FirstProposal(NamedTuple):
+    """A mixture to adapt from. `log_density` is the posterior's, and `peak` holds the values at its top."""
 
     log_density: LogDensity
     mixture: Mixture
@@ -53,21 +50,23 @@ def _rounded(values: Array) -> Array:
     return np.round(values / _GRAIN) * _GRAIN
 
 
-def _quantiles(parameters: Sequence[Parameter], shares: Array) -> Array:
+def prior_quantiles(parameters: Sequence[Parameter], shares: Array) -> Array:
     pairs = zip(parameters, shares, strict=True)
     return np.array([Truncated(p).quantile(u) if p.prior else np.full(len(u), p.value) for p, u in pairs])
 
 
-def _guesses(space: Space, near: Array) -> Array:
+def _guesses(space: CurveSpace, near: Array) -> Array:
     """`near`, and a usual curve for such data. A value that its prior rules out gives way to the next guess's."""
     lower, upper = bounds_of(space.parameters)
-    usual, fallback = (_quantiles(p, np.full((3, 1), 0.5)) for p in (default_priors(space.model), space.parameters))
+    usual, fallback = (
+        prior_quantiles(p, np.full((3, 1), 0.5)) for p in (default_priors(space.model), space.parameters)
+    )
     free = np.array([[bool(p.prior)] for p in space.parameters])
     usual = np.where(free & (lower < usual) & (usual < upper), usual, fallback)
     return np.hstack([np.where(free & (lower < near[:, None]) & (near[:, None] < upper), near[:, None], usual), usual])
 
 
-def first_proposal(space: Space, near: Array, seed: float, thorough: bool) -> Proposal | None:
+def first_proposal(space: CurveSpace, near: Array, seed: float, thorough: bool) -> FirstProposal | None:
     """From the peak by the values `near`, and if `thorough` from the plateaus and the best prior draws.
 
     None if nothing that was tried is possible.
@@ -76,10 +75,13 @@ def first_proposal(space: Space, near: Array, seed: float, thorough: bool) -> Pr
     def cost(points: Array) -> Array:
         return -space.log_density(points)
 
-    shares = uniforms(seed, 3 * _PRIOR_DRAWS, Purpose.IMPORTANCE).reshape(3, -1)
-    spread_out, starts = space.points_of(_quantiles(space.parameters, shares)), space.points_of(_guesses(space, near))
+    shares = uniforms(seed, 3 * PRIOR_DRAWS, Purpose.IMPORTANCE).reshape(3, -1)
+    spread_out, starts = (
+        space.points_of(prior_quantiles(space.parameters, shares)),
+        space.points_of(_guesses(space, near)),
+    )
     # Under vague priors the best draws are mostly in one place, so a middling one is taken too.
-    chosen = np.argsort(cost(spread_out), kind="stable")[[0, 1, _PRIOR_DRAWS // 4]]
+    chosen = np.argsort(cost(spread_out), kind="stable")[[0, 1, PRIOR_DRAWS // 4]]
     starts = np.hstack([starts, spread_out[:, chosen]]) if thorough else starts[:, :1]
     peaks = [_lowest(cost, start) for start in starts.T[np.isfinite(cost(starts))]]
     if not peaks:
@@ -103,26 +105,4 @@ def first_proposal(space: Space, near: Array, seed: float, thorough: bool) -> Pr
     peak = space.values_and_log_jacobian(top[:, None])[0][:, 0]
     if thorough and (plateaus := plateau_mixture(space, peak, -least - _DEEPEST / 2)):
         mixture = mixture.blended(plateaus, _PLATEAU_SHARE)
-    return Proposal(log_density, mixture, peak)
-
-
-def adapted(proposal: Proposal, seed: float) -> Proposal:
-    """A little of the first mixture is kept, so that a peak which the fit lost shows in the weights."""
-    fitted = adapt(proposal.log_density, proposal.mixture, seed, 1, lambda done: None)
-    return proposal._replace(mixture=fitted.blended(proposal.mixture, _KEPT_SHARE))
-
-
-def searched(space: Space, random: Stream) -> tuple[Array, Array]:
-    """Points and their log weights, by tempering from the priors. It owes nothing to the proposal."""
-    starts = space.points_of(_quantiles(space.parameters, random.uniform(3, _PRIOR_DRAWS)))
-    starts = starts[:, np.abs(starts).max(axis=0) < _FARTHEST]
-    if starts.shape[1] < _PRIOR_DRAWS / 10:
-        return starts[:, :0], np.empty(0)
-    terrain = Terrain(lambda points, noise: space.log_density(points), 0, min(1, len(starts) - 1))
-    particles, log_weights = tempered(terrain, fit_mixture(starts, np.ones(starts.shape[1]), 4), _PARTICLES, random)
-    return particles.points, log_weights
-
-
-def taking_in(proposal: Proposal, found: Array, seed: float) -> Proposal:
-    both = proposal.mixture.blended(fit_mixture(found, np.ones(found.shape[1]), 6), 0.5)
-    return adapted(proposal._replace(mixture=both), seed)
+    return FirstProposal(log_density, mixture, peak)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bsp_cli.model.sample import Array
-from bsp_cli.recruitment.model import Model, Pairs
+from bsp_cli.recruitment.model import CurveModel, Pairs
 
 _FEWEST_NEIGHBOURS = 3
 
@@ -21,7 +21,7 @@ def chance_autocorrelation(pairs: Pairs) -> float | None:
     return 1.96 / math.sqrt(count + 1) if count >= _FEWEST_NEIGHBOURS else None
 
 
-def autocorrelation(model: Model, values: Array) -> Array:
+def autocorrelation(model: CurveModel, values: Array) -> Array:
     """Of each draw's residuals, one year apart. No product spans a gap."""
     rows = _neighbours(model.pairs)
 
@@ -34,6 +34,6 @@ def autocorrelation(model: Model, values: Array) -> Array:
     return model.blockwise(of_draws, values)
 
 
-def dispersion(model: Model, values: Array) -> float:
+def dispersion(model: CurveModel, values: Array) -> float:
     """Under Poisson error, the scatter's variance over what it should be."""
     return float(np.sum(model.residuals(values[:, None]) ** 2)) / (len(model.pairs) - 2)

@@ -11,8 +11,8 @@ from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.prior_draws import log_prior
 from bsp_cli.model.sample import Array
 from bsp_cli.model.truncated import Truncated
-from bsp_cli.recruitment.curves import Curve
-from bsp_cli.recruitment.model import Model
+from bsp_cli.recruitment.curves import RecruitCurve
+from bsp_cli.recruitment.model import CurveModel
 
 _LOOSE = 0.3  # The width of a prior's middle two thirds, in the log of the slope.
 _RIDGE_END = 30  # Beyond this much crowding Ricker's curve is nil, and alpha no longer follows beta.
@@ -44,17 +44,17 @@ class _Axis:
         return self._sign * (value[0] + self._origin), log_jacobian
 
 
-def _follows_beta(curve: Curve, alpha: Parameter) -> bool:
+def _follows_beta(curve: RecruitCurve, alpha: Parameter) -> bool:
     """Whether alpha's prior leaves it free to move with beta, along the likelihood's ridge."""
     if not alpha.prior or tuple(curve.log_slope(np.array([alpha.lower, alpha.upper]))) != (-math.inf, math.inf):
         return False
     return bool(np.ptp(curve.log_slope(Truncated(alpha).quantile(np.array([1, 5]) / 6))) > _LOOSE)
 
 
-class Space:
+class CurveSpace:
     """Where it can, the curve's height at the mean stock stands in for alpha, which straightens that ridge."""
 
-    def __init__(self, model: Model, parameters: Sequence[Parameter]) -> None:
+    def __init__(self, model: CurveModel, parameters: Sequence[Parameter]) -> None:
         self.model, self.parameters, self._stock = model, parameters, model.pairs.stock.mean()
         units = None, 1 / self._stock, None
         self._axes = {row: _Axis(p, units[row]) for row, p in enumerate(parameters) if p.prior}
@@ -67,7 +67,7 @@ class Space:
 
     def _ridge(self, beta: Array) -> Array:
         crowding = self.model.curve.crowding(beta * self._stock)
-        return np.clip(crowding, -_RIDGE_END, _RIDGE_END) if self.model.curve is Curve.RICKER else crowding
+        return np.clip(crowding, -_RIDGE_END, _RIDGE_END) if self.model.curve is RecruitCurve.RICKER else crowding
 
     def points_of(self, values: Array) -> Array:
         points = np.array([axis.point(values[row]) for row, axis in self._axes.items()])

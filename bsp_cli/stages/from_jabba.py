@@ -1,19 +1,27 @@
 """`convert`, for an R script that calls JABBA."""
 
 import logging
+import re
+import tempfile
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple
 
-from bsp_cli.errors import InputError
+from bsp_cli.errors import MOST_SHOWN, InputError
 from bsp_cli.formats import limits
 from bsp_cli.formats.jabba.arguments import Arguments
 from bsp_cli.formats.jabba.conversion import check_tables, run_file_text
-from bsp_cli.formats.jabba.r_calls import calls_of
-from bsp_cli.formats.jabba.tables import Given
-from bsp_cli.formats.ranges import brief_list
+from bsp_cli.formats.jabba.other_lines import unconverted_lines
+from bsp_cli.formats.jabba.r_calls import Script
+from bsp_cli.formats.jabba.tables import MISSING_SE, GivenTable, JabbaTables
+from bsp_cli.formats.ranges import brief_list, year_list
+from bsp_cli.formats.runfile.data_files import DataFiles
+from bsp_cli.formats.runfile.reader import FORMAT, run_from
+from bsp_cli.formats.runfile.section import read_document
 from bsp_cli.formats.tables.table import read_table
 from bsp_cli.formats.text import Source, decode, read_bytes
 from bsp_cli.workspace.folder import Folder
+from bsp_cli.workspace.free_labels import own_label
 from bsp_cli.workspace.new_files import path_from, run_file_at, write_new
 
 log = logging.getLogger(__name__)
@@ -30,30 +38,55 @@ def _existing(folder: Folder, written: str) -> Source:
     return source
 
 
-def _chosen_call(script: Source, number: int | None) -> Arguments:
-    text = decode(read_bytes(script, limits.INPUT_BYTES // 10), script.name)
-    calls = calls_of("build_jabba", text, script.name)
-    if not calls:
-        raise InputError(f"{script.name}: has no call of build_jabba(...). Name the R script that sets JABBA up.")
-    if (number or len(calls)) > (len(calls) if number else 1):
-        each = brief_list(f"--call {place} for line {call.line}" for place, call in enumerate(calls, 1))
-        raise InputError(f"{script.name}: which call of build_jabba to convert is unclear. Write {each}.")
-    return Arguments(calls[(number or 1) - 1], script.name)
+def _check_as_run(folder: Folder, target: Source, files: Mapping[Source, bytes], call: Arguments, label: str) -> None:
+    """Before they are written. A mistake in a key is blamed on the argument that the key's comment names."""
+    with tempfile.TemporaryDirectory() as scratch:
+        drafts = {source.path.name: Source(Path(scratch, source.path.name), source.name) for source in files}
+        for source, data in files.items():
+            drafts[source.path.name].path.write_bytes(data)
+        places, lines = folder.places_from(target), files[target].decode().split("\n")
+        data_files = DataFiles(lambda written: [drafts[written]] if written in drafts else places(written)[:1])
+        try:
+            run_from(read_document(drafts[target.path.name], FORMAT), data_files, label or target.path.stem)
+        except InputError as error:
+            for mistake in str(error).split("\n"):
+                found = re.match(rf"{re.escape(target.name)}, line (\d+), (.*)", mistake)
+                if found and (origin := re.search(r"  # ([\w.]+)[^#\"]*$", lines[int(found[1]) - 1])):
+                    call.refuse(origin[1], f"in the run file, this would be refused as {found[2]}")
+                else:
+                    with call.mistakes.collecting():
+                        raise InputError(mistake) from None
 
 
 def convert_script(
-    folder: Folder, written: str, tables: Mapping[str, str], number: int | None, out: str | None
+    folder: Folder, written: str, table_files: Mapping[str, str], number: int | None, out: str | None
 ) -> Converted:
-    """`tables` are files, by JABBA's names for them. Nothing is written unless every argument is accounted for."""
-    script = _existing(folder, written)
-    target, call = run_file_at(folder, out, script.path.with_suffix(".toml")), _chosen_call(script, number)
-    check_tables(call, tables)
+    """`table_files` are by JABBA's names for them. Nothing is written unless `run` would accept it."""
+    source = _existing(folder, written)
+    target = run_file_at(folder, out, source.path.with_suffix(".toml"))
+    script = Script(decode(read_bytes(source, limits.INPUT_BYTES // 10), source.name), source.name)
+    chosen = script.call(number)
+    call, left, given = Arguments(script, chosen), unconverted_lines(script, chosen.token), {}
+    check_tables(call, table_files)
+    for name, file in table_files.items():
+        with call.mistakes.collecting():
+            table = _existing(folder, file)
+            given[name] = GivenTable(read_table(table, ""), path_from(target, table))
+    tables, files = JabbaTables(given, call.mistakes), {}
+    has_tables = not call.mistakes
+    if tables.filled_se:
+        filled = folder.source(target.path.with_name(f"{target.path.stem}_se.csv"))
+        files[filled], tables.paths["se"] = tables.filled_se.encode(errors="replace"), filled.path.name
+        blanks = brief_list(f"{name} in {year_list(years)}" for name, years in tables.blanks.items())
+        fix = f"JABBA takes each as {MISSING_SE}, so the run file reads a copy that has that, {filled.name}."
+        call.warn("se", f"there is none for {blanks}. {fix}")
+    if label := own_label(folder, target) or "":
+        call.notes.append(f"The label is {label}, so that its results replace no other run file's.")
+    files[target] = run_file_text(call, tables, source.path.name, label, left[:MOST_SHOWN]).encode(errors="replace")
+    if has_tables:
+        _check_as_run(folder, target, files, call, label)
     call.mistakes.stop_if_any()
-    sources = {name: _existing(folder, file) for name, file in tables.items()}
-    given = {name: Given(read_table(source, ""), path_from(target, source)) for name, source in sources.items()}
-    text = run_file_text(call, given, script.path.name)
-    call.mistakes.stop_if_any()
-    for warning in call.warnings.lines():
+    write_new(folder, files)
+    for warning in (*call.warnings.lines(), *(f"{source.name}: {one}" for one in left if one.moves_fit)):
         log.warning(warning)
-    write_new(folder, {target: text.encode(errors="replace")})
-    return Converted(target.name, call.notes)
+    return Converted(target.name, [*call.notes, *(str(one) for one in left if not one.moves_fit)])

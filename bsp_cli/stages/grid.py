@@ -4,24 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from bsp_cli.annual.crash import GapCoordinates
+from bsp_cli.annual.grid import MOST_CELLS, MOST_PARAMETERS, Grid, grid_for
+from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.errors import InputError
+from bsp_cli.formats.fingerprints import FIT
 from bsp_cli.inference.covering import Coverage, covering_proposal
-from bsp_cli.inference.crash import GapCoordinates
-from bsp_cli.inference.grid import MOST_CELLS, MOST_PARAMETERS, Grid, grid_for
 from bsp_cli.inference.importance import batches, in_order, thread_count, weighted_draws
-from bsp_cli.inference.mode import naming_bounds
+from bsp_cli.inference.optima import naming_bounds
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.inference.sampling import Sampled
 from bsp_cli.inference.search import IndependentSearch
-from bsp_cli.inference.sir import draw_in_batches
 from bsp_cli.inference.verdict import Convergence
-from bsp_cli.inference.weights import Spread
-from bsp_cli.model.posterior import Posterior
+from bsp_cli.inference.weights import WeightStatistics
 from bsp_cli.model.sample import Sample, joined
+from bsp_cli.posterior.sampling import Sampled
+from bsp_cli.posterior.sir import draw_in_batches
 from bsp_cli.stages.sampling import SampleResult, advised, refuse_if_mcmc_is_needed, sample_writer
-from bsp_cli.workspace.fingerprints import FIT
 from bsp_cli.workspace.folder import StoredRun
-from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.outdated import after_sample
+from bsp_cli.workspace.records import exclusive
+from bsp_cli.workspace.results import Results
 
 log = logging.getLogger(__name__)
 
@@ -44,11 +46,11 @@ def _chosen_grid(
     run: StoredRun, steps: int | None, search: IndependentSearch, threads: int, watcher: Watcher
 ) -> tuple[Grid, float]:
     """Also returns an objective that nearly all of the posterior is below."""
-    model, posterior = run.assessment, Posterior(run.assessment)
+    model, target = run.assessment, AnnualTarget(run.assessment)
     with watcher.bar("Choosing the ranges", 1) as advance:
-        proposal = covering_proposal(model, 0, threads, search, advance).proposal
+        proposal = covering_proposal(target, 0, threads, search, advance)
         seeds = batches(np.arange(1.0, _PILOT_DRAWS + 1))
-        pilot = joined(list(in_order(lambda some: weighted_draws(posterior, proposal, some), seeds, threads)))
+        pilot = joined(list(in_order(lambda some: weighted_draws(target, proposal, some), seeds, threads)))
     if not len(pilot):
         raise InputError(f"Every draw had an objective above {run.terms('largest objective')}. Raise it.")
     grid = grid_for(model, pilot, _PILOT_DRAWS, proposal.coordinates, steps)
@@ -67,12 +69,12 @@ def grid(run: StoredRun, steps: int | None, threads: int | None, watcher: Watche
     if steps and steps ** len(names) > MOST_CELLS:
         raise InputError(f"--steps {steps}: makes more than the limit of {MOST_CELLS:,} cells. Ask for fewer.")
     with exclusive(run), Results(run, "sample") as results, naming_bounds(run.terms):
-        search = IndependentSearch(run.assessment, 0, thread_count(threads))
+        search = IndependentSearch(target := AnnualTarget(run.assessment), 0, thread_count(threads))
         chosen, usual = _chosen_grid(run, steps, search, thread_count(threads), watcher)
         cutoff, edges = min(run.assessment.largest_objective, usual + _NEGLIGIBLE), []
 
         def watch_edges(sample: Sample) -> None:
-            edges.append(Spread.of(sample.log_weight[chosen.on_open_edge(sample.seeds)]))
+            edges.append(WeightStatistics.of(sample.log_weight[chosen.on_open_edge(sample.seeds)]))
 
         with sample_writer(run, results) as writer:
             drawn = draw_in_batches(
@@ -86,11 +88,12 @@ def grid(run: StoredRun, steps: int | None, threads: int | None, watcher: Watche
                 stoppable=False,
                 on_batch=watch_edges,
             )
-        weights, coverage = drawn.moments.weights, Coverage(run.assessment, chosen, lambda: search)
-        on_edge = math.exp(sum(edges, Spread()).log_sum - weights.log_sum)
+        weights, coverage = drawn.moments.weights, Coverage(target, chosen, lambda: search)
+        on_edge = math.exp(sum(edges, WeightStatistics()).log_sum - weights.log_sum)
         convergence = Convergence.of(run.assessment, drawn.moments, coverage.missed(weights, drawn.tried))
         sampled = Sampled("grid", *drawn, replace(convergence, on_edge=on_edge))
         advice = f"To converge: {'raise or leave out --steps, or ' if steps else ''}use {adapt}."
         verdict = advised(sampled.verdict(run.assessment, run.terms), sampled, advice)
         files = results.finish("grid", (*FIT, "cutoff"), {}, verdict=verdict)
+        after_sample(run)
         return SampleResult(sampled, verdict, files, writer.heaviest_draw)

@@ -2,15 +2,16 @@ import itertools
 import logging
 from dataclasses import dataclass
 
+from bsp_cli.annual.hessian import Curvature, curvature_at
 from bsp_cli.errors import InputError
+from bsp_cli.formats.fingerprints import FIT
 from bsp_cli.formats.legacy.hessian_files import hessian_files
-from bsp_cli.inference.hessian import Curvature, curvature_at
 from bsp_cli.model.sample import Array
 from bsp_cli.stages.mode import read_mode
 from bsp_cli.stages.sampling import refuse_if_mcmc_is_needed
-from bsp_cli.workspace.fingerprints import FIT
 from bsp_cli.workspace.folder import StoredRun
-from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.records import exclusive
+from bsp_cli.workspace.results import Results
 from bsp_cli.workspace.staleness import Freshness, Staleness
 
 log = logging.getLogger(__name__)

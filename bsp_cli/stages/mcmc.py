@@ -2,15 +2,17 @@ from dataclasses import replace
 
 from bsp_cli.errors import InputError
 from bsp_cli.formats import limits
-from bsp_cli.formats.results.chains import chain_files
-from bsp_cli.inference.fit import Fit, fit
+from bsp_cli.formats.fingerprints import FIT
 from bsp_cli.inference.mcmc import CHAINS
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.inference.sampling import SamplerOptions, Seeds
+from bsp_cli.posterior.fit import Fit, fit
+from bsp_cli.posterior.sampling import SamplerOptions, Seeds
+from bsp_cli.present.files.chains import chain_files
 from bsp_cli.stages.sampling import advised, sample_writer, say_if_interrupted
-from bsp_cli.workspace.fingerprints import FIT
 from bsp_cli.workspace.folder import StoredRun
-from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.outdated import after_sample
+from bsp_cli.workspace.records import exclusive
+from bsp_cli.workspace.results import Results
 from bsp_cli.workspace.seeds import seeds_for
 
 FEWEST_DRAWS = 20  # Any fewer have no halves and tenths to compare.
@@ -28,8 +30,8 @@ def _advice(run: StoredRun, cut_short: bool) -> str:
     return f"To converge: {'; or '.join(ways)}."
 
 
-def mcmc(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> tuple[Fit, list[str]]:
-    """Also returns the names of the files that it wrote."""
+def mcmc(run: StoredRun, options: SamplerOptions, watcher: Watcher, alone: bool = True) -> tuple[Fit, list[str]]:
+    """Also returns the names of the files that it wrote. Unless it is run `alone`, older results are the caller's."""
     chains, draws = options.chains or CHAINS, options.draws
     most = limits.CHAIN_DRAWS // chains
     if draws and not FEWEST_DRAWS <= draws <= most:
@@ -47,5 +49,7 @@ def mcmc(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> tuple[Fit
         for kind, data in chain_files(run, sample, found.summary).items():
             results.write(run.outputs(kind), data)
         files = results.finish("mcmc", (*FIT, "cutoff"), {}, verdict=verdict, **seed_details)
+        if alone:
+            after_sample(run)
     say_if_interrupted(sampled)
     return found, files

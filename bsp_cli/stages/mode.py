@@ -5,19 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bsp_cli.analysis.run import mode_warnings
+from bsp_cli.annual.mode import OTHER_STARTS, mode_of
+from bsp_cli.annual.objective import Posterior
 from bsp_cli.errors import InputError
-from bsp_cli.formats.legacy.fmin import warnings_of_fmin
+from bsp_cli.formats.fingerprints import FIT
 from bsp_cli.formats.legacy.mode_files import inputcheck_file, mode_files
 from bsp_cli.formats.legacy.parameter_file import read_parameters
-from bsp_cli.inference.fit_warnings import warnings_of_mode
-from bsp_cli.inference.mode import OTHER_STARTS, ModeSearch, find_mode, naming_bounds
+from bsp_cli.inference.optima import ModeSearch, naming_bounds
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.model.posterior import History, Posterior
 from bsp_cli.model.sample import Array
 from bsp_cli.stages.sampling import refuse_if_mcmc_is_needed
-from bsp_cli.workspace.fingerprints import FIT
 from bsp_cli.workspace.folder import StoredRun
-from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.outdated import after_mode
+from bsp_cli.workspace.records import exclusive
+from bsp_cli.workspace.results import Results
 from bsp_cli.workspace.staleness import Freshness, Staleness
 
 log = logging.getLogger(__name__)
@@ -29,31 +31,28 @@ class ModeResult:
     files: list[str]
 
 
-def _warn(run: StoredRun, search: ModeSearch, history: History) -> None:
-    if search.start_crashed:
-        log.warning("The starting values are too pessimistic: they crash the stock. Other starts were used.")
-    for warning in warnings_of_mode(run.assessment, run.terms, search):
-        log.warning(warning)
-    for warning in warnings_of_fmin(run.assessment.years, history.rate[:, 0], run.lowest_rate):
-        log.warning(warning)
-
-
-def mode(run: StoredRun, watcher: Watcher) -> ModeResult:
+def mode(run: StoredRun, watcher: Watcher, alone: bool = True) -> ModeResult:
+    """Unless it is run `alone`, the caller sees to the results of any older fit."""
     refuse_if_mcmc_is_needed(run, "mode")
     with exclusive(run), Results(run, "mode") as results:
         with watcher.bar("Searching for the mode", OTHER_STARTS + 1) as advance, naming_bounds(run.terms):
             done = itertools.count(1)
-            search = find_mode(run.assessment, lambda: advance(next(done)))
+            search = mode_of(run.assessment, lambda: advance(next(done)))
         posterior, best = Posterior(run.assessment), search.optima[0]
         values = posterior.values(best.free[:, None])
         history = posterior.history(values)
-        _warn(run, search, history)
+        crashed = "The starting values are too pessimistic: they crash the stock. Other starts were used."
+        for warning in [crashed] * search.start_crashed + mode_warnings(run):
+            log.warning(warning)
         for kind, data in mode_files(run, values[:, 0], best.objective, history).items():
             results.write(run.outputs(kind), data)
         check = run.outputs("inputcheck")
         if run.echo and not (check.path.exists() and check.path.samefile(run.sources[0].path)):
             results.write(check, inputcheck_file(run.echo))
-        return ModeResult(search, results.finish("mode", FIT, {}))
+        files = results.finish("mode", FIT, {})
+        if alone:
+            after_mode(run)
+        return ModeResult(search, files)
 
 
 def read_mode(run: StoredRun, staleness: Staleness) -> Array:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from bsp_cli import __version__
+from bsp_cli.annual.simulation import extra_names, true_values, with_fishing, with_simulated_indices
 from bsp_cli.errors import InputError
 from bsp_cli.formats.run import label_problem
 from bsp_cli.formats.runfile.section import did_you_mean, is_year
@@ -11,7 +12,6 @@ from bsp_cli.formats.runfile.writer import toml_text
 from bsp_cli.formats.writing import comma_separated, exact, strict_json
 from bsp_cli.model.checks import parameter_mistakes
 from bsp_cli.model.parameters import Parameter
-from bsp_cli.model.simulation import extra_names, true_values, with_fishing, with_simulated_indices
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.new_files import path_from, run_file_at, write_new
 

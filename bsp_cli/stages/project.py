@@ -1,25 +1,23 @@
 from dataclasses import dataclass, replace
 
-from bsp_cli.advice.decision import Decision, decide, overshoot_warnings
-from bsp_cli.advice.pool import Pool
+from bsp_cli.analysis.run import Analysis
 from bsp_cli.errors import InputError
-from bsp_cli.formats.legacy.decision_files import decision_files
+from bsp_cli.formats.fingerprints import FIT
 from bsp_cli.formats.runfile.projections import check_target
-from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.inference.verdict import Verdict
 from bsp_cli.model.settings import QuotaTarget
-from bsp_cli.workspace.fingerprints import FIT
+from bsp_cli.posterior.fit import Fit
+from bsp_cli.present.files.advice import decision_files
 from bsp_cli.workspace.folder import StoredRun
-from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.records import exclusive
+from bsp_cli.workspace.results import Results
 from bsp_cli.workspace.staleness import Staleness
 from bsp_cli.workspace.stored import resampled_fit
 
 
 @dataclass(frozen=True)
 class ProjectResult:
-    decision: Decision
-    verdict: Verdict
+    analysis: Analysis
     files: list[str]
 
 
@@ -33,13 +31,7 @@ def project(
         raise InputError(f"{run.terms.file}: has no policies to project. Add at least one.")
     with exclusive(run), Results(run, "project") as results:
         fit, upstream = resampled_fit(run, Staleness(run), fit)
-        with watcher.bar("Projecting", len(projections.policies) + 1) as advance:
-            decision = decide(Pool.of(run.assessment, fit.subsample), projections, advance)
-        for (kind, part), data in decision_files(run, decision, fit).items():
+        analysis = Analysis(run, fit, watcher=watcher).projecting(projections)
+        for (kind, part), data in decision_files(analysis).items():
             results.write(run.outputs(kind, part), data)
-        files = results.finish("project", (*FIT, "outlook"), upstream, seed=fit.seed)
-        return ProjectResult(
-            decision,
-            fit.verdict.with_warnings(overshoot_warnings(run.assessment.years[-1], projections, decision)),
-            files,
-        )
+        return ProjectResult(analysis, results.finish("project", (*FIT, "outlook"), upstream, seed=fit.seed))

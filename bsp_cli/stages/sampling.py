@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from bsp_cli.errors import InputError
 from bsp_cli.formats.legacy.sample_files import SampleWriter
-from bsp_cli.inference.sampling import Sampled
 from bsp_cli.inference.verdict import Verdict
+from bsp_cli.posterior.sampling import Sampled
 from bsp_cli.workspace.folder import StoredRun
-from bsp_cli.workspace.records import Results
+from bsp_cli.workspace.results import Results
 
 log = logging.getLogger(__name__)
 

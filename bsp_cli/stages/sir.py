@@ -3,23 +3,25 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from bsp_cli.annual.objective import Posterior
 from bsp_cli.formats import limits
+from bsp_cli.formats.fingerprints import FIT
 from bsp_cli.formats.legacy.hessian_files import read_covariance
-from bsp_cli.inference.fit import Fit, fit
 from bsp_cli.inference.importance import thread_count
-from bsp_cli.inference.mode import naming_bounds
+from bsp_cli.inference.optima import naming_bounds
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.inference.sampling import Sampled, SamplerOptions, Seeds
-from bsp_cli.inference.sir import AtMode, ImportanceSampler
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.inference.weights import failed_checks, share_done
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.settings import DEFAULT_COUNT, Importance
+from bsp_cli.posterior.fit import Fit, fit
+from bsp_cli.posterior.sampling import Sampled, SamplerOptions, Seeds
+from bsp_cli.posterior.sir import AtMode, ImportanceSampler
 from bsp_cli.stages.mode import read_mode
 from bsp_cli.stages.sampling import SampleResult, advised, refuse_if_mcmc_is_needed, sample_writer, say_if_interrupted
-from bsp_cli.workspace.fingerprints import FIT
 from bsp_cli.workspace.folder import StoredRun
-from bsp_cli.workspace.records import Results, Upstream, exclusive
+from bsp_cli.workspace.outdated import after_sample
+from bsp_cli.workspace.records import Upstream, exclusive
+from bsp_cli.workspace.results import Results
 from bsp_cli.workspace.seeds import seeds_for
 from bsp_cli.workspace.staleness import Freshness, Staleness
 
@@ -81,6 +83,7 @@ def sir(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> SampleResu
             sampled = sampler.run(writer)
         verdict = advised(sampled.verdict(model, run.terms), sampled, _advice(run, sampled, options))
         files = _finish(results, verdict, options, upstream, **seed_details)
+        after_sample(run)
     say_if_interrupted(sampled)
     mode = sampler.mode[:, None]
     costs = Posterior(model).objective(mode)[0], -sampler.proposal.log_density(mode)[0]

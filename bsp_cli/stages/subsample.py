@@ -2,12 +2,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bsp_cli.formats.fingerprints import FIT
 from bsp_cli.formats.legacy.sample_files import subsample_file
-from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.verdict import Verdict
-from bsp_cli.workspace.fingerprints import FIT
+from bsp_cli.posterior.fit import Fit
 from bsp_cli.workspace.folder import StoredRun
-from bsp_cli.workspace.records import Results, exclusive
+from bsp_cli.workspace.records import exclusive
+from bsp_cli.workspace.results import Results
 from bsp_cli.workspace.staleness import Staleness
 from bsp_cli.workspace.stored import stored_fit
 

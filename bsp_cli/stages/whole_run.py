@@ -1,15 +1,18 @@
 import json
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 from typing import Any
 
-from bsp_cli.errors import InputError
+from bsp_cli.errors import ConvergenceWarning, InputError
 from bsp_cli.formats.runfile.projections import check_target
 from bsp_cli.formats.writing import strict_json
-from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.inference.sampling import SamplerOptions
-from bsp_cli.inference.sir import AtMode
+from bsp_cli.inference.verdict import Verdict
 from bsp_cli.model.settings import Importance, QuotaTarget
+from bsp_cli.posterior.fit import Fit
+from bsp_cli.posterior.sampling import SamplerOptions
+from bsp_cli.posterior.sir import AtMode
+from bsp_cli.present.files.summary import summary_content
 from bsp_cli.stages.hessian import hessian
 from bsp_cli.stages.hist import HistResult, hist
 from bsp_cli.stages.mcmc import mcmc
@@ -20,7 +23,9 @@ from bsp_cli.stages.sir import fit_and_save
 from bsp_cli.stages.subsample import subsample
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.loading import load_aloud
-from bsp_cli.workspace.records import exclusive, refuse_held_results
+from bsp_cli.workspace.outdated import after_sample
+from bsp_cli.workspace.records import exclusive
+from bsp_cli.workspace.results import refuse_held_results
 
 _STAGES = ("mode", "hessian", "sample", "hist", "subsample", "project", "report")
 
@@ -32,6 +37,12 @@ class RunResult:
     project: ProjectResult | None
     report: ReportResult | None
 
+    @property
+    def verdict(self) -> Verdict:
+        """With the warnings of every stage."""
+        each = (one.analysis.verdict.warnings for one in (self.hist, self.project, self.report) if one)
+        return replace(self.fit.verdict, warnings=[warning for some in each for warning in some])
+
 
 def _fitted(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> Fit:
     if run.assessment.needs_mcmc:
@@ -39,9 +50,9 @@ def _fitted(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> Fit:
             raise InputError(
                 f"--as-original: the original had no process or catch error, as {run.terms.file} has. Drop one."
             )
-        return mcmc(run, options, watcher)[0]
+        return mcmc(run, options, watcher, alone=False)[0]
     importance = options.importance(run.sampling)  # Refuses options that clash, before any work.
-    best = mode(run, watcher).search.optima[0].free
+    best = mode(run, watcher, alone=False).search.optima[0].free
     curvature = hessian(run, best, quiet=importance is Importance.ADAPTIVE).curvature
     return fit_and_save(run, options, watcher, AtMode(best, curvature.saved_covariance))
 
@@ -65,12 +76,19 @@ def whole_run(
     with exclusive(run):
         refuse_held_results(run, *(stage for stage in _STAGES if not skipped.get(stage)))
         fit = _fitted(run, options, watcher)
-        summary = hist(run, fit)
-        subsample(run, fit)
-        projected = project(run, watcher, target, fit) if with_projections else None
-        return RunResult(fit, summary, projected, report(run, watcher, fit) if with_report else None)
+        try:
+            summary = hist(run, fit)
+            subsample(run, fit)
+            projected = project(run, watcher, target, fit) if with_projections else None
+            if with_report:  # It would warn of old tables, and should say why it leaves out an old diagnosis.
+                after_sample(run, spared=("report", "diagnose"))
+            return RunResult(fit, summary, projected, report(run, watcher, fit) if with_report else None)
+        finally:  # Only now, since what these replace need not be kept.
+            after_sample(run)
 
 
 def summary_of_run(inputs: str, directory: str, adapt: bool) -> dict[str, Any]:
-    run = load_aloud(inputs, directory)
-    return json.loads(strict_json(whole_run(run, SamplerOptions(adapt=adapt), Watcher()).hist.summary))
+    analysis = whole_run(load_aloud(inputs, directory), SamplerOptions(adapt=adapt), Watcher()).hist.analysis
+    if not analysis.verdict.converged:
+        warnings.warn(analysis.verdict.failure, ConvergenceWarning, stacklevel=3)
+    return json.loads(strict_json(summary_content(analysis)))

@@ -18,6 +18,7 @@ DEFAULT_INPUTS = "data/inputs.txt"
 SEEDS = "data/sam210.dat"
 SEEDS_RECORD = "data/sam210.json"
 RECORDS = "record*.json"
+SET_ASIDE = "set_aside"
 
 _NAMES = {
     "inputcheck": "data/inputcheck{label}.csv",
@@ -101,6 +102,9 @@ class Folder:
     root: Path
     # Listed once, since a folder of many runs is slow to list. Our own new files are found by their exact names.
     _listings: dict[Path, dict[str, list[str]]] = field(default_factory=dict, compare=False, repr=False)
+    # So that one command sets a label's results aside in one place, and says each thing once.
+    set_aside_in: dict[str, Source] = field(default_factory=dict, compare=False, repr=False)
+    said: set[str] = field(default_factory=set, compare=False, repr=False)
 
     def locate(self, written: str, base: Path | None = None) -> Source:
         """A path as Windows would find it: with either kind of slash, and in any letter case."""
@@ -174,20 +178,23 @@ class Outputs:
 class StoredRun(Run):
     """A run in a BSP directory.
 
-    The rest is from one of the original's inputs files: `echo` holds its lines for inputcheck, `data` its catch and
-    CPUE files, and `lowest_rate` its Fmin.
+    The rest is from one of the original's inputs files: `echo` holds its lines for inputcheck, and `data` its catch
+    and CPUE files.
     """
 
     folder: Folder
-    start_file: Source | None = None
     mode_file: Source | None = None
     echo: tuple[tuple[str | float, ...], ...] = ()
     data: tuple[Source, Source] | None = None
-    lowest_rate: float = 0.0
 
     @property
     def outputs(self) -> Outputs:
         return Outputs(self.folder, self.label, self.suffix, self.mode_file)
+
+    def reads(self, target: Source) -> bool:
+        """Whether it is an input. Starting values do not count where the mode is meant to replace them."""
+        inputs = [*self.sources, *([self.start_file] if self.start_file and target != self.outputs("param") else [])]
+        return target.path.exists() and any(one.path.exists() and one.path.samefile(target.path) for one in inputs)
 
     def relabelled(self, label: str) -> "StoredRun":
         return replace(self, label=label, mode_file=None)

@@ -1,4 +1,4 @@
-"""Finding a result that Excel has open before the computing that would replace it, not after."""
+"""Finding a result that cannot be replaced, as when Excel has it open, before the computing and not after."""
 
 import os
 import stat
@@ -37,3 +37,10 @@ def refuse_held(targets: Iterable[Source]) -> None:
     if held:
         fix = "Close any program that has it open, such as Excel, and run this again."
         raise InputError("\n".join(f"{target.name}: cannot be written. {fix}" for target in held))
+
+
+def refuse_overwriting(study: str, targets: Iterable[Source], inputs: Iterable[Source]) -> None:
+    existing = [target for target in targets if target.path.exists()]
+    for source in inputs:
+        if source.path.exists() and any(target.path.samefile(source.path) for target in existing):
+            raise InputError(f"{source.name}: the {study} reads this file, and a result would overwrite it. Rename it.")

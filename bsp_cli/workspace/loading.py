@@ -53,14 +53,18 @@ def load(
     return read_inputs(folder, source)
 
 
-def load_aloud(inputs: str, directory: str, with_notes: bool = True) -> StoredRun:
-    """A command that states all its assumptions has no need of the notes."""
-    run = load(inputs, directory)
-    for warning in run.warnings:
-        log.warning(warning)
+def say_notes(run: StoredRun) -> StoredRun:
     notes = list(run.notes)
     if defaulted := [name for name in ("K", "r", "n", "sigma_process") if name in run.defaults]:
         notes.append(f"{run.terms.file}: {' and '.join(defaulted)}: default prior used; `bsp check` shows it.")
-    for note in notes if with_notes else []:
+    for note in notes:
         log.info(f"Note: {note}")
     return run
+
+
+def load_aloud(inputs: str, directory: str, with_notes: bool = True) -> StoredRun:
+    """It gives the warnings at once. A command that states all its assumptions has no need of the notes."""
+    run = load(inputs, directory)
+    for warning in run.warnings:
+        log.warning(warning)
+    return say_notes(run) if with_notes else run

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from bsp_cli.errors import InputError
+from bsp_cli.formats.fingerprints import CHANGES, fingerprints
 from bsp_cli.model.settings import Importance
-from bsp_cli.workspace.fingerprints import CHANGES, fingerprints
-from bsp_cli.workspace.folder import SEEDS, StoredRun, folded
-from bsp_cli.workspace.records import StageRecord, UnreadableRecord, Upstream, read_record, record_file
+from bsp_cli.workspace.folder import SEEDS, Folder, StoredRun, folded
+from bsp_cli.workspace.records import READ, StageRecord, UnreadableRecord, Upstream, read_record, record_file
 from bsp_cli.workspace.seeds import seed_fingerprint
 from bsp_cli.workspace.transaction import digest_of
 
@@ -51,6 +51,15 @@ class StageStatus:
     files: dict[str, str]
     record: StageRecord | None = None
     reason: str = ""
+
+
+def changed_source(folder: Folder, record: StageRecord) -> str:
+    """Which of the whole files that it read has changed, if any has."""
+    for name, digest in record.upstream.get(READ, {}).items():
+        if digest_of(folder.locate(name)) != digest:
+            return f"{name} has changed"
+    has_other_seeds = record.seed_file and seed_fingerprint(folder) not in (None, record.seed_file)
+    return f"{SEEDS} holds other seeds now" if has_other_seeds else ""
 
 
 class Staleness:
@@ -101,11 +110,8 @@ class Staleness:
         for earlier, files in record.upstream.items():
             if earlier in KEY_FILES and self[earlier].files != files:
                 return f"the results of {self.command(earlier)} have changed since"
-        for name, digest in record.upstream.get("read", {}).items():
-            if digest_of(self._run.folder.locate(name)) != digest:
-                return f"{name} has changed"
-        if record.seed_file and seed_fingerprint(self._run.folder) not in (None, record.seed_file):
-            return f"{SEEDS} holds other seeds now"
+        if reason := changed_source(self._run.folder, record):
+            return reason
         for part, shown in record.upstream.get("shown", {}).items():
             if self.shown().get(part) != shown:
                 return _SHOWN_CHANGES.get(part, "the inputs have changed")

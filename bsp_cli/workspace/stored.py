@@ -8,16 +8,20 @@ from dataclasses import replace
 import msgspec
 
 from bsp_cli.advice.kobe import LargestQuota
+from bsp_cli.advice.pool import Pool
+from bsp_cli.analysis.run import Analysis
 from bsp_cli.diagnostics.findings import Diagnosis
 from bsp_cli.errors import InputError
 from bsp_cli.formats.legacy.decision_files import kobe_labels
 from bsp_cli.formats.legacy.sample_files import read_draws, read_subsample, stored_blocks
-from bsp_cli.formats.results.diagnosis import DIAGNOSIS_FORMAT
 from bsp_cli.formats.text import decode, read_bytes
-from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.large_samples import in_parts
-from bsp_cli.inference.summary import summarise_parts
+from bsp_cli.inference.resample import Subsample
+from bsp_cli.model.sample import Sample
 from bsp_cli.model.settings import QuotaTarget
+from bsp_cli.posterior.fit import Fit
+from bsp_cli.posterior.summary import summarise_parts
+from bsp_cli.present.files.diagnosis import DIAGNOSIS_FORMAT
 from bsp_cli.workspace.folder import StoredRun, folded
 from bsp_cli.workspace.records import StageRecord, Upstream, exclusive
 from bsp_cli.workspace.staleness import Freshness, Staleness
@@ -35,10 +39,10 @@ def saved_quota(run: StoredRun, staleness: Staleness) -> tuple[LargestQuota | No
     if digest_of(source) != written:
         return None, [f"{source.name} is no longer as project wrote it, so it is left out. Run project again."]
     label, year, wanted, quota, reached = list(csv.reader(decode(read_bytes(source), source.name).splitlines()))[1]
-    at_start = run.assessment.status_at_start
-    condition = next(condition for condition, text in kobe_labels(at_start).items() if text == label)
+    timing = run.assessment.status_timing
+    condition = next(condition for condition, text in kobe_labels(timing).items() if text == label)
     target = QuotaTarget(float(wanted), int(year), condition)
-    return LargestQuota(target, None if quota == "none" else float(quota), float(reached), at_start), []
+    return LargestQuota(target, None if quota == "none" else float(quota), float(reached), timing), []
 
 
 def read_diagnosis(run: StoredRun, staleness: Staleness) -> Diagnosis | None:
@@ -75,29 +79,56 @@ def stored_fit(run: StoredRun, staleness: Staleness, only: Sequence[str] | None 
     return Fit(run.assessment, read_draws(run.outputs("draws"), only), record.verdict, record.seed)
 
 
-def summarised_fit(run: StoredRun, staleness: Staleness) -> Fit:
-    """Good for its summary alone. An importance sample is read a part at a time, unless status priors need it whole."""
+def _may_overshoot(run: StoredRun, part: Sample) -> bool:
+    """Then the warning of that must count the whole sample."""
+    if not (run.projections.asks_anything and len(part)):
+        return run.projections.asks_anything
+    return Pool.of(run.assessment, Subsample.of(part)).share_lost_to_overshoot(run.projections) > 0
+
+
+def fit_with_summary(run: StoredRun, staleness: Staleness) -> Fit:
+    """The stored fit, summarised a part at a time. Its `sample` is only the first part, unless it is needed whole."""
     record, source = own_record(run, staleness, "sample"), run.outputs("draws")
     assert record.verdict
     with closing(stored_blocks(source)) as blocks:
         first = next(blocks)
-    if first.chains or run.assessment.status_priors:
+    if first.chains or run.assessment.status_priors or _may_overshoot(run, first):
         return stored_fit(run, staleness)
     summary = summarise_parts(run.assessment, lambda: in_parts(stored_blocks(source)))
     return Fit(run.assessment, first, record.verdict, record.seed, stored_summary=summary)
 
 
-def true_fit(run: StoredRun, use: str) -> tuple[Fit, dict[str, str]]:
-    """For a command that takes several runs. It comes with the digests of its files."""
-    with exclusive(run):
-        staleness = Staleness(run)
-        digests, fit = staleness.require("sample")["sample"], stored_fit(run, staleness)
-    if fit.verdict.is_narrow:
-        raise InputError(
-            f"Run {run.label} was sampled --as-original, which is not the true posterior and cannot be {use}. "
-            f"Run {run.command('sir')}."
-        )
-    return fit, digests
+def stored_diagnosis(run: StoredRun, staleness: Staleness, command: str) -> Diagnosis | str:
+    """Or why there is none, for the reader of that command's page."""
+    if found := read_diagnosis(run, staleness):
+        return found
+    fix = f"Run {run.command('diagnose')}, then {run.command(command)} again."
+    if staleness["diagnose"].state is Freshness.MISSING:
+        return f"The model's fit has not been checked: diagnose has not been run. {fix}"
+    reason = staleness["diagnose"].reason or "they have no record"
+    return f"The results of diagnose are stale, and are left out: {reason}. {fix}"
+
+
+class StoredAnalyses:
+    """For a command that takes several runs, to which they are put to some `use`.
+
+    It reads each by its label when it is asked, and keeps the `digests` of its sample's files.
+    """
+
+    def __init__(self, runs: Sequence[StoredRun], use: str) -> None:
+        self.runs, self._use, self.digests = {run.label: run for run in runs}, use, dict[str, dict[str, str]]()
+
+    def __call__(self, label: str) -> Analysis:
+        with exclusive(run := self.runs[label]):
+            staleness = Staleness(run)
+            self.digests[label], fit = staleness.require("sample")["sample"], stored_fit(run, staleness)
+            diagnosis = read_diagnosis(run, staleness)
+        if fit.verdict.is_narrow:
+            raise InputError(
+                f"Run {label} was sampled --as-original, which is not the true posterior and cannot be {self._use}. "
+                f"Run {run.command('sir')}."
+            )
+        return Analysis(run, fit, diagnosis or "")
 
 
 def resampled_fit(run: StoredRun, staleness: Staleness, fit: Fit | None = None) -> tuple[Fit, Upstream]:

@@ -2,7 +2,7 @@ import made_up
 import pytest
 from support import SEED
 
-from bsp_cli.inference.fit import refit
+from bsp_cli.posterior.fit import refit
 
 
 @pytest.fixture(scope="session")

@@ -56,7 +56,7 @@ def test_the_pages_pictures_are_the_figures_files(advised):
     page, folder = Page(advised, "hake"), advised / "output/figureshake"
     names = [attributes["id"] for tag, attributes in page.tags if tag == "figure"]
     sources = [attributes["src"] for tag, attributes in page.tags if tag == "img"]
-    assert names[:2] == ["harvest_rule", "kobe"] and "Quota 200,000" in page.text and "TAC" not in page.text
+    assert names[:2] == ["kobe", "harvest_rule"] and "Quota 200,000" in page.text and "TAC" not in page.text
     for name, source in zip(names, sources, strict=True):
         assert base64.b64decode(source.partition(",")[2]) == (folder / f"{name}.png").read_bytes()
         with Image.open(folder / f"{name}.png") as picture:

@@ -20,10 +20,10 @@ from bsp_cli.errors import InputError
 from bsp_cli.formats.runfile.mse import read_loop
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.section import Section
-from bsp_cli.inference.fit import refit
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.procedures import Aim
 from bsp_cli.model.random import Purpose, normals
+from bsp_cli.posterior.fit import refit
 
 KNOWN = {"known_catches": {"2000": 70}}
 NO_LIMITS = math.inf, 1, math.inf
@@ -139,13 +139,13 @@ def test_with_perfect_knowledge_it_equals_project(state_space):
     outlook = trial.setting.projections
     under = Pool.of(state_space.assessment, state_space.subsample).futures(outlook, 15)
     for policy, found in zip(outlook.policies, trial.performances, strict=True):
-        np.testing.assert_allclose(found.whole.end, under(policy).end, rtol=1e-9, atol=1e-9)
+        np.testing.assert_allclose(found.whole.biomass, under(policy).biomass, rtol=1e-9, atol=1e-9)
         np.testing.assert_allclose(found.whole.catch, under(policy).catch, rtol=1e-9, atol=1e-9)
 
 
 def worse_by(one, other):
     """How far the lowest biomass falls, in the Monte Carlo errors of the paired difference."""
-    gaps = (one.course.end.min(axis=0) - other.course.end.min(axis=0)) / one.columns["Bmsy"]
+    gaps = (one.course.biomass[1:].min(axis=0) - other.course.biomass[1:].min(axis=0)) / one.course.reference["Bmsy"]
     return gaps.mean() / stats.sem(gaps)
 
 
@@ -221,7 +221,7 @@ def test_an_aim_out_of_reach_is_said_to_be(state_space):
 def test_a_replicate_is_the_same_whatever_the_horizon_and_the_other_procedures(state_space):
     short = tried(state_space, [{"rule": "index"}], years=5, implementation_log_sd=0.1).performances[0]
     long = tried(state_space, [seen_with(0.3), {"rule": "index"}], years=9, implementation_log_sd=0.1).performances[1]
-    assert np.array_equal(short.whole.end, long.whole.end[:6])
+    assert np.array_equal(short.whole.biomass, long.whole.biomass[:7])
 
 
 def test_a_series_that_has_ended_does_not_go_on():

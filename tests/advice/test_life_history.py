@@ -7,8 +7,8 @@ import pytest
 from scipy import optimize, stats
 from support import SEED, Z
 
-from bsp_cli.life_history import results
 from bsp_cli.life_history.prior import DRAWS
+from bsp_cli.stages import prior as results
 
 MAKO = "age_at_maturity = 7\nmax_age = 21\nfecundity = 2\n"
 TABLE = 'table = "life.csv"\nM = { column = "M", cv = 0.2 }\nfecundity = { column = "pups" }\n'

@@ -15,13 +15,13 @@ from bsp_cli.advice.catch_options import catch_advice
 from bsp_cli.advice.decision import decide
 from bsp_cli.advice.pool import Pool
 from bsp_cli.advice.rules import limited, share_of_fmsy
+from bsp_cli.annual.objective import Posterior
 from bsp_cli.errors import InputError
 from bsp_cli.formats.policy_names import short_name
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.section import Section
 from bsp_cli.inference.resample import Subsample
 from bsp_cli.model.harvest_rules import NAMED_RULES, QuotaLimits
-from bsp_cli.model.posterior import Posterior
 
 MODEL = made_up.assessment()
 
@@ -79,7 +79,8 @@ def test_projected_rules_and_their_risks_match_the_twin(curve, continuous):
             ends[1, draw] = naive.projected_year(model, p, ends[0, draw], rates[-1], True)[0]
             for year, b in zip(range(2, 8), ends[1:, draw], strict=False):
                 if (year - 2) % every == 0:
-                    quota = within_limits(rule_catch(model, p, name, b), quota, *limits)
+                    wanted, is_low = rule_catch(model, p, name, b), b < naive.msy_and_bmsy(model.curve, p)[1]
+                    quota = wanted if is_low and name == "iccat-albacore" else within_limits(wanted, quota, *limits)
                 ends[year, draw] = naive.projected_year(model, p, b, quota, False)[0]
         np.testing.assert_allclose(found.final_biomass, ends[-1], rtol=1e-7, atol=1e-6)
         assert found.risks["Blim"].tolist() == np.mean(ends < [0.45 * p["K"] for p in named], axis=1).tolist()
@@ -140,7 +141,7 @@ def test_the_advice_keeps_to_the_rules_limits():
 
 def test_rules_that_differ_have_different_names():
     changes = [{}, {"multiplier": 0.9}, {"percentile": 35}, {"every": 1}, {"max_rise": False}, {"max_fall": 0.3}]
-    changes += [{"max_quota": 99}, {"limits_above": 1}, {"B_over_K": [0.4, 1]}, {"F_over_Fmsy": [0, 0.8]}]
+    changes += [{"max_quota": 99}, {"limits_above": 0}, {"B_over_K": [0.4, 1]}, {"F_over_Fmsy": [0, 0.8]}]
     policies = settings(policies=[{"rule": "iccat-albacore"} | keys for keys in changes]).policies
     assert len(set(map(short_name, policies))) == len(changes)
 

@@ -57,7 +57,8 @@ def fit():
 def test_the_summary_is_the_summary_files(fit, by_command):
     written = by_command.summary("run")
     assert fit.summary.to_dict("index") == written["posterior"]
-    assert (fit.converged, fit.warnings, fit.status) == (True, written["warnings"], written["status"])
+    said = [text.removeprefix("run.toml, line 10, ") for text in written["warnings"]]
+    assert (fit.converged, fit.warnings, fit.status) == (True, said, written["status"])
 
 
 def test_a_run_file_or_an_inputs_file_fits_and_nothing_is_written(bsp, finished, fit, monkeypatch):
@@ -101,7 +102,7 @@ def test_projections_are_the_decision_files(fit, by_command):
 
 def test_diagnostics_figures_and_the_report(fit, by_command, tmp_path):
     fit = pickle.loads(pickle.dumps(fit))
-    with pytest.raises(bsp_cli.InputError, match="It has kobe, catch, fits"):
+    with pytest.raises(bsp_cli.InputError, match="It has kobe, prior_status, catch, fits"):
         fit.plot("retrospective")
     checks = fit.diagnose()
     assert checks.reset_index().to_numpy().tolist() == by_command.rows("output/checklistrun.csv")[1:]
@@ -162,7 +163,7 @@ def changed(series, value):
     ("arguments", "said"),
     [
         ({"catch": CATCH.reset_index(drop=True)}, "catch: its index holds '0', not a year"),
-        ({"catch": CATCH.set_axis(CATCH.index + 0.5)}, "not a year"),
+        ({"catch": CATCH.set_axis(CATCH.index - 1900)}, "not a year"),
         ({"catch": pd.concat([CATCH, CATCH.loc[[1970]]])}, "more than one row for 1970"),
         ({"catch": CATCH.drop(1970)}, "no row for 1970"),
         ({"catch": changed(CATCH, np.nan)}, "no row for 1970"),
@@ -197,6 +198,7 @@ def test_mistakes_are_named(arguments, said):
         bsp_cli.fit(**{"catch": CATCH, "indices": CPUE} | arguments)
 
 
+@pytest.mark.slow
 def test_the_manuals_examples_run(bsp, monkeypatch):
     monkeypatch.chdir(bsp.root)
     blocks = re.findall(r"(?ms)^```python\n(.*?)^```$", (ROOT / "docs/python.md").read_text(encoding="utf-8"))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from support import ROOT
+from write_reference import members_of
 
 import bsp_cli
 
@@ -20,14 +21,23 @@ def test_a_mistake_raises_the_public_error(bsp):
 
 
 def test_the_surface_is_the_released_one_and_every_argument_is_documented():
-    assert dir(bsp_cli) == ["ConvergenceWarning", "FitResult", "InputError", "MseResult", "__version__", "fit", "run"]
-    members = {name: one for name, one in vars(bsp_cli.FitResult).items() if not name.startswith("_")}
-    assert " ".join(members) == (
-        "converged warnings summary status draws trajectories project largest_quota catch_options mse diagnose"
-        " plot report to_arviz"
+    assert " ".join(dir(bsp_cli)) == (
+        "BatchResult ConvergenceWarning EnsembleResult FitResult InputError MseResult __version__ compare ensemble fit"
+        " fit_many prior recruit run sweep"
     )
+    shared = "converged warnings status trajectories project largest_quota catch_options plot report"
+    classes = {
+        "FitResult": f"{shared} summary prior_status calibrated draws mse diagnose to_arviz",
+        "EnsembleResult": f"{shared} summary runs",
+        "BatchResult": "table warnings trajectories projections catch_options largest_quotas report",
+        "MseResult": "warnings statistics trajectories report",
+    }
+    members = [(name, getattr(bsp_cli, name)) for name in dir(bsp_cli) if name[0].islower()]
+    for name, expected in classes.items():
+        assert " ".join(own := members_of(getattr(bsp_cli, name))) == expected
+        members += own.items()
     manual = (ROOT / "docs/python-reference.md").read_text(encoding="utf-8")
-    for name, one in (members | {"fit": bsp_cli.fit, "run": bsp_cli.run}).items():
+    for name, one in members:
         arguments = set(inspect.signature(one).parameters) - {"self"} if callable(one) else set()
         assert one.__doc__ and [a for a in arguments if f"{a}: " not in one.__doc__] == [], name
         assert re.search(rf"# \w+\.{name}\b", manual), name

@@ -8,8 +8,9 @@ import pytest
 from standing import NOT_CONVERGED, leftovers
 from support import RUN_20A
 
-from bsp_cli.batch.store import FitStatus, Outcome, Shelf, Store
+from bsp_cli.analysis.outcomes import FitStatus, Outcome
 from bsp_cli.workspace.records import record_file
+from bsp_cli.workspace.store import Shelf, Store
 from bsp_cli.workspace.transaction import NewFile
 
 HAKE, SALMON = "data/hake/hake.toml", "data/recruit/simulated_salmon.csv"
@@ -44,9 +45,12 @@ def no_computing(monkeypatch):
     def fail(*_, **__):
         pytest.fail("the work began")
 
-    starts = "mode.find_mode hessian.curvature_at sir.seeds_for mcmc.seeds_for grid.IndependentSearch compare._read"
-    starts += " hist.summarised_fit subsample.stored_fit diagnose.stored_fit project.resampled_fit report.resampled_fit"
-    for start in [*(f"stages.{name}" for name in starts.split()), "batch.sweep.plan_of", "recruitment.recruit.fit"]:
+    starts = "mode.mode_of hessian.curvature_at sir.seeds_for mcmc.seeds_for grid.IndependentSearch"
+    starts += " compare.comparison_of_runs"
+    starts += (
+        " hist.fit_with_summary subsample.stored_fit diagnose.stored_fit project.resampled_fit report.resampled_fit"
+    )
+    for start in [*(f"stages.{name}" for name in starts.split()), "stages.sweep.plan_of", "recruitment.study.fit"]:
         monkeypatch.setattr(f"bsp_cli.{start}", fail)
     monkeypatch.setattr(NewFile, "write", fail)
 

@@ -16,6 +16,7 @@ def another(bsp, name, **changes):
     return bsp.set(bsp.write(name, (bsp / RUN_20A).read_text()), **changes)
 
 
+@pytest.mark.slow
 def test_two_labels_while_the_seeds_and_the_compile_cache_are_made(bsp, finished, tmp_path):
     runs = [RUN_20A, another(bsp, "data/b.txt", fap="20b")]
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
@@ -32,6 +33,7 @@ def test_two_labels_while_the_seeds_and_the_compile_cache_are_made(bsp, finished
     assert warm.returncode == 0
 
 
+@pytest.mark.slow
 def test_the_run_that_compiles_the_chains_draws_what_later_runs_draw(tmp_path):
     bsp = hard_case("moratorium4", tmp_path / "bsp")
     bsp("genran", "--seed", 3)
@@ -59,6 +61,7 @@ def test_the_same_label_twice_leaves_one_whole_run(bsp):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no variable that moves the user's cache folder")
+@pytest.mark.slow
 def test_a_read_only_installation_with_no_cache_folder(bsp, tmp_path):
     site, nowhere = tmp_path / "site", str(bsp / "techinputs.txt" / "under a file")
     shutil.copytree(ROOT / "bsp_cli", site / "bsp_cli", ignore=shutil.ignore_patterns("__pycache__"))

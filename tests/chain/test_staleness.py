@@ -78,7 +78,7 @@ def test_fewer_policies_leave_no_old_file_behind(done):
 
 def test_new_sampler_settings_need_no_new_mode(done):
     done("sir", done.set(expand_imp=3, isetcov=0), status=NOT_CONVERGED)
-    assert stale(done) == ["hist", "subsample", "project"]
+    assert list(states(done).values()) == ["up to date"] * 3 + ["not run", "stale", "not run"]
     assert f"Run `bsp subsample {RUN_20A}` again" in done("project", RUN_20A, status=2).stderr
 
 
@@ -116,7 +116,12 @@ def test_status_leads_through_the_stages(bsp):
         if stage in ("mode", "hessian", "sir", "subsample"):
             assert f"Run `bsp {stage} {RUN_20A}` first" in bsp(STAGES[k + 1], RUN_20A, status=2).stderr
         bsp(stage, RUN_20A, status=0 if k < 2 else NOT_CONVERGED)
-    assert next_step(bsp) == "Nothing needs to be run."
+    assert next_step(bsp) == f"Next: `bsp run {RUN_20A}`"
+    assert "needs running again" in bsp("status", RUN_20A).stdout
+
+
+def test_status_asks_nothing_of_a_run_that_has_converged(finished):
+    assert next_step(finished) == "Nothing needs to be run."
 
 
 def test_status_asks_for_the_hessian_that_new_settings_need(bsp):

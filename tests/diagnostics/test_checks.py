@@ -16,14 +16,15 @@ from bsp_cli.diagnostics.diagnosis import diagnosis_of
 from bsp_cli.diagnostics.findings import Prediction, Trajectory, Variant
 from bsp_cli.diagnostics.prior_posterior import prior_posterior_of
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR, mase, runs_test
-from bsp_cli.diagnostics.variants import last_index_year, mohns_rho, peeled, with_indices
-from bsp_cli.inference.fit import refit
+from bsp_cli.diagnostics.retro import last_index_year, mohns_rho, peeled
+from bsp_cli.diagnostics.variants import with_indices
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.resample import ROWS
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.sample import Sample
 from bsp_cli.model.settings import ProjectionSettings
+from bsp_cli.posterior.fit import refit
 
 NO_POLICIES = ProjectionSettings((), (5,), 1990)
 
@@ -144,6 +145,7 @@ def test_a_wrong_variance_is_found(scatter, result):
     ("curve", "continuous", "method", "process"),
     [("fletcher-schaefer", True, 2, False), ("pella-tomlinson", False, 5, False), ("fox", False, 7, True)],
 )
+@pytest.mark.slow
 def test_every_diagnostic_runs_on_every_form(curve, continuous, method, process):
     model = made_up.with_only(made_up.assessment(curve, continuous, method, cat0=True), "K", "r", "cv_factor")
     found = diagnosed(made_up.with_process_error(model) if process else model)

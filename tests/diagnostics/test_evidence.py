@@ -11,13 +11,14 @@ import pytest
 from scipy import stats
 from support import SEED, Z
 
+from bsp_cli.annual.objective import Posterior
+from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.diagnostics.comparison import Contender, comparison_of
 from bsp_cli.diagnostics.marginal_likelihood import Estimated, log_marginal_likelihood, model_probabilities
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.criteria import dic_of, leave_one_out
 from bsp_cli.inference.importance import weighted_draws
 from bsp_cli.model.observations import Errors, errors_of
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, JointPrior, Prior, lognormal_by_median
 from bsp_cli.model.random import distinct_seeds
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
@@ -58,7 +59,7 @@ def test_marginal_likelihood_matches_quadrature(name, monkeypatch):
     expected = made_up.by_quadrature(model, (80, 30))["log total"] - math.log(
         widths[0] @ np.exp(-np.array(costs)) @ widths[1]
     )
-    proposal, tried = adapted_proposal(model, SEED, 1)[0], 30_000
+    proposal, tried = adapted_proposal(AnnualTarget(model), SEED, 1), 30_000
     ours = log_marginal_likelihood(
         model, weighted_draws(Posterior(model), proposal, distinct_seeds(SEED, 0, tried)), tried
     )

@@ -51,7 +51,7 @@ def test_an_unconverged_sample_fails_the_checklist(bsp):
     low = bsp.write("data/hake/low.toml", (bsp / HAKE).read_text().replace("5_000_000", "2_000_000"))
     bsp("sir", low, "--draws", 500, status=3)
     said = bsp("compare", HAKE, low, status=3).stderr
-    assert "Run low: The posterior leans on the upper bound of K" in said and "NOT CONVERGED: run hake; run low" in said
+    assert "The posterior leans" not in said and "NOT CONVERGED: run hake; run low" in said
 
 
 def test_a_cutoff_in_the_posterior_fails_a_sample_made_as_the_originals(bsp):

@@ -16,12 +16,12 @@ from bsp_cli.diagnostics.findings import Advice, Diagnosis, PriorChange, Sensiti
 from bsp_cli.diagnostics.prior_changes import assumptions_of, raised
 from bsp_cli.diagnostics.reweighting import log_ratios
 from bsp_cli.diagnostics.sensitivity import Adviser, power_scaling
-from bsp_cli.inference.fit import refit
-from bsp_cli.inference.weights import Spread, pareto_smoothed
+from bsp_cli.inference.weights import WeightStatistics, pareto_smoothed
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
 from bsp_cli.model.sample import normalised
 from bsp_cli.model.settings import ProjectionSettings, QuotaTarget
+from bsp_cli.posterior.fit import refit
 
 PROJECTIONS = ProjectionSettings((), (5,), 1990)
 MODEL = made_up.with_only(made_up.assessment(), "K", "alpha", "r")
@@ -87,7 +87,7 @@ def test_reweighting_agrees_with_refits(fit):
     for one, change in [(prior, change) for prior in assumptions_of(MODEL) for change in prior.changes(draws)]:
         if found := adviser.reweighted(one, change):
             checked.append(change.words)
-            size = min(Spread.of(log_ratios(fit, change.assessment)).effective_size, len(draws))
+            size = min(WeightStatistics.of(log_ratios(fit, change.assessment)).effective_size, len(draws))
             allowed = Z * math.sqrt(0.25 * (1 / size + 1 / len(draws)))
             again = refit(change.assessment, SEED + 1)
             sample, advice = again.sample, found.advice

@@ -5,7 +5,7 @@ from made_tables import CATCH, CVS, INDEX, OTHER, long_rows, read, rows, series,
 from support import RUN_20A, STOCKS, Directory, copy_of_stock, need_stock
 from swordfish import joined, workbook
 
-from bsp_cli.report.assumptions import assumptions
+from bsp_cli.present.assumptions import assumptions
 
 PRIOR = '{ distribution = "uniform", min = 0.1, max = 1%s }'
 
@@ -68,12 +68,12 @@ def test_alpha_that_was_chosen_draws_no_warning(tmp_path):
     assert read(tmp_path, **late, rest="[priors]\nalpha = 1").warnings == ()
 
 
-def test_new_names_every_prior_and_overwrites_nothing(tmp_path):
+def test_new_takes_the_preset_and_overwrites_nothing(tmp_path):
     folder = Directory(tmp_path)
     folder.write("my data/cod.csv", joined(rows(landings=CATCH, discards=OTHER, survey=INDEX), ","))
     assert "The catch is the sum of 'landings', 'discards'" in folder("new", "my data/cod.csv").stdout
     run = folder.load("my data/run.toml")
-    assert (run.defaults, run.warnings, series(run)) == ((), (), {"survey": INDEX})
+    assert (run.assessment.preset, run.warnings, series(run)) == ("assessed-stocks", (), {"survey": INDEX})
     assert run.assessment.catches == pytest.approx([a + b for a, b in zip(CATCH, OTHER, strict=True)])
     folder.write("my data/run.toml", "# Mine")
     assert "is there already" in folder("new", "my data/cod.csv", status=2).stderr

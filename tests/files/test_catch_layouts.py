@@ -42,6 +42,11 @@ LAYOUTS = {
         'year_column = "start year"',
     ),
     "R's row names": ('"","catch"\n' + joined(([f'"{y}"', c] for y, c in zip(YEARS, CATCH, strict=True)), ","), ""),
+    "years across": ([["year", *YEARS], ["catch", *CATCH]], ""),
+    "years across, newest first": ([["flag", *YEARS[::-1]], ["A", *LL[::-1]], ["B", *PS[::-1]]], ""),
+    "years across, with FAO's marks": ([["flag", *YEARS], ["A", *(f"{c} F" for c in CATCH)], ["B", *["0 0"] * 30]], ""),
+    "years across, labels last": ([[*YEARS, "Total", "flag"], [*LL, sum(LL), "A"], [*PS, sum(PS), "B"]], ""),
+    "remarks beside": ([[*row, "revised" * (k == 3)] for k, row in enumerate(rows(catch=CATCH))], ""),
     "one stock of two": (long_rows(["id", "year", "catch"], cod=[CATCH], ling=[LL]), 'stock = "Cod"'),
 }
 
@@ -53,6 +58,7 @@ def test_the_whole_catch_is_read(tmp_path, layout):
     assert (tuple(run.assessment.years), run.assessment.catches, run.warnings) == (YEARS, CATCH, ())
 
 
+STRATA = [["year", "area", "zone", "catch"], *([y, a, z, 5] for y in YEARS for a, z in ("AX", "AY", "BX"))]
 THIRD = [year % 7 + 1 for year in YEARS]
 WHOLE = [catch + third for catch, third in zip(CATCH, THIRD, strict=True)]
 
@@ -77,7 +83,14 @@ WHOLE = [catch + third for catch, third in zip(CATCH, THIRD, strict=True)]
         ([*rows(catch=CATCH), ["Total", sum(CATCH)]], "", "Remove this row"),
         (rows(effort=CATCH), "", "would be read as the catch"),
         (rows("date", [f"{year}-01-01" for year in YEARS], catch=["low", *CATCH[1:]]), "", "'low' is not a number"),
-        ([["year", *YEARS], ["catch", *CATCH]], "", "Transpose"),
+        ([["year", *YEARS], ["catch", "1,234", *CATCH[1:]]], "", "line 2, fields"),
+        ([["year", *YEARS], ["catch", *CATCH[:-1], "3OO"]], "", "line 2, catch: '3OO'"),
+        (rows(LL=LL, PS=PS, TOT=CATCH), 'column = ["LL", "PS", "TOT"]', "count it twice"),
+        (rows(t=CATCH, kg=times(1000, CATCH)), 'column = ["t", "kg"]', "different units"),
+        (rows(LL_t=LL, PS_kg=PS), 'column = ["LL_t", "PS_kg"]', "different units"),
+        (long_rows(["gear", "year", "catch", "unit"], LL=[LL, ["t"] * 30], PS=[PS, ["kg"] * 30]), "", "one unit"),
+        (long_rows(["type", "year", "t"], Landings=[LL], Catches=[CATCH]), 'sum_over = "type"', "count it twice"),
+        (STRATA, "", 'sum_over = ["area", "zone"]'),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -94,6 +107,7 @@ def test_one_message_for_what_could_be_miscounted(tmp_path, table, keys, words):
         (by_quarter(["year", "quarter"], lambda y, q: [y, q])[:-1], "", "'4' in 2020"),
         (rows(catch=CATCH, area=["all"] * 30), 'sum_over = "area"', "no effect"),
         (rows(catch=CATCH), 'sheet = "catch"', "not a workbook"),
+        (long_rows(["area", "year", "t"], **{"IV": [CATCH], "IV.a": [LL]}), 'sum_over = "area"', "count it twice"),
         (rows(cpue=CATCH), "", "this column is read as the catch"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

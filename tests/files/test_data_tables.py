@@ -133,7 +133,9 @@ def test_cvs_in_a_wide_table(bsp, header, order):
 def test_another_column_is_never_taken_for_the_cv(bsp):
     bsp.write(CPUE, joined([["series", "year", "cpue", "effort"], *LONG]))
     assert all(math.isnan(cv) for index in bsp.load().assessment.indices for cv in index.cvs)
-    bsp.write(HAKE_DATA, "year,catch,other,cpue,cv_other\n" + "".join(f"{y},9,1,2,0.5\n" for y in range(1964, 1988)))
+    bsp.write(
+        HAKE_DATA, "year,catch,other,cpue,cv_other\n" + "".join(f"{y},9,1,{y % 7 + 1},0.5\n" for y in range(1964, 1988))
+    )
     assert all(map(math.isnan, bsp.load(HAKE).assessment.indices[0].cvs))
 
 
@@ -237,8 +239,8 @@ def test_an_index_may_name_another_sheet_of_the_catchs_workbook(bsp):
     book = openpyxl.Workbook()
     for name, level in (("all", 1.0), ("survey", 5.0)):
         sheet = book.create_sheet(name)
-        for row in (["year", "catch", "cpue"], *([year, 10, level] for year in range(1990, 1995))):
+        for row in (["year", "catch", "cpue"], *([year, 10, level * (year - 1989)] for year in range(1990, 1995))):
             sheet.append(row)
     book.save(bsp / "data/book.xlsx")
     text = '[catch]\nfile = "book.xlsx"\nsheet = "all"\n[[index]]\nsheet = "survey"\ncolumn = "cpue"\n'
-    assert bsp.load(bsp.write("data/book.toml", text)).assessment.indices[0].values == (5.0,) * 5
+    assert bsp.load(bsp.write("data/book.toml", text)).assessment.indices[0].values == (5, 10, 15, 20, 25)

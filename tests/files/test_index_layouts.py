@@ -27,7 +27,7 @@ NO_INDEX = {
     "row numbers with gaps": [k + k // 7 for k in range(3, 33)],
     "a decimal year": [year + 0.6 for year in YEARS],
     "a date in digits": [year * 10_000 + 1015 for year in YEARS],
-    "a constant": [1] * 30,
+    "a code": [1] * 10 + [2] * 20,
 }
 
 
@@ -40,12 +40,84 @@ def test_what_is_no_index_is_told_by_its_values_unless_it_is_named(tmp_path, kin
     assert list(series(read(tmp_path, index=table, keys='column = ["A", "B"]'))) == ["A", "B"]
 
 
-@pytest.mark.parametrize("name", ["se", "SE(log)", "Std. Error", "lwr", "A_upper", "landings", "hooks", "nSets", "SST"])
+@pytest.mark.parametrize("keys", ["", 'column = "B"'])
+def test_a_constant_is_refused_even_when_named(tmp_path, keys):
+    assert "is 7 in every year" in refusal(written(tmp_path, index=rows(B=[7] * 30), keys=keys))
+
+
+@pytest.mark.parametrize("scale", [0.19, 0.02])
+def test_a_coarse_index_is_fitted(tmp_path, scale):
+    counts = [scale * round(6 * value / max(OTHER) + 1) for value in OTHER]
+    assert series(read(tmp_path, index=rows(A=INDEX, B=counts))) == {"A": INDEX, "B": pytest.approx(counts)}
+
+
+def test_rows_that_are_the_catch_are_not_also_an_index(tmp_path):
+    table = long_rows(["fleet", "year", "obs"], LL=[CATCH], Survey=[INDEX])
+    folder = written(tmp_path, catch=table, keys='column = "Survey"')
+    folder.replace("run.toml", "u.csv", "c.csv")
+    assert "read as the catch too" in refusal(folder)
+    folder.replace("run.toml", "[catch]", '[catch]\ncolumn = "LL"')
+    assert (folder.load("run.toml").assessment.catches, series(folder.load("run.toml"))) == (CATCH, {"Survey": INDEX})
+
+
+def test_another_stocks_survey_is_refused_and_a_strangers_is_warned_of(tmp_path):
+    catch, keys = long_rows(["stock", "year", "catch"], hake=[OTHER], sole=[CATCH]), 'stock = "sole"'
+    hakes, latin = (long_rows(["species", "year", "cpue"], **{name: [INDEX]}) for name in ("hake", "Solea solea"))
+    assert "no row of 'sole'" in refusal(written(tmp_path, catch=catch, index=hakes, catch_keys=keys))
+    assert "is fitted to 'sole'" in read(tmp_path, catch=catch, index=latin, catch_keys=keys).warnings[0]
+    assert read(tmp_path, catch=catch, index=latin, catch_keys=keys, keys='stock = "Solea solea"').warnings == ()
+
+
+def test_a_file_named_effort_is_not_fitted_as_abundance_unasked(tmp_path):
+    folder = written(tmp_path, effort=rows(Conch=EFFORT))
+    folder.replace("run.toml", "u.csv", "effort.csv")
+    assert "effort = true" in refusal(folder)
+    folder.replace("run.toml", "[[index]]", "[[index]]\neffort = true")
+    assert series(folder.load("run.toml")) == {"Conch": pytest.approx(INDEX)}
+
+
+def test_spicts_series_lie_one_beneath_another(tmp_path):
+    table = long_rows(["survey", "timeI", "obsI", "stdevfacI"], A=[INDEX, CVS], B=[OTHER, CVS])
+    assert series(read(tmp_path, index=table)) == {"A": INDEX, "B": OTHER}
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "F",
+        "Fbar",
+        "recruitment",
+        "MSYBtrigger",
+        "se",
+        "SE(log)",
+        "Std. Error",
+        "lwr",
+        "A_upper",
+        "landings",
+        "hooks",
+        "nSets",
+        "SST",
+    ],
+)
 def test_or_by_its_name(tmp_path, name):
     assert f"'{name}': this column would" in refusal(written(tmp_path, index=rows(A=INDEX, **{name: OTHER})))
 
 
-@pytest.mark.parametrize("name", ["B", "catch per hook", "kg/day", "CT", "traps", "Effort-based index", "Highland"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "B",
+        "F1",
+        "VEN.Rec",
+        "Recruit survey",
+        "catch per hook",
+        "kg/day",
+        "CT",
+        "traps",
+        "Effort-based index",
+        "Highland",
+    ],
+)
 def test_a_second_survey_is_fitted(tmp_path, name):
     run = read(tmp_path, index=rows(A=INDEX, **{name: OTHER}))
     assert (series(run), run.warnings) == ({"A": INDEX, name: OTHER}, ())
@@ -134,12 +206,15 @@ def test_each_fleets_effort_goes_with_its_own_catch(tmp_path):
     [
         (rows(cpue=INDEX), "month = 10", OCTOBER),
         (rows(cpue=INDEX), "timing = 0.3", 0.3),
+        (rows(cpue=INDEX), "month = 5.4", 4.4 / 12),
+        (rows(month=[5.4] * 30, cpue=INDEX), "", 4.4 / 12),
         (rows(month=[10] * 30, cpue=INDEX), "", OCTOBER),
         ([[row[1], row[0], row[2]] for row in rows(month=[10] * 30, cpue=INDEX)], "", OCTOBER),
         (rows(when=["Oct"] * 30, cpue=INDEX), 'month = "when"', OCTOBER),
         (rows(years=[f"{year}-10" for year in YEARS], cpue=INDEX), "", OCTOBER),
         (rows(years=[year + 0.75 for year in YEARS], cpue=INDEX), 'timing = "start"', 0),
         (joined(rows(years=[f"{y},75" for y in YEARS], cpue=[str(v).replace(".", ",") for v in INDEX]), ";"), "", 0.75),
+        (rows("date", [f"{year}-10-16T09:00:00+01:00" for year in YEARS], cpue=INDEX), "", OCTOBER),
         (rows("date", [f"16/10/{year}" for year in YEARS], cpue=INDEX), "", OCTOBER),
         (rows("date", [f"10/16/{year}" for year in YEARS], cpue=INDEX), "", OCTOBER),
         (workbook(rows("date", [datetime.date(year, 10, 16) for year in YEARS], cpue=INDEX)), "", OCTOBER),
@@ -223,3 +298,9 @@ def test_an_inputs_file_is_answered_in_its_own_words(bsp):
 def test_its_count_of_series_lets_a_doubtful_one_pass_with_a_warning(bsp):
     bsp.write(CPUE, joined([["year", "A", "B"], *([y, a, a and 2 * float(a)] for y, a, _ in wide_rows())]))
     assert "'B': this column is read as a CPUE series" in bsp("check", RUN_20A).stderr
+
+
+def test_one_refusal_lists_the_faults_of_the_catch_and_of_the_index(tmp_path):
+    folder = written(tmp_path, catch=rows(catch=["3OO", *CATCH[1:]]), index=rows(cpue=[*INDEX[:-1], "1..2"]))
+    first, second = folder("check", "run.toml", status=2).stderr.splitlines()
+    assert ("c.csv, line 2" in first, "u.csv, line 31" in second) == (True, True)

@@ -5,8 +5,9 @@ import tomllib
 
 import pytest
 
-from bsp_cli.formats.jabba.r_calls import calls_of
-from bsp_cli.formats.jabba.r_literals import NotLiteral, value_of
+from bsp_cli.formats.jabba.r_calls import Script
+from bsp_cli.formats.jabba.r_literals import value_of
+from bsp_cli.formats.jabba.r_variables import NotLiteral
 
 YEARS = range(2001, 2011)
 TABLES = ["--catch", "catch.csv", "--cpue", "cpue.csv", "--se", "se.csv"]
@@ -35,8 +36,14 @@ def converted(bsp, arguments="", data=DATA, tables=TABLES, status=0):
     return bsp.load("s.toml") if status == 0 else bsp.last.stderr
 
 
+def value_in(text):
+    """Of the first argument of the script's call."""
+    script = Script(text, "s.R")
+    return value_of(script.call(None).arguments[0].tokens, script.code, script.variables, {})
+
+
 def literal(text):
-    return value_of(calls_of("f", f"f({text})", "s.R")[0].arguments[0].tokens)
+    return value_in(f"build_jabba({text})")
 
 
 @pytest.mark.parametrize(
@@ -90,6 +97,13 @@ def test_the_defaults_are_jabbas_and_are_written_out(bsp):
         ("model.type='Pella_m', shape.CV=0.2", "priors", "Bmsy_over_K", {"median": 0.4, "n_log_sd": 0.2}),
         ("model='Fox'", "model", "curve", "fox"),
         ("sigma.proc=0.05", "priors", "sigma_process", 0.05),
+        ("sigma.proc=FALSE", "model", "process_error", False),
+        ("psi.dist='lognormal', psi.prior=c(0.8, 0.2)", "priors", "alpha", {"median": 0.8, "cv": 0.2}),
+        ("r.dist='Range', r.prior=c(0.1, 0.4)", "priors", "r", {"median": 0.1, "log_sd": 0.4}),
+        ("K.dist='lognormal', K.prior=c(mu=5000, cv=0.4)", "priors", "K", {"median": 5000, "cv": 0.4}),
+        ("proc.dyn=FALSE, auxiliary=NULL, auxiliary.type='z'", "model", "process_error", True),
+        ("projection=T, imp.yr=2013, TACint=c(50, 60)", "projections", "known_catches", {"2011": 50, "2012": 60}),
+        ("projection=T, imp.yr=2012", "projections", "known_catches", {"2011": (570 + 687) / 2}),
         ("sigma.est=F", "model", "variance", "cv"),
         ("Plim=0.25", "model", "reduced_production_below", 0.25),
         ("catch.error='under'", "model", "catch_error", "under-reported"),
@@ -144,6 +158,10 @@ def test_an_argument_that_changes_no_number_is_named_too(bsp):
         (DATA + ", Plim = 0, Plim = 0.1", TABLES, "given twice"),
         (DATA, [*TABLES[:5], "cv.csv"], "to the 3 series by place"),
         (DATA + ")\nbuild_jabba(catch = a", TABLES, "--call 1 for line 3, --call 2 for line 4"),
+        (DATA + ", proc.dyn = TRUE", TABLES, "proc.dyn: bsp has nothing like"),
+        (DATA + ", projection = T, imp.yr = 2014, TACint = c(1, 2)", TABLES, "each of the 3 years before imp.yr"),
+        (DATA + ", q1.prior = c(1, 2), sets.q = 2:4", TABLES, "whose sets.q is 1"),
+        (DATA + ", K.dist = 'range', K.prior = c(1e-40, 1e40)", TABLES, "line 3, K.prior: in the run file"),
         (DATA + ", x = c(", TABLES, "never closed"),
     ],
 )
@@ -151,12 +169,58 @@ def test_a_call_that_does_not_fit_its_tables_is_refused(bsp, data, tables, said)
     assert said in converted(bsp, "", data, tables, status=2)
 
 
-def test_a_missing_se_is_not_made_up(bsp):
-    bsp.replace("se.csv", "2006,0.1", "2006,NA")
-    assert "series A has no CV in 2006" in converted(bsp, status=2)
+def test_a_missing_se_is_jabbas_in_a_copy_of_the_table(bsp):
+    before = (bsp / bsp.replace("se.csv", "2006,0.1", "2006,NA")).read_bytes()
+    first, second, _ = converted(bsp).assessment.indices
+    assert (first.cvs, second.cvs) == ((0.1, 0.1, 0.09, 0.1, 0.1, 0.1, 0.1), (0.2,) * 7)
+    assert "none for A in 2006" in bsp.last.stderr and "s_se.csv" in bsp.last.stderr
+    assert (bsp / "se.csv").read_bytes() == before
 
 
 def test_one_call_of_a_notebook_can_be_chosen(bsp):
     chunks = (f"It's run {k}:\n```{{r}}\nbuild_jabba(catch = a, Plim = 0.{k})\n```\n" for k in (1, 2))
     bsp("convert", bsp.write("s.Rmd", "".join(chunks)), "--catch", "catch.csv", "--call", 2, "--out", "b.toml")
     assert bsp.load("b.toml").assessment.reduced_below == 0.2
+
+
+def test_the_first_q_has_its_own_prior_by_its_set(bsp):
+    model = converted(bsp, "q1.prior = c(0.0005, 0.002), sets.q = c(2, 1, 1)").assessment
+    assert [(model.parameter(q).lower, model.parameter(q).upper) for q in ("q_1", "q_2")] == [
+        (1e-30, 1e3),
+        (5e-4, 2e-3),
+    ]
+
+
+def test_a_lognormal_prior_on_the_first_q_is_given_by_its_mean(bsp):
+    run = converted(bsp, "q1.prior = c(0.01, 0.5), q1.dist = 'lnorm', sets.q = rep(1, ncol(d$cpue) - 1)")
+    variance = math.log(1.25)
+    assert run.assessment.parameter("q_1").prior.arguments == pytest.approx(
+        (math.log(0.01) - variance / 2, variance**0.5)
+    )
+    assert not any("priors.q" in warning for warning in run.warnings)
+
+
+def test_the_elements_of_a_vector_may_have_names(bsp):
+    model = converted(bsp, 'b.prior = c(0.6, 0.25, 2008, type = "bk")').assessment
+    assert model.status_priors == (("B/K", 2008, 0.6, 0.25, "start"),)
+
+
+def test_mistakes_in_the_tables_are_listed_with_those_in_the_call(bsp):
+    bsp.replace("catch.csv", "2003,128", "2003,12x")
+    said = converted(bsp, "catch.cv = cfg$cv, model.type = cfg$curve", tables=[*TABLES[:5], "no.csv"], status=2)
+    assert all(words in said for words in ("'12x'", "no.csv: no such", "line 4, catch.cv", "line 4, model.type"))
+
+
+def test_what_run_would_refuse_is_not_written(bsp):
+    bsp.replace("se.csv", "2006,0.1", "2006,NA")
+    before = set(bsp.root.rglob("*"))
+    said = converted(bsp, "psi.dist = 'beta', psi.prior = c(0.9, 2), Plim = x", status=2)
+    assert "s.R, line 4, psi.prior: in the run file" in said and "line 4, Plim" in said
+    assert set(bsp.root.rglob("*")) - before == {bsp / "s.R"}
+
+
+def test_scripts_of_one_name_get_different_labels(bsp):
+    scripts = [bsp.write(f"{folder}/fit.R", "build_jabba(a, b)") for folder in ("north", "south", "old/south")]
+    for script in scripts * 2:
+        bsp("convert", script, *TABLES[:4])
+    assert [bsp.load(script.replace(".R", ".toml")).label for script in scripts] == ["fit", "south", "south_2"]

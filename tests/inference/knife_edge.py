@@ -6,10 +6,10 @@ import made_up
 import naive
 import numpy as np
 
+from bsp_cli.annual.objective import Posterior
 from bsp_cli.model.assessment import Assessment, Curve
 from bsp_cli.model.index import Index, Timing
 from bsp_cli.model.parameters import Parameter
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
 
 LOG_GAPS = np.arange(-24, 1, 0.125)

@@ -11,12 +11,13 @@ from support import SEED
 from validation import pieces
 from validation.collapses import HISTORIES, UNLIKELY, least_p_value, ranks_of
 
+from bsp_cli.annual.objective import Posterior
+from bsp_cli.annual.simulation import true_values, with_simulated_indices
+from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.importance import weighted_draws
 from bsp_cli.inference.mcmc import Chains
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.random import distinct_seeds
-from bsp_cli.model.simulation import true_values, with_simulated_indices
 
 STOCKS, STATE_SPACE_STOCKS, PIECED_STOCKS = 200, 60, 20
 
@@ -28,7 +29,7 @@ def ranks():
     right, wrong = [], []
     for number in range(STOCKS):
         stock, truth = made_up.simulated_stock(model, rng)
-        proposal = adapted_proposal(stock, number, 1)[0]
+        proposal = adapted_proposal(AnnualTarget(stock), number, 1)
         sample = weighted_draws(Posterior(stock), proposal, distinct_seeds(number, 0, 4096))
         below = np.array([sample.columns[p.name] < truth[p.name] for p in model.estimated])
         right.append(below @ sample.weights)
@@ -37,22 +38,25 @@ def ranks():
 
 
 @pytest.mark.xdist_group("calibration")
+@pytest.mark.slow
 def test_ranks_are_uniform(ranks):
     assert least_p_value(ranks[0]) > UNLIKELY
 
 
 @pytest.mark.xdist_group("calibration")
+@pytest.mark.slow
 def test_weights_that_leave_out_the_importance_density_fail(ranks):
     assert least_p_value(ranks[1]) < UNLIKELY
 
 
+@pytest.mark.slow
 def test_chains_are_calibrated_and_too_narrow_ones_are_not():
     model = made_up.with_process_error(made_up.with_only(made_up.assessment(timings=("start", "mid")), "K", "r"))
     names, rng = ["K", "r", "sigma_process", "deviation_1994", "deviation_2000"], np.random.default_rng(SEED)
     right, narrow = [], []
     for number in range(STATE_SPACE_STOCKS):
         stock, truth = made_up.simulated_stock(model, rng)
-        chains = Chains(stock, number, 2, 1, lambda done: None)
+        chains = Chains(AnnualTarget(stock), number, 2, 1, lambda done: None)
         chains.extend(200)
         draws, true = chains.sample().matrix(names), np.array([[truth[name]] for name in names])
         for ranks, values in ((right, draws), (narrow, (draws + np.median(draws, axis=1, keepdims=True)) / 2)):
@@ -67,6 +71,7 @@ def test_stocks_that_collapsed_are_calibrated():
 
 
 @pytest.mark.parametrize("mix", ["all together", "under-reporting with process error"])
+@pytest.mark.slow
 def test_the_optional_pieces_are_calibrated(mix):
     ranks = [pieces.ranks_of(pieces.MIXES[mix], number, in_full=False)[1] for number in range(PIECED_STOCKS)]
     assert least_p_value(np.array(ranks).T) > UNLIKELY

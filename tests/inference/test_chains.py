@@ -5,10 +5,11 @@ from arviz_stats.base import array_stats
 from scipy import signal, stats
 from support import SEED, Z
 
+from bsp_cli.annual.objective import Posterior
+from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.inference.autocorrelation import Mixing, failed_checks, geweke_scores
 from bsp_cli.inference.marginals import marginal_of
 from bsp_cli.inference.mcmc import Chains
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.prior_draws import PriorDraws
 
 
@@ -18,7 +19,7 @@ def autoregressive(phi, chains=4, length=2000):
 
 
 def chain_sample(model, draws=1500):
-    chains = Chains(model, SEED, 4, 1, lambda done: None)
+    chains = Chains(AnnualTarget(model), SEED, 4, 1, lambda done: None)
     chains.extend(draws)
     return chains.sample()
 

@@ -8,16 +8,17 @@ import pytest
 from inference import knife_edge
 from support import SEED, Z
 
-from bsp_cli.inference.answers import KNIFE_EDGE, shape_of
+from bsp_cli.annual.crash import GapCoordinates
+from bsp_cli.annual.grid import grid_for
+from bsp_cli.annual.objective import Posterior
+from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.inference.covering import covering_proposal
-from bsp_cli.inference.crash import GapCoordinates
-from bsp_cli.inference.fit import refit
-from bsp_cli.inference.grid import grid_for
 from bsp_cli.inference.importance import weighted_draws
 from bsp_cli.inference.mcmc import Chains
 from bsp_cli.inference.search import IndependentSearch
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.random import distinct_seeds
+from bsp_cli.posterior.answers import KNIFE_EDGE, shape_of
+from bsp_cli.posterior.fit import refit
 
 FORMS = {
     "plain": ((), {}),
@@ -40,13 +41,16 @@ def by_weights(model):
 
 
 def by_chains(model):
-    mixed = Chains(model, SEED, 4, 1, lambda done: None).run(None, lambda done: None, lambda: False)
+    mixed = Chains(AnnualTarget(model), SEED, 4, 1, lambda done: None).run(None, lambda done: None, lambda: False)
     assert mixed.fewest_effective >= FEWEST_EFFECTIVE and not mixed.missed.share
     return mixed.sample
 
 
 def by_grid(model):
-    posterior, proposal = Posterior(model), covering_proposal(model, SEED, 1, IndependentSearch(model, SEED, 1))[0]
+    posterior, proposal = (
+        Posterior(model),
+        covering_proposal(AnnualTarget(model), SEED, 1, IndependentSearch(AnnualTarget(model), SEED, 1)),
+    )
     pilot = weighted_draws(posterior, proposal, distinct_seeds(SEED, 0, 2**15))
     grid = grid_for(model, pilot, 2**15, proposal.coordinates)
     return weighted_draws(posterior, grid, np.arange(1.0, grid.cells + 1))
@@ -54,7 +58,11 @@ def by_grid(model):
 
 @pytest.mark.xdist_group("crash edge")
 @pytest.mark.parametrize(
-    ("form", "sampler"), [("plain", by_grid), *((form, way) for form in FORMS for way in (by_weights, by_chains))]
+    ("form", "sampler"),
+    [
+        pytest.param(form, way, marks=[pytest.mark.slow] * (form != "plain"))
+        for form, way in [("plain", by_grid), *((form, way) for form in FORMS for way in (by_weights, by_chains))]
+    ],
 )
 def test_samplers_agree_with_brute_force(form, sampler):
     model, exact = case(form)
@@ -62,7 +70,7 @@ def test_samplers_agree_with_brute_force(form, sampler):
 
     def near(share):
         rounding = 1e-12  # A share of 1 has no Monte Carlo error, and the weights' sum ends differently by processor.
-        return pytest.approx(share, abs=Z * math.sqrt(share * (1 - share) / size) + rounding)
+        return pytest.approx(share, abs=Z * math.sqrt(share * abs(1 - share) / size) + rounding)
 
     for name in model.estimated_names:
         for share in (0.1, 0.5, 0.9):

@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 from support import SEED, Z
 
-from bsp_cli.diagnostics.variants import peeled, with_indices
+from bsp_cli.diagnostics.retro import peeled
+from bsp_cli.diagnostics.variants import with_indices
 from bsp_cli.inference import large_samples
-from bsp_cli.inference.fit import refit
 from bsp_cli.inference.marginals import QUANTILES
-from bsp_cli.inference.summary import quantities, summarise_parts
+from bsp_cli.model.quantities import quantities
+from bsp_cli.posterior.fit import refit
+from bsp_cli.posterior.summary import summarise_parts
 
 
 def test_parts_give_numpys_quantiles_and_moments_however_they_are_stored(two_parameters, monkeypatch):

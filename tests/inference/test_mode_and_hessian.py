@@ -7,8 +7,8 @@ import pytest
 from scipy import optimize
 from support import RUN_20A
 
-from bsp_cli.inference.hessian import curvature_at
-from bsp_cli.inference.mode import find_mode
+from bsp_cli.annual.hessian import curvature_at
+from bsp_cli.annual.mode import find_mode
 
 START = "data/swo/param20a_start.out"
 

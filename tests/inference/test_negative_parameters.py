@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 from support import SEED, Z
 
+from bsp_cli.annual.mode import find_mode
 from bsp_cli.inference.coordinates import Unbounded
-from bsp_cli.inference.fit import fit
-from bsp_cli.inference.mode import find_mode
-from bsp_cli.inference.sampling import SamplerOptions, Seeds
 from bsp_cli.model.parameters import DEFAULTS, Parameter
 from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.random import distinct_seeds
 from bsp_cli.model.settings import Importance, Sampling
+from bsp_cli.posterior.fit import fit
+from bsp_cli.posterior.sampling import SamplerOptions, Seeds
 
 NORMAL = Prior(Family.NORMAL, (-20, 40))
 BOUNDS = [(-math.inf, math.inf), (-60, math.inf), (-math.inf, -5), (-90, 30)]

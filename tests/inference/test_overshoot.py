@@ -9,8 +9,9 @@ import pytest
 from support import SEED, Z
 from validation.hard_stocks import european
 
+from bsp_cli.annual.overshoot import has_sudden_fall, overshooting_draws
+from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.inference.coverage import missed_by_chains
-from bsp_cli.inference.overshoot import has_sudden_fall, overshooting_draws
 from bsp_cli.inference.search import IndependentSearch
 from bsp_cli.inference.verdict import LARGEST_MISSED
 from bsp_cli.model.assessment import Assessment
@@ -55,6 +56,7 @@ WITH_PIECES = replace(
 
 
 @pytest.mark.parametrize("model", [noisy_stock(Timing.MID), noisy_stock([0.0, 0.1, 0.8, 0.0], Q), WITH_PIECES])
+@pytest.mark.slow
 def test_the_weights_add_up_to_the_integral_over_overshooting_paths(model):
     exact, error = simulated_integral(model, np.random.default_rng(SEED))
     weights = np.exp(np.concatenate([overshooting_draws(model, SEED + k, 1, -np.inf).log_weight for k in range(RUNS)]))
@@ -75,7 +77,7 @@ def test_a_fall_must_be_sudden_and_not_contradicted():
 def test_draws_of_celtic_sea_sole_with_no_high_r_are_failed(europe, tmp_path):
     """A separate particle filter puts half of its posterior above an r of 0.9."""
     model = european("sol-celt", tmp_path, process_error=True).load("run.toml").assessment
-    *usual, overshooting = IndependentSearch(model, SEED, 2).finds
+    *usual, overshooting = IndependentSearch(AnnualTarget(model), SEED, 2).particles
     low = usual[1].take(usual[1].columns["r"] < 0.9)
-    missed = missed_by_chains(model, low, np.logaddexp.reduce(low.log_weight), [overshooting])
+    missed = missed_by_chains(AnnualTarget(model), low, np.logaddexp.reduce(low.log_weight), [overshooting])
     assert len(usual) == 2 and missed.share > LARGEST_MISSED

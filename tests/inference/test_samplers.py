@@ -9,17 +9,18 @@ import pytest
 from arviz_stats.base import array_stats
 from support import SEED, Z
 
+from bsp_cli.annual.grid import grid_for
+from bsp_cli.annual.hessian import curvature_at
+from bsp_cli.annual.mode import find_mode
+from bsp_cli.annual.objective import Posterior
+from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.coordinates import Unbounded
-from bsp_cli.inference.grid import grid_for
-from bsp_cli.inference.hessian import curvature_at
 from bsp_cli.inference.importance import student_proposal, weighted_draws
 from bsp_cli.inference.marginals import marginal_of
-from bsp_cli.inference.mode import find_mode
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.inference.resample import resample
-from bsp_cli.inference.weights import Spread, failed_checks, pareto_k
-from bsp_cli.model.posterior import Posterior
+from bsp_cli.inference.weights import WeightStatistics, failed_checks, pareto_k
 from bsp_cli.model.prior_draws import PriorDraws
 from bsp_cli.model.random import distinct_seeds
 from bsp_cli.model.settings import Importance, Sampling
@@ -51,7 +52,7 @@ PROPOSALS = {
     "t": lambda model: student(model, expansion=2),
     "t with no correlations and a tiny df": lambda model: student(model, correlations=False, df=1e-7),
     "t without logs": lambda model: student(unlogged(model), expansion=3, df=2),
-    "adaptive": lambda model: adapted_proposal(model, SEED, 1)[0],
+    "adaptive": lambda model: adapted_proposal(AnnualTarget(model), SEED, 1),
 }
 
 
@@ -116,6 +117,6 @@ def test_pareto_k_recovers_a_known_tail(shape):
     ],
 )
 def test_the_stopping_rule(weights, failed):
-    found = failed_checks(Spread.of(np.log(weights)))
+    found = failed_checks(WeightStatistics.of(np.log(weights)))
     assert len(found) == len(failed)
     assert all(words in problem for words, problem in zip(failed, found, strict=True))

@@ -7,10 +7,10 @@ import made_up
 import pytest
 from support import SEED, Z
 
-from bsp_cli.inference.fit import refit
 from bsp_cli.inference.marginals import marginal_of
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
+from bsp_cli.posterior.fit import refit
 
 VAGUE = Prior(Family.GAMMA, (0.001, 0.001))
 

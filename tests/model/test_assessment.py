@@ -8,16 +8,17 @@ import naive
 import numpy as np
 import pytest
 
+from bsp_cli.annual.objective import Posterior
 from bsp_cli.errors import InputError
+from bsp_cli.formats.fingerprints import fingerprints
 from bsp_cli.formats.runfile.writer import toml_text
 from bsp_cli.model.assessment import SETTINGS, Assessment, Curve
 from bsp_cli.model.harvest_rules import NAMED_RULES, QuotaLimits, ReferencePoint, Scale
 from bsp_cli.model.index import Timing
 from bsp_cli.model.parameters import Parameter
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import Family, JointPrior, Prior
+from bsp_cli.model.relative_priors import FLAT_K, RelativePriors
 from bsp_cli.model.settings import Importance, Policy, ProjectionSettings, QuotaTarget, Rule, Sampling
-from bsp_cli.workspace.fingerprints import fingerprints
 
 MODEL = made_up.assessment("pella-tomlinson", estimate_q=True, cat0=True)
 FIRST, SECOND = MODEL.indices
@@ -111,6 +112,9 @@ OTHER = {
     "parameters": (Parameter("cat0", 11.0), Parameter("catch_1991", 5.0), Parameter("q_creep_1", -0.01)),
     "joint_prior": JointPrior(0.3, 2, 0.1, 0.1, 0, 5),
     "largest_objective": 500.0,
+    "msy_prior": Parameter("MSY", None, Prior(), 50, 200),
+    "relative_priors": RelativePriors((FLAT_K,), (made_up.STATUS_PRIORS[0]._replace(year=0),)),
+    "preset": "assessed-stocks",
     "curve": Curve.FLETCHER_SCHAEFER,
     "weighting": SETTINGS["weighting"].default,
     "extra_process_sds": ((1995, 0.5),),
@@ -163,7 +167,8 @@ def test_every_field_changes_a_digest_and_survives_the_run_file(bsp, part, name)
     state_space = state_space.replace("[model]", "[model]\ncatch_log_sd = 0.1\nprocess_error_from = 1993")
     run = bsp.load(bsp.write("run.toml", state_space if name in OF_STATE_SPACE else BASE))
     before = getattr(run, part)
-    changed = replace(run, **{part: replace(before, **{name: another(name, getattr(before, name))})})
+    after = replace(before, **{name: another(name, getattr(before, name))})
+    changed = replace(run, **{part: after.with_priors_as_of(1999) if part == "assessment" else after})
     assert fingerprints(changed) != fingerprints(run)
     write_data(bsp, changed.assessment.catches)
     again = bsp.load(bsp.write("again.toml", toml_text(changed, "data/catch.csv", "data/cpue.csv", ["1"], "Again")))

@@ -8,11 +8,11 @@ import pytest
 from scipy import integrate, optimize
 from support import SEED
 
+from bsp_cli.annual.objective import Posterior
+from bsp_cli.annual.stocks import AnnualStocks
 from bsp_cli.model.assessment import Curve
 from bsp_cli.model.parameters import Parameter
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.priors import JointPrior, Prior
-from bsp_cli.model.stocks import Stocks
 
 FORMS = list(itertools.product(Curve, (False, True)))
 
@@ -105,7 +105,7 @@ def test_continuous_schaefer_solves_its_differential_equation(rate):
         return [0.3 * state[0] * (1 - state[0] / 1000) - rate * state[0], state[0]]
 
     end, mean = integrate.solve_ivp(slopes, (0, 1), [700.0, 0.0], rtol=1e-12, atol=1e-12).y[:, -1]
-    stocks = Stocks(made_up.assessment(continuous=True), {"K": np.array([1000.0]), "r": np.array([0.3])})
+    stocks = AnnualStocks(made_up.assessment(continuous=True), {"K": np.array([1000.0]), "r": np.array([0.3])})
     year = stocks.year(np.array([700.0]), rate, by_rate=True)
     np.testing.assert_allclose(np.ravel(year), [end, mean, rate, rate * mean], rtol=1e-9)
 

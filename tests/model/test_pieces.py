@@ -9,12 +9,12 @@ import pytest
 from support import SEED
 from validation.pieces import TOGETHER
 
-from bsp_cli.advice.projection import process_deviations
-from bsp_cli.inference.target import Space
+from bsp_cli.annual.chain_space import ChainSpace
+from bsp_cli.annual.objective import Posterior
+from bsp_cli.annual.stocks import AnnualStocks
 from bsp_cli.model.assessment import Curve
 from bsp_cli.model.latent import cost_from_noise, from_noise
-from bsp_cli.model.posterior import Posterior
-from bsp_cli.model.stocks import Stocks
+from bsp_cli.posterior.family import model_of
 
 
 def drawn(model, count):
@@ -69,7 +69,7 @@ def test_the_law_of_latent_values_is_the_twins(pieces):
 @pytest.mark.parametrize("pieces", [TOGETHER, ["catch error"], ["under-reporting", "late process error"]])
 def test_the_chains_density_is_the_twins_times_the_jacobian_of_the_noise(pieces):
     model = made_up.with_pieces(made_up.assessment(estimate_q=True, timings=("mid", "end")), *pieces)
-    space, size = Space(model), len(model.latent_names)
+    space, size = ChainSpace(model), len(model.latent_names)
     point = space.points_at(np.array([[p.value] for p in model.estimated], float), np.full((2, 1), 0.6))
     found = []
     for noise in np.random.default_rng(SEED).normal(size=(3, size, 1)):
@@ -85,7 +85,7 @@ def test_the_chains_density_is_the_twins_times_the_jacobian_of_the_noise(pieces)
 def test_projections_have_reduced_production(continuous):
     model, p = replace(made_up.assessment(continuous=continuous), reduced_below=0.25), {"K": 1000.0, "r": 0.4}
     starts = np.array([100.0, 240.0, 600.0])
-    year = Stocks(model, {name: np.full(3, value) for name, value in p.items()}).year(starts, 5.0)
+    year = AnnualStocks(model, {name: np.full(3, value) for name, value in p.items()}).year(starts, 5.0)
     assert year.end == pytest.approx([naive.projected_year(model, p, start, 5.0, False)[0] for start in starts])
     if not continuous:
         assert year.end[0] == pytest.approx(100 + 0.4 * 100 * 0.9 * (0.1 / 0.25) - 5)
@@ -96,7 +96,7 @@ def test_projected_deviations_carry_on_from_each_draws_last():
     values, (p,) = drawn(model, 1)
     values[model.value_names.index("deviation_2000")], count = 0.3, 20_000
     draws = Posterior(model).sample_of(np.zeros(1), values, np.zeros(1)).take(np.zeros(count, int))
-    ahead = process_deviations(model, draws, np.arange(count) + SEED + 0.0, 3)
+    ahead = model_of(model).future_deviations(draws, np.arange(count) + SEED + 0.0, 3)
     for lag, row in enumerate(ahead, 1):
         sd = p["sigma_process"] * np.sqrt(1 - p["rho"] ** (2 * lag))
         assert abs(row.mean() - 0.3 * p["rho"] ** lag) < 4.5 * sd / np.sqrt(count)

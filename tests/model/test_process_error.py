@@ -7,10 +7,11 @@ import pytest
 from scipy import stats
 from support import SEED
 
-from bsp_cli.advice.projection import process_deviations, project
+from bsp_cli.advice.projection import project
+from bsp_cli.annual.objective import Posterior
 from bsp_cli.model.assessment import Curve
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
+from bsp_cli.posterior.family import model_of
 
 EXTRA = ((1993, 0.2), (2002, 0.5))
 OUTLOOK = ProjectionSettings((), (4,), 1990)
@@ -39,25 +40,27 @@ def test_objective_matches_the_twin(curve, of_bmsy):
 def test_projections_carry_the_noise_that_they_are_given():
     model = made_up.with_process_error(made_up.assessment("fox"), extra_process_sds=EXTRA)
     draws, named = draws_of(model, 40)
-    deviations = process_deviations(model, draws, draws.seeds, 4)
+    deviations = model_of(model).future_deviations(draws, draws.seeds, 4)
     future = project(model, OUTLOOK, Policy(Rule.QUOTA, 150), draws, deviations)
     for column, row in enumerate(draws.seeds.astype(int)):
         biomass = naive.history(model, named[row])[0][-1]
         for year in range(4):
             biomass = naive.projected_year(model, named[row], biomass, 150, False)[0] * np.exp(deviations[year, column])
-            assert future.end[year, column] == pytest.approx(biomass, rel=1e-9)
+            assert future.biomass[year + 1, column] == pytest.approx(biomass, rel=1e-9)
 
 
 def test_projected_noise_has_each_years_sd_whatever_the_horizon():
     model = made_up.with_process_error(made_up.assessment(), extra_process_sds=EXTRA)
     draws = draws_of(model, 40)[0].take(np.zeros(20_000, int))
     seeds, sigma = np.arange(20_000.0) + SEED, draws.columns["sigma_process"][0]
-    deviations = process_deviations(model, draws, seeds, 3)
+    deviations = model_of(model).future_deviations(draws, seeds, 3)
     # The rows are for the starts of 2001, 2002 and 2003.
     for row, sd in zip(deviations, (sigma, sigma + 0.5, sigma), strict=True):
         assert stats.kstest(row / sd, "norm").pvalue > 1e-4
     assert stats.pearsonr(*deviations[:2]).pvalue > 1e-4
-    assert (process_deviations(model, draws, seeds, 8)[:3] == deviations).all()
-    assert not process_deviations(
-        replace(model, parameters=model.parameters[:-1], extra_process_sds=()), draws, seeds, 3
-    ).any()
+    assert (model_of(model).future_deviations(draws, seeds, 8)[:3] == deviations).all()
+    assert (
+        not model_of(replace(model, parameters=model.parameters[:-1], extra_process_sds=()))
+        .future_deviations(draws, seeds, 3)
+        .any()
+    )

@@ -8,9 +8,9 @@ from support import SEED
 
 from bsp_cli.advice.decision import decide
 from bsp_cli.advice.pool import Pool
+from bsp_cli.annual.objective import Posterior
 from bsp_cli.inference.resample import Subsample
 from bsp_cli.model.assessment import Curve
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 
 POLICIES = (

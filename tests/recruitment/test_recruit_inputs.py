@@ -9,7 +9,7 @@ from bsp_cli.errors import InputError
 from bsp_cli.formats.text import Source
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior
-from bsp_cli.recruitment.curves import Curve
+from bsp_cli.recruitment.curves import RecruitCurve
 from bsp_cli.recruitment.data import read_recruit_data
 from bsp_cli.recruitment.prior_file import read_prior_sets
 from bsp_cli.recruitment.scatter import Error
@@ -165,7 +165,7 @@ def test_rickers_priors_may_be_below_zero(source):
     [priors.normal]
     sigma = { distribution = "gamma", on = "precision", shape = 1, rate = 5 }
     """
-    (first, second), notes = read_prior_sets([source(text, "p.toml")], [*Curve, Error.LOGNORMAL])
+    (first, second), notes = read_prior_sets([source(text, "p.toml")], [*RecruitCurve, Error.LOGNORMAL])
     assert (first.name, second.name) == ("p 1", "fixed")
     assert first.given == {
         ("ricker", "alpha"): Parameter("alpha", None, Prior(Family.NORMAL, (-7, 0.5)), -math.inf),
@@ -201,9 +201,9 @@ def test_rickers_priors_may_be_below_zero(source):
     ],
 )
 def test_mistakes_in_priors(source, lines, words):
-    assert words in refusal(read_prior_sets, [source(f"[[priors]]\n{lines}", "p.toml")], [*Curve, *Error])
+    assert words in refusal(read_prior_sets, [source(f"[[priors]]\n{lines}", "p.toml")], [*RecruitCurve, *Error])
 
 
 def test_a_priors_file_needs_a_set_and_a_known_format(source):
     for text, words in {"": "there are none", "alpha = 1": "below a line [[priors]]", "format = 2": "upgrade"}.items():
-        assert words in refusal(read_prior_sets, [source(text, "p.toml")], [*Curve, *Error])
+        assert words in refusal(read_prior_sets, [source(text, "p.toml")], [*RecruitCurve, *Error])

@@ -55,7 +55,7 @@ def test_status_asks_for_a_stale_report_unless_it_is_deleted(bsp):
     bsp.replace(RUN, 'units = "t"', 'units = "kg"')
     assert bsp("status", RUN).stdout.endswith(f"Next: `bsp report {RUN}`\n")
     (bsp / "output/reporth.html").unlink()
-    assert bsp("status", RUN).stdout.endswith("Nothing needs to be run.\n")
+    assert bsp("status", RUN).stdout.endswith(f"Next: `bsp run {RUN}`\n")  # Its short sample has not converged.
 
 
 def test_a_stale_quota_is_left_out_and_so_are_old_figures(bsp):
@@ -82,7 +82,7 @@ def test_the_diagnosis_is_shown_only_while_it_is_up_to_date(bsp):
         bsp("report", RUN, status=3)
     found, page = bsp.json("output/diagnosticsh.json"), Page(bsp, "h")
     assert page.tables["Checklist"][1:] == [[one["result"], one["name"], one["why"]] for one in found["checklist"]]
-    assert page.text.index("The model fails") < page.text.index("Posterior estimates")
+    assert page.text.index("It fails: Convergence") < page.text.index("Posterior estimates")
     late = found["series"][1]
     assert page.tables["Residual tests"][2][::2] == [
         "late",

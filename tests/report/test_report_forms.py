@@ -85,11 +85,12 @@ def test_process_error(bsp):
     head, *draws = bsp.rows("output/chainsr_medium.csv")
     traced = [[row["chain"], row["draw"], row["value"]] for row in numbers(bsp, "r_medium", "chains", quantity="K")]
     assert np.array(traced) == pytest.approx(np.array(draws)[:, [0, 1, head.index("K")]], 1e-7)
-    (caption,) = (caption for caption in page.tables if "P(F<Fmsy and" in caption)
+    caption = next(caption for caption in page.tables if "P(F<Fmsy and" in caption)  # Of the first years.
     written = bsp.rows("decis/kober_medium.csv")[13:17]
-    assert [list(map(float, row[1:])) for row in page.tables[caption][1:]] == [row[1:] for row in written]
+    shown = np.array([[float(cell.rstrip("%")) for cell in row[1:]] for row in page.tables[caption][1:]])
+    assert shown == pytest.approx(np.array([row[1 : 1 + shown.shape[1]] for row in written]), abs=0.55)
     shaded = [style for row in page.styles[caption][1:] for style in row[1:]]
-    assert list(map(bool, shaded)) == [chance >= 50 for row in written for chance in row[1:]]
+    assert list(map(bool, shaded)) == list(shown.ravel() >= 50)
     assert [fault for figure in figures for fault in layout_faults(figure)] == []
 
 

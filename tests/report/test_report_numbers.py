@@ -9,7 +9,8 @@ from scipy import stats
 from support import RUN_20A, Z
 
 from bsp_cli.formats.legacy.sample_files import read_draws
-from bsp_cli.report.parts import Table, rounded
+from bsp_cli.present.forms import rounded
+from bsp_cli.present.table import Column, Table
 
 SPREAD = ("q2.5", "q10", "median", "q90", "q97.5")
 
@@ -25,7 +26,7 @@ def reported(finished, tmp_path_factory):
 
 
 def value(text):
-    return float(text.replace(",", ""))
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text.replace(",", ""))
 
 
 def test_estimates_are_the_summarys(reported):
@@ -60,7 +61,9 @@ def test_the_last_year_and_the_quadrants_are_the_summarys(reported):
 
 
 def test_decision_table_is_dec1(reported):
-    shown, written = reported.page.tables["Decision table"][1:], reported.rows("decis/dec120ap.csv")[1:]
+    (caption,) = (caption for caption in reported.page.tables if caption.startswith("Decision table"))
+    assert "perfect knowledge" not in caption  # Its policies are all quotas.
+    shown, written = reported.page.tables[caption][1:], reported.rows("decis/dec120ap.csv")[1:]
     assert [row[0] for row in shown if row[0]] == ["2004", "2009", "2014"]
     for cells, row in zip(shown, written, strict=True):
         quota = float(row[1].removeprefix("TAC="))
@@ -80,11 +83,15 @@ def test_hypotheses_are_dec2s(reported):
 def test_kobe_matrices_are_the_files_and_are_shaded(reported):
     page, written = reported.page, [row for row in reported.rows("decis/kobe20ap.csv") if row]
     for first in (0, 5, 10):
-        (caption,) = (caption for caption in page.tables if caption.endswith(f"in percent: {written[first][0]}"))
-        for cells, row in zip(page.tables[caption], written[first : first + 5], strict=True):
-            assert list(map(value, cells[1:])) == row[1:]
-        for styles, row in zip(page.styles[caption][1:], written[first + 1 : first + 5], strict=True):
-            assert styles[1:] == [f"p{max(edge for edge in (50, 60, 70, 80, 90) if edge <= p)}" for p in row[1:]]
+        halves = [caption for caption in page.tables if f": {written[first][0]}" in caption]
+        cells, styles = (
+            [a[1:] + b[1:] for a, b in zip(*map(of.get, halves), strict=True)] for of in (page.tables, page.styles)
+        )
+        assert list(map(value, cells[0])) == written[first][1:]
+        for own, shades, row in zip(cells[1:], styles[1:], written[first + 1 : first + 5], strict=True):
+            shown = [round(100 * value(text), 1) for text in own]
+            assert shown == pytest.approx(row[1:], abs=0.55)  # The file has whole percentages.
+            assert shades == [f"p{max(edge for edge in (50, 60, 70, 80, 90) if edge <= p)}" for p in shown]
 
 
 def test_projected_biomass_is_that_of_the_decision_files(reported):
@@ -140,8 +147,8 @@ def test_rounding(number, text):
 
 
 def test_a_wide_table_keeps_each_number_under_its_heading():
-    parts = Table("T", ["name", *"abcde"], [["x", *"ABCDE"]]).split(4)
-    assert [(part.head, *part.rows) for part in parts] == [
+    parts = Table("T", list(map(Column, ["name", *"abcde"])), [["x", *"ABCDE"]]).split(4)
+    assert [(part.headings(on_page=True), *part.rows) for part in parts] == [
         (["name", *"abc"], list("xABC")),
         (["name", *"de"], list("xDE")),
     ]

@@ -38,10 +38,10 @@ def test_thirteen_series_are_legible_in_any_units(bsp, unit, catch):
     with unsaved(keep=True) as figures:
         bsp("run", many_series(bsp, 13, unit), "--draws", 200, "--report", status=3)
     assert [fault for figure in figures for fault in layout_faults(figure)] == []
-    assert [len(figure.axes) for figure in figures[1:4]] == [1, 13, 13]
+    assert [len(figure.axes) for figure in figures[2:5]] == [1, 13, 13]
     assert Page(bsp, "h").tables["The data, as they were read"][2][:2] == ["1965", catch]
     # The largest catch is about 600,000 t before scaling, and a tick's text times the label's power is its place.
-    axis, (label, power) = figures[1].axes[0].yaxis, ("Catch (t)", 1) if unit < 1 else ("Catch (×10⁹ t)", 1e9)
+    axis, (label, power) = figures[2].axes[0].yaxis, ("Catch (t)", 1) if unit < 1 else ("Catch (×10⁹ t)", 1e9)
     assert axis.label.get_text() == label
     assert [float(tick.get_text()) * power for tick in axis.get_ticklabels()] == pytest.approx(axis.get_ticklocs())
 
@@ -69,5 +69,5 @@ def test_faults_of_layout_are_found():
 def test_only_a_report_loads_matplotlib():
     code = "import sys, bsp_cli.commands.group, bsp_cli.commands.description; assert 'numba' not in sys.modules; "
     code += "import bsp_cli.stages.whole_run; assert 'matplotlib' not in sys.modules; "
-    code += "import bsp_cli.report.page; assert 'matplotlib.pyplot' not in sys.modules"
+    code += "import bsp_cli.present.pages.report; assert 'matplotlib.pyplot' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT)

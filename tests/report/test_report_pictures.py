@@ -3,9 +3,9 @@
 import pytest
 from reading import layout_faults
 
-from bsp_cli.report import panels
-from bsp_cli.report.projection_charts import PolicyPath
-from bsp_cli.report.style import pictures
+from bsp_cli.present.charts import panels
+from bsp_cli.present.charts.projections import PolicyPath
+from bsp_cli.present.charts.style import pictures
 
 
 def drawn(draw):

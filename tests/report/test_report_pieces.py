@@ -11,9 +11,9 @@ from support import SEED
 import bsp_cli
 from bsp_cli.advice.decision import decide
 from bsp_cli.advice.pool import Pool
+from bsp_cli.annual.objective import Posterior
 from bsp_cli.formats.legacy.sample_files import read_draws
 from bsp_cli.inference.resample import Subsample
-from bsp_cli.model.posterior import Posterior
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, Rule
 
 CATCH = '[catch]\nfile = "data/hake/hake.csv"\nyears = [1964, 1987]\n'
@@ -111,4 +111,4 @@ def test_a_quota_is_not_judged_by_a_biomass_that_it_cannot_touch(bsp):
 def test_python_fits_the_catches_alone():
     catch = pd.Series(made_up.assessment().catches, range(1990, 2000))
     found = bsp_cli.fit(catch, model={"catch_only": True, "status_timing": "start"}, priors={"alpha": 1})
-    assert "no index of abundance" in found.warnings[0] and "At the start of 1999" in repr(found)
+    assert any("no index of abundance" in one for one in found.warnings) and "At the start of 1999" in repr(found)

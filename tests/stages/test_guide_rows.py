@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from validation.case import as_printed
 
-from bsp_cli.model.posterior import Posterior
+from bsp_cli.annual.objective import Posterior
 
 ROWS = {
     "output/param20a.out": {

@@ -25,11 +25,13 @@ def test_european_stocks_match_quadrature(tmp_path, name, on_knife_edge):
 
 
 @needs_europe
+@pytest.mark.slow
 def test_two_seeds_agree_with_process_error(tmp_path):
     pair = [outcome_of(european("cod-7e-k", tmp_path / str(k), process_error=True), SEED + k) for k in range(2)]
     assert all(outcome.converged for outcome in pair) and np.abs(scores_between(*pair)).max() < Z
 
 
+@pytest.mark.slow
 def test_a_collapse_before_the_survey_is_found(tmp_path):
     outcome = outcome_of(hard_case("moratorium2", tmp_path), SEED)
     assert outcome.converged and np.abs(scores_against_reference("moratorium2", outcome)).max() < Z
@@ -59,6 +61,7 @@ def test_where_draws_from_the_priors_fail_run_and_grid_agree(tmp_path):
     assert all(outcome.converged for outcome in pair) and np.abs(scores_between(*pair)).max() < Z
 
 
+@pytest.mark.slow
 def test_stocks_that_die_of_overshooting_are_warned_of_and_can_be_spared(tmp_path):
     def depleted_with_no_catch():
         return next(row[4] for row in bsp.rows("decis/dec1highr2.csv") if row[:2] == ["15 -year", "TAC= 0"])
@@ -75,7 +78,7 @@ def test_refits_that_overflow_do_not_count(tmp_path):
     bsp = hard_case("overflowing_peels", tmp_path)
     bsp("run", RUN)
     said = bsp("diagnose", RUN, status=3).stdout
-    assert re.search(r"indices to 1994( +-){7} +not converged", said) and not re.search(r"\de[+-]\d\d", said)
+    assert re.search(r"Indices to 1994( +-){7} +not converged", said) and not re.search(r"\de[+-]\d\d", said)
     found = bsp.json("output/diagnosticsrun.json")
     assert [peel["state"] for peel in found["peels"]] == ["converged"] * 3 + ["not converged"] * 2
     assert "too large to compute" in found["peels"][-1]["remark"] and max(map(abs, found["mohns_rho"].values())) < 1

@@ -26,6 +26,7 @@ def test_rules_follow_the_files(bsp, finished):
     assert [command[0] for command in make(bsp, "-n", "-W", "data/hake/hake.csv", "hake")][0] == "grid"
 
 
+@pytest.mark.slow
 def test_every_example_is_a_target_and_converges(bsp):
     commands = make(bsp, "-n", "examples")
     shipped = [*bsp.root.glob("data/*/input*.txt"), *bsp.root.glob("data/*/*.toml")]

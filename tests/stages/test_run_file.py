@@ -118,7 +118,7 @@ def test_mistakes(bsp, old, new, words):
 def test_schedules_known_catches_and_thresholds(bsp):
     new = "policies = [{ quota = { 1989 = 100000, 1991 = 0 } }]\nknown_catches = { 1988 = 212000 }\n"
     bsp.replace(HAKE, "quotas = [200_000, 250_000, 300_000, 350_000]", new + "depletion_threshold = 0.35")
-    assert "starts after the known catches: 212,000 in 1988." in bsp("run", HAKE).stdout
+    assert "starts after the known catches: 212,000 t in 1988." in bsp("run", HAKE).stdout
     assert "P(Bfin<0.35K)" in bsp.rows("decis/dec1hake.csv")[0]
     assert bsp.rows("decis/dec2hake.csv")[4][-1] == pytest.approx((212000 + 2 * 100000) / 5)
 

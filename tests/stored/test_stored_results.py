@@ -26,7 +26,8 @@ def stored(tmp_path):
 @pytest.mark.parametrize("inputs", [HAKE, TRIGGERFISH])
 def test_stored_draws_are_up_to_date_and_give_the_same_advice(stored, inputs):
     label = Path(inputs).stem
-    assert "Nothing needs to be run" in stored("status", inputs).stdout
+    status = stored("status", inputs).stdout
+    assert "stale" not in status and status.endswith(f"Next: `bsp run {inputs}`\n")
     posterior, table = stored.summary(label)["posterior"], stored.rows(f"decis/dec1{label}.csv")
     stored("hist", inputs, status=3)
     stored("project", inputs, status=3)

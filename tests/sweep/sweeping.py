@@ -1,6 +1,6 @@
 import csv
 
-from bsp_cli.batch import sweep
+from bsp_cli.stages import sweep
 
 HAKE, BLUEFIN, WITCH = "data/hake/hake.toml", "data/bft/input_simulated_bluefin{}.txt", "data/witch/{}.toml"
 

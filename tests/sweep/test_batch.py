@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 from support import STOCKS, Z, new_directory
 
-from bsp_cli.batch import executors
-from bsp_cli.batch.stocks import batch as batching
-from bsp_cli.batch.stocks.batch import pattern_at
 from bsp_cli.errors import InputError
+from bsp_cli.stages import batch as batching
+from bsp_cli.stages.batch import StoredPattern
+from bsp_cli.studies import executors
 from bsp_cli.workspace import records
 from bsp_cli.workspace.folder import folder_at
 
@@ -76,7 +76,7 @@ def done(tmp_path_factory):
 
 
 def read(bsp, inputs, stock, settings=None):
-    return pattern_at(folder_at(bsp.root), inputs, settings).read(stock)[0]
+    return StoredPattern(folder_at(bsp.root), inputs, settings).pattern.read(stock)[0]
 
 
 @pytest.mark.parametrize("inputs", ["long.toml", "wide.toml"])
@@ -122,7 +122,7 @@ def test_the_tables_hold_the_numbers_of_an_ordinary_run(done, tmp_path):
 def test_the_pages_table_sorts_in_a_browser(done, tmp_path):
     """A frame cannot be clicked from another file, so the page's own script is run beside the clicks."""
     page = (done / "output/batchlong.html").read_text("utf-8")
-    clicks = "<script>const h = document.querySelectorAll('.sortable th')[9]; h.click()</script></body>"
+    clicks = "<script>const h = document.querySelectorAll('.sortable th')[8]; h.click()</script></body>"
     (tmp_path / "open.html").write_text(
         page.replace("Content-Security-Policy", "x").replace("</body>", clicks), "utf-8"
     )
@@ -132,8 +132,8 @@ def test_the_pages_table_sorts_in_a_browser(done, tmp_path):
         return subprocess.run([*command, path.as_uri()], capture_output=True, text=True).stdout
 
     rows = shown(tmp_path / "open.html").partition('class="sortable"')[2].partition("<tbody>")[2].split("</tr>")[:3]
-    yields = [float(row.split("</td>")[9].rpartition(">")[2].replace(",", "")) for row in rows]
-    assert yields == sorted(yields) and ">a<" not in rows[0]
+    yields = [float(row.split("</td>")[8].rpartition(">")[2].replace(",", "")) for row in rows]
+    assert yields == sorted(yields) and ">a</a>" not in rows[0]
     assert 'tabindex="0"' in shown(done / "output/batchlong.html")
 
 
@@ -209,7 +209,7 @@ def test_real_stocks_have_their_exact_answers_and_their_published_settings(bsp, 
     bsp("batch", bsp.write("some.toml", pattern))
     found = pd.read_csv(bsp / "output/batchsome.csv", index_col=0)
     np.testing.assert_allclose(found["P(Bcur<Bmsy)"], exact["P(Bcur<Bmsy)"], atol=0.01 + Z * 0.5 / math.sqrt(10_000))
-    whole = pattern_at(folder_at(bsp.root), bsp.write("all.toml", pattern.replace("some", "all")), "s.csv")
+    whole = StoredPattern(folder_at(bsp.root), bsp.write("all.toml", pattern.replace("some", "all")), "s.csv").pattern
     assert sum(bool(whole.read(stock)[0].assessment.status_priors) for stock in whole.stocks) == 72
 
 
@@ -222,7 +222,15 @@ def test_a_run_reads_no_other_runs_records(finished, tmp_path, monkeypatch):
 
 def test_a_slip_in_a_stocks_name_that_cuts_off_a_year_is_warned_of(bsp):
     with_tables(bsp)
-    assert pattern_at(folder_at(bsp.root), "long.toml", None).warnings == []
+    assert StoredPattern(folder_at(bsp.root), "long.toml", None).pattern.warnings == []
     bsp.replace("long.csv", "\na,2001", "\na.,2001")
-    (warning,) = pattern_at(folder_at(bsp.root), "long.toml", None).warnings
+    (warning,) = StoredPattern(folder_at(bsp.root), "long.toml", None).pattern.warnings
     assert warning.startswith("long.csv: 'a'") and "'a.' are taken as separate stocks" in warning
+
+
+def test_another_pattern_with_the_same_label_keeps_the_firsts_table(done, tmp_path):
+    folder = done.copy(tmp_path / "copy")
+    first = (folder / "output/batchlong.csv").read_bytes()
+    folder.write("other.toml", 'label = "long"\n' + LONG + REST.replace("alpha = 1", "alpha = 0.9"))
+    assert "long.toml" in folder("batch", "other.toml", "--processes", 1).stderr
+    assert [path.read_bytes() for path in (folder / "set_aside").rglob("batchlong.csv")] == [first]

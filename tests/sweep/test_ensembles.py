@@ -8,7 +8,6 @@ from support import Z, new_directory
 from sweeping import HAKE, draw_nothing, table, vary
 
 from bsp_cli.advice.ensemble import draws_for
-from bsp_cli.batch import sweep
 from bsp_cli.inference.resample import ROWS
 
 LABELS = ("hake", "low", "noisy")
@@ -22,7 +21,7 @@ pytestmark = pytest.mark.xdist_group("ensembles")
 @pytest.fixture(autouse=True)
 def no_pictures(monkeypatch):
     draw_nothing(monkeypatch)
-    monkeypatch.setattr("bsp_cli.report.parts.pictures", lambda draw, kinds: dict.fromkeys(kinds, b""))
+    monkeypatch.setattr("bsp_cli.present.charts.chart.pictures", lambda draw, kinds: dict.fromkeys(kinds, b""))
 
 
 @pytest.fixture(scope="module")
@@ -109,9 +108,10 @@ def test_a_sweep_is_pooled_and_weighted_afresh_with_no_refit(bsp, monkeypatch):
     )
     before = bsp.results()
     with monkeypatch.context() as patch:
-        patch.setattr(sweep, "outcome_of", None)
+        patch.setattr("bsp_cli.studies.sweep.outcome_of", None)
         bsp(*command, "--weights", "3,12,1,4")
-    assert bsp.results() == before
+    changed = [name for name, content in bsp.results().items() if content != before[name]]
+    assert all("record" in name for name in changed)  # It holds the command.
     next((bsp / "output/.hake.sweep-draws").iterdir()).write_bytes(b"PK cut short")
     assert "3 of 4 fits are kept" in bsp(*command, "--weights", "3,12,1,4").stderr
     assert bsp.results()["output/ensemble_hake.json"] == before["output/ensemble_hake.json"]

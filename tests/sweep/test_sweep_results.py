@@ -10,11 +10,10 @@ from support import RUN_20A, SEED, Z
 from sweeping import BLUEFIN, HAKE, draw_nothing, table, vary
 from validation.case import as_printed
 
-from bsp_cli.batch import executors, worker
-from bsp_cli.batch.figure import sweep_figure
-from bsp_cli.batch.store import FitStatus, Outcome
-from bsp_cli.batch.table import Row
+from bsp_cli.analysis.outcomes import FitStatus, Outcome, StudyRow
 from bsp_cli.model.sample import HEADLINE
+from bsp_cli.present.charts.sweep import sweep_figure
+from bsp_cli.studies import executors, worker
 
 SIGMAS = "priors.sigma=0.15,0.3"
 
@@ -26,7 +25,7 @@ def fitted(monkeypatch):
 
     def here(count, work, jobs):
         for name, arguments in jobs:
-            seen.append(arguments[0])
+            seen.append(arguments[0].assessment)
             yield name, work(*arguments)
 
     monkeypatch.setattr(executors, "in_processes", here)
@@ -207,7 +206,7 @@ def test_the_figure_draws_each_run_in_its_place(bsp, count):
         shifts = {"q2.5": -0.4, "q10": -0.2, "median": 0, "q90": 0.1, "q97.5": 0.3}
         numbers = {f"{name} {statistic}": number + shift for name in HEADLINE for statistic, shift in shifts.items()}
         outcome = Outcome(FitStatus.FAILED) if number == 2 else Outcome(FitStatus.CONVERGED, numbers=numbers)
-        return Row(number, {"catch.file": f"{number}.csv"}, outcome)
+        return StudyRow(number, {"catch.file": f"{number}.csv"}, outcome)
 
     figure = sweep_figure(bsp.load(HAKE), [row(k + 1) for k in range(count)])
     panel = figure.axes[0]

@@ -4,14 +4,18 @@ import pytest
 from support import RUN_20A
 from sweeping import BLUEFIN, HAKE, WITCH, vary
 
-from bsp_cli.batch.plan import plan_of
+from bsp_cli.formats.varying.axes import read_axis
 from bsp_cli.inference.progress import Watcher
+from bsp_cli.studies.plan import plan_of
+from bsp_cli.workspace.variations import keys_of
 
 ACCEPTED = WITCH.format("accepted")
 
 
 def planned(bsp, inputs, *axes, one_at_a_time=False):
-    return plan_of(bsp.load(inputs), axes, one_at_a_time, Watcher()).combinations
+    keys = keys_of(base := bsp.load(inputs))
+    axes = [read_axis(base.folder.locate, written, keys.spelt) for written in axes]
+    return plan_of(axes, keys.read, one_at_a_time, Watcher()).combinations
 
 
 def models(*arguments, **options):
@@ -136,7 +140,7 @@ def test_a_mistyped_key_is_refused_though_other_runs_could_start(bsp):
         ("priors.K.min\tpriors.sigma\n600.000\t0,3\n", "'600.000' is ambiguous"),
         ('priors.K.min,priors.sigma\n"600,000",0.3\n', "'600,000' is ambiguous"),
         ('priors.sigma\n"0.3"5\n', 'With priors.sigma="0.3"5, from runs.csv, line 2, no run'),
-        ("\nMy trials\npriors.sigma\n0.3\n", "runs.csv, line 2, keys: 'My trials'"),
+        ("\nsigma\n0.3\n", "runs.csv, line 2, keys: 'sigma'"),
     ],
 )
 def test_mistakes_in_a_table_of_values(bsp, text, words):
@@ -149,6 +153,9 @@ def test_mistakes_in_a_table_of_values(bsp, text, words):
         "priors.sigma;priors.K.max\r\n0,3;4500000\r\n1,125;\r\n",
         "priors.sigma;priors.K.max\n0.3;4500000\n1.1250;\n",
         "priors.sigma\tpriors.K.max\n0,3\t4,5E+06\n1,125\t\n",
+        "Trials, v1.2\n\npriors.sigma;priors.K.max\n0,3;4500000\n1,125;\n",
+        "sep=;\r\npriors.sigma;priors.K.max\r\n0,3;4500000\r\n1,125;\r\n",
+        '"","priors.sigma","priors.K.max"\n"1",0.3,4500000\n"2",1.125,\n',
         ",priors.sigma,,priors.K.max,\n,0.3,,4500000,\n,1.125,,,\n",
         "priors.sigma,priors.K.max,priors.alpha,model.process_error\n0.3,4500000,,FALSE\n1.125,,,FALSE\n",
     ],

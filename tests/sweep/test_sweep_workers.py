@@ -11,10 +11,10 @@ import pytest
 from support import new_directory
 from sweeping import HAKE, draw_nothing, table
 
-from bsp_cli.batch import on_dask
-from bsp_cli.batch.dask_versions import mismatch
-from bsp_cli.batch.processes import Lost, in_processes
 from bsp_cli.errors import InputError
+from bsp_cli.studies import on_dask
+from bsp_cli.studies.dask_versions import mismatch
+from bsp_cli.studies.processes import Lost, in_processes
 
 SWEEP = ("sweep", HAKE, "--vary", "priors.sigma=0.15,0.25,0.3")
 ONE_DIES = [("a", (abs, -1)), ("dies", (os._exit, 1)), ("b", (abs, -2)), ("c", (abs, -3))]
@@ -55,6 +55,7 @@ def test_a_closed_loop_is_the_same_on_a_cluster(bsp, cluster):
     assert bsp.results() == here
 
 
+@pytest.mark.slow
 def test_a_batch_is_the_same_on_a_cluster(bsp, cluster):
     bsp.write("c.csv", "year,north,south\n" + "".join(f"{1990 + k},{10 + k},{30 + k % 4}\n" for k in range(12)))
     bsp("batch", bsp.write("b.toml", '[catch]\nfile = "c.csv"'), "--processes", 1)

@@ -10,12 +10,13 @@ REFERENCE_SIZE = 10_000
 
 @dataclass(frozen=True)
 class Figure:
-    """With no tolerance, it is shown and not checked."""
+    """With no tolerance, it is shown and not checked. A reference that `is_sampled` anew varies by processor."""
 
     name: str
     reference: float
     ours: float
     tolerance: float | None
+    is_sampled: bool = False
 
     @property
     def agrees(self):

@@ -11,12 +11,12 @@ import numpy as np
 from scipy import stats
 from support import SEED
 
-from bsp_cli.inference.fit import refit
+from bsp_cli.annual.objective import Posterior
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.index import Index, Timing
 from bsp_cli.model.parameters import Parameter
-from bsp_cli.model.posterior import history_of
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
+from bsp_cli.posterior.fit import refit
 from validation.case import Case, Figure
 from validation.hard_stocks import on_every_core
 
@@ -69,7 +69,7 @@ def ranks_of(name, process_error, number):
     fit = refit(stock, number)
     sample = fit.sample
     true = _landmarks(naive.history(stock, truth)[0], truth["K"], truth["r"])
-    drawn = _landmarks(history_of(stock, sample).biomass, sample.columns["K"], sample.columns["r"])
+    drawn = _landmarks(Posterior(stock).history_of(sample).biomass, sample.columns["K"], sample.columns["r"])
     ranks = (drawn < true[:, None]) @ sample.weights
     return fit.verdict.converged, true[2], (ranks * len(sample) + 0.5) / (len(sample) + 1)
 

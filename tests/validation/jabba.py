@@ -11,7 +11,7 @@ from support import SEED, Z
 from bsp_cli.diagnostics.prior_changes import assumptions_of
 from bsp_cli.diagnostics.sensitivity import Adviser
 from bsp_cli.formats.legacy.sample_files import read_draws
-from bsp_cli.inference.fit import refit
+from bsp_cli.posterior.fit import refit
 from validation.case import Case, Figure
 from validation.hard_stocks import Outcome
 

@@ -1,6 +1,7 @@
 """docs/validation.md: writing a section, and telling whether one is out of date."""
 
 import re
+from dataclasses import replace
 
 from support import ROOT
 
@@ -43,8 +44,12 @@ def stale_lines(on_page, case, figures):
     stale, left = [], iter(figures)
     for was, now in zip(old, new, strict=True):
         if now.startswith("| ") and not now.startswith("| |"):
-            (start, ours, tolerance), figure = was.rsplit(" | ", 2), next(left)
-            fresh = start == now.rsplit(" | ", 2)[0] and "MISSED" not in tolerance and not _has_moved(ours, figure)
+            (name, reference, ours, tolerance), figure = was.rsplit(" | ", 3), next(left)
+            alike = not _has_moved(reference, replace(figure, ours=figure.reference))
+            alike = name == f"| {figure.name}" and (
+                alike if figure.is_sampled else reference == shown(figure.reference)
+            )
+            fresh = alike and "MISSED" not in tolerance and not _has_moved(ours, figure)
         else:
             fresh = was == now
         if not fresh:

@@ -5,8 +5,9 @@ import naive
 import numpy as np
 from support import SEED
 
-from bsp_cli.inference.fit import refit
+from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.inference.mcmc import Chains
+from bsp_cli.posterior.fit import refit
 from validation.case import Case, Figure
 from validation.collapses import UNLIKELY, least_p_value
 from validation.hard_stocks import on_every_core
@@ -31,7 +32,7 @@ def ranks_of(pieces, number, in_full=True):
         fit = refit(stock, number)
         converged, sample = fit.verdict.converged, fit.sample
     else:
-        (chains := Chains(stock, number, 2, 1, lambda done: None)).extend(200)
+        (chains := Chains(AnnualTarget(stock), number, 2, 1, lambda done: None)).extend(200)
         converged, sample = True, chains.sample()
     truth["Bcur"], truth["Fcur"] = (path[-1] for path in naive.history(stock, truth)[::2])
     names = [*stock.estimated_names, *stock.latent_names[1::4], "Bcur", "Fcur"]

@@ -104,7 +104,7 @@ def against_sir(inputs, label, bsp):
     by_weights, by_chains = bsp.summary(label)["posterior"], sampled_by_chains(bsp, inputs, label)[0]
     for name in ("K", "r", "alpha", "MSY", "Bcur", "Bcur/K", "Fcur/Fmsy", "sigma_1", "sigma_2"):
         one, other = by_weights[name], by_chains[name]
-        yield Figure(f"{name}, mean", one["mean"], other["mean"], Z * math.hypot(one["mcse"], other["mcse"]))
+        yield Figure(f"{name}, mean", one["mean"], other["mean"], Z * math.hypot(one["mcse"], other["mcse"]), True)
 
 
 CASES = [

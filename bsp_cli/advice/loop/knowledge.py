@@ -33,12 +33,13 @@ class Knowledge(NamedTuple):
         return replace(index, years=(*index.years, *new), values=(*index.values, *new.values()), cvs=index.cvs + cvs)
 
     def assessment(self, model: Assessment, replicate: int) -> Assessment:
-        return replace(
+        longer = replace(
             model,
             years=range(model.years.start, model.years.stop + len(self.catches)),
             catches=(*model.catches, *self.catches[:, replicate].tolist()),
             indices=tuple(self.series(model, place, replicate) for place in range(len(model.indices))),
         )
+        return longer.with_priors_as_of(longer.years[-1])
 
     def finds_nothing(self, replicate: int) -> bool:
         return any(not np.all(rows[:, replicate] > 0) for rows in self.indices.values())

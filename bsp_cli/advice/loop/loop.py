@@ -1,5 +1,6 @@
 """One procedure on one truth: the stock gives data, the manager sets a quota, and the fishery takes it."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +9,16 @@ from bsp_cli.advice.loop import managers
 from bsp_cli.advice.loop.knowledge import Knowledge
 from bsp_cli.advice.loop.refit import Assessor
 from bsp_cli.advice.loop.truth import Replicates, TrueStocks
-from bsp_cli.advice.projection import Future, lead_policy
-from bsp_cli.advice.rules import Estimate, limited
+from bsp_cli.advice.projection import Projection, lead_policy
+from bsp_cli.advice.rules import PerceivedStocks, limited
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.procedures import LoopSettings, Procedure, Sight, Truth
+from bsp_cli.model.last_catches import Baseline
+from bsp_cli.model.procedures import LoopSettings, ObservationModel, OperatingModel, Procedure
 from bsp_cli.model.sample import Array
 from bsp_cli.model.settings import ProjectionSettings, Rule
 
 
-class Setting(NamedTuple):
+class Experiment(NamedTuple):
     """What all the procedures and truths share. There is an `assessor` if any procedure refits."""
 
     model: Assessment
@@ -33,37 +35,29 @@ class Setting(NamedTuple):
         return range(self.model.years.stop + self.projections.lead_years, self.model.years.stop + self.all_years)
 
 
-class Course(NamedTuple):
-    """A row for each year after the data, and a column for each replicate. The first five are as in a `Future`.
+@dataclass(frozen=True)
+class LoopHistory(Projection):
+    """The true stock and its management in each year after the data, with a column for each replicate.
 
     `failed` is 1 or 0 in the years of a decision, and `misjudged` is the estimate of B/Bmsy over the truth. In other
     years they are NaN.
     """
 
-    start: Array
-    end: Array
-    mean: Array
-    rate: Array
-    catch: Array
     quota: Array
     failed: Array
     misjudged: Array
 
-    @property
-    def future(self) -> Future:
-        return Future(*self[: len(Future._fields)])
 
-
-def _manager(setting: Setting, procedure: Procedure, replicates: Replicates, true: TrueStocks) -> managers.Manager:
+def _manager(setting: Experiment, procedure: Procedure, replicates: Replicates, true: TrueStocks) -> managers.Manager:
     if procedure.function:
         return managers.by_function(setting.model, procedure)
-    if procedure.sees is Sight.REFIT:
+    if procedure.sees is ObservationModel.REFIT:
         assert setting.assessor
         return managers.by_refits(setting.assessor, procedure, len(true.biomass))
-    if procedure.sees is Sight.BIOMASS:
+    if procedure.sees is ObservationModel.BIOMASS:
         subsample, years = replicates.subsample, setting.all_years
         return managers.by_biomass(setting.model, procedure, subsample, years, lambda: true.biomass)
-    if procedure.sees is Sight.INDEX:
+    if procedure.sees is ObservationModel.INDEX:
         return managers.by_index(setting.model, procedure)
     return managers.by_schedule(procedure)
 
@@ -80,27 +74,28 @@ def _knowledge(year: int, true: TrueStocks, quotas: Array, lag: int, last_quota:
     return Knowledge(year, rows(true.recorded), indices, quotas[with_data:gone], last_quota)
 
 
-def run_loop(setting: Setting, procedure: Procedure, truth: Truth, replicates: Replicates) -> Course:
-    """A replicate's course depends on no other's."""
+def run_loop(setting: Experiment, procedure: Procedure, truth: OperatingModel, replicates: Replicates) -> LoopHistory:
+    """Run every replicate to the last year. A replicate's course depends on no other's."""
     model, projections, limits = setting.model, setting.projections, procedure.policy.limits
     true = TrueStocks(model, replicates, truth, setting.loop, setting.all_years)
     manager, count = _manager(setting, procedure, replicates, true), len(true.biomass)
     quotas, failed, misjudged = np.full((3, setting.all_years, count), np.nan)
-    quota = np.full(count, projections.quota_before(model.catch_record))
+    quota = np.full(count, Baseline.of(model, projections).last_quota)
     for ahead, year in enumerate(range(model.years.stop, setting.managed_years.stop)):
         if projections.prevent_overshoot:
             true.biomass = true.stocks.without_overshoot(true.biomass)
         if lead := lead_policy(projections, ahead):
-            demand = Estimate(true.stocks, true.biomass, true.columns).demand(lead, year, 0.0)
+            demand = PerceivedStocks(true.stocks, true.biomass, true.columns).demand(lead, year, 0.0)
             quotas[ahead] = demand if lead.rule is Rule.QUOTA else np.nan
             true.fish(demand, lead.rule is not Rule.QUOTA, is_quota=False)
             continue
         if (ahead - projections.lead_years) % limits.every == 0:
-            wish = manager(_knowledge(year, true, quotas, procedure.lag, quota))
-            failed[ahead] = np.isnan(wish.catch)
+            advised = manager(_knowledge(year, true, quotas, procedure.lag, quota))
+            failed[ahead] = np.isnan(advised.catch)
             kept = limited(limits._replace(max_rise=None, max_fall=None), procedure.fallback * quota, quota, 0.0)
-            quota = np.where(failed[ahead], kept, limited(limits, wish.catch, quota, wish.status))
-            np.divide(wish.b_ratio * true.columns["Bmsy"], true.biomass, misjudged[ahead], where=true.biomass > 0)
+            quota = np.where(failed[ahead], kept, limited(limits, advised.catch, quota, advised.status))
+            np.divide(advised.b_ratio * true.columns["Bmsy"], true.biomass, misjudged[ahead], where=true.biomass > 0)
         quotas[ahead] = quota
         true.fish(quota, False, is_quota=True)
-    return Course(*Future.of(true.columns["Bcur"], true.years), quotas, failed, misjudged)
+    stock = Projection.of(model.years.stop, true.columns, true.years)
+    return LoopHistory(**vars(stock), quota=quotas, failed=failed, misjudged=misjudged)

@@ -9,23 +9,26 @@ import numpy as np
 from bsp_cli.advice.loop.knowledge import Knowledge
 from bsp_cli.advice.loop.refit import Assessor, Refit, percentile_score
 from bsp_cli.advice.loop.truth import BIOMASS, autocorrelated, noise
-from bsp_cli.advice.rules import Estimate
+from bsp_cli.advice.rules import PerceivedStocks
 from bsp_cli.inference.resample import Subsample
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.procedures import Procedure
 from bsp_cli.model.sample import Array
-from bsp_cli.model.stocks import Stocks
+from bsp_cli.posterior.family import model_of
 
 
-class Wish(NamedTuple):
-    """A `catch` of NaN is a failure. `status` is on the rule's own scale, and `b_ratio` is any estimate of B/Bmsy."""
+class Recommendation(NamedTuple):
+    """The catch that a procedure asks for, or NaN if it failed.
+
+    `status` is on the rule's own scale, and `b_ratio` is any estimate of B/Bmsy.
+    """
 
     catch: Array
     status: Array | float = math.inf
     b_ratio: Array | float = math.nan
 
 
-Manager = Callable[[Knowledge], Wish]
+Manager = Callable[[Knowledge], Recommendation]
 
 
 def by_refits(assessor: Assessor, procedure: Procedure, count: int) -> Manager:
@@ -39,7 +42,7 @@ def by_refits(assessor: Assessor, procedure: Procedure, count: int) -> Manager:
         modes[replicate] = modes[replicate] if refit.mode is None else refit.mode
         return refit.advice(procedure.policy)
 
-    return lambda known: Wish(*np.array([one(known, replicate) for replicate in range(count)]).T)
+    return lambda known: Recommendation(*np.array([one(known, replicate) for replicate in range(count)]).T)
 
 
 def by_biomass(
@@ -48,12 +51,14 @@ def by_biomass(
     """It takes each draw's fitted reference points as known, even where the truth has moved from them."""
     (draws, own_seeds), (log_sd, bias, rho), policy = subsample, procedure.error, procedure.policy
     errors = bias * np.exp(log_sd * autocorrelated(noise(own_seeds, BIOMASS, years), rho))
-    stocks, caution = Stocks(model, draws.columns), math.exp(percentile_score(policy) * log_sd)
+    stocks, caution = model_of(model).stocks(draws.columns), math.exp(percentile_score(policy) * log_sd)
 
-    def manager(known: Knowledge) -> Wish:
-        seen = Estimate(stocks, true_biomass() * errors[known.year - model.years.stop], draws.columns)
+    def manager(known: Knowledge) -> Recommendation:
+        seen = PerceivedStocks(stocks, true_biomass() * errors[known.year - model.years.stop], draws.columns)
         status = seen.status(policy)
-        return Wish(caution * seen.catch(policy, known.year, status), status, seen.biomass / draws.columns["Bmsy"])
+        return Recommendation(
+            caution * seen.catch(policy, known.year, status), status, seen.biomass / draws.columns["Bmsy"]
+        )
 
     return manager
 
@@ -62,10 +67,10 @@ def by_index(model: Assessment, procedure: Procedure) -> Manager:
     """The last quota, times the geometric mean of the series' trends."""
     places = [place for place, index in enumerate(model.indices) if index.name in procedure.series]
 
-    def manager(known: Knowledge) -> Wish:
+    def manager(known: Knowledge) -> Recommendation:
         trends = [trend for at in places if not np.isnan(trend := known.trend(model, at, procedure.window)).any()]
         overall = np.prod(np.power(trends, 1 / len(trends)), axis=0) if trends else math.nan
-        return Wish(procedure.policy.value * known.last_quota * overall)
+        return Recommendation(procedure.policy.value * known.last_quota * overall)
 
     return manager
 
@@ -73,8 +78,10 @@ def by_index(model: Assessment, procedure: Procedure) -> Manager:
 def by_function(model: Assessment, procedure: Procedure) -> Manager:
     function, multiplier = procedure.function, procedure.policy.value
     assert function
-    return lambda known: Wish(multiplier * np.array([function(model, known, k) for k in range(len(known.last_quota))]))
+    return lambda known: Recommendation(
+        multiplier * np.array([function(model, known, k) for k in range(len(known.last_quota))])
+    )
 
 
 def by_schedule(procedure: Procedure) -> Manager:
-    return lambda known: Wish(np.full(len(known.last_quota), procedure.policy.value_in(known.year)))
+    return lambda known: Recommendation(np.full(len(known.last_quota), procedure.policy.value_in(known.year)))

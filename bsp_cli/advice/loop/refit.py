@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from bsp_cli.advice.loop.knowledge import Knowledge
-from bsp_cli.advice.rules import Estimate
+from bsp_cli.advice.rules import PerceivedStocks
+from bsp_cli.annual.mode import LogSearch, find_mode
+from bsp_cli.annual.starts import candidates, with_fitted_q
+from bsp_cli.annual.stocks import AnnualStocks
 from bsp_cli.errors import InputError
-from bsp_cli.inference.mode import LogSearch, TooPessimistic, find_mode
 from bsp_cli.inference.newton import Effort, Minimum, differences, steps_for
-from bsp_cli.inference.starts import candidates, with_fitted_q
+from bsp_cli.inference.optima import TooPessimistic
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import Array
 from bsp_cli.model.settings import Policy, Rule
-from bsp_cli.model.stocks import Stocks
 
 _LARGER_K = np.array([1, 1.01, 1.03, 1.1, 1.25, 1.5, 2, 4])  # For a last mode that the new catches would crash.
 _FAR_RANKS, _WORTH_TRYING = (0, 10), 12.0
@@ -81,16 +82,16 @@ class Refit:
         alive = np.argsort(objectives, kind="stable")[: np.sum(objectives < ceiling)]
         return [self._search.descend(points[:, alive[rank]], _EFFORT) for rank in ranks if rank < len(alive)]
 
-    def _estimate(self, free: Array, policy: Policy) -> Estimate:
+    def _estimate(self, free: Array, policy: Policy) -> PerceivedStocks:
         """Carried on to the quota's year."""
         posterior, count = self._search.smooth, free.shape[1]
         columns = posterior.sample(np.zeros(count), free, np.zeros(count)).columns
-        stocks, biomass = Stocks(self._model, columns), columns["Bcur"]
+        stocks, biomass = AnnualStocks(self._model, columns), columns["Bcur"]
         for quota in self._planned:
             biomass = stocks.year(biomass, columns["Fcur"] if math.isnan(quota) else quota, math.isnan(quota)).end
         if policy.rule is Rule.SHARE_OF_FCUR:
             columns["Fcur"] = posterior.history(posterior.values(free)).rate[self._real_years - 1]
-        return Estimate(stocks, biomass, columns)
+        return PerceivedStocks(stocks, biomass, columns)
 
     def _log_sd(self, policy: Policy, status: float) -> float:
         """Of the catch, by the delta method. A parameter at its bound counts as known."""

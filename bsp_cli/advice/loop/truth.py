@@ -5,18 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.advice.projection import process_deviations
 from bsp_cli.inference.resample import Subsample
 from bsp_cli.kernels.model.latent import innovation_share
 from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.history import blend_at
 from bsp_cli.model.index import Index
-from bsp_cli.model.observations import errors_of, from_normal_scores, series_rows
-from bsp_cli.model.posterior import history_of
-from bsp_cli.model.procedures import LoopSettings, Truth
+from bsp_cli.model.observations import creep_factors, errors_of, from_normal_scores, series_rows
+from bsp_cli.model.procedures import LoopSettings, OperatingModel
 from bsp_cli.model.random import Purpose, normals
 from bsp_cli.model.sample import Array
-from bsp_cli.model.stocks import Stocks, Year
-from bsp_cli.model.tables import blend_at, creep_factors
+from bsp_cli.model.stocks import Year
+from bsp_cli.posterior.family import model_of
 
 IMPLEMENTATION, BIOMASS, _FIRST_SERIES = range(3)
 
@@ -62,7 +61,7 @@ def typical_point(index: Index) -> int:
 
 def replicates_of(model: Assessment, subsample: Subsample, settings: LoopSettings, years: int) -> Replicates:
     draws, own_seeds = subsample = subsample.thinned(settings.replicates)
-    history, ahead = history_of(model, draws), range(model.years.stop, model.years.stop + years)
+    history, ahead = model_of(model).history(draws), range(model.years.stop, model.years.stop + years)
     errors, rho = errors_of(model, history), settings.index_rho
 
     def surveys() -> Iterator[tuple[int, Survey]]:
@@ -78,7 +77,7 @@ def replicates_of(model: Assessment, subsample: Subsample, settings: LoopSetting
     return Replicates(subsample, dict(surveys()))
 
 
-def true_columns(subsample: Subsample, truth: Truth) -> dict[str, Array]:
+def true_columns(subsample: Subsample, truth: OperatingModel) -> dict[str, Array]:
     factors = {"r": truth.r_factor, "Fmsy": truth.r_factor, "K": truth.K_factor, "Bmsy": truth.K_factor}
     return {name: column * factors.get(name, 1.0) for name, column in subsample.draws.columns.items()}
 
@@ -86,7 +85,7 @@ def true_columns(subsample: Subsample, truth: Truth) -> dict[str, Array]:
 def _deviations(model: Assessment, subsample: Subsample, sd: float | None, years: int) -> Array:
     if sd is not None and not model.has_process_error:
         return sd * normals(subsample.own_seeds, years, Purpose.PROJECTION)
-    fitted = process_deviations(model, *subsample, years)
+    fitted = model_of(model).future_deviations(*subsample, years)
     return fitted if sd is None else fitted * sd / subsample.draws.columns["sigma_process"]
 
 
@@ -94,11 +93,11 @@ class TrueStocks:
     """Run a year at a time. `recorded` and `indices` gain a row for each year that has gone by."""
 
     def __init__(
-        self, model: Assessment, replicates: Replicates, truth: Truth, settings: LoopSettings, years: int
+        self, model: Assessment, replicates: Replicates, truth: OperatingModel, settings: LoopSettings, years: int
     ) -> None:
         self._truth, self._surveys, subsample = truth, replicates.surveys, replicates.subsample
         self.columns, self.biomass = true_columns(subsample, truth), subsample.draws.columns["Bcur"]
-        self.stocks = Stocks(model, self.columns, disturbed=bool(truth.process_sd))
+        self.stocks = model_of(model).stocks(self.columns, disturbed=bool(truth.process_sd))
         self._deviations, sd = _deviations(model, subsample, truth.process_sd, years), settings.implementation_log_sd
         self._implementation = np.exp(sd * noise(subsample.own_seeds, IMPLEMENTATION, years) - sd**2 / 2)
         self.years: list[Year] = []

@@ -9,16 +9,14 @@ from bsp_cli.advice.kobe import LargestQuota, percentages
 from bsp_cli.formats.legacy.hist_files import marks_of
 from bsp_cli.formats.legacy.prior_figures import PriorFigures, prior_figures
 from bsp_cli.formats.policy_names import policy_name
-from bsp_cli.formats.results.catch_options import options_file
-from bsp_cli.formats.results.risks import risks_file
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.writing import Rows, comma_separated, number, short_year
-from bsp_cli.inference.fit import Fit
 from bsp_cli.inference.verdict import Verdict
-from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.observations import creep_factors
 from bsp_cli.model.sample import Array
 from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, Rule
-from bsp_cli.model.tables import creep_factors
+from bsp_cli.model.status_timing import StatusTiming
+from bsp_cli.posterior.fit import Fit
 
 Priors = dict[str, PriorFigures]
 Rescaled = list[dict[int, float]]
@@ -26,8 +24,8 @@ Rescaled = list[dict[int, float]]
 _BOUND_TITLES = {"B/K": "B/K", "B/Bmsy": "B/Bmsy", "F": "Fishing mortality rate(F)", "F/Fmsy": "F/Fmsy"}
 
 
-def kobe_labels(status_at_start: bool) -> dict[Condition, str]:
-    biomass = f"{'Bstart' if status_at_start else 'B'}>=Bmsy"
+def kobe_labels(timing: StatusTiming) -> dict[Condition, str]:
+    biomass = f"{timing.symbol}>=Bmsy"
     return {
         Condition.FISHING: "P(F<Fmsy)",
         Condition.BIOMASS: f"P({biomass})",
@@ -35,8 +33,8 @@ def kobe_labels(status_at_start: bool) -> dict[Condition, str]:
     }
 
 
-def risk_labels(projections: ProjectionSettings, status_at_start: bool) -> dict[str, str]:
-    return {name: f"P({'Bstart' if status_at_start else 'B'}<{name})" for name in projections.risk_points}
+def risk_labels(projections: ProjectionSettings, timing: StatusTiming) -> dict[str, str]:
+    return {name: f"P({timing.symbol}<{name})" for name in projections.risk_points}
 
 
 def indicator_labels(projections: ProjectionSettings) -> dict[str, str]:
@@ -50,27 +48,6 @@ def indicator_labels(projections: ProjectionSettings) -> dict[str, str]:
         "below Fcur": "P(Ffin<Fcur)",
         "above Bref": "P(Bfin>Bref)",
     }
-
-
-def quota_sentence(found: LargestQuota, units: str) -> str:
-    target = found.target
-    label = kobe_labels(found.status_at_start)[target.condition]
-    aim = f"{label} of at least {100 * target.probability:g}% in {target.year}"
-    time = f" Biomass is at that year's {'start' if found.status_at_start else 'end'}."
-    time = "" if target.condition is Condition.FISHING else time
-    if found.quota is None:
-        return f"No quota gives {aim}: with no catch at all, it is {found.probability:.1%}.{time}"
-    quota = f"{found.quota:,.12g} {units}".strip()
-    return f"The largest constant quota with {aim} is {quota} ({found.probability:.1%}).{time}"
-
-
-def _dec1_rows(projections: ProjectionSettings, decision: Decision) -> Rows:
-    labels = indicator_labels(projections) | {"above Bref": "P(Bcur>Bref)"}  # The original's misnomer.
-    yield ["Horizon", "Policy", *labels.values()]
-    for horizon in projections.horizons:
-        for k, performance in enumerate(decision.performances):
-            values = (round(performance.expected[horizon][name][-1], 4) for name in labels)
-            yield ["" if k else f"{horizon} -year", policy_name(performance.policy), *values]
 
 
 def _open_edge(edge: float) -> str:
@@ -101,7 +78,7 @@ def _binned_labels(run: Run, horizon: int) -> dict[str, str]:
     }
 
 
-def _dec2_rows(run: Run, decision: Decision) -> Rows:
+def dec2_rows(run: Run, decision: Decision) -> Rows:
     projections = run.projections
     labels = {"catch": "E[cat/yr]"} | {
         name: label.replace("(", "[").replace(")", "]") for name, label in indicator_labels(projections).items()
@@ -174,9 +151,9 @@ def _ci_rows(run: Run, decision: Decision, verdict: Verdict, priors: Priors, res
         yield from ([short_year(year), *bounds] for year, bounds in rows)
 
 
-def _kobe_rows(run: Run, decision: Decision) -> Rows:
+def kobe_rows(run: Run, decision: Decision) -> Rows:
     first = run.assessment.years.stop
-    for condition, label in kobe_labels(run.assessment.status_at_start).items():
+    for condition, label in kobe_labels(run.assessment.status_timing).items():
         yield [label, *range(first, first + run.projections.horizons[-1])]
         yield from ([policy_name(one.policy), *percentages(one.kobe[condition])] for one in decision.performances)
         yield []
@@ -187,29 +164,12 @@ def quota_rows(found: LargestQuota) -> Rows:
     yield ["condition", "year", "probability wanted", "largest quota", "probability reached"]
     quota = "none" if found.quota is None else found.quota
     yield [
-        kobe_labels(found.status_at_start)[target.condition],
+        kobe_labels(found.status_timing)[target.condition],
         target.year,
         target.probability,
         quota,
         found.probability,
     ]
-
-
-def advice_files(run: Run, decision: Decision, verdict: Verdict) -> dict[str, bytes]:
-    """By kind: those that need nothing of any one fit."""
-    mark = [marks_of(verdict)] if marks_of(verdict) else []
-    warning = [] if verdict.converged else mark  # The original's dec1 and dec2 get a line more only when they must.
-    tables = {
-        "dec1": [*_dec1_rows(run.projections, decision), *warning],
-        "dec2": [*_dec2_rows(run, decision), *warning],
-        "kobe": [*_kobe_rows(run, decision), *mark],
-    }
-    if decision.quota:
-        tables["quota"] = [*quota_rows(decision.quota), *mark]
-    files, words = {kind: comma_separated(rows) for kind, rows in tables.items()}, "; ".join(marks_of(verdict))
-    if run.projections.risk_points and decision.performances:
-        files["risk"] = risks_file(run, decision, words)
-    return files | ({"advice": options_file(decision.advice, words)} if decision.advice else {})
 
 
 def _rescaled_indices(fit: Fit) -> Iterator[dict[int, float]]:
@@ -218,33 +178,15 @@ def _rescaled_indices(fit: Fit) -> Iterator[dict[int, float]]:
         yield dict(zip(index.years, np.divide(index.values, np.median(q, axis=1)), strict=True))
 
 
-def decision_files(run: Run, decision: Decision, fit: Fit) -> dict[tuple[str, object], bytes]:
-    """By kind of file and policy."""
-    priors = {name: prior_figures(run.assessment, name) for name in ("alpha", "r", "n")}
-    made = advice_files(run, decision, fit.verdict) | {
-        "proj": comma_separated(_proj_rows(run, decision, fit.verdict, priors))
-    }
-    files: dict[tuple[str, object], bytes] = {
-        (kind, ""): made[kind] for kind in ("advice", "dec1", "dec2", "proj", "kobe", "risk", "quota") if kind in made
-    }
-    rescaled = list(_rescaled_indices(fit)) if run.projections.interval else []
-    for place, _ in enumerate(decision.performances if run.projections.interval else [], 1):
-        files["ci", place] = comma_separated(_ci_rows(run, decision, fit.verdict, priors, rescaled, place))
-    return files
-
-
 def outcome_labels(projections: ProjectionSettings) -> dict[str, str]:
     return {"catch": "E(cat/yr)"} | indicator_labels(projections)
 
 
-def decision_rows(model: Assessment, projections: ProjectionSettings, decision: Decision) -> list[dict[str, object]]:
-    """The decision table, the Kobe II chances and any risks, with a row for each horizon and policy."""
-    labels, at_start = outcome_labels(projections), model.status_at_start
-    return [
-        {"year": model.years[-1] + horizon, "policy": policy_name(one.policy)}
-        | {label: one.expected[horizon][name][-1] for name, label in labels.items()}
-        | {label: one.kobe[condition][horizon - 1] for condition, label in kobe_labels(at_start).items()}
-        | {label: one.risks[name][horizon - 1] for name, label in risk_labels(projections, at_start).items()}
-        for horizon in projections.horizons
-        for one in decision.performances
-    ]
+def files_of_fit(run: Run, decision: Decision, fit: Fit) -> dict[tuple[str, object], bytes]:
+    """Those that only one fit can give, by kind and policy."""
+    priors = {name: prior_figures(run.assessment, name) for name in ("alpha", "r", "n")}
+    tables: dict[tuple[str, object], Rows] = {("proj", ""): _proj_rows(run, decision, fit.verdict, priors)}
+    rescaled = list(_rescaled_indices(fit)) if run.projections.interval else []
+    for place, _ in enumerate(decision.performances if run.projections.interval else [], 1):
+        tables["ci", place] = _ci_rows(run, decision, fit.verdict, priors, rescaled, place)
+    return {key: comma_separated(rows) for key, rows in tables.items()}

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from bsp_cli.annual.hessian import COVARIANCE_DIGITS, Curvature
 from bsp_cli.errors import Mistakes
 from bsp_cli.formats.legacy.parameter_file import numeric_rows
 from bsp_cli.formats.numbers import Numbers
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.text import Source
 from bsp_cli.formats.writing import number, tabbed
-from bsp_cli.inference.hessian import COVARIANCE_DIGITS, Curvature
 from bsp_cli.model.sample import Array
 
 

@@ -4,8 +4,8 @@ import math
 
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.writing import Rows, comma_separated
-from bsp_cli.inference.summary import Summary
 from bsp_cli.inference.verdict import Verdict
+from bsp_cli.posterior.summary import Summary
 
 # The original's labels, and whether it repeats them after SD and CV.
 _SUMMARY_ROWS = {

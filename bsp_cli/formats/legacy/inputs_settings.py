@@ -12,7 +12,7 @@ from bsp_cli.formats.limits import quota_warning
 from bsp_cli.formats.tables.cpue import read_cpue
 from bsp_cli.formats.tables.series import Cpue, check_shared_variance
 from bsp_cli.formats.tables.spreads import Spread, as_cvs
-from bsp_cli.formats.tables.table import Table
+from bsp_cli.formats.tables.table import DataTable
 from bsp_cli.model.index import Index
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family
@@ -105,7 +105,7 @@ def projections_of(values: Values) -> ProjectionSettings:
 
 
 def indices_of(
-    table: Table,
+    table: DataTable,
     values: Values,
     spans: tuple[range, range],
     weighting: Weighting,

@@ -13,7 +13,7 @@ from bsp_cli.formats.legacy.inputs_parameters import kind_of
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.writing import Rows, comma_separated, exact, short_year, tabbed
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.posterior import History
+from bsp_cli.model.history import FittedHistory
 from bsp_cli.model.prior_draws import log_prior
 from bsp_cli.model.priors import Family
 from bsp_cli.model.sample import Array
@@ -22,7 +22,7 @@ from bsp_cli.model.truncated import Truncated
 _PRIOR_STEPS = 70
 
 
-def _parameter_rows(assessment: Assessment, values: Array, objective: float, history: History) -> Rows:
+def _parameter_rows(assessment: Assessment, values: Array, objective: float, history: FittedHistory) -> Rows:
     yield [objective]
     counts: Counter[str] = Counter()
     for name, value in zip(assessment.names, values, strict=True):
@@ -48,7 +48,7 @@ def _points(assessment: Assessment) -> list[tuple[int, int]]:
     return [(series, year) for series, index in enumerate(assessment.indices, 1) for year in index.years]
 
 
-def _biomass_rows(assessment: Assessment, values: Array, objective: float, history: History) -> Rows:
+def _biomass_rows(assessment: Assessment, values: Array, objective: float, history: FittedHistory) -> Rows:
     named, start = dict(zip(assessment.names, values, strict=True)), history.biomass[:-1, 0]
     yield ["akv", "bval", "alphaval", "cat0val", "rval", "SS"]
     yield [named["K"], start[0], start[0] / named["K"], named.get("cat0", ""), named["r"], objective]
@@ -77,7 +77,7 @@ def _prior_rows(run: Run) -> Iterator[list[Any]]:
         yield from map(list, zip(values, np.nan_to_num(densities, posinf=0), strict=True))
 
 
-def mode_files(run: Run, values: Array, objective: float, history: History) -> dict[str, bytes]:
+def mode_files(run: Run, values: Array, objective: float, history: FittedHistory) -> dict[str, bytes]:
     """By kind of file."""
     assessment, points = run.assessment, _points(run.assessment)
     observed = np.array([value for index in assessment.indices for value in index.values])

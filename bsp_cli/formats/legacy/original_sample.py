@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bsp_cli.annual.stocks import AnnualStocks
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.formats.fields import number_cells
 from bsp_cli.formats.legacy.sample_files import BIO_COLUMNS
@@ -10,7 +11,6 @@ from bsp_cli.formats.run import Run
 from bsp_cli.formats.text import Source, decode, read_bytes
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import Array, Sample
-from bsp_cli.model.stocks import Stocks
 
 _WIDTH = len(BIO_COLUMNS) + 2
 _MOST_BYTES = 2_000_000_000
@@ -43,7 +43,7 @@ def _matrix(source: Source, run: Run) -> Array:
 def _drift(assessment: Assessment, columns: dict[str, Array]) -> float:
     """How far, typically, today's catches and model miss the file's Bcur from its Binit."""
     some = {name: column[:2000] for name, column in columns.items()}
-    stocks, biomass = Stocks(assessment, some), some["Binit"]
+    stocks, biomass = AnnualStocks(assessment, some), some["Binit"]
     catches = assessment.yearly_catches(dict.fromkeys(assessment.unknown_catches.values(), 0.0) | some)
     for catch in catches[1:]:  # Binit is at the end of the first year.
         biomass = stocks.year(biomass, catch).end
@@ -54,7 +54,7 @@ def _current_rate(assessment: Assessment, columns: dict[str, Array]) -> Array:
     catch, end = assessment.catches[-1], columns["Bcur"]
     if not assessment.continuous:
         return catch / np.maximum(end - columns["replacement_yield"] + catch, 1e-9 * columns["K"])
-    stocks, low, high = Stocks(assessment, columns), np.zeros(len(end)), 4 * (end + catch)
+    stocks, low, high = AnnualStocks(assessment, columns), np.zeros(len(end)), 4 * (end + catch)
     for _ in range(30):  # The year's first biomass, by bisection.
         start = (low + high) / 2
         year = stocks.year(start, catch)

@@ -14,7 +14,7 @@ from bsp_cli.formats.text import Source, decode, read_bytes
 from bsp_cli.formats.writing import Rows, exact, number, tabbed
 from bsp_cli.inference.importance import batches, in_order
 from bsp_cli.inference.resample import Subsample
-from bsp_cli.inference.weights import Spread
+from bsp_cli.inference.weights import WeightStatistics
 from bsp_cli.kernels.support.text import LONGEST_NUMBER, format_rows
 from bsp_cli.model.sample import Array, Sample
 
@@ -72,7 +72,7 @@ class SampleWriter:
         )
         self._archive = zipfile.ZipFile(draws, "w")
         self._mwt.write(tabbed([["rinc=0", f"df={np.format_float_positional(df, trim='-')}"]]))
-        self._weights, self._blocks = Spread(), 0
+        self._weights, self._blocks = WeightStatistics(), 0
         self.tried = self.heaviest_draw = 0
 
     def __enter__(self) -> "SampleWriter":

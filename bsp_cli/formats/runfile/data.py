@@ -19,8 +19,6 @@ from bsp_cli.formats.text import shown
 from bsp_cli.model.index import Index, Timing
 from bsp_cli.model.weighting import Weighting
 
-_ALL_YEARS = range(limits.FIRST_YEAR, limits.LAST_YEAR + 1)
-
 
 def _share_of_year(section: Section) -> float | None:
     """When the index's keys say that it was observed. A month that names a column is the table's to read."""
@@ -28,7 +26,8 @@ def _share_of_year(section: Section) -> float | None:
         section.refuse("month", "`timing` gives the time too. Keep one of them.")
     if "month" in section and not isinstance(section.content["month"], str):
         wanted = "a month from 1 to 12, or the name of a column of months in quotes"
-        return middle_of_month(section.get("month", lambda v: type(v) is int and 1 <= v <= 12, wanted, 1))
+        month = section.get("month", lambda v: is_real(v) and 1 <= v < 13, wanted, 1)
+        return middle_of_month(month) if month % 1 == 0 else (month - 1) / 12
     if isinstance(section.content.get("timing"), str):
         return Timing(section.choice("timing", list(Timing), Timing.MID)).share
     wanted = '"start", "mid", "end", or the share of the year that had gone by, from 0 to 1'
@@ -114,7 +113,7 @@ class Data(ABC):
         """`known` says that their sigma is fixed."""
         cpue, spread = self.cpue_table(section, catch)
         percent = section.flag("cv_percent", False) if "cv_percent" in section else None
-        share, window = _share_of_year(section), section.years("years") or _ALL_YEARS
+        share, window = _share_of_year(section), section.years("years") or limits.YEARS
         if not cpue.mistakes:  # What follows judges by the values, so it needs them all.
             cpue.series = as_cvs(cpue, weighting, self.notes, spread, percent)
             cpue.series = [self._per_effort(cpue, one, section, catch) for one in cpue.series]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import PurePath
 
 from bsp_cli.formats.ranges import brief_list
 from bsp_cli.formats.runfile.data import Data
@@ -10,11 +11,11 @@ from bsp_cli.formats.tables.catches import Catches, read_catches
 from bsp_cli.formats.tables.cpue import Wanted, read_cpue
 from bsp_cli.formats.tables.cpue_columns import long_columns, possible_series
 from bsp_cli.formats.tables.cv_table import with_cvs_from
-from bsp_cli.formats.tables.names import role_of
-from bsp_cli.formats.tables.row_labels import column_holding, distinct, filled_down, of_stock
+from bsp_cli.formats.tables.names import folded, labels, names_abundance, names_effort, names_only_effort, role_of
+from bsp_cli.formats.tables.row_labels import column_holding, distinct, filled_down, label_columns, of_stock
 from bsp_cli.formats.tables.series import Cpue, Series
 from bsp_cli.formats.tables.spreads import Spread
-from bsp_cli.formats.tables.table import Table, read_table
+from bsp_cli.formats.tables.table import DataTable, as_key, read_table
 from bsp_cli.formats.text import Source, shown
 
 _TABLE_KEYS = ("file", "sheet", "column", "years", "year_column", "stock_column", "stock")
@@ -57,7 +58,7 @@ def _wanted(section: Section, spread: Spread) -> Wanted:
     return Wanted(section.names("column"), section.names("series_column"), own_cvs, month)
 
 
-def _order_of_series(table: Table, series: list[Series], wanted: Wanted) -> list[str]:
+def _order_of_series(table: DataTable, series: list[Series], wanted: Wanted) -> list[str]:
     """All of the table's, where a table of CVs is matched to them by position."""
     if any(one.name != one.heading for one in series) and long_columns(
         table, tuple(map(table.named, wanted.series_columns))
@@ -67,9 +68,18 @@ def _order_of_series(table: Table, series: list[Series], wanted: Wanted) -> list
     return [name for k in possible_series(table) if (name := table.names[k]) in chosen or not role_of(name)]
 
 
+def _refuse_unsaid_effort(table: DataTable, series: list[Series], section: Section) -> None:
+    """Columns that are named for their stocks or fleets leave it to the file's name to say what they hold."""
+    title = next(filter(names_only_effort, (table.sheet, PurePath(table.mistakes.file).stem)), None)
+    unsaid = [one for one in series if not any(names_abundance(n) or names_effort(n) for n in (one.name, one.heading))]
+    if title and unsaid and "effort" not in section and not names_abundance(table.sheet):
+        fix = "Add effort = true to fit the catch over it, or effort = false if it is an index."
+        section.refuse("file", f"{shown(title)} is named like effort, and would be fitted as abundance. {fix}")
+
+
 def file_named(section: Section, key: str, places: Callable[[str], list[Source]]) -> Source:
     written = section.text(key)
-    found = [source for source in places(written) if source.path.is_file()]
+    found = [source for source in places(written) if source.data is not None or source.path.is_file()]
     if len(found) == 2 and not found[0].path.samefile(found[1].path):
         section.refuse(key, f"ambiguous: both {found[0].name} and {found[1].name} exist. Rename one.")
     elif not found and section.content.get(key) == written:
@@ -79,7 +89,7 @@ def file_named(section: Section, key: str, places: Callable[[str], list[Source]]
     raise section.mistakes.error()
 
 
-def _whole_table(source: Source, sheet: str) -> Table:
+def _whole_table(source: Source, sheet: str) -> DataTable:
     return filled_down(read_table(source, sheet))
 
 
@@ -87,10 +97,11 @@ class DataFiles(Data):
     """Reads each file once. `places` gives the files that a written path may mean, and `read` a file's sheet."""
 
     def __init__(
-        self, places: Callable[[str], list[Source]], read: Callable[[Source, str], Table] = _whole_table
+        self, places: Callable[[str], list[Source]], read: Callable[[Source, str], DataTable] = _whole_table
     ) -> None:
         super().__init__()
-        self._places, self._read, self._tables = places, read, dict[tuple[Source, str], Table]()
+        self._places, self._read, self._tables = places, read, dict[tuple[Source, str], DataTable]()
+        self._stocks: set[str] = set()
 
     @property
     def sources(self) -> list[Source]:
@@ -103,7 +114,7 @@ class DataFiles(Data):
     def closing_notes(self) -> list[str]:
         return [*(note for table in self._tables.values() for note in table.closing_notes()), *super().closing_notes()]
 
-    def _table(self, source: Source, sheet: str, section: Section, catch: Section) -> Table:
+    def _table(self, source: Source, sheet: str, section: Section, catch: Section) -> DataTable:
         """With only the rows of the stock, if a key picks one and the table holds it."""
         if (source, sheet) not in self._tables:
             self._tables[source, sheet] = self._read(source, sheet)
@@ -123,9 +134,26 @@ class DataFiles(Data):
         if column is None and "stock" in section:
             section.refuse("stock", f"no column of {source.name} holds {shown(stock)}. Name one with stock_column.")
             raise section.mistakes.error()
-        return table if column is None else of_stock(table, column, stock)
+        if column is None and stock:
+            self._check_whose(table, stock, section)
+        if column is None:
+            return table
+        self._stocks.update(map(folded, distinct(table, column)))
+        return of_stock(table, column, stock)
 
-    def _own_table(self, section: Section, catch: Section) -> Table:
+    def _check_whose(self, table: DataTable, stock: str, section: Section) -> None:
+        """A table that does not name the stock may serve them all, unless it names another."""
+        for k in label_columns(table):
+            names = distinct(table, k)
+            problem = f"{table.mistakes.file} has {brief_list(map(shown, names))} under {shown(table.names[k])}"
+            fix = f"If that is this stock's series, add stock = {as_key(names[0])} to the index."
+            if self._stocks.intersection(map(folded, names)):
+                section.refuse("file", f"{problem}, and no row of {shown(stock)}. Remove this index. {fix}")
+                raise section.mistakes.error()
+            if len(names) == 1 and labels(table.names[k], "stock"):
+                section.warn("file", f"{problem}, yet is fitted to {shown(stock)}. {fix}")
+
+    def _own_table(self, section: Section, catch: Section) -> DataTable:
         """An index with no file of its own is in the catch's."""
         holder = section if "file" in section else catch
         table = self._table(
@@ -150,7 +178,7 @@ class DataFiles(Data):
         return {year: taken for year, taken in found.items() if taken is not None}
 
     def _with_cv_file(
-        self, table: Table, series: list[Series], spread: Spread, section: Section, catch: Section
+        self, table: DataTable, series: list[Series], spread: Spread, section: Section, catch: Section
     ) -> list[Series]:
         key, column = f"{spread}_file", section.text(f"{spread}_column")
         other = self._table(
@@ -179,6 +207,7 @@ class DataFiles(Data):
         if "catch_column" in section:
             table = replace(table, set_aside=table.set_aside | {table.named(section.text("catch_column"))})
         series = read_cpue(table, wanted, None if section.flag("effort", False) else self.catch_by_year)
+        _refuse_unsaid_effort(table, series, section)
         if len(series) > 1 and "name" in section:
             section.refuse("name", f"the file holds {len(series)} series. Choose one with `column`.")
         if f"{spread}_file" in section:

@@ -16,15 +16,15 @@ _SHARED_WITH_LOOP = ("known_catches", "years_at_Fcur", "recent_years", "last_quo
 USE_CVS = "cv-plus-per-series"
 
 
-def starts_near_its_peak(catches: Sequence[float]) -> bool:
-    """Whether the first catches are among the largest, as they are where the fishery is older than its records."""
+def _first_share_of_peak(catches: Sequence[float]) -> float:
+    """The first catches over the largest. It is high where the fishery is older than its records."""
     first, largest = catches[:_FIRST_YEARS], sorted(catches)[-_FIRST_YEARS:]
-    return statistics.fmean(first) >= _NEAR_THE_PEAK * statistics.fmean(largest)
+    return max(first[0], statistics.fmean(first)) / (statistics.fmean(largest) or 1)
 
 
 def warn_of_first_biomass(priors: Section, model: Assessment) -> None:
     unfished = "alpha" not in priors and not model.alpha_of_bmsy and not model.unrecorded_years
-    if unfished and starts_near_its_peak(model.catches):
+    if unfished and _first_share_of_peak(model.catches) >= _NEAR_THE_PEAK:
         priors.warn(
             "alpha",
             f"by default the stock is taken as unfished in {model.years[0]}, but its first catches are among its "

@@ -8,6 +8,7 @@ _OURS = {
     "K.prior K.dist K_bounds": "K under [priors]",
     "b.prior": "status under [priors]",
     "q_bounds": "min and max in the prior of q",
+    "q1.prior q1.dist": "q in the first [[index]]",
     "sigma.proc igamma sigmaproc_bound": "sigma_process under [priors]",
     "tau tau2 sigmaobs_bound": "sigma under [priors]",
     "sigma.est": "variance under [model]",

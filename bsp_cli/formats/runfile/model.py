@@ -16,7 +16,7 @@ from bsp_cli.model.priors import JointPrior
 from bsp_cli.model.weighting import Weighting
 
 MODEL_KEYS = (*(setting.key for setting in SETTINGS.values()), "first_year", "process_error", "catch_only")
-PRIOR_KEYS = (*DEFAULTS, "r_and_n", "Bmsy_over_K", "status")
+PRIOR_KEYS = (*DEFAULTS, "r_and_n", "Bmsy_over_K", "MSY", "status", "preset")
 _OF_PROCESS_ERROR = ("extra_process_sd", "process_error_from", "early_process_sd")
 
 
@@ -58,6 +58,7 @@ def _parameter(section: Section, name: str) -> Parameter:
 
 
 def stock_parameters(priors: Section, curve: Curve, unrecorded: bool) -> list[Parameter]:
+    """All but K."""
     for key in ("n", "Bmsy_over_K"):
         _refuse_unused(
             priors, key, curve.has_shape, f'the {curve} curve has no shape parameter, as "pella-tomlinson" has'
@@ -67,7 +68,7 @@ def stock_parameters(priors: Section, curve: Curve, unrecorded: bool) -> list[Pa
     _refuse_unused(priors, "cat0", unrecorded, "the model starts with the first catch (see model.first_year)")
     if unrecorded:
         priors.need("cat0", "100, or a prior: it is the catch of each year before the first recorded one")
-    used = {"K": True, "alpha": True, "r": True, "cat0": unrecorded, "n": curve.has_shape}
+    used = {"alpha": True, "r": True, "cat0": unrecorded, "n": curve.has_shape}
     shape = [read_shape(priors, "Bmsy_over_K")] if "Bmsy_over_K" in priors else []
     return [*(_parameter(priors, name) for name in used if used[name] and name in priors), *shape]
 

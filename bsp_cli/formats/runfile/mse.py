@@ -11,17 +11,36 @@ from bsp_cli.formats.runfile.section import Section, did_you_mean, is_real
 from bsp_cli.formats.text import shown
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.harvest_rules import QuotaLimits
-from bsp_cli.model.procedures import Aim, BiomassError, LoopSettings, Procedure, Sight, Truth
+from bsp_cli.model.last_catches import Baseline, given_catches
+from bsp_cli.model.procedures import (
+    USUAL_RISK,
+    Aim,
+    BiomassError,
+    LoopSettings,
+    ObservationModel,
+    OperatingModel,
+    Procedure,
+)
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 
-_KEYS = ("procedures", "truths", "replicates", "years", "series", "process_sd", "index_rho", "implementation_log_sd")
+_KEYS = (
+    "procedures",
+    "truths",
+    "replicates",
+    "years",
+    "series",
+    "process_sd",
+    "index_rho",
+    "implementation_log_sd",
+    "acceptable_risk",
+)
 _EXAMPLE = 'a list of procedures, such as [{ rule = "ices", every = 2 }, { rule = "index" }, { quota = 1000 }]'
 _ERROR_KEYS = ("biomass_log_sd", "biomass_bias", "biomass_rho")
 _KEYS_BY_SIGHT = {
-    Sight.REFIT: ("sees", "lag", "fallback"),
-    Sight.BIOMASS: ("sees", *_ERROR_KEYS),
-    Sight.INDEX: ("lag", "fallback", "series", "window"),
-    Sight.NOTHING: (),
+    ObservationModel.REFIT: ("sees", "lag", "fallback"),
+    ObservationModel.BIOMASS: ("sees", *_ERROR_KEYS),
+    ObservationModel.INDEX: ("lag", "fallback", "series", "window"),
+    ObservationModel.NOTHING: (),
 }
 _SIGHT_KEYS = tuple(dict.fromkeys(key for keys in _KEYS_BY_SIGHT.values() for key in keys))
 _TRUTH_RANGES = {
@@ -34,6 +53,8 @@ _TRUTH_RANGES = {
 }
 _LATELY = 3  # A series with no value in this many last years has ended.
 _MOST_LISTED = 50
+_MOST_BYTES = 2e9
+_SERIES_BYTES, _COURSE_BYTES = 32, 70  # For each year of each replicate.
 
 
 def _within(section: Section, key: str, default: Any, least: float, most: float, example: float) -> Any:
@@ -53,16 +74,18 @@ def _going_on(model: Assessment) -> tuple[str, ...]:
     return tuple(index.name for index in model.indices if index.years[-1] > latest - _LATELY)
 
 
-def _usual_sight(policy: Policy) -> Sight:
-    return Sight.NOTHING if policy.rule in (Rule.QUOTA, Rule.SHARE_OF_RECENT_CATCH) else Sight.REFIT
+def _usual_sight(policy: Policy) -> ObservationModel:
+    return (
+        ObservationModel.NOTHING if policy.rule in (Rule.QUOTA, Rule.SHARE_OF_RECENT_CATCH) else ObservationModel.REFIT
+    )
 
 
 def _named(procedure: Procedure, stem: str, usual: Procedure) -> Procedure:
     """By all that tells it from the `usual` one of its kind."""
     (log_sd, bias, rho), sees = procedure.error, procedure.sees
     marks = [
-        "refit" * (sees is Sight.REFIT),
-        (f"biomass sd {log_sd:g}" if log_sd else "true biomass") * (sees is Sight.BIOMASS),
+        "refit" * (sees is ObservationModel.REFIT),
+        (f"biomass sd {log_sd:g}" if log_sd else "true biomass") * (sees is ObservationModel.BIOMASS),
         f"bias {bias:g}" * (bias != 1),
         f"rho {rho:g}" * (rho != 0),
         " and ".join(procedure.series) * (procedure.series != usual.series),
@@ -85,7 +108,7 @@ def _by_data(section: Section, outlook: Outlook, window: int) -> tuple[Policy, s
 
 
 def _by_policy(section: Section, outlook: Outlook) -> tuple[Policy, str]:
-    policy = read_policy(section, outlook, ["name", *LIMIT_KEYS[:-1], *_SIGHT_KEYS], [Sight.INDEX])
+    policy = read_policy(section, outlook, ["name", *LIMIT_KEYS[:-1], *_SIGHT_KEYS], [ObservationModel.INDEX])
     if policy.control:
         return policy, short_name(policy)
     policy = replace(policy, limits=read_limits(section, QuotaLimits(), outlook), name=section.text("name"))
@@ -94,17 +117,23 @@ def _by_policy(section: Section, outlook: Outlook) -> tuple[Policy, str]:
 
 def _procedure(section: Section, outlook: Outlook, usual: Procedure) -> Procedure:
     function, window = section.content.get("function"), section.whole("window", 1, 50, usual.window)
-    by_data = callable(function) or str(section.content.get(Rule.CONTROL)).lower() == Sight.INDEX
+    by_data = callable(function) or str(section.content.get(Rule.CONTROL)).lower() == ObservationModel.INDEX
     policy, stem = _by_data(section, outlook, window) if by_data else _by_policy(section, outlook)
-    sees = Sight.INDEX if by_data else _usual_sight(policy)
-    if sees is Sight.REFIT:
-        sees = Sight(section.choice("sees", [Sight.REFIT, Sight.BIOMASS], Sight.REFIT))
+    sees = ObservationModel.INDEX if by_data else _usual_sight(policy)
+    if sees is ObservationModel.REFIT:
+        sees = ObservationModel(
+            section.choice("sees", [ObservationModel.REFIT, ObservationModel.BIOMASS], ObservationModel.REFIT)
+        )
     for key in (key for key in _SIGHT_KEYS if key in section and key not in _KEYS_BY_SIGHT[sees]):
-        fix = 'Add sees = "biomass", or remove this.' if key in _ERROR_KEYS and sees is Sight.REFIT else "Remove it."
+        fix = (
+            'Add sees = "biomass", or remove this.'
+            if key in _ERROR_KEYS and sees is ObservationModel.REFIT
+            else "Remove it."
+        )
         section.refuse(key, f"this kind of procedure has no use for it. {fix}")
-    if sees is Sight.BIOMASS:
+    if sees is ObservationModel.BIOMASS:
         section.need("biomass_log_sd", "0.3, or 0 for perfect knowledge")
-    elif sees is not Sight.NOTHING and not usual.series and not callable(function):
+    elif sees is not ObservationModel.NOTHING and not usual.series and not callable(function):
         section.refuse(None, 'this run has no index to assess the stock by. Write sees = "biomass", or a quota.')
     error = BiomassError(
         _within(section, "biomass_log_sd", 0.0, 0, 2, 0.3),
@@ -117,8 +146,8 @@ def _procedure(section: Section, outlook: Outlook, usual: Procedure) -> Procedur
     return _named(found, stem, usual)
 
 
-def _truth(section: Section, fitted: Truth) -> Truth:
-    section.only(one.name for one in fields(Truth))
+def _truth(section: Section, fitted: OperatingModel) -> OperatingModel:
+    section.only(one.name for one in fields(OperatingModel))
     given = {key: _within(section, key, None, *_TRUTH_RANGES[key]) for key in _TRUTH_RANGES if key in section}
     if not given:
         section.refuse(None, f"say how this truth differs from the fit, by any of {', '.join(_TRUTH_RANGES)}.")
@@ -137,17 +166,17 @@ def read_loop(section: Section, model: Assessment, projections: ProjectionSettin
     """With no procedures of its own, it takes the policies under [projections]."""
     section.only(_KEYS, {key: "Put it in a table under truths." for key in _TRUTH_RANGES if key not in _KEYS})
     years, first = section.whole("years", 2, limits.HORIZON, 30), model.years.stop + projections.lead_years
-    outlook = Outlook(range(model.years.stop, first + years), first, model.catch_record)
+    outlook = Outlook(range(model.years.stop, first + years), first, list(given_catches(model).values()))
     series = _series(section, tuple(index.name for index in model.indices), _going_on(model))
-    usual = Procedure("", Policy(Rule.QUOTA, 0.0), Sight.NOTHING, projections.lead_years, series=series)
+    usual = Procedure("", Policy(Rule.QUOTA, 0.0), ObservationModel.NOTHING, projections.lead_years, series=series)
     procedures = [_procedure(one, outlook, usual) for one in section.sections("procedures", _EXAMPLE)]
     _distinct(section, "procedures", [one.name for one in procedures])
-    by_trend = any(one.sees is Sight.INDEX and not one.function for one in procedures)
-    if by_trend and not projections.quota_before(model.catch_record):
+    by_trend = any(one.sees is ObservationModel.INDEX and not one.function for one in procedures)
+    if by_trend and not Baseline.of(model, projections).last_quota:
         section.warn("procedures", "the index rule would stay at the last catch, 0. Set projections.last_quota.")
     for policy in [] if procedures else dict.fromkeys(filter(None, [*projections.policies, projections.advice])):
         procedures.append(_named(replace(usual, policy=policy, sees=_usual_sight(policy)), short_name(policy), usual))
-    fitted = Truth(process_sd=_within(section, "process_sd", None, *_TRUTH_RANGES["process_sd"]))
+    fitted = OperatingModel(process_sd=_within(section, "process_sd", None, *_TRUTH_RANGES["process_sd"]))
     truths = [
         fitted,
         *(_truth(one, fitted) for one in section.sections("truths", "a list such as [{ r_factor = 0.75 }]")),
@@ -162,14 +191,33 @@ def read_loop(section: Section, model: Assessment, projections: ProjectionSettin
         _within(section, "index_rho", 0.0, -0.99, 0.99, 0.5),
         _within(section, "implementation_log_sd", 0.0, 0, 1, 0.1),
         section.content,
+        _within(section, "acceptable_risk", USUAL_RISK, 0.001, 0.5, USUAL_RISK),
     )
 
 
-def check_loop(model: Assessment, projections: ProjectionSettings, loop: LoopSettings, aim: Aim | None) -> None:
-    """What matters only once a loop is to be run."""
+def _check_size(projections: ProjectionSettings, loop: LoopSettings, keep: bool) -> None:
+    courses = len(loop.procedures) * len(loop.truths) if keep else 1
+    size = (
+        loop.replicates
+        * (projections.lead_years + loop.years)
+        * (len(loop.series) * _SERIES_BYTES + courses * _COURSE_BYTES)
+    )
+    if size > _MOST_BYTES:
+        fewer = "series, procedures or truths, or use `bsp mse`, which keeps no trajectories" if keep else "series"
+        raise InputError(
+            f"This closed loop would take about {size / 1e9:.1f} GB of memory, and the limit is {_MOST_BYTES / 1e9:g}. "
+            f"Under [mse], ask for fewer replicates, years or {fewer}."
+        )
+
+
+def check_loop(
+    model: Assessment, projections: ProjectionSettings, loop: LoopSettings, aim: Aim | None, keep: bool = False
+) -> None:
+    """What matters only once a loop is to be run. One that must `keep` every trajectory takes far more memory."""
+    _check_size(projections, loop, keep)
     if not loop.procedures:
         raise InputError(f"There is nothing to test. Under [mse], give procedures: {_EXAMPLE}.")
-    if not model.indices and any(one.sees is Sight.REFIT for one in loop.procedures):
+    if not model.indices and any(one.sees is ObservationModel.REFIT for one in loop.procedures):
         raise InputError('This run has no index to refit. Under [mse], give procedures with sees = "biomass".')
     first = model.years.stop + projections.lead_years
     if aim and aim.year is not None and aim.year not in range(first, first + loop.years):

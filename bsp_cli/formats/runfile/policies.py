@@ -63,20 +63,27 @@ def read_limits(section: Section, usual: QuotaLimits, outlook: Outlook) -> Quota
         )
         return None if found is False or found is None else float(found)
 
-    cap = section.positive("max_quota", 0.0)
+    cap, biomass = section.positive("max_quota", 0.0), "a biomass as in the corners, such as 1"
     outlook.warn_of_scale(section, "max_quota", [cap])
     found = QuotaLimits(
         section.whole("every", 1, limits.HORIZON, usual.every),
         share("max_rise", _LARGEST_RISE),
         share("max_fall", 1.0),
         cap or None,
-        section.get(
-            "limits_above", lambda v: is_real(v) and 0 <= v <= 5, "a biomass as in the corners, such as 1", 0.0
-        ),
+        section.get("limits_above", lambda v: is_real(v) and 0 <= v <= 5, biomass, usual.limits_above),
     )
-    if found.limits_above and found.max_rise is None and found.max_fall is None:
+    if "limits_above" in section and found.limits_above and found.max_rise is None and found.max_fall is None:
         section.warn("limits_above", "this has no effect without max_rise or max_fall.")
     return found
+
+
+def _usual_limits(section: Section, named: NamedRule, rule: HarvestRule) -> QuotaLimits:
+    """The biomass above which a named rule limits its quota is a share of Bmsy, and cannot serve as one of K."""
+    if not named.limits.limits_above or rule.scale is named.rule.scale or not rule.biomass or "limits_above" in section:
+        return named.limits
+    problem = f"{rule.name} limits the quota's change only above Bmsy. Your last corner, {rule.biomass[-1]:g} K, is"
+    section.warn(rule.scale, f"{problem} taken for that. Write limits_above, as a share of K.")
+    return named.limits._replace(limits_above=rule.biomass[-1])
 
 
 def _harvest_rule(section: Section, outlook: Outlook, other_rules: Sequence[str]) -> Policy:
@@ -86,11 +93,12 @@ def _harvest_rule(section: Section, outlook: Outlook, other_rules: Sequence[str]
     named = NAMED_RULES.get(name) or NamedRule(HarvestRule(LINE, (), ()))
     wanted = "a number from 1 to 99, such as 35"
     percentile = section.get("percentile", lambda v: is_real(v) and 1 <= v <= 99, wanted, named.rule.percentile)
+    rule = _with_corners(section, named.rule)._replace(percentile=float(percentile))
     return Policy(
         Rule.CONTROL,
         section.amount("multiplier", 1.0),
-        control=_with_corners(section, named.rule)._replace(percentile=float(percentile)),
-        limits=read_limits(section, named.limits, outlook),
+        control=rule,
+        limits=read_limits(section, _usual_limits(section, named, rule), outlook),
         name=section.text("name"),
     )
 

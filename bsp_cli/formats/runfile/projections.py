@@ -7,7 +7,7 @@ from bsp_cli.formats import limits
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.runfile.policies import POLICIES_EXAMPLE, Outlook, read_policy, read_reference_point
 from bsp_cli.formats.runfile.section import Section, is_real
-from bsp_cli.model.settings import Condition, Policy, ProjectionSettings, QuotaTarget, Rule
+from bsp_cli.model.settings import DEFAULT_HORIZONS, Condition, Policy, ProjectionSettings, QuotaTarget, Rule
 
 _KEYS = (
     *("quotas", "policies", "known_catches", "horizons", "reference_year", "interval"),
@@ -27,14 +27,14 @@ def _interval(section: Section) -> tuple[float, float] | None:
     return (float(interval[0]), float(interval[1])) if interval else None
 
 
-def target_years(years: range, lead_years: int, status_at_start: bool) -> range:
+def target_years(years: range, lead_years: int, status_lag: int) -> range:
     """Those in which a quota can have made a difference."""
-    return range(years.stop + lead_years + status_at_start, years.stop + limits.HORIZON)
+    return range(years.stop + lead_years + status_lag, years.stop + limits.HORIZON)
 
 
 def check_target(run: Run, target: QuotaTarget | None) -> None:
     """Of one from the command line."""
-    allowed = target_years(run.assessment.years, run.projections.lead_years, run.assessment.status_at_start)
+    allowed = target_years(run.assessment.years, run.projections.lead_years, run.assessment.status_timing.lag)
     if target and target.year not in allowed:
         raise InputError(
             f"--by {target.year}: a quota cannot be judged then. Name a year from {allowed[0]} to {allowed[-1]}."
@@ -94,11 +94,12 @@ def _advice(section: Section, outlook: Outlook) -> Policy | None:
 
 
 def read_projections(
-    section: Section, years: range, catches: Sequence[float], status_at_start: bool = False
+    section: Section, years: range, catches: Sequence[float], status_lag: int = 0
 ) -> ProjectionSettings:
     section.only(_KEYS)
     wanted = f"numbers of years from 1 to {limits.HORIZON}"
-    horizons = section.rising("horizons", lambda v: type(v) is int and 1 <= v <= limits.HORIZON, wanted, [5, 10, 15])
+    usual = list(DEFAULT_HORIZONS)
+    horizons = section.rising("horizons", lambda v: type(v) is int and 1 <= v <= limits.HORIZON, wanted, usual)
     known, at_fcur = _lead(section, range(years.stop, years.stop + horizons[-1]))
     outlook = Outlook(range(years.stop, years.stop + horizons[-1]), years.stop + len(known) + at_fcur, catches)
     last_quota = section.amount("last_quota") if "last_quota" in section else None
@@ -127,7 +128,7 @@ def read_projections(
         edges,
         threshold,
         tuple(known.items()),
-        _target(section, target_years(years, len(known) + at_fcur, status_at_start)),
+        _target(section, target_years(years, len(known) + at_fcur, status_lag)),
         section.flag("prevent_overshoot", False),
         at_fcur,
         section.whole("recent_years", 1, limits.MODEL_YEARS, 3),

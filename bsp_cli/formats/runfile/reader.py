@@ -22,7 +22,9 @@ from bsp_cli.formats.runfile.model import (
     unknown_catches,
 )
 from bsp_cli.formats.runfile.mse import read_loop
+from bsp_cli.formats.runfile.preset import notes_on_preset, warn_of_priors, with_preset
 from bsp_cli.formats.runfile.projections import read_projections
+from bsp_cli.formats.runfile.scale_priors import read_scale_priors
 from bsp_cli.formats.runfile.section import Section
 from bsp_cli.formats.runfile.status import read_status_priors
 from bsp_cli.formats.tables.series import check_shared_variance
@@ -31,6 +33,7 @@ from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.checks import setting_problems
 from bsp_cli.model.index import Index
 from bsp_cli.model.parameters import DEFAULTS
+from bsp_cli.model.relative_priors import RelativePriors
 from bsp_cli.model.settings import Importance, Sampling, Terms
 from bsp_cli.model.weighting import Weighting
 
@@ -101,6 +104,14 @@ def _indices(document: Section, data: Data, years: range, weighting: Weighting) 
     return indices, owners
 
 
+def _check_index_tables(document: Section, data: Data) -> None:
+    """As far as they can be without the catch, so that one refusal lists the faults of every file."""
+    for section in document.sections("index", "[[index]] above each series' keys"):
+        if section.text("file") not in ("", document.section("catch").text("file")):
+            with data.mistakes.collecting():
+                data.cpue_table(section.only(INDEX_KEYS), document.section("catch"))[0].mistakes.stop_if_any()
+
+
 def _file_name_part(section: Section, key: str, default: str = "") -> str:
     text = section.text(key) or default
     if problem := label_problem(text):
@@ -110,7 +121,7 @@ def _file_name_part(section: Section, key: str, default: str = "") -> str:
 
 def run_from(document: Section, data: Data, default_label: str) -> Run:
     """Every mistake in the document and in its data is raised at once."""
-    document.only(_TOP_KEYS)
+    document, preset, of_preset = with_preset(document.only(_TOP_KEYS))
     catch, model = document.section("catch").only(CATCH_KEYS), document.section("model").only(MODEL_KEYS)
     priors, sampler = document.section("priors").only(PRIOR_KEYS), document.section("sampler")
     settings, sampling, file = read_settings(model), _sampling(sampler), document.mistakes.file
@@ -127,6 +138,7 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
     with data.mistakes.collecting():
         recorded, catches = data.catches(catch, unknown)
     if data.mistakes:
+        _check_index_tables(document, data)
         stop_if_any_mistake()
     years = model_years(model, recorded)
     for key, problem in setting_problems(settings, years, recorded):
@@ -138,14 +150,19 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
     indices, owners = _indices(document, data, years, weighting)
     parameters = [*stock_parameters(priors, settings["curve"], years != recorded), *unknown.values()]
     known = {year: catch for year, catch in zip(recorded, catches, strict=True) if year not in unknown}
-    settings["status_priors"] = read_status_priors(priors, years, known)
+    sizes, multiples = read_scale_priors(priors, known.values())
+    parameters += [sizes["K"]] if "K" in sizes else []
+    status = read_status_priors(priors, years, known, "status" in of_preset)
+    relative = RelativePriors(tuple(multiples), tuple(prior for prior in status if not prior.year))
+    settings |= {"status_priors": tuple(prior for prior in status if prior.year), "relative_priors": relative}
+    settings |= {"msy_prior": sizes.get("MSY"), "preset": preset}
     settings["joint_prior"] = joint_prior(priors, parameters)
     projections = read_projections(document.section("projections"), years, catches, settings["status_at_start"])
     parameters += series_parameters(priors, owners, indices, weighting)
     parameters += process_parameters(document, settings, years)
     settings["largest_objective"] = sampler.positive("largest_objective", math.inf)
     stop_if_any_mistake()
-    assessment = Assessment(years, catches, tuple(indices), tuple(parameters), **settings)
+    assessment = Assessment(years, catches, tuple(indices), tuple(parameters), **settings).with_priors_as_of(years[-1])
     if not assessment.estimated:
         document.refuse("priors", "every parameter is fixed. Give at least one of them a prior.")
         stop_if_any_mistake()
@@ -157,6 +174,7 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
     given = {parameter.name for parameter in parameters if parameter is not DEFAULTS["sigma_process"]}
     warn_of_idle_keys(document, owners, assessment, projections)
     warn_of_first_biomass(priors, assessment)
+    warn_of_priors(priors, assessment, of_preset)
     bounds = {f"{side} {name}": "in its prior" for name in names for side in ("lower", "upper")}
     return Run(
         assessment=assessment,
@@ -170,6 +188,6 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
         loop=loop,
         data_years=windows.pop() if len(windows) == 1 else None,
         defaults=tuple(name for name in names if name not in given),
-        notes=tuple(data.closing_notes()),
+        notes=(*data.closing_notes(), *(notes_on_preset(preset, of_preset, known, years[-1]) if preset else ())),
         warnings=(*data.warnings, *document.warnings.lines()),
     )

@@ -133,6 +133,17 @@ class Section:
             self._lines.setdefault(path, 0)  # A new key is on no line.
         return self
 
+    def with_keys(self, changes: Mapping[KeyPath, Any]) -> "Section":
+        """A changed copy, whose mistakes are this one's."""
+        return Section(
+            copy.deepcopy(self.content), self._path, dict(self._lines), self.mistakes, self.warnings
+        ).changed(changes)
+
+    def without(self, table: str, key: str) -> "Section":
+        """For a reader that does not know that key of the table."""
+        rest = {name: value for name, value in self.content[table].items() if name != key}
+        return self._at(self._path, self.content | {table: rest})
+
     def _pointer(self, key: str) -> str:
         """To our own name, for one of JABBA's. The first part of that may have been taken for this table's."""
         within = jabba_pointer(f"{self._path[-1]}.{key}", None) if self._path else ""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from bsp_cli.formats.runfile.priors import LOG_SPREADS, read_range
-from bsp_cli.formats.runfile.section import Section
+from bsp_cli.formats.runfile.section import Section, is_year
 from bsp_cli.model.checks import status_prior_problem
 from bsp_cli.model.index import Timing
 from bsp_cli.model.priors import of_range
@@ -12,12 +12,17 @@ from bsp_cli.model.status_priors import Ratio, StatusPrior
 
 EXAMPLE = '[{ quantity = "B/K", year = 2018, timing = "start", median = 0.4, log_sd = 0.2 }]'
 _SPREADS = ("log_sd", "cv")
+LAST = "last"
 
 
 def _years(section: Section) -> range:
+    """The last year is 0, until it is known which that is."""
     if ("year" in section) == ("years" in section):
         section.refuse(None, "give `year`, or else `years = [first, last]` for the same prior in each of them.")
-    year = section.year("year", 0)
+    wanted = f'a year, such as 1999, or "{LAST}"'
+    year = section.get("year", lambda value: value == LAST or is_year(value), wanted, 0)
+    if year == LAST:
+        return range(1)
     return section.years("years") or range(year, year + bool(year))
 
 
@@ -56,21 +61,31 @@ def _priors_in(section: Section, years: range, known_catches: Mapping[int, float
         section.refuse("median", f"{median:g} times K is not credible. Write a share, such as 0.4 for 40%.")
     for year in span if len(section.mistakes) == before else ():
         prior = StatusPrior(Ratio(quantity), year, median, log_sd, timing)
-        if problem := status_prior_problem(prior, years, known_catches):
+        if year and (problem := status_prior_problem(prior, years, known_catches)):
             section.refuse("year" if "year" in section else "years", problem)
             return
         yield prior
 
 
-def read_status_priors(priors: Section, years: range, known_catches: Mapping[int, float]) -> tuple[StatusPrior, ...]:
+def read_status_priors(
+    priors: Section, years: range, known_catches: Mapping[int, float], of_preset: bool = False
+) -> tuple[StatusPrior, ...]:
+    """Those of the last year have the year 0. A preset's may not suit the stock, and is then left out unrefused."""
     found: dict[str, StatusPrior] = {}
     for section in priors.sections("status", f"a list of priors, such as {EXAMPLE}"):
         for prior in _priors_in(section, years, known_catches):
-            if found.setdefault(prior.subject, prior) is not prior:
-                section.refuse(None, f"{prior.subject} has a prior already, and both would count. Keep one.")
+            dated = prior._replace(year=prior.year or years[-1])
+            if found.setdefault(dated.subject, prior) is not prior:
+                section.refuse(None, f"{dated.subject} has a prior already, and both would count. Keep one.")
+            elif not of_preset and (problem := status_prior_problem(dated, years, known_catches)):
+                section.refuse("year", problem)
     return tuple(found.values())
 
 
 def status_keys(prior: StatusPrior) -> dict[str, Any]:
     timing = {} if prior.ratio is Ratio.OVER_FMSY else {"timing": prior.timing}
-    return {"quantity": prior.ratio, "year": prior.year} | timing | {"median": prior.median, "log_sd": prior.log_sd}
+    return (
+        {"quantity": prior.ratio, "year": prior.year or LAST}
+        | timing
+        | {"median": prior.median, "log_sd": prior.log_sd}
+    )

@@ -101,6 +101,15 @@ def as_in_toml(parameter: Parameter) -> Any:
     return keys | ({} if parameter.log_scale else {"log_scale": False})
 
 
+def _scale_priors(model: Assessment) -> dict[str, Any]:
+    """Those that differ from what the parameters alone would say."""
+    keys = {"MSY": model.msy_prior and as_in_toml(model.msy_prior)}
+    for parameter, scale in model.relative_priors.multiples:
+        own = as_in_toml(parameter) if parameter.prior else {"distribution": "fixed", "value": parameter.value}
+        keys[parameter.name] = own | {"times": scale}
+    return keys
+
+
 def projection_keys(projections: ProjectionSettings, first_year: int, suffix: str) -> dict[str, Any]:
     return {
         "policies": [policy_keys(policy, first_year) for policy in projections.policies],
@@ -145,6 +154,8 @@ def _settings(model: Assessment) -> dict[str, Any]:
             )
     if not model.indices:
         del keys["variance"]
+    if model.preset:
+        keys["process_error"] = model.has_process_error
     return keys | {"catch_only": None if model.indices else True}
 
 
@@ -154,7 +165,8 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
     priors = {parameter.name: as_in_toml(parameter) for parameter in model.parameters}
     recorded = model.recorded_years
     priors["catch"] = {year: priors.pop(name) for year, name in model.unknown_catches.items() if year in recorded}
-    priors["status"] = list(map(status_keys, model.status_priors))
+    priors |= _scale_priors(model)
+    priors["status"] = list(map(status_keys, [*model.dated_status_priors, *model.relative_priors.last_year]))
     if recorded == model.years:
         priors.pop("cat0", None)
     parts = [
@@ -186,7 +198,8 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
         toml_table("[model]", _settings(model) | {"first_year": model.years[0] if model.unrecorded_years else None})
     )
     joint = model.joint_prior and dict(zip(JOINT_KEYS, astuple(model.joint_prior), strict=True))
-    parts.append(toml_table("[priors]", priors | {"r_and_n": joint}))
+    unset = "\nstatus = []" if model.preset and not priors["status"] else ""
+    parts.append(toml_table("[priors]", {"preset": model.preset} | priors | {"r_and_n": joint}) + unset)
     shape = {"correlations": sampling.correlations, "expansion": sampling.expansion, "df": sampling.df}
     sampler = {"importance": sampling.importance} | (shape if sampling.importance is Importance.STUDENT else {})
     cutoff = model.largest_objective if model.largest_objective < math.inf else None

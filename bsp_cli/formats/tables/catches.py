@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from bsp_cli.errors import InputError, Mistakes
 from bsp_cli.formats.numbers import is_missing
 from bsp_cli.formats.ranges import unbroken_runs, year_list
-from bsp_cli.formats.tables.catch_parts import Parts, is_seasonal, part_columns, summed
-from bsp_cli.formats.tables.names import Role, is_surely_no_index, labels, names_index, role_of
+from bsp_cli.formats.tables.catch_parts import Parts, is_seasonal, part_columns, refuse_mixed_units, summed
+from bsp_cli.formats.tables.names import Role, is_surely_no_index, labels, names_any_value, names_index, role_of
 from bsp_cli.formats.tables.row_labels import column_holding, distinct, label_columns, rows_labelled
 from bsp_cli.formats.tables.rows import WITHIN_YEAR, Row
-from bsp_cli.formats.tables.table import Table, as_key
+from bsp_cli.formats.tables.table import DataTable, as_key
 from bsp_cli.formats.tables.times import When, read_times
 from bsp_cli.formats.text import shown
 
@@ -61,23 +61,26 @@ class Catches:
         return catches
 
 
-def possible_catches(table: Table) -> list[int]:
+def possible_catches(table: DataTable) -> list[int]:
     """The column of the whole catch, or else all that may hold a part of it."""
     others = [k for k, name in enumerate(table.names) if name and k not in table.set_aside]
+    others = [k for k in others if not table.is_empty(k)] or others
     whole = [k for k in others if WHOLE_CATCH.fullmatch(table.names[k])]
     if len(whole) > 1:
         whole = [k for k in whole if table.names[k].lower() not in ("ct", "obsc")] or whole
     year = table.year_column(whole[0] if whole else None)
     others = [k for k in others if k != year]
     numeric = [k for k in others if not table.holds_words(k)]
-    return whole or sorted(set(numeric).difference(label_columns(table))) or numeric or others
+    values = sorted(set(numeric).difference(label_columns(table)))
+    beside = Role.RELATIVE_SD, Role.TIME  # As in SPiCT's tables.
+    return whole or [k for k in values if role_of(table.names[k]) not in beside] or values or numeric or others
 
 
 def may_be_catch(name: str) -> bool:
-    return role_of(name) in (None, Role.CATCH) and not names_index(name)
+    return role_of(name) in (None, Role.CATCH) and (names_any_value(name) or not names_index(name))
 
 
-def _unnamed_column(table: Table) -> int:
+def _unnamed_column(table: DataTable) -> int:
     if not table.header:
         return 1
     found = possible_catches(table)
@@ -95,22 +98,23 @@ def _unnamed_column(table: Table) -> int:
     return found[0]
 
 
-def _fitting_rows(table: Table) -> list[Row]:
+def _fitting_rows(table: DataTable) -> list[Row]:
     if len(table.names) > 2:
         return table.of_header_width()
     table.close_up(2)
     return table.of_width(2, "a year and a catch")
 
 
-def _catch(table: Table, row: Row, column: int) -> float | None:
+def _catch(table: DataTable, row: Row, column: int) -> float | None:
     catch = table.number(row, column, "catch")
+    table.catch_cells.add((row.line, column))
     if catch is not None and catch < 0:
         problem = f"{row.cell(column)} is negative. Write the catch, or 0 if there was none."
         table.mistakes.add(row.line, "catch", problem)
     return catch
 
 
-def _parts(table: Table, rows: list[Row], times: dict[int, When], columns: list[int], owners: list[int]) -> Parts:
+def _parts(table: DataTable, rows: list[Row], times: dict[int, When], columns: list[int], owners: list[int]) -> Parts:
     by_time = is_seasonal(times)
     parts = Parts(seasonal=by_time or any(labels(table.names[k], "season") for k in owners))
     lines: dict[tuple[object, ...], int] = {}
@@ -129,19 +133,20 @@ def _parts(table: Table, rows: list[Row], times: dict[int, When], columns: list[
     return parts
 
 
-def _refuse_stray_decimals(table: Table, times: dict[int, When], rows: list[Row], column: int) -> None:
+def _refuse_stray_decimals(table: DataTable, times: dict[int, When], rows: list[Row], column: int) -> None:
     """Among whole years, 1970.5 is more likely a slip than a season."""
     decimal = [row for row in rows if row.line in times and WITHIN_YEAR.fullmatch(row.cell(column))]
     for row in decimal if 3 * len(decimal) < len(rows) else []:
         table.numbers.year(row.cell(column), row.line)
 
 
-def read_catches(table: Table, names: Sequence[str] = (), sum_over: Sequence[str] = ()) -> Catches:
+def read_catches(table: DataTable, names: Sequence[str] = (), sum_over: Sequence[str] = ()) -> Catches:
     """`names` are columns, or fleets of a long table. Mistakes are raised by `Catches.over`, with any missing years."""
     asked = bool(names or sum_over)
     if names and not any(map(table.has, names)) and (fleet := column_holding(table, list(names))) is not None:
         table, names = rows_labelled(table, fleet, list(names)), ()
-        sum_over = [*sum_over, *table.names[fleet : fleet + (len(distinct(table, fleet)) > 1)]]
+        sum_over = [name for name in sum_over if table.named(name) != fleet]
+        sum_over += table.names[fleet : fleet + (len(distinct(table, fleet)) > 1)]
     columns = [table.named(name) for name in names] or [_unnamed_column(table)]
     if repeated := [k for k, count in Counter(columns).items() if count > 1]:
         table.refuse_header(f"{shown(table.names[repeated[0]])} would be counted twice. List it once in `column`.")
@@ -149,7 +154,8 @@ def read_catches(table: Table, names: Sequence[str] = (), sum_over: Sequence[str
     rows = [row for row in fitting if not all(is_missing(row.cell(k)) for k in (year_column, *columns))]
     times = read_times(table, rows, year_column)
     _refuse_stray_decimals(table, times, rows, year_column)
-    parts = _parts(table, rows, times, columns, part_columns(table, rows, times, list(sum_over)))
+    refuse_mixed_units(table, [row for row in rows if not all(is_missing(row.cell(k)) for k in columns)])
+    parts = _parts(table, rows, times, columns, part_columns(table, times, list(sum_over)))
     by_year = summed(table, parts, asked)
     dated = [(times[row.line].year, row) for row in reversed(rows) if row.line in times]
     blank = set(by_year) - {year for year, row in dated if not all(is_missing(row.cell(k)) for k in columns)}

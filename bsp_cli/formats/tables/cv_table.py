@@ -8,17 +8,17 @@ from bsp_cli.formats.ranges import brief_list
 from bsp_cli.formats.tables.cpue import Wanted, read_cpue
 from bsp_cli.formats.tables.cpue_columns import cv_owners, long_columns, series_and_cvs
 from bsp_cli.formats.tables.series import Series
-from bsp_cli.formats.tables.table import Table
+from bsp_cli.formats.tables.table import DataTable
 from bsp_cli.formats.text import shown
 
 
-def _series_names(table: Table) -> list[str]:
+def _series_names(table: DataTable) -> list[str]:
     if long_columns(table):
         return [series.name for series in read_cpue(table)]
     return [table.names[k] for k in series_and_cvs(table)]
 
 
-def _counterparts(table: Table, names: list[str], order: Sequence[str] | None, key: str) -> list[str]:
+def _counterparts(table: DataTable, names: list[str], order: Sequence[str] | None, key: str) -> list[str]:
     have = _series_names(table)
     listed = f"Its series are {brief_list(map(shown, have))}."
     if order is not None:
@@ -34,7 +34,7 @@ def _counterparts(table: Table, names: list[str], order: Sequence[str] | None, k
     return names
 
 
-def _with_cvs(table: Table, series: Series, name: str, chosen: bool) -> Series:
+def _with_cvs(table: DataTable, series: Series, name: str, chosen: bool) -> Series:
     """If the table names a CV beside the series, the series' own column is not its CVs."""
     found = read_cpue(table, Wanted((name,)))
     table.mistakes.stop_if_any()
@@ -49,7 +49,7 @@ def _with_cvs(table: Table, series: Series, name: str, chosen: bool) -> Series:
 
 
 def with_cvs_from(
-    table: Table, series: list[Series], column: str, order: Sequence[str] | None, key: str
+    table: DataTable, series: list[Series], column: str, order: Sequence[str] | None, key: str
 ) -> list[Series]:
     """From `column`, or else matched by name, or by position in the `order` of the index's own table."""
     names = [column] * len(series) if column else _counterparts(table, [one.name for one in series], order, key)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from bsp_cli.formats.tables.names import Role, is_surely_no_index, names_index, role_of
+from bsp_cli.formats.tables.names import Role, is_lettered, is_surely_no_index, names_index, role_of
 from bsp_cli.formats.text import shown
 
 ByYear = Mapping[int, float]
@@ -21,6 +21,7 @@ _SAME, _NEARLY_SAME = 0.02, 0.05  # As the sd of a log ratio.
 _BOUNDS_VARY, _CVS_VARY, _USUAL_CVS = 0.1, (0.3, 0.4), (0.04, 0.5)
 _IN_STEP, _ERRORS_FOLLOW, _UNRELATED = 0.9, 0.8, 0.5  # Correlations.
 _LARGEST_COUNT = 1000
+_FEWEST_LEVELS, _CVS_RANGE = 2, math.log(4)
 _MOST_FOR_PRODUCTS = 12  # Columns, since every three are tried.
 
 
@@ -89,6 +90,21 @@ def _is_whole(values: ByYear) -> bool:
     return all(value.is_integer() for value in values.values())
 
 
+def is_constant(values: ByYear) -> bool:
+    """Two equal values may be chance."""
+    return len(values) > 2 and len(set(values.values())) == 1
+
+
+def _is_coarse(values: ByYear) -> bool:
+    """As CVs are that were set by judgement, but also an index that is a small count, rescaled."""
+    return 3 * len(set(values.values())) <= len(values)
+
+
+def _follows(values: ByYear, other: ByYear) -> bool:
+    logs = _logs(values, other)
+    return bool(logs) and _correlation(*logs) > _UNRELATED
+
+
 def _counts_rows(values: ByYear) -> bool:
     steps = _steps(values.values())
     in_order = all(step > 0 for step in steps) or set(steps) == {-1}
@@ -114,12 +130,16 @@ def _by_own_values(name: str, values: ByYear, others: Mapping[str, ByYear]) -> D
     if names_index(name) or not others:
         return None
     logs, small = [math.log(value) for value in values.values()], max(values.values()) <= 1
-    if 3 * len(set(logs)) <= len(logs) or _sd(logs) < _SAME:
+    if _sd(logs) < _SAME:
         return Doubt("hardly varies, like a CV or a code", Role.CV if small else None)
+    if _is_coarse(values) and not any(_follows(values, other) for other in others.values()):
+        sure = len(set(logs)) <= _FEWEST_LEVELS or (small and max(logs) - min(logs) < _CVS_RANGE)
+        if sure or small:
+            return Doubt(f"takes only {len(set(logs))} values, like a CV or a code", Role.CV if small else None, sure)
     twins = [other for other in others.values() if other.keys() >= values.keys()]
     if len(values) < _FEWEST_TO_CORRELATE or not twins:
         return None
-    if any(_correlation(*_logs(values, other)) > _UNRELATED for other in twins):
+    if any(_follows(values, other) for other in twins):
         return None
     if _is_whole(values) and max(values.values()) <= _LARGEST_COUNT:
         return Doubt("holds small whole numbers, like a count", Role.COUNT, not all(map(_is_whole, twins)))
@@ -174,7 +194,7 @@ def doubts_about(columns: Mapping[str, ByYear], catch: ByYear, by_name: bool = T
     """`columns` hold values above zero, in order of year. Their names count too if `by_name`."""
     doubts = {}
     for name in columns:
-        if by_name and (role := role_of(name)):
+        if by_name and (role := role_of(name)) and not is_lettered(name, list(columns)):
             doubts[name] = Doubt(f"is named like {role}", role, is_surely_no_index(name, list(columns)))
     open_to_doubt = {name: one for name, one in columns.items() if name not in doubts or not doubts[name].sure}
     long_enough = {name: values for name, values in open_to_doubt.items() if len(values) >= _FEWEST}

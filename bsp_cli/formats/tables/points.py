@@ -11,7 +11,7 @@ from bsp_cli.formats.tables.names import labels
 from bsp_cli.formats.tables.row_labels import check_labels, label_columns
 from bsp_cli.formats.tables.rows import Row
 from bsp_cli.formats.tables.series import Point, Series
-from bsp_cli.formats.tables.table import Table, as_key
+from bsp_cli.formats.tables.table import DataTable, as_key
 from bsp_cli.formats.tables.times import When, read_times, with_months
 from bsp_cli.formats.text import shown
 
@@ -19,11 +19,11 @@ from bsp_cli.formats.text import shown
 _SPLIT_VALUE = re.compile(r"\d+,(\d\d+|\d{3}\.\d+)|\d{1,3} \d{3}([.,]\d+)?")
 
 
-def _heading(table: Table, column: int | None) -> str:
+def _heading(table: DataTable, column: int | None) -> str:
     return table.names[column] if column is not None and column < len(table.names) else ""
 
 
-def _refuse_split_values(table: Table, rows: list[Row], value: int, cv: int) -> None:
+def _refuse_split_values(table: DataTable, rows: list[Row], value: int, cv: int) -> None:
     """A column that a header names, and that is mostly large, holds percentages or standard errors."""
     if _heading(table, cv) and 2 * sum(bool(re.match("[1-9]\\d", row.cell(cv))) for row in rows) > len(rows):
         return
@@ -35,7 +35,7 @@ def _refuse_split_values(table: Table, rows: list[Row], value: int, cv: int) -> 
             table.mistakes.add(row.line, "CPUE", f"{problem}. {fix}")
 
 
-def _point(table: Table, series: Series, row: Row, value: int, cv: int | None) -> Point:
+def _point(table: DataTable, series: Series, row: Row, value: int, cv: int | None) -> Point:
     found = table.number(row, value, field := f"CPUE of series {series.name}")
     if found and found < 0 and not found.is_integer():  # Not a code such as -1 or -999.
         fix = "If the series is in logs or anomalies, give the CPUE itself."
@@ -48,7 +48,7 @@ def _point(table: Table, series: Series, row: Row, value: int, cv: int | None) -
     return Point(row.line, found, math.nan if spread is None else spread)
 
 
-def _repeat_advice(table: Table, rows: list[Row], times: dict[int, When], owners: tuple[int, ...]) -> str:
+def _repeat_advice(table: DataTable, rows: list[Row], times: dict[int, When], owners: tuple[int, ...]) -> str:
     for k in label_columns(table) if table.keyed else []:
         if len({(times[row.line].year, row.cell(k)) for row in rows}) == len(rows) and k not in owners:
             apart = as_key([table.names[column] for column in (*owners, k)])
@@ -58,7 +58,7 @@ def _repeat_advice(table: Table, rows: list[Row], times: dict[int, When], owners
     return "Keep one row a year."
 
 
-def _warn_of_whole_years(table: Table, series: Series) -> None:
+def _warn_of_whole_years(table: DataTable, series: Series) -> None:
     points = series.fitted.values()
     timed = [point.line for point in points if point.share is not None]
     if 0 < 2 * len(timed) < len(points):
@@ -67,7 +67,7 @@ def _warn_of_whole_years(table: Table, series: Series) -> None:
         table.warnings.add(timed[0], f"series {series.name}", f"{read}. {fix}")
 
 
-def _series(table: Table, name: str, rows: list[Row], columns: LongColumns, times: dict[int, When]) -> Series:
+def _series(table: DataTable, name: str, rows: list[Row], columns: LongColumns, times: dict[int, When]) -> Series:
     series = Series(name, heading=_heading(table, columns.value), cv_heading=_heading(table, columns.cv))
     if columns.cv is not None:
         _refuse_split_values(table, rows, columns.value, columns.cv)
@@ -83,10 +83,11 @@ def _series(table: Table, name: str, rows: list[Row], columns: LongColumns, time
         elif when:
             series.points[when.year] = point._replace(share=when.share)
     _warn_of_whole_years(table, series)
+    series.is_catch = any((row.line, columns.value) in table.catch_cells for row in valued)
     return series
 
 
-def _times(table: Table, rows: list[Row], year: int, values: list[int], month: int | None) -> dict[int, When]:
+def _times(table: DataTable, rows: list[Row], year: int, values: list[int], month: int | None) -> dict[int, When]:
     """A row with neither a year nor a value belongs to a longer column beside these."""
     rows = [row for row in rows if not all(is_missing(row.cell(k)) for k in (year, *values))]
     times = read_times(table, rows, year)
@@ -99,7 +100,7 @@ def _times(table: Table, rows: list[Row], year: int, values: list[int], month: i
     return times
 
 
-def read_wide(table: Table, columns: list[tuple[int, int | None]], month: int | None = None) -> list[Series]:
+def read_wide(table: DataTable, columns: list[tuple[int, int | None]], month: int | None = None) -> list[Series]:
     """`columns` are each series' own, and its CV's."""
     rows, years = table.of_header_width(), [table.year_column(value) for value, _ in columns]
     sharing = {year: [value for (value, _), own in zip(columns, years, strict=True) if own == year] for year in years}
@@ -110,7 +111,7 @@ def read_wide(table: Table, columns: list[tuple[int, int | None]], month: int | 
     ]
 
 
-def _long_rows(table: Table, columns: LongColumns) -> list[Row]:
+def _long_rows(table: DataTable, columns: LongColumns) -> list[Row]:
     width = 4 if len(table.names) < 4 and columns.cv == 3 else len(table.names)
     if width == 4:
         table.close_up(4)
@@ -130,7 +131,7 @@ def _in_counting_order(name: str) -> tuple[str, str]:
     return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name.casefold()), name
 
 
-def _by_number(table: Table, rows: list[Row], label: int) -> dict[str, list[Row]]:
+def _by_number(table: DataTable, rows: list[Row], label: int) -> dict[str, list[Row]]:
     found: dict[str, list[Row]] = {}
     for row in rows:
         number = table.numbers.whole(row.cell(label), row.line, "series")
@@ -143,7 +144,7 @@ def _by_number(table: Table, rows: list[Row], label: int) -> dict[str, list[Row]
     return found
 
 
-def _by_name(table: Table, rows: list[Row], owners: tuple[int, ...]) -> dict[str, list[Row]]:
+def _by_name(table: DataTable, rows: list[Row], owners: tuple[int, ...]) -> dict[str, list[Row]]:
     found: dict[str, list[Row]] = {}
     for k in owners:
         check_labels(table, k)
@@ -156,7 +157,9 @@ def _by_name(table: Table, rows: list[Row], owners: tuple[int, ...]) -> dict[str
     return found
 
 
-def read_long(table: Table, columns: LongColumns, month: int | None = None, any_label: bool = False) -> list[Series]:
+def read_long(
+    table: DataTable, columns: LongColumns, month: int | None = None, any_label: bool = False
+) -> list[Series]:
     """Series are numbered from 1, or else named, unless the user chose a column that may hold `any_label`."""
     rows = _long_rows(table, columns)
     table.used.update(columns.labels)

@@ -7,31 +7,33 @@ from bsp_cli.formats.numbers import is_missing
 from bsp_cli.formats.ranges import brief_list
 from bsp_cli.formats.tables.names import folded, labels
 from bsp_cli.formats.tables.rows import is_time
-from bsp_cli.formats.tables.table import Table, as_key
+from bsp_cli.formats.tables.table import DataTable, as_key
 from bsp_cli.formats.text import shown
 from bsp_cli.formats.workbooks.cells import UNCALCULATED
 
 _OWNERS = ("series", "stock", "fleet", "season", "place")
 
 
-def distinct(table: Table, column: int) -> list[str]:
+def distinct(table: DataTable, column: int) -> list[str]:
     return list(dict.fromkeys(row.cell(column) for row in table.rows if row.cell(column)))
 
 
-def _is_coded(table: Table, column: int) -> bool:
+def _is_coded(table: DataTable, column: int) -> bool:
     """Named as labels are, and with no measurements in it."""
+    if not labels(table.names[column], *_OWNERS):
+        return False
     cells = [cell for cell in distinct(table, column) if not is_missing(cell)]
     measured = any(re.fullmatch(r"[-+]?\d*[.,]\d*[1-9]\d*", cell) for cell in cells)
-    return labels(table.names[column], *_OWNERS) and not measured and 2 * len(cells) <= len(table.rows)
+    return not measured and 2 * len(cells) <= len(table.rows)
 
 
-def label_columns(table: Table) -> list[int]:
+def label_columns(table: DataTable) -> list[int]:
     named = [k for k, name in enumerate(table.names) if name and not labels(name, "remark")]
     named = [k for k in named if k not in table.set_aside and not table.holds_times(k)]
     return [k for k in named if table.holds_words(k) or _is_coded(table, k)]
 
 
-def _heads_groups(table: Table, column: int, year: int) -> bool:
+def _heads_groups(table: DataTable, column: int, year: int) -> bool:
     """Whether its labels are written once, at the top of their rows, as in merged cells."""
     cells = [row.cell(column) for row in table.rows]
     if not cells[0] or all(cells) or labels(table.names[column], "remark"):
@@ -42,7 +44,7 @@ def _heads_groups(table: Table, column: int, year: int) -> bool:
     return table.holds_words(column) and (column < year or len(set(years)) < len(years))
 
 
-def filled_down(table: Table) -> Table:
+def filled_down(table: DataTable) -> DataTable:
     """With a label, or a year beside its quarters or fleets, repeated in the blank cells beneath it."""
     year = next((k for k in range(len(table.names)) if table.holds_times(k)), None)
     if year is None:
@@ -63,13 +65,13 @@ def filled_down(table: Table) -> Table:
     return replace(table, rows=rows) if columns else table
 
 
-def column_holding(table: Table, wanted: list[str]) -> int | None:
+def column_holding(table: DataTable, wanted: list[str]) -> int | None:
     """The column of labels in which all these appear."""
     chosen = set(map(folded, wanted))
     return next((k for k in label_columns(table) if chosen <= set(map(folded, distinct(table, k)))), None)
 
 
-def check_labels(table: Table, column: int) -> None:
+def check_labels(table: DataTable, column: int) -> None:
     """A row with no label could be anyone's."""
     table.used.add(column)
     for row in table.rows:
@@ -79,29 +81,30 @@ def check_labels(table: Table, column: int) -> None:
             table.mistakes.add(row.line, shown(table.names[column]), "is empty. Write whose row this is.")
 
 
-def rows_labelled(table: Table, column: int, wanted: list[str]) -> Table:
+def rows_labelled(table: DataTable, column: int, wanted: list[str]) -> DataTable:
     check_labels(table, column)
     chosen = set(map(folded, wanted))
     return replace(table, rows=[row for row in table.rows if folded(row.cell(column)) in chosen])
 
 
-def stock_columns(table: Table) -> list[int]:
+def stock_columns(table: DataTable) -> list[int]:
     """Those that name more than one stock."""
-    return [k for k in label_columns(table) if labels(table.names[k], "stock") and len(distinct(table, k)) > 1]
+    named = (k for k, name in enumerate(table.names) if labels(name, "stock"))
+    return [k for k in named if len(set(map(folded, distinct(table, k)))) > 1 and k in label_columns(table)]
 
 
-def how_to_pick_stock(table: Table, column: int) -> str:
+def how_to_pick_stock(table: DataTable, column: int) -> str:
     keys = f"stock_column = {as_key(table.names[column])} and stock = {as_key(distinct(table, column)[0])}"
     return table.advice(f"To fit one stock, add {keys} under [catch].", "Keep one stock in the file.")
 
 
-def refuse_many_stocks(table: Table, column: int, or_else: str = "") -> None:
+def refuse_many_stocks(table: DataTable, column: int, or_else: str = "") -> None:
     stocks = distinct(table, column)
     problem = f"{shown(table.names[column])} names {len(stocks)} stocks: {brief_list(map(shown, stocks))}."
     table.refuse_header(f"{problem} {how_to_pick_stock(table, column)} {table.advice(or_else, '')}".strip())
 
 
-def of_stock(table: Table, column: int, stock: str) -> Table:
+def of_stock(table: DataTable, column: int, stock: str) -> DataTable:
     picked = rows_labelled(table, column, [stock])
     if not picked.rows:
         have = brief_list(map(shown, distinct(table, column)))

@@ -21,10 +21,10 @@ class RowMistakes(Mistakes):
     def _listed(self) -> list[tuple[int, str]]:
         listed = []
         for alike in self._by_cause.values():
-            lines = {line for line, _ in alike}
+            lines = {int(line) for line, _ in alike}
             if len(lines) < _FEWEST_GROUPED:
                 listed += alike
             else:
                 line, text = min(alike, key=lambda found: found[0])
-                listed.append((line, f"{text} The same goes for lines {line_list(lines - {line})}."))
+                listed.append((line, f"{text} The same goes for lines {line_list(lines - {int(line)})}."))
         return listed

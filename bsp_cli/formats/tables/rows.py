@@ -11,7 +11,7 @@ YEAR_NAMES = {"year", "years", "yr", "yy", "iyr", "time", "season", "ano", "año
 
 YEAR_AND_PART = re.compile(r"([12]\d{3}) ?[-/–_] ?(\d{1,2}|\d{4})")  # A fishing year, or a month.
 QUARTER = re.compile(r"(?i)([12]\d{3})[-_.]?Q([1-4])")
-DATE = re.compile(r"([12]\d{3})[-/.](\d\d?)[-/.](\d\d?)(?:[ T][\d:.]+Z?)?")
+DATE = re.compile(r"([12]\d{3})[-/.](\d\d?)[-/.](\d\d?)(?:[ T][\d:.]+(?:Z|[-+][\d:]+)?)?")
 DAY_FIRST_DATE = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]([12]\d{3})(?: [\d:]+)?")
 WITHIN_YEAR = re.compile(r"\d{4}[.,]\d*[1-9]\d*")  # As 1991.75 is, and 1991.0 is not.
 _DECIMAL_YEAR = re.compile(r"[12]\d{3}[.,]\d+")
@@ -19,6 +19,18 @@ _MOST_ABOVE = 50  # Lines that are searched for a header beneath stray numbers.
 
 # Not "#DIV/0!", "#N/A" or "####", which Excel leaves in place of a value.
 _COMMENT = re.compile(r"#(?![A-Z/0_]+[!?](?!\S)|N/A|#*$)|#$")
+
+
+class CellLine(int):
+    """The line of a cell that was given a row of its own. Rows are told apart by their lines, so it equals no other."""
+
+    __hash__ = object.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    def __ne__(self, other: object) -> bool:
+        return self is not other
 
 
 class Row(NamedTuple):

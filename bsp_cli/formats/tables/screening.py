@@ -6,10 +6,11 @@ from bsp_cli.formats.tables.cpue_columns import LongColumns, names_series
 from bsp_cli.formats.tables.lookalikes import ByYear, Doubt, doubts_about
 from bsp_cli.formats.tables.names import Role, is_surely_no_index, labels, role_of
 from bsp_cli.formats.tables.series import Series
-from bsp_cli.formats.tables.table import Table, as_key
+from bsp_cli.formats.tables.table import DataTable, as_key
 from bsp_cli.formats.text import shown
 
 _KEYS = {
+    Role.RELATIVE_SD: 'For those, add cv_column = {0}, and variance = "relative-cv" under [model].',
     Role.CV: "For CVs, add cv_column = {0}.",
     Role.LOG_SE: "For standard errors of the log, add log_se_column = {0}.",
     Role.SE: "For standard errors, add se_column = {0}, or log_se_column = {0} if they are of the log.",
@@ -30,7 +31,7 @@ def _keys_that_settle(doubts: Mapping[str, Doubt], kept: list[str]) -> str:
     return " ".join([*fixes, "Whatever `column` names is fitted."])
 
 
-def _report(table: Table, doubts: Mapping[str, Doubt], names: list[str], refused: list[str], what: str) -> None:
+def _report(table: DataTable, doubts: Mapping[str, Doubt], names: list[str], refused: list[str], what: str) -> None:
     if sure := {name: doubts[name] for name in refused}:
         these = f"this {what} would be read as a" if len(sure) == 1 else f"these {what}s would be read as"
         unkeyed = "Remove it, name it 'cv' if it is the CV of the series before it, or rename it if it is a series."
@@ -43,7 +44,7 @@ def _report(table: Table, doubts: Mapping[str, Doubt], names: list[str], refused
         table.warnings.add(table.header_line, shown(name), f"{problem}. {fix}")
 
 
-def screen_wide(table: Table, series: list[Series], catch: ByYear) -> None:
+def screen_wide(table: DataTable, series: list[Series], catch: ByYear) -> None:
     """Without keys the user has no way to insist but the count of series, so only a column's name can bar it."""
     names = [one.name for one in series]
     doubts = doubts_about({one.name: one.values for one in series}, catch)
@@ -53,7 +54,7 @@ def screen_wide(table: Table, series: list[Series], catch: ByYear) -> None:
     _report(table, doubts, names, refused, "column")
 
 
-def screen_long(table: Table, columns: LongColumns, series: list[Series], catch: ByYear) -> None:
+def screen_long(table: DataTable, columns: LongColumns, series: list[Series], catch: ByYear) -> None:
     """Rows that are listed as fleets or series were meant to be fitted. Under "variable" they may be anything."""
     heading = series[0].heading if series else ""
     if (role := role_of(heading)) and is_surely_no_index(heading, []):

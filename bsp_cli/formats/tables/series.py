@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bsp_cli.errors import InputWarnings, Mistakes
 from bsp_cli.formats.ranges import brief_list, year_list
+from bsp_cli.formats.tables.lookalikes import is_constant
 from bsp_cli.model.index import Index, Timing
 from bsp_cli.model.weighting import Weighting
 
@@ -21,13 +22,17 @@ class Point(NamedTuple):
 
 @dataclass
 class Series:
-    """`heading` is the name of its values' column, and `cv_heading` that of its CVs', in `cv_file` if there is one."""
+    """`heading` is the name of its values' column, and `cv_heading` that of its CVs', in `cv_file` if there is one.
+
+    It `is_catch` if its values were also read as catches.
+    """
 
     name: str
     points: dict[int, Point] = field(default_factory=dict)
     heading: str = ""
     cv_heading: str = ""
     cv_file: str = ""
+    is_catch: bool = False
 
     @property
     def fitted(self) -> dict[int, Point]:
@@ -109,12 +114,23 @@ class Cpue:
             problem = f"too few points, {len(index.years)}, in the years used. {need}{fix}"
             self.mistakes.add(self._first_line(series), f"series {series.name}", problem)
 
+    def _check_is_index(self, series: Series) -> None:
+        told = self.mistakes if self.keyed else self.warnings
+        place = self._first_line(series), f"series {series.name}"
+        if series.is_catch:
+            fix = "Name the catch's own rows with `column` under [catch], and the index's under [[index]]."
+            told.add(*place, f"these values are read as the catch too, and cannot be both. {fix}")
+        elif is_constant(series.values):
+            problem = f"is {next(iter(series.values.values())):g} in every year, as no measure of a stock is"
+            told.add(*place, f"{problem}. Fit another, or remove it.")
+
     def indices(self, window: range, years: range, weighting: Weighting, sigma_known: bool = False) -> list[Index]:
         """The points within `window`, checked against the model's `years` and its weighting."""
         indices = [series.index(window) for series in self.series]
         # A row that could not be read has lost its point or its CV, which is no second mistake.
         if not self.mistakes:
             for series, index in zip(self.series, indices, strict=True):
+                self._check_is_index(series)
                 self._check_length(series, index, 1 if sigma_known else weighting.fewest_points)
             if weighting.uses_cv:
                 self._check_cvs(indices, weighting)

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NoReturn
 
@@ -13,6 +13,8 @@ from bsp_cli.formats.ranges import brief_list, line_list
 from bsp_cli.formats.tables.row_mistakes import RowMistakes
 from bsp_cli.formats.tables.rows import YEAR_NAMES, Row, header_and_body, is_time, is_year, names_year
 from bsp_cli.formats.tables.sheet import read_sheet
+from bsp_cli.formats.tables.side_notes import without_side_notes
+from bsp_cli.formats.tables.years_across import turned
 from bsp_cli.formats.text import Source, shown
 
 _COMMA = (
@@ -26,11 +28,12 @@ def as_key(value: str | list[str]) -> str:
 
 
 @dataclass
-class Table:
+class DataTable:
     """`above` is the line just before the first row, whether or not it was taken for a header.
 
     A `keyed` table is named by a run file, whose keys can say how to read it. `year` is the column that a key chose,
-    and those `set_aside` hold no values. A copy with fewer rows shares the mistakes, notes and `used` columns.
+    and those `set_aside` hold no values. A copy with fewer rows shares the mistakes, notes and `used` columns,
+    and the `catch_cells`, which are the line and column of each value that was read as a catch.
     """
 
     header: Row | None
@@ -46,6 +49,7 @@ class Table:
     set_aside: frozenset[int] = frozenset()
     notes: list[str] = field(default_factory=list)
     used: set[int] = field(default_factory=set)
+    catch_cells: set[tuple[int, int]] = field(default_factory=set)
 
     @property
     def names(self) -> list[str]:
@@ -57,6 +61,14 @@ class Table:
 
     def advice(self, with_keys: str, without: str) -> str:
         return with_keys if self.keyed else without
+
+    def apart(self) -> "DataTable":
+        """A copy with mistakes, warnings and notes of its own."""
+        mistakes, warnings = RowMistakes(self.mistakes.file), InputWarnings(self.mistakes.file)
+        numbers = self.numbers.reporting_to(mistakes)
+        return replace(
+            self, mistakes=mistakes, numbers=numbers, warnings=warnings, notes=[], used=set(), catch_cells=set()
+        )
 
     def note(self, text: str) -> None:
         if (note := f"{self.mistakes.file}: {text}") not in self.notes:
@@ -83,8 +95,8 @@ class Table:
         raise self.mistakes.error()
 
     def paired_time(self, value: int) -> int | None:
-        """SPiCT's obsC goes with timeC, and obsI2 with timeI2."""
-        found = re.fullmatch(r"(?i)obs(.+)", self.names[value]) if value < len(self.names) else None
+        """SPiCT's obsC and stdevfacC go with timeC, and obsI2 with timeI2."""
+        found = re.fullmatch(r"(?i)(?:obs|stdevfac)(.+)", self.names[value]) if value < len(self.names) else None
         return self.named(f"time{found[1]}") if found and self.has(f"time{found[1]}") else None
 
     @property
@@ -124,14 +136,20 @@ class Table:
         return None if is_missing(row.cell(column)) else self.numbers.real(row.cell(column), row.line, field)
 
     def _filled(self, column: int) -> list[str]:
-        return [row.cell(column) for row in self.rows if not is_missing(row.cell(column))]
+        cells = [row.cell(column) for row in self.rows]
+        missing = set(filter(is_missing, set(cells)))
+        return [cell for cell in cells if cell not in missing]
 
     def holds_times(self, column: int) -> bool:
         """Years or dates, mostly in order. A catch that happens to stay between 1000 and 3000 is not."""
         cells = self._filled(column)
-        years = [int(found[0]) for cell in cells if is_time(cell) and (found := re.search(r"\d{4}", cell))]
+        dated = {cell: int(found[0]) for cell in set(cells) if (found := re.search(r"\d{4}", cell)) and is_time(cell)}
+        years = [dated[cell] for cell in cells if cell in dated]
         steps = [abs(later - earlier) for earlier, later in pairwise(years)]
         return 2 * len(years) > len(cells) and 2 * sum(step <= 5 for step in steps) >= len(steps)
+
+    def is_empty(self, column: int) -> bool:
+        return all(is_missing(row.cell(column)) for row in self.rows)
 
     def holds_values(self, column: int) -> bool:
         return bool(self._filled(column)) and not self.holds_words(column)
@@ -139,7 +157,7 @@ class Table:
     def holds_words(self, column: int) -> bool:
         """Whether it holds remarks or names, and no values."""
         cells = self._filled(column)
-        return bool(cells) and all(cell[0].isalpha() for cell in cells)
+        return bool(cells) and all(cell[0].isalpha() for cell in set(cells))
 
     def refuse_short_row(self, row: Row) -> None:
         self.mistakes.add(row.line, "fields", "which value is missing is unclear. Write NA in its place.")
@@ -186,7 +204,7 @@ class Table:
             self.rows = closed
 
 
-def _warn_of_points(table: Table) -> None:
+def _warn_of_points(table: DataTable) -> None:
     """A spreadsheet that parts fields with commas has a decimal point, so those files are not in doubt."""
     for row in table.rows:
         if row.separator != "," and (cell := next(filter(has_ambiguous_point, row.cells), None)):
@@ -194,32 +212,36 @@ def _warn_of_points(table: Table) -> None:
             table.warnings.add(row.line, "", f"{read}. Write {cell.replace('.', '')}, or {cell}0 for the decimal.")
 
 
-def _refuse_years_across(rows: list[Row], mistakes: Mistakes) -> None:
-    for row in rows[:5]:
-        years = [int(cell[:4]) for cell in row.cells if is_year(cell)]
-        if len(years) > 4 and all(later - earlier == 1 for earlier, later in pairwise(years)):
-            fix = "Put them down a column: in Excel, copy the table and use Paste Special with Transpose."
-            mistakes.add(row.line, "year", f"the years run along this row. {fix}")
-            raise mistakes.error()
-
-
-def read_table(source: Source, sheet: str | None = None, header_by_values: bool = True, key_column: str = "") -> Table:
+def read_table(
+    source: Source, sheet: str | None = None, header_by_values: bool = True, key_column: str = ""
+) -> DataTable:
     """`sheet` is empty where a run file could have named one, and None where there are no keys."""
     page, mistakes = read_sheet(source, sheet), RowMistakes(source.name)
-    _refuse_years_across(page.rows, mistakes)
-    header, body, margin = header_and_body(page.rows, header_by_values, key_column)
+    header: Row | None
+    if across := turned(page.rows, mistakes):
+        if key_column or not header_by_values:
+            fix = "Put them down a column: in Excel, copy the table and use Paste Special with Transpose."
+            mistakes.add(across.header.line, "year", f"the years run along this row. {fix}")
+            raise mistakes.error()
+        header, body, notes = across
+        hidden = frozenset[int]()
+    else:
+        header, body, margin = header_and_body(page.rows, header_by_values, key_column)
+        body, notes = without_side_notes(header, body)
+        hidden = frozenset(column - margin for column in page.hidden_columns)
     if not body:
         raise InputError(f"{source.name}: holds no rows of numbers. Check that it is the right file.")
     columns = ([row.cell(k) for row in body] for k in range(max(len(row.cells) for row in body)))
     european = any(row.separator == ";" for row in body) or any(map(may_hide_thousands, columns))
     numbers = Numbers(mistakes, (cell for row in body for cell in row.cells), european)
     above = next((row for row in reversed(page.rows) if row.line < body[0].line and any(row.cells)), None)
-    hidden = frozenset(column - margin for column in page.hidden_columns)
     warnings = InputWarnings(source.name)
-    table = Table(header, body, mistakes, numbers, warnings, above, sheet is not None, page.title, hidden)
+    table = DataTable(header, body, mistakes, numbers, warnings, above, sheet is not None, page.title, hidden)
+    for note in notes:
+        table.note(note)
     if numbers.point_is_assumed:
         _warn_of_points(table)
-    if lines := page.hidden_lines.intersection(row.line for row in body):
+    if lines := page.hidden_lines.intersection(int(row.line) for row in body):
         fix = "Delete any that should not be fitted."
         warnings.add(min(lines), "hidden rows", f"those on lines {line_list(lines)} are read like the rest. {fix}")
     return table

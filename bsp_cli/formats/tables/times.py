@@ -10,7 +10,7 @@ from bsp_cli.formats import limits
 from bsp_cli.formats.numbers import is_missing, is_number
 from bsp_cli.formats.tables.names import names_total
 from bsp_cli.formats.tables.rows import DATE, DAY_FIRST_DATE, QUARTER, WITHIN_YEAR, YEAR_AND_PART, Row
-from bsp_cli.formats.tables.table import Table
+from bsp_cli.formats.tables.table import DataTable
 from bsp_cli.formats.text import shown
 
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -24,7 +24,7 @@ class When(NamedTuple):
     share: float | None = None
 
 
-def middle_of_month(month: int) -> float:
+def middle_of_month(month: float) -> float:
     return (month - 0.5) / 12
 
 
@@ -60,7 +60,7 @@ def _readable(read: Callable[[str], When | None], cells: dict[int, str]) -> dict
 
 
 def _dates(
-    table: Table, cells: dict[int, str], day_first: dict[int, When], month_first: dict[int, When]
+    table: DataTable, cells: dict[int, str], day_first: dict[int, When], month_first: dict[int, When]
 ) -> dict[int, When]:
     dates = max(day_first, month_first, key=len)
     if len(dates) > 1 and {when.year for when in dates.values()} == {_YEAR_OF_SERIALS}:
@@ -76,7 +76,7 @@ def _dates(
     return {line: When(when.year) for line, when in dates.items()} if stands_for_year or unclear else dates
 
 
-def _not_numbers(table: Table, cells: dict[int, str]) -> dict[int, When]:
+def _not_numbers(table: DataTable, cells: dict[int, str]) -> dict[int, When]:
     """The form that fits most cells is the column's, since 2001-02 may be a fishing year or a month."""
     fishing = _readable(_fishing_year, cells)
     found = max(fishing, _readable(_month_or_quarter, cells), key=len)
@@ -89,7 +89,7 @@ def _not_numbers(table: Table, cells: dict[int, str]) -> dict[int, When]:
     return found
 
 
-def _decimal(table: Table, cell: str, line: int) -> When | None:
+def _decimal(table: DataTable, cell: str, line: int) -> When | None:
     if names_total(cell):
         table.mistakes.add(line, "year", f"{shown(cell)} is not a year. Remove this row, or start it with #.")
         return None
@@ -99,7 +99,7 @@ def _decimal(table: Table, cell: str, line: int) -> When | None:
     return When(int(cell[:4]), float("0." + cell[5:]))
 
 
-def read_times(table: Table, rows: list[Row], column: int) -> dict[int, When]:
+def read_times(table: DataTable, rows: list[Row], column: int) -> dict[int, When]:
     """By line. A row whose year is a mistake is left out."""
     table.used.add(column)
     cells = {row.line: row.cell(column) for row in rows}
@@ -108,19 +108,20 @@ def read_times(table: Table, rows: list[Row], column: int) -> dict[int, When]:
     return found | {line: when for line, when in rest.items() if when}
 
 
-def _month(cell: str) -> int | None:
+def _month(cell: str) -> float | None:
     named = [number for number, name in enumerate(_MONTHS, 1) if len(cell) > 2 and name.startswith(cell.lower())]
-    found = re.fullmatch(r"0?([1-9]|1[0-2])([.,]0*)?", cell)
-    return int(found[1]) if found else next(iter(named), None)
+    found = re.fullmatch(r"0?([1-9]|1[0-2])([.,]\d*)?", cell)
+    return float(cell.replace(",", ".")) if found else next(iter(named), None)
 
 
-def with_months(table: Table, rows: list[Row], times: dict[int, When], column: int) -> dict[int, When]:
+def with_months(table: DataTable, rows: list[Row], times: dict[int, When], column: int) -> dict[int, When]:
+    """Among decimal months, as among decimal years, a whole one is its start."""
     table.used.add(column)
     months = {row.line: _month(row.cell(column).rstrip(".")) for row in rows}
     for row in rows:
         if not months[row.line] and not is_missing(row.cell(column)):
             table.mistakes.add(row.line, "month", f"{shown(row.cell(column))} is not a month. Write 1 to 12.")
-    return {
-        line: when._replace(share=middle_of_month(month)) if (month := months[line]) else when
-        for line, when in times.items()
-    }
+    if decimal := any(month and month % 1 for month in months.values()):
+        table.note("its months have decimals, so 1 is the start of January, and 5.5 the middle of May.")
+    shares = {line: (month - 1) / 12 if decimal else middle_of_month(month) for line, month in months.items() if month}
+    return {line: when._replace(share=shares.get(line, when.share)) for line, when in times.items()}

@@ -23,10 +23,10 @@ def _pages(data: bytes, name: str, wanted: str | None) -> Iterator[Page]:
     from zipfile import ZipFile
 
     from bsp_cli.formats.workbooks.ods import ods_pages
-    from bsp_cli.formats.workbooks.parts import Parts
+    from bsp_cli.formats.workbooks.parts import ArchiveParts
     from bsp_cli.formats.workbooks.xlsx import xlsx_pages
 
-    parts = Parts(ZipFile(io.BytesIO(data)))
+    parts = ArchiveParts(ZipFile(io.BytesIO(data)))
     if "xl/workbook.bin" in parts:
         raise InputError(f"{name}: a binary workbook (.xlsb), which cannot be read. Save it as .xlsx or as CSV.")
     return ods_pages(parts) if "mimetype" in parts or "content.xml" in parts else xlsx_pages(parts, wanted)

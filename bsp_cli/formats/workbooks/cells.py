@@ -1,5 +1,6 @@
 """A cell's value as text."""
 
+import math
 import re
 
 # It starts with no letter, so that a column of these is not taken for remarks.
@@ -11,7 +12,14 @@ def words_text(words: str) -> str:
     return " ".join(words.split())
 
 
+def error_text(shown: str) -> str:
+    """Excel's own name for it, if that is what is shown. "Err:502" would pass for a remark, and "#NV" for a comment."""
+    return shown if re.fullmatch(r"#N/A|#[A-Z/0_]+[!?]", shown) else ERROR
+
+
 def number_text(number: float) -> str:
+    if not math.isfinite(number):
+        return "#NUM!"
     text = repr(number).removesuffix(".0")
     return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text  # Never taken for a thousand.
 

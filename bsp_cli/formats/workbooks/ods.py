@@ -1,11 +1,12 @@
 """The sheets of an OpenDocument workbook, as LibreOffice saves it."""
 
+import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from bsp_cli.formats.workbooks.cells import ERROR, UNCALCULATED, number_text, words_text
+from bsp_cli.formats.workbooks.cells import ERROR, UNCALCULATED, error_text, number_text, words_text
 from bsp_cli.formats.workbooks.page import Locked, Page, place
-from bsp_cli.formats.workbooks.parts import Parts, local
+from bsp_cli.formats.workbooks.parts import ArchiveParts, local
 
 _MANIFEST = "META-INF/manifest.xml"
 
@@ -14,6 +15,8 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _CONTENTS = {_OFFICE + "value-type", _OFFICE + "string-value", _TABLE + "formula", _CALC_TYPE}
+# In any language: #DIV/0!, #¡VALOR!, #NV, Err:502, Fehler:502. Not the ### of a narrow column.
+_SHOWN_ERROR = re.compile(r"#[¡¿]?[^\W\d]\D*(/0!)?|[^\W\d]+ ?[:：] ?5\d\d")
 
 
 def _words(element: Element) -> str:
@@ -22,23 +25,33 @@ def _words(element: Element) -> str:
     return (element.text or "") + "".join(_words(child) + (child.tail or "") for child in element)
 
 
+def _is_error(cell: Element, shown: str) -> bool:
+    """Only LibreOffice marks one. Excel and OpenOffice store a zero, and the error is only in what is shown."""
+    kind = cell.get(_OFFICE + "value-type", "string")
+    if "error" in (kind, cell.get(_CALC_TYPE)):
+        return True
+    return (kind != "string" or _TABLE + "formula" in cell.attrib) and bool(_SHOWN_ERROR.fullmatch(shown))
+
+
 def _text(cell: Element) -> str:
     """A number is its stored value, and never the rounded one that is shown."""
     kind = cell.get(_OFFICE + "value-type")
     paragraphs = [child for child in cell if local(child.tag) == "p"]  # Not those of a comment on the cell.
-    if cell.get(_CALC_TYPE) == "error":
-        shown = "".join(map(_words, paragraphs))
-        return shown if shown.startswith("#") else ERROR  # "Err:502" would pass for a remark.
-    if kind in ("float", "percentage", "currency") and (value := cell.get(_OFFICE + "value")):
-        return number_text(float(value))
+    shown = words_text(" ".join(map(_words, paragraphs)))
+    if _is_error(cell, shown):
+        return error_text(shown)
     if kind == "date":
         return cell.attrib[_OFFICE + "date-value"].partition("T")[0]
     if kind == "boolean":
         return str(cell.get(_OFFICE + "boolean-value") == "true")
+    if kind not in ("string", "time") and (value := cell.get(_OFFICE + "value")):
+        return number_text(float(value))
+    if kind in ("float", "percentage", "currency") and shown:
+        return ERROR
     stored = cell.get(_OFFICE + "string-value")
     if _TABLE + "formula" in cell.attrib and not paragraphs and stored is None:
         return UNCALCULATED
-    return words_text(stored or " ".join(map(_words, paragraphs)))
+    return words_text(stored or shown)
 
 
 def _times(element: Element, what: str) -> int:
@@ -58,7 +71,7 @@ def _cells(row: Element) -> list[str]:
     return cells
 
 
-def ods_pages(parts: Parts) -> Iterator[Page]:
+def ods_pages(parts: ArchiveParts) -> Iterator[Page]:
     if _MANIFEST in parts and b"encryption-data" in parts.read(_MANIFEST):
         raise Locked
     page, line, column = Page(""), 1, 0

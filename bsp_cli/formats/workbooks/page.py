@@ -14,6 +14,10 @@ class Locked(Exception):
     """The workbook needs a password."""
 
 
+class Damaged(Exception):
+    """The workbook contradicts itself."""
+
+
 class TooLarge(Exception):
     """The workbook unpacks to more than is allowed."""
 

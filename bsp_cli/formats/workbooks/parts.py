@@ -15,7 +15,7 @@ def local(name: str) -> str:
     return name.rpartition("}")[2]
 
 
-class Parts:
+class ArchiveParts:
     """A small archive may unpack to any size, so all that is read from it shares one allowance."""
 
     def __init__(self, archive: ZipFile) -> None:

@@ -4,9 +4,10 @@ import io
 from collections.abc import Iterator
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
 from bsp_cli.formats.workbooks.cells import ERROR, UNCALCULATED, date_text, number_text, words_text
-from bsp_cli.formats.workbooks.page import Locked, Page, place
+from bsp_cli.formats.workbooks.page import Damaged, Locked, Page, place
 
 # The record of who saved the file, as xlwt writes it. xlwt stores an empty text for every formula, and nothing else.
 _XLWT = b"\x5c\x00\x70\x00None    "
@@ -37,8 +38,22 @@ def _fill(page: Page, sheet: xlrd.sheet.Sheet, book: xlrd.Book, empty_text: str)
             return
 
 
+def _check_short_sectors(data: bytes) -> None:
+    """In a small workbook, xlrd would follow a circle of them until the memory was full."""
+    file = CompDoc(data, logfile=io.StringIO())
+    for stream in file.dirlist:
+        if stream.name.lower() in ("workbook", "book") and stream.tot_size < file.min_size_std_stream:
+            sector, seen = stream.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise Damaged
+                seen.add(sector)
+                sector = file.SSAT[sector]
+
+
 def xls_pages(data: bytes, wanted: str | None) -> Iterator[Page]:
     """Where one sheet is `wanted`, the others have only their titles."""
+    _check_short_sectors(data)
     try:
         book = xlrd.open_workbook(
             file_contents=data, logfile=io.StringIO(), formatting_info=True, on_demand=True, ragged_rows=True

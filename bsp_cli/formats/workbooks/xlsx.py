@@ -10,27 +10,28 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from bsp_cli.formats.workbooks.cells import UNCALCULATED, date_text, number_text, words_text
-from bsp_cli.formats.workbooks.page import WIDEST, Page, place
-from bsp_cli.formats.workbooks.parts import Parts, local
+from bsp_cli.formats.workbooks.cells import UNCALCULATED, date_text, error_text, number_text, words_text
+from bsp_cli.formats.workbooks.page import WIDEST, Damaged, Page, place
+from bsp_cli.formats.workbooks.parts import ArchiveParts, local
 
 _TRUE = ("1", "true")
 # The built-in number formats that are dates or times, with those of East Asia.
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
-_EMPTY_CELL = re.compile(rb'<c r="[^<>]*+(?:(?<=/)>|></c>)')
+_ESCAPES = re.compile(r"(?:_x[0-9A-Fa-f]{4}_)+")
+_EMPTY_CELL = re.compile(rb'<c r="(?![^<>]* t="e")[^<>]*+(?:(?<=/)>|></c>)')
 _EMPTY_ROW = re.compile(rb'<row r="[^<>]*+(?:(?<=/)>|></row>)')
 
 
 class _Book(NamedTuple):
     """What a cell's meaning depends on. With `awaits_calculation`, Excel is asked to work out every formula anew."""
 
-    strings: list[str]
+    strings: dict[int, str]
     date_styles: set[int]
     from_1904: bool
     awaits_calculation: bool
 
 
-def _links(parts: Parts, owner: str) -> dict[str, tuple[str, str]]:
+def _links(parts: ArchiveParts, owner: str) -> dict[str, tuple[str, str]]:
     """The kind and the name of each part that `owner` refers to."""
     folder, name = posixpath.split(owner)
     return {
@@ -42,13 +43,23 @@ def _links(parts: Parts, owner: str) -> dict[str, tuple[str, str]]:
     }
 
 
+def _unescaped(text: str) -> str:
+    """Excel writes a carriage return as _x000D_, and so on, in UTF-16."""
+
+    def decoded(escapes: re.Match[str]) -> str:
+        return bytes.fromhex(re.sub("[_x]", "", escapes[0])).decode("utf-16-be", errors="replace")
+
+    return _ESCAPES.sub(decoded, text)
+
+
 def _string(element: Element) -> str:
     """Less the phonetic guide that Japanese Excel keeps beside it."""
     runs = [element, *(child for child in element if local(child.tag) == "r")]
-    return words_text("".join(child.text or "" for run in runs for child in run if local(child.tag) == "t"))
+    pieces = (child.text or "" for run in runs for child in run if local(child.tag) == "t")
+    return words_text("".join(map(_unescaped, pieces)))
 
 
-def _date_styles(parts: Parts, name: str) -> set[int]:
+def _date_styles(parts: ArchiveParts, name: str) -> set[int]:
     from openpyxl.styles.numbers import is_date_format  # Slow to import, and seldom needed.
 
     is_date, formats = dict.fromkeys(_DATE_FORMATS, True), []
@@ -62,6 +73,8 @@ def _date_styles(parts: Parts, name: str) -> set[int]:
 
 def _text(cell: Element, inside: dict[str, Element], book: _Book) -> str:
     kind, value = cell.get("t", "n"), inside["v"].text if "v" in inside else None
+    if kind == "e" or (kind == "n" and value and value.startswith("#")):
+        return error_text(value or "")
     if "is" in inside:
         return _string(inside["is"])
     if not value:
@@ -74,7 +87,7 @@ def _text(cell: Element, inside: dict[str, Element], book: _Book) -> str:
         return book.strings[int(value)]
     if kind == "b":
         return str(value in _TRUE)
-    return value.partition("T")[0] if kind == "d" else words_text(value)
+    return value.partition("T")[0] if kind == "d" else words_text(_unescaped(value))
 
 
 def _without_empties(sheet: bytes) -> bytes:
@@ -88,10 +101,27 @@ def _without_empties(sheet: bytes) -> bytes:
     return sheet
 
 
-def _fill(page: Page, elements: Iterator[tuple[str, Element]], book: _Book) -> None:
+def _by_column(row: Element) -> dict[int, Element]:
+    """Readers differ on which of two cells in one place to keep, and on a cell that names another row."""
     from openpyxl.utils import column_index_from_string
 
-    line = 0
+    cells, column, lines = {}, -1, {int(float(row.attrib["r"]))} if "r" in row.attrib else set()
+    for cell in row:
+        if local(cell.tag) != "c":
+            continue
+        column += 1
+        if address := cell.get("r"):
+            letters = address.rstrip("0123456789")
+            column = column_index_from_string(letters) - 1
+            lines.add(int(address[len(letters) :]))
+        if column in cells or len(lines) > 1:
+            raise Damaged
+        cells[column] = cell
+    return cells
+
+
+def _fill(page: Page, elements: Iterator[tuple[str, Element]], book: _Book) -> None:
+    line, filled = 0, set[int]()
     formulas: list[tuple[list[str], int]] = []
     for kind, element in elements:
         hidden = element.get("hidden") in _TRUE
@@ -99,16 +129,18 @@ def _fill(page: Page, elements: Iterator[tuple[str, Element]], book: _Book) -> N
             if hidden:
                 page.hidden_spans.add(range(int(element.attrib["min"]) - 1, int(element.attrib["max"])))
             continue
-        line, column = int(float(element.get("r", line + 1))), -1
+        line = int(float(element.get("r", line + 1)))
         cells: list[str] = []
-        for cell in element:
-            letters = cell.get("r", "").rstrip("0123456789")
-            column = column_index_from_string(letters) - 1 if letters else column + 1
+        for column, cell in _by_column(element).items():
             inside = {local(child.tag): child for child in cell}
-            if inside and column < WIDEST and (text := _text(cell, inside, book)):
+            if (inside or cell.get("t") == "e") and column < WIDEST and (text := _text(cell, inside, book)):
                 place(cells, column, text)
                 if "f" in inside:
                     formulas.append((cells, column))
+        if cells:
+            if line in filled:
+                raise Damaged
+            filled.add(line)
         page.add(line, cells, hidden)
         if page.is_overfull:
             return
@@ -118,7 +150,7 @@ def _fill(page: Page, elements: Iterator[tuple[str, Element]], book: _Book) -> N
             cells[column] = UNCALCULATED
 
 
-def xlsx_pages(parts: Parts, wanted: str | None) -> Iterator[Page]:
+def xlsx_pages(parts: ArchiveParts, wanted: str | None) -> Iterator[Page]:
     """Where one sheet is `wanted`, the others have only their titles."""
     main = dict(_links(parts, "").values())["officeDocument"]
     links, sheets = _links(parts, main), []
@@ -128,12 +160,12 @@ def xlsx_pages(parts: Parts, wanted: str | None) -> Iterator[Page]:
         if kind != "sheet":
             settings |= attributes
         elif attributes.get("id"):
-            page = Page(attributes["name"], attributes.get("state", "visible") != "visible")
+            page = Page(_unescaped(attributes["name"]), attributes.get("state", "visible") != "visible")
             sheets.append((page, *links[attributes["id"]]))
-    shared = {kind: name for kind, name in links.values() if name in parts}
+    shared = {kind: name for kind, name in [("styles", "xl/styles.xml"), *links.values()] if name in parts}
     strings = parts.elements(shared["sharedStrings"], "si") if "sharedStrings" in shared else ()
     book = _Book(
-        [_string(element) for _, element in strings],
+        {number: _string(element) for number, (_, element) in enumerate(strings)},
         _date_styles(parts, shared["styles"]) if "styles" in shared else set(),
         settings.get("date1904") in _TRUE,
         settings.get("fullCalcOnLoad") in _TRUE,

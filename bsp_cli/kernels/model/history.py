@@ -5,7 +5,7 @@ import numpy as np
 from bsp_cli.kernels.layout import ABSENT, Array, Struct, Tables, Workspace
 from bsp_cli.kernels.model.dynamics import advance, discrete_year, disturb
 from bsp_cli.kernels.model.latent import innovation_share, latent_cost, latent_sd
-from bsp_cli.kernels.model.priors import add_joint_prior, set_prior_cost
+from bsp_cli.kernels.model.priors import add_joint_prior, add_msy_prior, set_prior_cost
 from bsp_cli.kernels.model.production import parabola, set_curve
 from bsp_cli.kernels.support.jit import helper, inline
 from bsp_cli.kernels.support.maths import exp, log
@@ -31,6 +31,8 @@ def set_up(tables: Tables, values: Array, work: Workspace, count: int) -> None:
     for i in range(count if model.latents else 0):
         stocks.rho[i], stocks.last_standard[i] = 0.0 if model.rho == ABSENT else values[model.rho, i], 0.0
     set_curve(model.curve, stocks, count)
+    for prior in tables.msy_prior:
+        add_msy_prior(prior, stocks, k, work.scratch, sums.prior[:], count)
     for i in range(count):
         first = alpha[i] * stocks.b_msy[i] if model.alpha_of_bmsy else alpha[i]
         stocks.end[i] = first if sums.prior[i] < np.inf else 0.0

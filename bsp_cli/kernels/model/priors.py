@@ -57,6 +57,16 @@ def set_prior_cost(priors: Array, values: Array, scratch: Array, total: Array, c
 
 
 @helper
+def add_msy_prior(prior: Struct, stocks: Struct, k: Array, scratch: Array, total: Array, count: int) -> None:
+    """As a density of ln MSY. Where K is flat in logs, that leaves the priors of r and n as they were."""
+    msy = scratch[2]
+    for i in range(count):
+        msy[i] = k[i] * stocks.f_msy[i] * stocks.b_msy[i]
+        total[i] -= log(msy[i])
+    _add_prior(prior, msy, scratch, total, count)
+
+
+@helper
 def add_joint_prior(joint: Struct, r: Array, n: Array, total: Array, count: int) -> None:
     """The bivariate t on r and n."""
     for i in range(count):

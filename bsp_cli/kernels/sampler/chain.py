@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from bsp_cli.kernels.layout import CANDIDATES, Array, ChainState, Components, Struct, Target
+from bsp_cli.kernels.layout import CANDIDATES, Array, ChainState, Components, KernelTarget, Struct
 from bsp_cli.kernels.model.history import copy
 from bsp_cli.kernels.sampler.target import set_density
 from bsp_cli.kernels.support.jit import by_time, helper, pasted
@@ -130,7 +130,9 @@ def _go_to(lane: int, chain: ChainState, noise: Array, values: Array) -> None:
 
 
 @pasted
-def _move(state: RandomState, target: Target, components: Components, chain: ChainState, move: Struct) -> RandomState:
+def _move(
+    state: RandomState, target: KernelTarget, components: Components, chain: ChainState, move: Struct
+) -> RandomState:
     """A move with no step changes the Kalman proposal, and finds the noise that keeps the biomass as it is."""
     path, log_weights, reference = target.kalman.path[0], chain.log_weights, chain.scratch[3]
     state, u = uniform(state)
@@ -157,7 +159,13 @@ def _move(state: RandomState, target: Target, components: Components, chain: Cha
 
 @by_time
 def run_chain(
-    seed: float, target: Target, components: Components, moves: Array, chain: ChainState, thinning: int, out: Array
+    seed: float,
+    target: KernelTarget,
+    components: Components,
+    moves: Array,
+    chain: ChainState,
+    thinning: int,
+    out: Array,
 ) -> None:
     """Carry the chain on. After every `thinning` half rounds of the moves, its values fill a column of `out`."""
     state, between = stream(seed, 0), thinning * len(moves)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bsp_cli.kernels.layout import ABSENT, Array, KalmanProposal, Tables, Target, Workspace
+from bsp_cli.kernels.layout import ABSENT, Array, KalmanProposal, KernelTarget, Tables, Workspace
 from bsp_cli.kernels.model.history import copy, run_history, set_up
 from bsp_cli.kernels.model.likelihood import set_neg_log_likelihood
 from bsp_cli.kernels.model.status_terms import add_status_costs
@@ -44,7 +44,7 @@ def _add_level_costs(tables: Tables, work: Workspace, kalman: KalmanProposal, co
 
 
 @pasted
-def set_density(target: Target, points: Array, out: Array, count: int) -> None:
+def set_density(target: KernelTarget, points: Array, out: Array, count: int) -> None:
     """The log posterior of each column, over the density of its noise. Its values are left in the target."""
     tables, values, work, kalman = target.tables, target.values, target.work, target.kalman
     sums, path = work.sums[0], kalman.path[0]
@@ -68,7 +68,7 @@ def set_density(target: Target, points: Array, out: Array, count: int) -> None:
 
 
 @by_time
-def densities(target: Target, points: Array, noise: Array, out: Array, values: Array) -> None:
+def densities(target: KernelTarget, points: Array, noise: Array, out: Array, values: Array) -> None:
     """Arrays are blocks by rows by lanes. One block of `noise` serves for all. `values` may have no rows."""
     count = points.shape[2]
     for block in range(len(points)):

@@ -1,0 +1,1 @@
+"""What a run or a study found, with every warning. All output is made from these."""

@@ -1,1 +1,0 @@
-"""Many fits at once: the plan, the executors, the store, the table and the figure."""

@@ -1,0 +1,1 @@
+"""A pattern and its tables of many stocks, read as one ordinary run file for each."""

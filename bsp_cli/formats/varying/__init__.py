@@ -1,0 +1,1 @@
+"""The settings that a sweep or a batch changes in a run file."""

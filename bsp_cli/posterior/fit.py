@@ -1,0 +1,178 @@
+"""From an assessment to its posterior, in memory. `run`, `diagnose`, `sweep` and the Python interface all come here."""
+
+import logging
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+from bsp_cli.errors import InputError
+from bsp_cli.inference.autocorrelation import Mixing
+from bsp_cli.inference.importance import thread_count
+from bsp_cli.inference.mcmc import CHAINS, Chains
+from bsp_cli.inference.moments import RunningMoments
+from bsp_cli.inference.optima import naming_bounds
+from bsp_cli.inference.progress import Watcher
+from bsp_cli.inference.resample import Subsample
+from bsp_cli.inference.verdict import Convergence, Verdict
+from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.history import FittedHistory
+from bsp_cli.model.presets import PRESETS
+from bsp_cli.model.random import distinct_seeds
+from bsp_cli.model.sample import Sample, joined
+from bsp_cli.model.settings import DEFAULT_COUNT, DEFAULT_SEED, Importance, Sampling, Terms
+from bsp_cli.posterior.answers import shape_of
+from bsp_cli.posterior.calibration import calibrated
+from bsp_cli.posterior.family import model_of
+from bsp_cli.posterior.prior_status import PriorStatus, is_proper, without_indices
+from bsp_cli.posterior.sampling import Sampled, SamplerOptions, Seeds
+from bsp_cli.posterior.sir import AtMode, FailingProposal, ImportanceSampler, InMemory
+from bsp_cli.posterior.status_spread import StatusSpread
+from bsp_cli.posterior.summary import Summary, summarise
+from bsp_cli.posterior.trajectories import Band, trajectories_of
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """An assessment, its weighted draws and its verdict, with what follows from them.
+
+    One that was read back from files has no `sampled`, and may have a `stored_subsample`. With a `stored_summary`,
+    its sample may be only a part. `mixing` is of Markov chains.
+    """
+
+    assessment: Assessment
+    sample: Sample
+    verdict: Verdict
+    seed: int | None = None
+    sampled: Sampled | None = None
+    mixing: dict[str, Mixing] | None = None
+    stored_subsample: Subsample | None = None
+    stored_summary: Summary | None = None
+
+    @cached_property
+    def summary(self) -> Summary:
+        return self.stored_summary or summarise(self.assessment, self.sample, self.mixing)
+
+    @cached_property
+    def subsample(self) -> Subsample:
+        return self.stored_subsample or Subsample.of(self.sample)
+
+    @cached_property
+    def history(self) -> FittedHistory:
+        """Of each draw in the subsample."""
+        return model_of(self.assessment).history(self.subsample.draws)
+
+    @cached_property
+    def trajectories(self) -> dict[str, Band]:
+        return trajectories_of(self.assessment, self.sample, self.summary)
+
+    @property
+    def status(self) -> StatusSpread:
+        return StatusSpread.of_summary(self.assessment, self.summary)
+
+    @property
+    def calibrated(self) -> StatusSpread | None:
+        """Where a full assessment would probably put the status. Only a preset has been measured against those."""
+        return calibrated(PRESETS[name], self.status) if (name := self.assessment.preset) else None
+
+    @cached_property
+    def prior_status(self) -> PriorStatus | None:
+        """None where it cannot be worked out."""
+        if not self.assessment.indices:
+            return PriorStatus.of(self.assessment, self.subsample.draws)._replace(spread=self.status)
+        return prior_status_of(without_indices(self.assessment))
+
+    @property
+    def is_moved_by_indices(self) -> bool | None:
+        """None where that is not known."""
+        return self.prior_status.is_moved_to(self.status) if self.prior_status and self.verdict.converged else None
+
+
+def _by_chains(assessment: Assessment, seeds: Seeds, options: SamplerOptions, terms: Terms, watcher: Watcher) -> Fit:
+    with watcher.bar("Warming up", 1) as advance:
+        chains = Chains(
+            model_of(assessment).target,
+            seeds.key,
+            options.chains or CHAINS,
+            thread_count(options.threads),
+            advance,
+            options.near,
+        )
+    with watcher.stop_button() as stopped, watcher.bar("Sampling", 1) as advance:
+        sample, mixing, missed = chains.run(options.draws, advance, stopped, options.brief)
+    moments = RunningMoments(assessment, sample)
+    convergence = Convergence.of(assessment, moments, missed.share, mixing)
+    sampled = Sampled("mcmc", len(sample), stopped(), moments, shape_of(assessment, sample), convergence)
+    return Fit(assessment, sample, sampled.verdict(assessment, terms), sampled=sampled, mixing=mixing)
+
+
+def fit(
+    assessment: Assessment,
+    seeds: Seeds,
+    sampling: Sampling | None = None,
+    options: SamplerOptions | None = None,
+    *,
+    terms: Terms | None = None,
+    watcher: Watcher | None = None,
+    at_mode: AtMode | None = None,
+) -> Fit:
+    """By MCMC where the model needs it, and otherwise by importance sampling.
+
+    An importance function that is failing gives way to an adaptive one, unless the options rule that out.
+    """
+    sampling, options = sampling or Sampling(), options or SamplerOptions()
+    terms, watcher = terms or Terms(), watcher or Watcher()
+    as_told = options.draws or options.as_original or options.importance(sampling) is Importance.ADAPTIVE
+    with naming_bounds(terms):
+        if assessment.needs_mcmc or options.chains:
+            return _by_chains(assessment, seeds, options, terms, watcher)
+        sampler, memory = ImportanceSampler(assessment, seeds, sampling, options, terms, watcher, at_mode), InMemory()
+    try:
+        sampled = sampler.run(memory, may_give_up=not as_told)
+    except FailingProposal as why:
+        log.warning(
+            f"The importance function of {terms.file or 'this run'} is failing ({why}), so `sir --adapt` is used."
+        )
+    else:
+        return Fit(assessment, joined(memory.batches), sampled.verdict(assessment, terms), sampled=sampled)
+    return fit(assessment, seeds, sampling, replace(options, adapt=True), terms=terms, watcher=watcher)
+
+
+@lru_cache(maxsize=1)
+def _seeds_of(seed: int, count: int) -> Seeds:
+    return Seeds(seed, distinct_seeds(seed, 0, count))
+
+
+def refit(
+    assessment: Assessment,
+    seed: int,
+    terms: Terms | None = None,
+    watcher: Watcher | None = None,
+    *,
+    brief: bool = False,
+    near: Sample | None = None,
+) -> Fit:
+    """One of many side by side, so on one thread, by a sampler that needs no tuning.
+
+    Draws that are `near` are of use only if they hold every value of this model.
+    """
+    seeds = _seeds_of(seed, 1 if assessment.needs_mcmc else DEFAULT_COUNT)
+    near = near if near and set(assessment.value_names) <= set(near.columns) else None
+    return replace(
+        fit(assessment, seeds, options=SamplerOptions(threads=1, brief=brief, near=near), terms=terms, watcher=watcher),
+        seed=seed,
+    )
+
+
+@lru_cache(maxsize=1)
+def prior_status_of(model: Assessment) -> PriorStatus | None:
+    """Of a model with no index. It is fitted only where the catches leave too few draws of its priors."""
+    if not is_proper(model):
+        return None
+    if sample := model_of(model).prior_sample():
+        return PriorStatus.of(model, sample)
+    try:
+        found = refit(model, DEFAULT_SEED, brief=True)
+    except InputError:
+        return None
+    return PriorStatus.of(model, found.sample) if found.verdict.converged else None

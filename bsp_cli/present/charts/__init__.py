@@ -1,0 +1,1 @@
+"""The figures. Nothing else loads matplotlib, which is slow."""

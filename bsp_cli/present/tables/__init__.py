@@ -1,0 +1,1 @@
+"""Each table, defined once for the terminal, the files, the pages and Python."""
