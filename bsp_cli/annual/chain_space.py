@@ -1,6 +1,7 @@
-"""An assessment as MCMC sees it: a density over unbounded points and the standard normal noise of any latent values."""
+"""An assessment as its samplers see it: a density over unbounded points and the standard normal noise of any latent values."""
 
 import threading
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,43 +12,43 @@ from bsp_cli.inference.adapt import first_mixture
 from bsp_cli.inference.coordinates import Unbounded
 from bsp_cli.inference.mixture import Mixture
 from bsp_cli.inference.optima import TooPessimistic
-from bsp_cli.kernels.layout import CANDIDATES, WIDTH, KalmanProposal, KernelTarget, Workspace
+from bsp_cli.kernels.layout import FEWEST_PASSES, PATHS, WIDTH, KalmanProposal, KernelTarget, Workspace
 from bsp_cli.kernels.sampler.target import densities
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.latent import usual_noise
+from bsp_cli.model.observations import series_rows
+from bsp_cli.model.random import Stream
 from bsp_cli.model.sample import Array, Sample
 
-FEWEST_PASSES = 3
+SHALLOW = 2
+_PASSES = (SHALLOW, FEWEST_PASSES, 6, 12, 24)
+_ASTRAY, _FEW = 1.0, 0.01  # A loss of log density, and a share of the posterior that may suffer it.
 _USUAL_DEPLETION = 0.6
 _STRATA = 4
-
-
-def _in_blocks(points: Array) -> Array:
-    """Blocks by coordinates by lanes, with the last point repeated to fill the last block."""
-    filled = np.hstack([points, points[:, -1:].repeat(-points.shape[1] % CANDIDATES, axis=1)])
-    shape = len(points), filled.shape[1] // CANDIDATES, CANDIDATES
-    return np.ascontiguousarray(filled.reshape(shape).transpose(1, 0, 2), float)
 
 
 class ChainSpace:
     """The chains' points: the estimated parameters, then ln(qK) for each shortcut series of a state-space model.
 
     The Kalman proposal takes `passes` Gauss-Newton steps towards the likeliest path. A deep collapse needs many.
+    With `fading`, it looks less far ahead.
     """
 
-    def __init__(self, assessment: Assessment, passes: int = FEWEST_PASSES) -> None:
+    def __init__(self, assessment: Assessment, passes: int = FEWEST_PASSES, fading: float = 0.0) -> None:
         self.assessment, self.posterior, self.passes = assessment, Posterior(assessment), passes
-        self._coordinates = Unbounded(assessment.estimated)
+        self._fading, self._coordinates = fading, Unbounded(assessment.estimated)
         self._axes = self._coordinates.axes.copy()
         self._axes["row"] = self.posterior.tables.priors["row"]
         self._usual_noise = usual_noise(assessment.latent_blocks.values())
         self._of_thread = threading.local()
+        # In years of the model: a run for each pass, one for the first trial path, and one for the draw itself.
+        self.work = len(assessment.years) * (passes + 2 if assessment.needs_mcmc else 1)
 
     def new_target(self) -> KernelTarget:
         tables, cutoff = self.posterior.tables, float(self.assessment.largest_objective)
         values = self.posterior.values(np.ones((len(self._axes), WIDTH)))
         kalman = KalmanProposal.for_tables(tables)
-        kalman.path["passes"] = self.passes
+        kalman.path["passes"], kalman.path["most_passes"], kalman.path["fading"] = self.passes, self.passes, self._fading
         return KernelTarget(tables, self._axes, cutoff, values, Workspace.for_tables(tables), kalman)
 
     @property
@@ -57,19 +58,28 @@ class ChainSpace:
             self._of_thread.target = self.new_target()
         return self._of_thread.target
 
-    def _evaluated(self, points: Array, noise: Array | None, rows: int) -> tuple[Array, Array]:
-        blocks, count = _in_blocks(points), points.shape[1]
-        out, values = np.empty((len(blocks), CANDIDATES)), np.empty((len(blocks), rows, CANDIDATES))
-        noise = _in_blocks(self._usual_noise if noise is None else noise)
-        densities[self.posterior.tables.continuous](self.target, blocks, noise, out, values)
-        return out.ravel()[:count], values.transpose(1, 0, 2).reshape(rows, out.size)[:, :count]
+    def _log_densities(self, points: Array, noise: Array | None, values: Array, finds_noise: bool = False) -> Array:
+        target, out, scratch = self.target, np.empty(points.shape[1]), np.empty((len(points) + 1, PATHS))
+        target.kalman.path["finds_noise"] = finds_noise
+        noise = np.ascontiguousarray(self._usual_noise if noise is None else noise, float)
+        densities[target.tables.continuous](target, np.ascontiguousarray(points, float), noise, values, scratch, out)
+        return out
 
     def log_density(self, points: Array, noise: Array | None = None) -> Array:
         """With no noise, it is Laplace's approximation to the parameters' own posterior."""
-        return self._evaluated(points, noise, 0)[0]
+        return self._log_densities(points, noise, np.empty((0, points.shape[1])))
+
+    def paths(self, points: Array, noise: Array | None = None) -> tuple[Array, Array]:
+        """The values that the noise makes, and the log density."""
+        values = np.empty((len(self.target.values), points.shape[1]))
+        return values, self._log_densities(points, noise, values)
 
     def values(self, points: Array, noise: Array | None = None) -> Array:
-        return self._evaluated(points, noise, len(self.target.values))[1]
+        return self.paths(points, noise)[0]
+
+    def log_density_at(self, points: Array, values: Array) -> Array:
+        """With the noise that makes these latent values."""
+        return self._log_densities(points, None, np.ascontiguousarray(values, float), finds_noise=True)
 
     def points_at(self, free: Array, depletions: Array) -> Array:
         """With each q set to put a stock of the given depletion through its series."""
@@ -84,14 +94,18 @@ class ChainSpace:
                 free[names.index(q.name)] = np.clip(np.exp(level) / capacity, q.lower, q.upper)
         return np.vstack([self._coordinates.from_values(free), *levels])
 
-    def points_of(self, sample: Sample) -> Array:
+    def points_of(self, sample: Sample, random: Stream | None = None) -> Array:
+        """With `random`, each ln(qK) is drawn about the shortcut's value, as the posterior would have it."""
         model = self.assessment
         points = self._coordinates.from_values(sample.matrix(model.estimated_names))
-        if not model.needs_mcmc:
+        if not (model.needs_mcmc and any(model.takes_shortcut)):
             return points
-        return np.vstack(
-            [points, np.log(self.posterior.history_of(sample).q[model.takes_shortcut] * sample.columns["K"])]
-        )
+        history = self.posterior.history_of(sample)
+        levels = np.log(history.q * sample.columns["K"])
+        if random:
+            precisions = np.array([np.sum(1 / history.variance[rows], axis=0) for rows in series_rows(model)])
+            levels += random.normal(*levels.shape) / np.sqrt(precisions)
+        return np.vstack([points, levels[model.takes_shortcut]])
 
     def _candidates(self) -> Array:
         """Their q's put a stock of usual depletion through each series, since many crash without process error."""
@@ -100,7 +114,7 @@ class ChainSpace:
         points[: len(free), 1::2] = self._coordinates.from_values(free[:, 1::2])
         return points
 
-    def first_mixture(self, threads: int) -> Mixture:
+    def first_mixture(self) -> Mixture:
         if not self.assessment.needs_mcmc:
             return mixture_at_modes(self.assessment, self._coordinates, self.log_density)
         spread_out = self._candidates()
@@ -117,5 +131,17 @@ class ChainSpace:
             self.log_density,
             spread_out[:, [k for k in sorted(best) if log_densities[k] > -np.inf]],
             spread_out,
-            threads,
         )
+
+
+def passes_for(assessment: Assessment, samples: Sequence[Sample]) -> int:
+    """The fewest with which the Kalman proposal does about as well as with the most, nearly all over the samples."""
+    if not assessment.needs_mcmc:
+        return FEWEST_PASSES
+    best, needed = ChainSpace(assessment, _PASSES[-1]), 0
+    for sample in filter(len, samples):
+        points = best.points_of(sample)
+        enough = best.log_density(points) - _ASTRAY
+        while sample.weights[ChainSpace(assessment, _PASSES[needed]).log_density(points) < enough].sum() > _FEW:
+            needed += 1
+    return _PASSES[needed]

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsp_cli.annual.chain_space import FEWEST_PASSES, ChainSpace
+from bsp_cli.annual.chain_space import ChainSpace, passes_for
 from bsp_cli.errors import InputError
 from bsp_cli.inference.adapt import FOR_CHAINS, FROM_NEARBY, adapt
 from bsp_cli.inference.mixture import Mixture
 from bsp_cli.inference.mixture_fit import fit_mixture
 from bsp_cli.inference.resample import stratified
-from bsp_cli.kernels.layout import MOVE, ChainState
+from bsp_cli.kernels.layout import CANDIDATES, MOVE, ChainState
 from bsp_cli.kernels.sampler.chain import run_chain
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.random import Purpose, Stream, uniforms
@@ -20,15 +20,14 @@ from bsp_cli.model.sample import Array, Sample
 _DISPERSION = 4.0  # Of the starts' variance, over the proposal's.
 _START_TRIES = 1024
 _EVIDENCE_DRAWS = 2048
-_PASSES = (FEWEST_PASSES, 6, 12, 24)
-_ASTRAY, _FEW = 1.0, 0.01  # A loss of log density, and a share of the posterior that may suffer it.
 _FITTED_DRAWS, _COMPONENTS = 4000, 8
 
-_FRESH, _NEARBY = (1, 1, 1, 0), (1, 0, 0.1, 0)
-_BOTH_NEARBY, _NOISE_NEARBY = (1, 1, 0.1, 0), (0, 1, 0.15, 0)
+_FRESH, _NEARBY = (1, 1, 1, 0, 0), (1, 0, 0.1, 0, 0)
+_BOTH_NEARBY, _NOISE_NEARBY = (1, 1, 0.1, 0, 0), (0, 1, 0.15, 0, 0)
 # Years before the first index can hold paths that the full Kalman proposal thinks all but impossible, and a chain
-# sticks on them. They are ordinary to one that looks less far ahead, so the two take turns.
-_FULL_LOOK_AHEAD, _SHORT_LOOK_AHEAD = (0, 0, 1, 0), (0, 0, 0.15, 12)
+# sticks on them, or never comes to them. They are ordinary to one that looks less far ahead, or that takes too few
+# passes to slide into a collapse. So these take turns.
+_FULL_LOOK_AHEAD, _SHORT_LOOK_AHEAD = (0, 0, 1, 0, 0), (0, 0, 0.15, 12, 0.5)
 _STATE_SPACE_MOVES = [_FULL_LOOK_AHEAD, _FRESH, _NEARBY, _SHORT_LOOK_AHEAD, _FRESH, _BOTH_NEARBY, _NOISE_NEARBY]
 
 
@@ -36,23 +35,15 @@ def _moves(assessment: Assessment) -> Array:
     return np.array(_STATE_SPACE_MOVES if assessment.needs_mcmc else [_FRESH, _NEARBY] * 2, MOVE)
 
 
-def _around(space: ChainSpace, near: Sample) -> Mixture:
-    """Half of it is wider, since fewer data or a weaker prior widen a posterior."""
-    mixture = fit_mixture(space.points_of(near), np.ones(len(near)), _COMPONENTS // 2)
-    return mixture.blended(replace(mixture, scales=_DISPERSION * mixture.scales), 0.5)
-
-
-def passes_for(assessment: Assessment, samples: Sequence[Sample]) -> int:
-    """The fewest with which the Kalman proposal does about as well as with the most, nearly all over the samples."""
-    if not assessment.needs_mcmc:
-        return FEWEST_PASSES
-    best, needed = ChainSpace(assessment, _PASSES[-1]), 0
-    for sample in filter(len, samples):
-        points = best.points_of(sample)
-        enough = best.log_density(points) - _ASTRAY
-        while sample.weights[ChainSpace(assessment, _PASSES[needed]).log_density(points) < enough].sum() > _FEW:
-            needed += 1
-    return _PASSES[needed]
+def covering(space: ChainSpace, mixture: Mixture, samples: Sequence[Sample]) -> tuple[ChainSpace, Mixture, list[Sample]]:
+    """A proposal that covers these samples too, and the distinct draws that stand for each."""
+    model = space.assessment
+    picks = [s.take(np.unique(stratified(s.weights, np.full(_FITTED_DRAWS, 0.5)))) for s in samples]
+    space = ChainSpace(model, max(passes_for(model, picks), space.passes))
+    for done, some in enumerate(picks, 2):
+        if len(some) > 2 * mixture.centres.shape[1]:
+            mixture = mixture.blended(fit_mixture(space.points_of(some), np.ones(len(some)), _COMPONENTS), 1 / done)
+    return space, mixture, picks
 
 
 class CompiledChains:
@@ -60,6 +51,7 @@ class CompiledChains:
 
     def __init__(self, space: ChainSpace, mixture: Mixture, starts: Sequence[tuple[Array, Array]]) -> None:
         self._space, self._mixture, self._moves = space, mixture, _moves(space.assessment)
+        self.work_of_draw = space.work * CANDIDATES * len(self._moves) // 2
         latents, components = len(space.target.kalman.noise), len(mixture.shares)
         # With latent values, the first move finds the noise that goes with the values, and corrects the weight.
         self._chains = [
@@ -73,17 +65,17 @@ class CompiledChains:
     @staticmethod
     def adapted(
         space: ChainSpace,
+        near: Mixture | None,
         seed: float,
         keys: Array,
         threads: int,
-        on_round: Callable[[float], None],
-        near: Sample | None,
+        on_round: Callable[[float], None] = lambda done: None,
     ) -> "CompiledChains":
-        """From the draws of a posterior that is `near`, or else from the peaks of Laplace's approximation.
+        """From a mixture that is `near` the posterior, or else from its peaks.
 
         Each chain starts from a widened proposal, by its key.
         """
-        first, plan = (_around(space, near), FROM_NEARBY) if near else (space.first_mixture(threads), FOR_CHAINS)
+        first, plan = (near, FROM_NEARBY) if near else (space.first_mixture(), FOR_CHAINS)
         mixture = adapt(space.log_density, first, seed, threads, on_round, plan)
         wide, starts = replace(mixture, scales=_DISPERSION * mixture.scales), []
         for key in keys:
@@ -96,12 +88,8 @@ class CompiledChains:
 
     def taking_in(self, samples: Sequence[Sample]) -> "CompiledChains":
         """New chains, which start from these samples in turn, and whose proposal covers them all."""
-        model, mixture, starts = self._space.assessment, self._mixture, []
-        picks = [s.take(np.unique(stratified(s.weights, np.full(_FITTED_DRAWS, 0.5)))) for s in samples]
-        space = ChainSpace(model, max(passes_for(model, picks), self._space.passes))
-        for done, some in enumerate(picks, 2):
-            if len(some) > 2 * mixture.centres.shape[1]:
-                mixture = mixture.blended(fit_mixture(space.points_of(some), np.ones(len(some)), _COMPONENTS), 1 / done)
+        model, starts = self._space.assessment, []
+        space, mixture, picks = covering(self._space, self._mixture, samples)
         for number in range(len(self._chains)):
             some = picks[number % len(picks)]
             start = some.take(np.array([number * len(some) // len(self._chains)]))

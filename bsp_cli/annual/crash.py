@@ -60,9 +60,10 @@ class GapCoordinates:
     def edge(self, values: Array, log_precision: Array | float) -> Array:
         return self._own.from_values(self._edge.least(values, log_precision)[None])[0]
 
-    def from_values(self, free: Array) -> Array:
+    def from_values(self, free: Array, values: Array | None = None) -> Array:
+        """The edge depends on any latent `values` too."""
         points = self._plain.from_values(free)
-        gap = points[self.row] - self.edge(self._posterior.values(free), self._floor)
+        gap = points[self.row] - self.edge(self._posterior.values(free) if values is None else values, self._floor)
         size = np.maximum(np.abs(gap), 1e-300)
         half = -np.expm1(-size) / 2
         # The root of a quadratic in the exponential of the coordinate.

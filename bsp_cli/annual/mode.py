@@ -1,10 +1,11 @@
 """The posterior mode, searched for from several starts."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
 
+from bsp_cli.annual.crash import CrashEdge, edge_row
 from bsp_cli.annual.objective import Posterior
 from bsp_cli.annual.starts import candidates, least_value
 from bsp_cli.inference.adapt import LogDensity, first_mixture
@@ -15,8 +16,10 @@ from bsp_cli.inference.optima import ModeSearch, Optimum, TooPessimistic
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import Array
 
-OTHER_STARTS = 10
+_OTHER_STARTS = 10
 _SAME_PLACE = 0.02  # in logs
+_AT_FIRST, _BY_GAP = FULLY._replace(most_steps=20), Effort(40, 1e-8, 5)
+_LOG_GAPS, _EDGE_PRECISION = (-22.0, -2.0), -35.0
 
 
 def _starts(posterior: Posterior) -> tuple[list[Array], bool]:
@@ -25,7 +28,7 @@ def _starts(posterior: Posterior) -> tuple[list[Array], bool]:
     alive = np.flatnonzero(np.isfinite(objectives))
     ranked = alive[np.argsort(objectives[alive], kind="stable")]
     # The best few, then others from further down the ranking, which may lie in other valleys.
-    places = np.unique(np.geomspace(1, max(len(ranked) / 2, 1), OTHER_STARTS).astype(int) - 1)
+    places = np.unique(np.geomspace(1, max(len(ranked) / 2, 1), _OTHER_STARTS).astype(int) - 1)
     starts = [free[:, ranked[place]] for place in places if len(ranked)]
     given = np.array([parameter.value for parameter in posterior.assessment.estimated], float)
     if np.isnan(given).all():
@@ -73,43 +76,79 @@ class LogSearch:
         self.smooth, self.logs = Posterior(assessment, bounded=False), logs_where_possible(assessment.estimated)
         self.lower, self.upper = (self.logs.from_values(bound[:, 0]) for bound in bounds_of(assessment.estimated))
 
+    def _values(self, points: Array) -> Array:
+        return self.logs.to_values(np.minimum(np.maximum(points, -600), 600))
+
     def objective(self, points: Array) -> Array:
-        return self.smooth.objective(self.logs.to_values(np.clip(points, -600, 600)))
+        return self.smooth.objective(self._values(points))
 
     def points_of(self, free: Array) -> Array:
         """Finite, and within the bounds."""
         return np.clip(self.logs.from_values(free), np.maximum(self.lower, -230)[:, None], self.upper[:, None])
 
-    def descend(self, point: Array, effort: Effort = FULLY) -> Minimum:
-        return minimise(self.objective, point, self.lower, self.upper, effort)
+    def descend(self, points: Array, effort: Effort = FULLY) -> list[Minimum]:
+        return minimise(self.objective, points, self.lower, self.upper, effort)
+
+    def along_the_edge(self, points: Array) -> dict[int, Minimum]:
+        """By their columns, the minima of those that lead to one in the log of their gap from the crash edge.
+
+        In K and r, such a valley is so thin and curved that Newton's method crawls along it.
+        """
+        if (row := edge_row(self.smooth.assessment)) is None or not points.size:
+            return {}
+        edge, lower, upper = CrashEdge(self.smooth, row), self.lower.copy(), self.upper.copy()
+        lower[row], upper[row] = _LOG_GAPS
+
+        def log_least(points: Array) -> Array:
+            return np.log(edge.least(self.smooth.values(self._values(points)), _EDGE_PRECISION))
+
+        def with_gaps(by_gap: Array) -> Array:
+            plain = by_gap.copy()
+            plain[row] = log_least(by_gap) + np.exp(by_gap[row])
+            return plain
+
+        starts = points.copy()
+        starts[row] = np.log(np.maximum(points[row] - log_least(points), np.exp(lower[row])))
+        near, found = np.flatnonzero(starts[row] < upper[row]), {}
+        minima = minimise(lambda by_gap: self.objective(with_gaps(by_gap)), starts[:, near], lower, upper, _BY_GAP)
+        for column, minimum, before in zip(near.tolist(), minima, self.objective(points[:, near]), strict=True):
+            if minimum.stationary and minimum.value <= before and minimum.point[row] < upper[row]:
+                found[column] = with_gaps(minimum.point[:, None])[:, 0]
+        within = {column: point for column, point in found.items() if self.lower[row] <= point[row] <= self.upper[row]}
+        return dict(zip(within, self.descend(_columns(within.values(), len(points)), _AT_FIRST), strict=True))
+
+    def minima(self, starts: Array) -> list[Minimum]:
+        found = self.descend(starts, _AT_FIRST)
+        slow = [place for place, minimum in enumerate(found) if not minimum.stationary]
+        at_edge = self.along_the_edge(_columns((found[place].point for place in slow), len(starts)))
+        rest = [place for column, place in enumerate(slow) if column not in at_edge]
+        carried_on = self.descend(_columns((found[place].point for place in rest), len(starts)))
+        for place, minimum in (*zip(rest, carried_on, strict=True), *((slow[k], one) for k, one in at_edge.items())):
+            found[place] = minimum
+        best = int(np.argmin([minimum.value for minimum in found]))
+        if best in rest and not found[best].stationary:
+            found[best] = polish(self.objective, found[best], self.lower, self.upper)
+        return found
 
 
-def find_mode(assessment: Assessment, on_start: Callable[[], None] = lambda: None) -> ModeSearch:
+def _columns(points: Iterable[Array], size: int) -> Array:
+    return np.reshape(list(points), (-1, size)).T
+
+
+def find_mode(assessment: Assessment) -> ModeSearch:
     posterior, search = Posterior(assessment), LogSearch(assessment)
     starts, crashed = _starts(posterior)
     if not starts:
         raise TooPessimistic
-    found = []
-    for start in starts:
-        found.append(search.descend(search.logs.from_values(start)))
-        on_start()
-    best = int(np.argmin([minimum.value for minimum in found]))
-    if not found[best].stationary:
-        found[best] = polish(search.objective, found[best], search.lower, search.upper)
+    found = search.minima(search.logs.from_values(np.transpose(starts)))
     optima = [Optimum(_at_bounds(posterior, m), m.value, m.stationary, n) for m, n in _distinct(found)]
     return ModeSearch(optima, len(starts), crashed)
 
 
 @lru_cache(maxsize=1)
-def _found_for(assessment: Assessment) -> list[ModeSearch]:
-    return []
-
-
-def mode_of(assessment: Assessment, on_start: Callable[[], None] = lambda: None) -> ModeSearch:
+def mode_of(assessment: Assessment) -> ModeSearch:
     """As `find_mode`, but remembered, since the stage, the sampler and the warnings each want it in turn."""
-    if not (found := _found_for(assessment)):
-        found.append(find_mode(assessment, on_start))
-    return found[0]
+    return find_mode(assessment)
 
 
 def mixture_at_modes(assessment: Assessment, coordinates: Unbounded, log_density: LogDensity) -> Mixture:

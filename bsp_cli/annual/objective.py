@@ -30,7 +30,8 @@ class Posterior:
         if not bounded:
             self.tables.priors["lower"], self.tables.priors["upper"] = -np.inf, np.inf
         costs = {name: getattr(self.tables, name)[:0] for name in ("priors", "msy_prior", "series", "status_terms")}
-        self._dynamics = self.tables._replace(**costs)
+        self._dynamics = self.tables._replace(model=self.tables.model.copy(), **costs)
+        self._dynamics.model["costless"] = True
         fixed = [np.nan if p.prior else p.value for p in assessment.parameters]
         self._fixed = np.array(fixed + [0.0] * len(assessment.latent_names), float)
         self._is_fixed = ~np.isnan(self._fixed)
@@ -45,14 +46,15 @@ class Posterior:
     def _values_to_read(self, free: Array) -> Array:
         return self.values(free) if self._is_fixed.any() else free
 
-    def _workspace(self) -> Workspace:
+    def workspace(self) -> Workspace:
+        """This thread's, which holds the details of the last draws that it was asked about."""
         if not hasattr(self._of_thread, "workspace"):
             self._of_thread.workspace = Workspace.for_tables(self.tables)
         return self._of_thread.workspace
 
     def _results(self, tables: Tables, values: Array, rows: int) -> Array:
         results = np.empty((rows, values.shape[1]))
-        evaluate[tables.continuous](tables, np.ascontiguousarray(values, float), self._workspace(), results)
+        evaluate[tables.continuous](tables, np.ascontiguousarray(values, float), self.workspace(), results)
         return results
 
     def objective(self, free: Array) -> Array:
@@ -101,7 +103,7 @@ class Posterior:
         return Sample(seeds[kept], -objective[kept] - log_importance[kept], objective[kept], columns)
 
     def history(self, values: Array) -> FittedHistory:
-        work, draws, years = self._workspace(), values.shape[1], len(self.assessment.years)
+        work, draws, years = self.workspace(), values.shape[1], len(self.assessment.years)
         details = (work.biomass, work.rate, work.residual, work.precision, work.log_q, work.residual_variance)
         biomass, rate, residual, precision, log_q, spread = whole = [np.empty((len(d), draws)) for d in details]
         in_full = self.tables._replace(model=self.tables.model.copy(), series=self.tables.series.copy())

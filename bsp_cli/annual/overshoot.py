@@ -1,7 +1,7 @@
 """A search for one more way to explain a sudden fall in an index: the stock overshot K, and its own curve crashed it.
 
 That needs a biomass within a hair of where the curve takes it to zero, which neither the Kalman proposal nor moves of
-the noise can follow. A bootstrap particle filter (Gordon, Salmond and Smith 1993) can, at a price, so it is run for
+the noise can follow. A particle filter can, at a price, so it is run for
 each draw of an adaptive importance sample (Tran et al. 2013), and only where an index has such a fall.
 """
 
@@ -13,6 +13,7 @@ from itertools import combinations
 import numpy as np
 
 from bsp_cli.annual.chain_space import ChainSpace
+from bsp_cli.annual.objective import Posterior
 from bsp_cli.annual.starts import spread_draws
 from bsp_cli.annual.stocks import AnnualStocks
 from bsp_cli.inference.adapt import flattened_weights
@@ -20,23 +21,29 @@ from bsp_cli.inference.coordinates import Unbounded
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.mixture import Mixture
 from bsp_cli.inference.mixture_fit import fit_mixture
+from bsp_cli.inference.resample import stratified
 from bsp_cli.inference.weights import WeightStatistics
+from bsp_cli.kernels.layout import WIDTH, FilterSpace
 from bsp_cli.kernels.model.latent import latent_cost
+from bsp_cli.kernels.sampler.particle_filter import filter_overshoots
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.history import biomass_blends
-from bsp_cli.model.latent import cost_from_noise, from_noise, next_standard, sds_of
+from bsp_cli.model.latent import cost_from_noise, from_noise
 from bsp_cli.model.observations import Errors, creep_factors, series_rows
 from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Array, Sample, joined
 
 _SUDDEN_FALL = 5.0  # As a factor, from one value of an index to another within two years.
-_CRASH = 1 / 3  # A year from above K that leaves less than this share of the stock is an overshoot.
 _ROUNDS = ((256, 512), (160, 1024), (160, 1024), *[(160, 2048)] * 4)  # Draws, and particles for each.
 _FEWEST_ROUNDS, _STEADY = 3, 10  # It goes on until a round has this many effective draws.
 _HOPELESS = 40.0  # In logs: an estimate this far short after two rounds is not pursued, or half as far after three.
 _LOG_LEAST_ODDS = math.log(0.05)  # The estimate is too rough to hold a smaller peak against a sampler.
-_AT_ONCE = 2**14  # Particles.
+_PIECES = 4
 _CANDIDATES, _STARTS = 4096, 256
+_WELL_BELOW, _MANY = 0.5, 0.02
+OVERSHOOT = (
+    "the stock may have overshot K and been crashed by its own curve, which no sampler here can follow (to rule that "
+    "out, set prevent_overshoot = true under [model])"
+)
 
 
 def has_sudden_fall(assessment: Assessment) -> bool:
@@ -49,84 +56,49 @@ def has_sudden_fall(assessment: Assessment) -> bool:
     return any(np.mean(logs) > math.log(_SUDDEN_FALL) for logs in falls.values())
 
 
-def _resampled(weights: Array, within: Array) -> Array:
-    """Systematic resampling within each row. Returns places in the flattened array."""
-    rows, count = weights.shape
-    shares = np.cumsum(weights + 1e-300, axis=1)
-    picks_so_far = np.clip(np.ceil(shares * (count / shares[:, -1:]) - within[:, None]), 0, count).astype(int)
-    picks_so_far[:, -1] = count
-    return np.repeat(np.arange(rows * count), np.diff(picks_so_far, prepend=0).ravel())
+def often_overshoots(assessment: Assessment, sample: Sample) -> bool:
+    """Whether the curve by itself takes many of these stocks from above K to well below it, in some year."""
+    draws = sample.take(stratified(sample.weights, np.full(_STARTS, 0.5)))
+    stocks, capacity = AnnualStocks(assessment, draws.columns), draws.columns["K"]
+    years = Posterior(assessment).history_of(draws).biomass[:-1]
+    falls = [(start > capacity) & (stocks.year(start, 0.0).end < _WELL_BELOW * capacity) for start in years]
+    return bool(np.any(falls, axis=0).mean() > _MANY)
 
 
 class _Filter:
-    """For some points of the chains' space, each with its own row of particles."""
+    """For some points of the chains' space, each with its own particles."""
 
     def __init__(self, space: ChainSpace, points: Array) -> None:
         self._model, self._posterior = model, posterior = space.assessment, space.posterior
         free, self._log_jacobian = Unbounded(model.estimated).values_and_log_jacobian(points[: len(model.estimated)])
         self._values = posterior.values(free)
-        self._named, self._history = dict(zip(model.names, self._values, strict=False)), posterior.history(self._values)
-        self._blends = [biomass_blends(model.years, index) for index in model.indices]
+        self._named = dict(zip(model.names, self._values, strict=False))
         extra = iter(points[len(free) :])
         self._log_q = [
             next(extra) - np.log(self._named["K"]) if shortcut else np.log(self._named[model.q_name(place)])
             for place, shortcut in enumerate(model.takes_shortcut)
         ]
-        crept = (creep_factors(model, place, index.years, self._named) for place, index in enumerate(model.indices))
-        self._log_creep = [row for factors in crept for row in np.log(factors)]
 
-    def _log_likelihood(self, year: int, levels: dict[int, Array]) -> Array:
-        """Of the indices that see the start of this year, or a time within the one before."""
-        points, total = self._posterior.tables.points, np.zeros(levels[year].shape)
-        for log_q, rows, blends in zip(self._log_q, series_rows(self._model), self._blends, strict=True):
-            for row, blend in enumerate(blends, rows.start):
-                if {blend.row, blend.other_row} <= levels.keys() and blend[:2] != (year - 1, year - 1):
-                    seen = points["log_index"][row] - log_q - self._log_creep[row]
-                    residual, variance = seen[:, None] - np.log(blend.of(levels)), self._history.variance[row][:, None]
-                    total += Errors(residual, variance, self._model.student_df).log_density
-        return total
+    def _implied(self) -> Array:
+        """The log of B/K that each index point implies."""
+        model, capacity = self._model, self._named["K"]
+        crept = (creep_factors(model, place, index.years, self._named) for place, index in enumerate(model.indices))
+        levels = [log_q + np.log(factors * capacity) for log_q, factors in zip(self._log_q, crept, strict=True)]
+        return np.asarray(self._posterior.tables.points["log_index"][:, None] - np.vstack(levels))
 
     def run(self, count: int, random: Stream) -> tuple[Array, Array]:
         """Each point's values, with one overshooting path, and the log of a weight that is right on average."""
-        model, draws = self._model, self._values.shape[1]
-        named = {name: np.repeat(row, count) for name, row in self._named.items()}
-        noise, blocks = random.normal(len(model.latent_names), draws * count), model.latent_blocks.values()
-        catches = model.yearly_catches(
-            named | dict(zip(model.latent_names, from_noise(blocks, named, noise), strict=True))
-        )
-        stocks, biomass = AnnualStocks(model, named), np.repeat(self._history.biomass[0], count)
-        process, standard = model.latent_blocks["deviation"], np.zeros(len(biomass))
-        sds, late = sds_of(process, named), process.years[0] - model.years.start
-        overshot, log_total, parents = np.zeros(len(biomass), bool), np.zeros(draws), []
-        for year in range(len(model.years) + 1):
-            if year >= late:
-                standard = next_standard(process, named, standard, noise[year - late]) if year > late else noise[0]
-            deviation = standard * sds[max(year - late, 0)]
-            if year:
-                step = stocks.year(biomass, catches[year - 1], deviation=deviation)
-                overshot |= (biomass > named["K"]) & (step.end < _CRASH * biomass * np.exp(deviation))
-                biomass, levels = step.end, {year - 1: biomass, len(model.years) + year: step.mean, year: step.end}
-            else:
-                levels = {0: (biomass := biomass * np.exp(deviation))}
-            log_weights = self._log_likelihood(year, {row: level.reshape(draws, -1) for row, level in levels.items()})
-            possible = (biomass > 0) & (overshot | (year < len(model.years)))
-            log_weights = np.where(possible.reshape(draws, -1) & np.isfinite(log_weights), log_weights, -np.inf)
-            weights = np.exp(log_weights - (top := np.nan_to_num(log_weights.max(axis=1)))[:, None])
-            log_total += top + np.log(weights.mean(axis=1))
-            parents.append(_resampled(weights, random.uniform(draws)))
-            biomass, overshot, standard = biomass[parents[-1]], overshot[parents[-1]], standard[parents[-1]]
-        chosen = np.arange(draws) * count + (random.uniform(draws) * count).astype(int)
-        values, noise = self._values.copy(), self._noise_of(chosen, parents, noise)
-        values[len(model.names) :] = from_noise(blocks, self._named, noise)
-        return values, log_total + self._correction(values, noise)
-
-    def _noise_of(self, chosen: Array, parents: list[Array], noise: Array) -> Array:
-        """Along the ancestors of the chosen particles. A year's catch is taken in the step to the next year."""
-        model, ancestors = self._model, {}
-        for year in reversed(range(len(parents))):
-            ancestors[model.years.start + year] = chosen = parents[year][chosen]
-        steps = [*model.deviations, *(year + 1 for year in model.catch_deviations)]
-        return np.array([row[ancestors[step]] for row, step in zip(noise, steps, strict=True)])
+        model, posterior, values = self._model, self._posterior, self._values.copy()
+        variance, space = posterior.history(values).variance, FilterSpace.for_tables(posterior.tables, count)
+        observed = np.ascontiguousarray(np.transpose([self._implied(), 1 / variance], (2, 0, 1)))
+        log_total = Errors(np.zeros(variance.shape), variance, model.student_df).log_density.sum(axis=0)
+        noise = np.zeros((len(observed), len(model.latent_names)))
+        for draw, seed in enumerate(random.uniform(len(observed))):
+            posterior.objective_of(values[:, draw, None].repeat(WIDTH, axis=1))  # It sets up the workspace.
+            work = posterior.workspace()
+            log_total[draw] += filter_overshoots(seed, posterior.tables, work, observed[draw], space, noise[draw])
+        values[len(model.names) :] = from_noise(model.latent_blocks.values(), self._named, noise.T)
+        return values, log_total + self._correction(values, noise.T)
 
     def _correction(self, values: Array, noise: Array) -> Array:
         """The posterior's density at the chosen path, over the filter's."""
@@ -158,8 +130,8 @@ def _round(space: ChainSpace, mixture: Mixture, draws: int, count: int, random: 
     def work(job: tuple[Array, float]) -> tuple[Array, Array]:
         return _Filter(space, job[0]).run(count, Stream(job[1], Purpose.SEARCH))
 
-    points, pieces = mixture.draw(random.uniform(draws)), draws * count // _AT_ONCE
-    jobs = zip(np.split(points, pieces, axis=1), random.uniform(pieces), strict=True)
+    points = mixture.draw(random.uniform(draws))
+    jobs = zip(np.split(points, _PIECES, axis=1), random.uniform(_PIECES), strict=True)
     values, log_weights = map(np.hstack, zip(*in_order(work, jobs, threads), strict=True))
     log_weights -= mixture.log_density(points) + math.log(draws)
     alive = np.flatnonzero(np.isfinite(log_weights))

@@ -84,6 +84,15 @@ class FromTheEdge(_AnnualRoute):
     def values(self, points: Array, noise: Array) -> Array:
         return self._values_and_log_jacobian(points, noise)[0]
 
+    def points_of(self, sample: Sample) -> Array:
+        model = self._posterior.assessment
+        free, values = sample.matrix(model.estimated_names), sample.matrix(model.value_names)
+        points = self._gap.from_values(free, values) if self._gap else self._plain.from_values(free)
+        if q_rows := self._fitted_q.rows:
+            free[q_rows] = self._fitted_q.of(values)
+            points[q_rows] -= self._plain.from_values(free)[q_rows]
+        return np.nan_to_num(points)
+
     def _log_density(self, points: Array, noise: Array) -> Array:
         values, log_jacobian = self._values_and_log_jacobian(points, noise)
         return log_jacobian - self._posterior.objective_of(values)
@@ -106,3 +115,6 @@ class ByDepletion(_AnnualRoute):
 
     def values(self, points: Array, noise: Array) -> Array:
         return self._space.values(points, noise)
+
+    def points_of(self, sample: Sample) -> Array:
+        return self._space.points_of(sample)

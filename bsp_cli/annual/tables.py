@@ -36,10 +36,11 @@ def model_table(assessment: Assessment) -> Array:
     limit, df, latents = assessment.reduced_below, assessment.student_df, len(assessment.latent_names)
     needs_rates = any(prior.ratio is Ratio.OVER_FMSY for prior in assessment.status_priors)
     elaborate = assessment.continuous or latents or assessment.unknown_catches or limit or needs_rates
-    brief = assessment.curve is Curve.SCHAEFER and not elaborate
-    flags = assessment.joint_prior is not None, assessment.alpha_of_bmsy, brief, assessment.under_reported
+    brief = assessment.curve is Curve.SCHAEFER and not elaborate and not assessment.prevent_overshoot
+    flags = assessment.joint_prior is not None, assessment.alpha_of_bmsy, brief, False, assessment.under_reported
     fixed_n = 1.0 if assessment.curve is Curve.FOX else 2.0
-    reals = fixed_n, 1 / limit if limit else math.inf, df, student_log_normaliser(df, 1) if df else 0.0
+    floor = float(assessment.prevent_overshoot)
+    reals = fixed_n, 1 / limit if limit else math.inf, floor, df, student_log_normaliser(df, 1) if df else 0.0
     return np.array([(_CURVES[assessment.curve], *rows, len(assessment.names), latents, *flags, *reals)], layout.MODEL)
 
 

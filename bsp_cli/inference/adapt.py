@@ -9,7 +9,7 @@ import numpy as np
 from bsp_cli.inference.coordinates import Coordinates
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.mixture import Mixture, MixtureDraws
-from bsp_cli.inference.mixture_fit import DF, fit_mixture
+from bsp_cli.inference.mixture_fit import degrees_of_freedom, fit_mixture
 from bsp_cli.inference.newton import ROUGHLY, differences, minimise, steps_for
 from bsp_cli.inference.resample import stratified
 from bsp_cli.inference.target import Target
@@ -49,40 +49,42 @@ class AdaptationPlan(NamedTuple):
 FOR_WEIGHTS = AdaptationPlan(3, 16, 0.5, 1, 0.2)
 # A chain picks among several candidates, so wasted ones cost it little, and a thin tail makes it stick.
 FOR_CHAINS = AdaptationPlan(5, 8, 0.27, 2, 0.5)
-FROM_NEARBY = FOR_CHAINS._replace(fewest_rounds=3)
+FROM_NEARBY = FOR_CHAINS._replace(fewest_rounds=2)
+FOR_PATHS = AdaptationPlan(3, 8, 0.3, 1, 0.2)
+PATHS_FROM_NEARBY = FOR_PATHS._replace(fewest_rounds=1)
 
 LogDensity = Callable[[Array], Array]
 
 
-def _peak(log_density: LogDensity, start: Array) -> tuple[Array, Array]:
-    """A peak and a scale matrix there. In these coordinates no peak is at a bound."""
+def _peaks(log_density: LogDensity, starts: Array) -> tuple[list[Array], list[Array]]:
+    """The distinct peaks, and a scale matrix at each. In these coordinates no peak is at a bound."""
 
     def cost(points: Array) -> Array:
         return -log_density(points)
 
-    size, reach = len(start), np.full(len(start), np.inf)
-    point = minimise(cost, start, -reach, reach, ROUGHLY).point
-    steps = steps_for(cost, point, np.eye(size), 1e-2)
-    hessian = differences(cost, point, steps)[1] / np.outer(np.diag(steps), np.diag(steps))
-    sizes, axes = np.linalg.eigh(hessian if np.isfinite(hessian).all() else 100 * np.eye(size))
-    return point, (axes / np.clip(np.abs(sizes), _WIDEST_SD**-2, 1e12)) @ axes.T
+    size, reach, centres, scales = len(starts), np.full(len(starts), np.inf), list[Array](), list[Array]()
+    for point, _, _ in minimise(cost, starts, -reach, reach, ROUGHLY):
+        if not any(np.abs(point - other).max() < _SAME_PEAK for other in centres):
+            steps = steps_for(cost, point, np.eye(size), 1e-2)
+            hessian = differences(cost, point, steps)[1] / np.outer(np.diag(steps), np.diag(steps))
+            sizes, axes = np.linalg.eigh(hessian if np.isfinite(hessian).all() else 100 * np.eye(size))
+            centres.append(point)
+            scales.append((axes / np.clip(np.abs(sizes), _WIDEST_SD**-2, 1e12)) @ axes.T)
+    return centres, scales
 
 
-def first_mixture(log_density: LogDensity, starts: Array, spread_out: Array, threads: int = 1) -> Mixture:
+def first_mixture(log_density: LogDensity, starts: Array, spread_out: Array) -> Mixture:
     """A component at each peak, a wider one around it, and one over all the `spread_out` points that are possible."""
-    centres: list[Array] = []
-    scales: list[Array] = []
-    for centre, scale in in_order(partial(_peak, log_density), starts.T, threads):
-        if not any(np.abs(centre - other).max() < _SAME_PEAK for other in centres):
-            centres, scales = [*centres, centre], [*scales, scale]
+    centres, scales = _peaks(log_density, starts)
+    df = degrees_of_freedom(len(starts))
     centres, scales = centres * 2, scales + [5 * scale for scale in scales]
-    peaks = Mixture(np.full(len(centres), 1 / len(centres)), np.array(centres), np.array(scales), DF)
+    peaks = Mixture(np.full(len(centres), 1 / len(centres)), np.array(centres), np.array(scales), df)
     alive = spread_out[:, np.isfinite(log_density(spread_out))]
     if alive.shape[1] <= 10:
         return peaks
     low, middle, high = np.quantile(alive, (0.16, 0.5, 0.84), axis=1)
     return peaks.blended(
-        Mixture(np.ones(1), middle[None], np.diag(((high - low) / 2) ** 2 + 1e-6)[None], DF), _BROAD_SHARE
+        Mixture(np.ones(1), middle[None], np.diag(((high - low) / 2) ** 2 + 1e-6)[None], df), _BROAD_SHARE
     )
 
 
@@ -159,7 +161,7 @@ def adapt(
         seeds = -uniforms(key, draws, Purpose.ADAPTATION)[:, 0]
         points, log_densities = map(np.hstack, zip(*in_order(work, np.split(seeds, _PIECES), threads), strict=True))
         if len(log_densities) <= 2 * size:
-            mixture = Mixture(mixture.shares, mixture.centres, mixture.scales / 9, DF)
+            mixture = Mixture(mixture.shares, mixture.centres, mixture.scales / 9, mixture.df)
             continue
         efficiencies.append(pool.add(mixture, points, log_densities) / draws)
         fits = (1.0, min(2 + done, 8)), (flattened, min(2 + 2 * done, 12))

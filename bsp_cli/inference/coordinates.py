@@ -41,6 +41,8 @@ class Logs:
     def to_values(self, points: Array) -> Array:
         free = (points.T * self.units).T
         with np.errstate(over="ignore"):
+            if self.chosen.all():
+                return np.exp(free, out=free)
             free[self.chosen] = np.exp(free[self.chosen])
         return free
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.importance import Proposal
-from bsp_cli.inference.target import ChainTarget, Target
+from bsp_cli.inference.target import ChainTarget, ImportanceFunction
 from bsp_cli.inference.weights import LARGEST_SHARE
 from bsp_cli.model.sample import Array, Sample
 
@@ -28,21 +27,24 @@ def _share(missed: Array, log_marginal_likelihood: float) -> float:
 
 
 class Reach(NamedTuple):
-    """The particles' log weights in the search, and those that they would have if an importance function drew them."""
+    """For each route, its particles' log weights in the search, and those that an importance function would give."""
 
-    as_found: Array
-    if_drawn: Array
+    as_found: list[Array]
+    if_drawn: list[Array]
 
     @staticmethod
-    def of(target: Target, proposal: Proposal, particles: Sample) -> "Reach":
-        return Reach(particles.log_weight, -particles.objective - proposal.log_density(particles.matrix(target.names)))
+    def of(function: ImportanceFunction, particles: Sequence[Sample]) -> "Reach":
+        if_drawn = [function.log_weights_at(found) if len(found) else np.empty(0) for found in particles]
+        return Reach([found.log_weight for found in particles], if_drawn)
 
-    def is_beyond(self, log_sum: float) -> Array:
+    def is_beyond(self, log_sum: float) -> list[Array]:
         """Whether each, as a single draw, would break the stopping rule of a sample whose weights have this sum."""
-        return self.if_drawn > log_sum + np.log(LARGEST_SHARE)
+        return [log_weights > log_sum + np.log(LARGEST_SHARE) for log_weights in self.if_drawn]
 
     def missed(self, log_sum: float, tried: int) -> float:
-        return _share(self.as_found[self.is_beyond(log_sum)], log_sum - np.log(tried))
+        """The most that any route found."""
+        pairs = zip(self.as_found, self.is_beyond(log_sum), strict=True)
+        return max(_share(found[beyond], log_sum - np.log(tried)) for found, beyond in pairs)
 
 
 def missed_by_chains(

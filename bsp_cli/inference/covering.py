@@ -7,13 +7,13 @@ import numpy as np
 
 from bsp_cli.inference.adapt import adapt, adapted_proposal, log_density_in
 from bsp_cli.inference.coverage import Reach
-from bsp_cli.inference.importance import BATCH, Proposal, weighted_draws
+from bsp_cli.inference.importance import BATCH, ParameterDraws
 from bsp_cli.inference.mixture import Mixture, MixtureDraws
 from bsp_cli.inference.mixture_fit import fit_mixture
 from bsp_cli.inference.search import MOST_REFITS, IndependentSearch
-from bsp_cli.inference.target import Target
+from bsp_cli.inference.target import ImportanceFunction, Target
 from bsp_cli.inference.verdict import LARGEST_MISSED
-from bsp_cli.inference.weights import FEWEST_SAVED, WeightStatistics, failed_checks
+from bsp_cli.inference.weights import FEWEST_EFFECTIVE, FEWEST_SAVED, WeightStatistics, failed_checks
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Sample
 
@@ -25,15 +25,17 @@ _COMPONENTS, _FOUND_SHARE = 6, 0.15
 class Coverage:
     """Judges an importance sample as it grows. The `search` is not called for until the stopping rule is met."""
 
-    def __init__(self, target: Target, proposal: Proposal, search: Callable[[], IndependentSearch]) -> None:
-        self._reach = cache(lambda: Reach.of(target, proposal, search().particles[0]))
+    def __init__(
+        self, function: ImportanceFunction, search: Callable[[], IndependentSearch], effective: int = FEWEST_EFFECTIVE
+    ) -> None:
+        self._reach, self.effective = cache(lambda: Reach.of(function, search().particles)), effective
 
     def missed(self, weights: WeightStatistics, tried: int) -> float:
         """The share of the posterior that lies where a single draw would break the stopping rule."""
-        return 0.0 if failed_checks(weights) else self._reach().missed(weights.log_sum, tried)
+        return 0.0 if failed_checks(weights, self.effective) else self._reach().missed(weights.log_sum, tried)
 
     def is_enough(self, weights: WeightStatistics, tried: int) -> bool:
-        return not failed_checks(weights) and self.missed(weights, tried) <= LARGEST_MISSED
+        return not failed_checks(weights, self.effective) and self.missed(weights, tried) <= LARGEST_MISSED
 
 
 class _Pilots:
@@ -48,10 +50,10 @@ class _Pilots:
 
     def attempt(self, may_refit: bool) -> bool:
         seeds = -uniforms(self._keys[self._refits], BATCH, Purpose.SEARCH)[:, 0]  # None is a seed of the final sample.
-        pilot = WeightStatistics.of(weighted_draws(self._target, self.proposal, seeds).log_weight)
-        reach = Reach.of(self._target, self.proposal, particles := self._search.particles[0])
+        function, particles = ParameterDraws(self._target, self.proposal), self._search.particles[0]
+        pilot, reach = WeightStatistics.of(function.weighted_draws(seeds).log_weight), Reach.of(function, [particles])
         log_sum = pilot.log_sum + np.log(FEWEST_SAVED / BATCH)  # As in the shortest run that can converge.
-        self._missed = particles.take(reach.is_beyond(log_sum))
+        self._missed = particles.take(reach.is_beyond(log_sum)[0])
         is_poor = not self._refits and (not pilot.count or pilot.effective_size / BATCH < _POOR_EFFICIENCY)
         is_covered = reach.missed(log_sum, FEWEST_SAVED) < _MISSED_IN_PILOT
         return not is_covered or (is_poor and self._target.is_near_edge(particles))

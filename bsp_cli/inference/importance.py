@@ -4,7 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -43,6 +43,19 @@ def student_proposal(
 
 def weighted_draws(target: Target, proposal: Proposal, seeds: Array) -> Sample:
     return target.sample(seeds, *proposal.draw(seeds))
+
+
+class ParameterDraws(NamedTuple):
+    """The `ImportanceFunction` of a model with no latent values."""
+
+    target: Target
+    proposal: Proposal
+
+    def weighted_draws(self, seeds: Array) -> Sample:
+        return weighted_draws(self.target, self.proposal, seeds)
+
+    def log_weights_at(self, sample: Sample) -> Array:
+        return -sample.objective - self.proposal.log_density(sample.matrix(self.target.names))
 
 
 def batches(seeds: Array) -> Iterator[Array]:

@@ -1,5 +1,6 @@
 """Runs Markov chains until they have mixed, and an independent search finds nothing that they missed."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,8 +10,10 @@ import numpy as np
 from bsp_cli.inference.autocorrelation import FEWEST_EFFECTIVE, Mixing, failed_checks
 from bsp_cli.inference.coverage import Missed, missed_by_chains
 from bsp_cli.inference.importance import in_order
+from bsp_cli.inference.independence_chains import IndependenceChains
+from bsp_cli.inference.paths import Pilot, piloted
 from bsp_cli.inference.search import IndependentSearch
-from bsp_cli.inference.target import AdaptableMovers, ChainTarget
+from bsp_cli.inference.target import AdaptableMovers, ChainTarget, Movers
 from bsp_cli.inference.verdict import LARGEST_MISSED
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array, Sample
@@ -18,7 +21,10 @@ from bsp_cli.model.sample import Array, Sample
 CHAINS, DRAWS = 4, 2500
 _BRIEF = (500, 1000)  # Earlier looks, for a fit whose draws are not kept.
 MOST_THINNING = 64
+BUDGET = 2 * 10**9  # In years of the model, over all the runs that the chains make.
+OUT_OF_WORK = f"the chains have spent their budget of {BUDGET // 10**6:,} million simulated years"
 WARM_UP = 200
+_EFFECTIVE_TRIES = 1.5  # Between the draws of a chain of independent paths.
 STRETCH = 250  # Draws between looks at the progress bar and at Ctrl-C.
 _STUCK = FEWEST_EFFECTIVE / 8  # With fewer effective draws at first, a new proposal is quicker than a longer run.
 
@@ -38,7 +44,10 @@ def mixing_of(chains: dict[str, Array], threads: int = 1) -> dict[str, Mixing]:
 
 
 class Chains:
-    """Markov chains on one target. Each has random numbers of its own, so the number of threads changes nothing."""
+    """Markov chains on one target. Each has random numbers of its own, so the number of threads changes nothing.
+
+    A target with paths has a `pilot`. Where that did well, the chains take independent paths, until those fail them.
+    """
 
     def __init__(
         self,
@@ -47,13 +56,22 @@ class Chains:
         count: int,
         threads: int,
         on_round: Callable[[float], None],
-        near: Sample | None = None,
+        pilot: Pilot | None = None,
     ) -> None:
-        self._target, self._threads = target, threads
-        self._keys, self._search = uniforms(seed, count, Purpose.CHAINS)[:, 0], IndependentSearch(target, seed, threads)
-        self._stretches: list[Array] = []
-        self.thinning, self.iterations, self.restarts = 1, 0, 0
-        self._movers = target.movers(self._search, seed, self._keys, threads, on_round, near)
+        self._target, self._seed, self._threads = target, seed, threads
+        self._keys, self._stretches = uniforms(seed, count, Purpose.CHAINS)[:, 0], list[Array]()
+        self.thinning, self.iterations, self.restarts, self.work = 1, 0, 0, 0
+        self.is_out_of_work = False
+        self._pilot = pilot = pilot or (piloted(target, seed, threads, on_round) if target.has_paths else None)
+        self.search = pilot.search if pilot else IndependentSearch(target, seed, threads)
+        self._movers: Movers
+        if not pilot:
+            self._movers = target.movers(self.search, seed, self._keys, threads, on_round)
+        elif pilot.needed:
+            tries = math.ceil(max(_EFFECTIVE_TRIES / pilot.efficiency, pilot.needed / (CHAINS * DRAWS)))
+            self._movers = IndependenceChains(pilot.function, target.value_names, count, tries, pilot.function.work)
+        else:
+            self._movers = pilot.function.chains(seed, self._keys, threads)
         self._warm_up()
 
     def _warm_up(self) -> None:
@@ -65,12 +83,20 @@ class Chains:
     def length(self) -> int:
         return sum(stretch.shape[2] for stretch in self._stretches)
 
+    @property
+    def _is_independent(self) -> bool:
+        return isinstance(self._movers, IndependenceChains)
+
+    def _work_of(self, draws: int) -> int:
+        return draws * self.thinning * len(self._keys) * self._movers.work_of_draw
+
     def extend(self, draws: int) -> None:
         def work(number: int) -> Array:
             return self._movers.carried_on(number, self._keys[number] + self.iterations, draws, self.thinning)
 
         self._stretches.append(np.stack(list(in_order(work, range(len(self._keys)), self._threads)), axis=1))
         self.iterations += draws * self.thinning
+        self.work += self._work_of(draws)
 
     def thin(self) -> None:
         """Keep every other draw, from the start and from now on."""
@@ -85,27 +111,29 @@ class Chains:
 
     def _judged(self) -> Mixed:
         sample, log_integral = self.sample(), self._movers.log_marginal_likelihood(-self._keys[0])
-        missed = missed_by_chains(self._target, sample, log_integral, self._search.particles)
+        missed = missed_by_chains(self._target, sample, log_integral, self.search.particles)
         self._mixed = Mixed(sample, mixing_of(self._target.monitored(sample), self._threads), missed)
         return self._mixed
 
     def _wants_refit(self, mixed: Mixed) -> bool:
         """Whether the chains have missed something or are stuck, and can learn from that."""
         stuck = not self.restarts and self.thinning == 1 and mixed.fewest_effective < _STUCK
-        return (stuck or mixed.missed.share > LARGEST_MISSED) and isinstance(self._movers, AdaptableMovers)
+        can_learn = isinstance(self._movers, AdaptableMovers) and self.work < BUDGET / 2
+        return (stuck or mixed.missed.share > LARGEST_MISSED) and can_learn
 
     def take_in(self) -> None:
         """Start afresh from all that has been seen."""
         assert isinstance(self._movers, AdaptableMovers)
         sample, _, missed = self._mixed
-        samples = [sample, missed.particles if missed.share > LARGEST_MISSED else None, self._search.all_particles]
+        samples = [sample, missed.particles if missed.share > LARGEST_MISSED else None, self.search.all_particles]
         self._movers, self.restarts = self._movers.taking_in(list(filter(None, samples))), self.restarts + 1
         self._warm_up()
 
     def _is_spent(self, mixed: Mixed) -> bool:
         """Whether the longest run would fall short. At best, one bad spell counts for less by the length's square."""
         at_best = mixed.fewest_effective * (MOST_THINNING / self.thinning) ** 2
-        return self.thinning == MOST_THINNING or at_best < FEWEST_EFFECTIVE
+        self.is_out_of_work = self.work + self._work_of(self.length) > BUDGET
+        return self.thinning == MOST_THINNING or at_best < FEWEST_EFFECTIVE or self.is_out_of_work
 
     def run(
         self, draws: int | None, on_stretch: Callable[[float], None], stopped: Callable[[], bool], brief: bool = False
@@ -116,7 +144,7 @@ class Chains:
         """
         self._draws, self._on_stretch, self._stopped = draws, on_stretch, stopped
         self._aim = _BRIEF[0] if brief else draws or DRAWS
-        self._search.audit(self)
+        self.search.audit(self)
         return self._mixed
 
     def attempt(self, may_refit: bool) -> bool:
@@ -133,6 +161,9 @@ class Chains:
             if aim < full and (slow or mixed.missed.share > LARGEST_MISSED):
                 needed = aim * max(FEWEST_EFFECTIVE / mixed.fewest_effective, 1)
                 self._aim = next((size for size in _BRIEF if size > needed), full)
+            elif self._pilot and self._is_independent and (mixed.missed.share > LARGEST_MISSED or (slow and not draws)):
+                self._movers = self._pilot.function.chains(self._seed, self._keys, self._threads)
+                self._warm_up()
             elif may_refit and not (draws and slow) and self._wants_refit(mixed):
                 return True
             elif draws or not slow or self._is_spent(mixed):

@@ -8,7 +8,7 @@ import numpy as np
 
 from bsp_cli.inference.coordinates import Coordinates
 from bsp_cli.kernels.layout import WIDTH, Components
-from bsp_cli.kernels.support.random import draw_mixture, mixture_density
+from bsp_cli.kernels.support.mixture import draw_mixture, mixture_density
 from bsp_cli.model.priors import student_log_normaliser
 from bsp_cli.model.sample import Array
 
@@ -45,22 +45,9 @@ class Mixture:
         return np.ascontiguousarray(points.T)
 
     def log_density(self, points: Array) -> Array:
-        return _log_density(self.components, points)
-
-    def by_component(self, points: Array) -> tuple[Array, Array]:
-        """For each component, the log of its share of the density, and each point's squared distance from it."""
-        each = (
-            Components._make([*(a[k : k + 1] for a in self.components[:-1]), self.components.df])
-            for k in range(len(self.shares))
-        )
-        logs = np.array([_log_density(component, points) for component in each])
-        return logs, self.df * np.expm1((self.components.constants[:, None] - logs) * 2 / (self.df + len(points)))
-
-
-def _log_density(components: Components, points: Array) -> Array:
-    out = np.empty(points.shape[1])
-    mixture_density(np.ascontiguousarray(points, float), components, np.empty((3, WIDTH)), out)
-    return out
+        out = np.empty(points.shape[1])
+        mixture_density(np.ascontiguousarray(points, float), self.components, np.empty((3, WIDTH)), out)
+        return out
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ a whole fan of steps in one call of the kernel, and takes the best.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -38,34 +39,49 @@ class Minimum(NamedTuple):
     stationary: bool
 
 
-def minimise(function: Function, start: Array, lower: Array, upper: Array, effort: Effort = FULLY) -> Minimum:
-    """Newton steps, damped as by Marquardt (1963).
+def _trials(points: Array, steps: Array, gradients: Array, hessians: Array, held: Array) -> tuple[Array, Array]:
+    """A fan of Newton steps from each point, damped as by Marquardt (1963), and whether it is stationary."""
+    is_counted = ~held[:, None] & ~held[:, :, None] & np.isfinite(hessians)
+    curvatures, axes = np.linalg.eigh(np.where(is_counted, hessians, _SECOND_DIFFERENCE * held[:, None] * _eye(held)))
+    slopes, curvatures = np.where(held, 0, gradients)[:, None] @ axes, np.abs(curvatures) + 1e-9 * _SECOND_DIFFERENCE
+    stationary = (np.sum(slopes[:, 0] ** 2 / curvatures, axis=1) < _STATIONARY) & np.isfinite(gradients).all(axis=1)
+    moves = (steps * ~held[:, None]) @ (axes * -slopes) @ (1 / (curvatures[..., None] + _SECOND_DIFFERENCE * _DAMPINGS))
+    moves /= np.maximum(np.abs(moves).max(axis=1, keepdims=True) / 2, 1)
+    return points[..., None] + (moves[..., None] * _LENGTHS).reshape(*points.shape, -1), stationary
+
+
+def _eye(points: Array) -> Array:
+    return np.eye(points.shape[-1])
+
+
+def minimise(function: Function, starts: Array, lower: Array, upper: Array, effort: Effort = FULLY) -> list[Minimum]:
+    """From each column of `starts`. The searches go in step, and so share each call of `function`.
 
     Coordinates should be of order one. `function` must carry on a little way past the bounds.
     """
-    point, value = start, float(function(start[:, None])[0])
-    steps = hessian = np.empty((0, 0))
+    if not starts.size:
+        return []
+    points, values, (size, count) = np.array(starts.T, float), function(starts), starts.shape
+    stationary, going = np.zeros(count, bool), np.arange(count)
+    steps, gradients, hessians = np.empty((count, size, size)), np.empty((count, size)), np.empty((count, size, size))
     for done in range(effort.most_steps):
+        if not len(resized := going):
+            break
         if done % effort.resize_every:
-            gradient, hessian = differences(function, point, steps)
-        if not done % effort.resize_every or not np.abs(hessian).max() < _STEEPER * _SECOND_DIFFERENCE:
-            steps = steps_for(function, point, np.eye(len(point)), _SECOND_DIFFERENCE)
-            gradient, hessian = differences(function, point, steps)
-        held = ((point <= lower) & (gradient > 0)) | ((point >= upper) & (gradient < 0)) | ~np.isfinite(gradient)
-        if held.all():
-            return Minimum(point, value, bool(np.isfinite(gradient).all()))
-        curvatures, axes = np.linalg.eigh(np.nan_to_num(hessian[~held][:, ~held], posinf=0, neginf=0))
-        slopes, curvatures = axes.T @ gradient[~held], np.abs(curvatures) + 1e-9 * _SECOND_DIFFERENCE
-        stationary = bool(np.sum(slopes**2 / curvatures) < _STATIONARY and np.isfinite(gradient).all())
-        moves = steps[:, ~held] @ axes @ (-slopes[:, None] / (curvatures[:, None] + _SECOND_DIFFERENCE * _DAMPINGS))
-        moves /= np.maximum(np.abs(moves).max(axis=0) / 2, 1)
-        trials = point[:, None] + (moves[:, :, None] * _LENGTHS).reshape(len(point), -1)
-        trials = np.clip(trials, lower[:, None], upper[:, None])
-        values = function(trials)
-        if not values.min() < value - effort.least_gain:
-            return Minimum(point, value, stationary)
-        point, value = trials[:, values.argmin()], float(values.min())
-    return Minimum(point, value, False)
+            gradients[going], hessians[going] = differences(function, points[going], steps[going])
+            resized = going[~(np.abs(hessians[going]).max(axis=(1, 2)) < _STEEPER * _SECOND_DIFFERENCE)]
+        if len(resized):
+            steps[resized] = steps_for(function, points[resized], _eye(points), _SECOND_DIFFERENCE)
+            gradients[resized], hessians[resized] = differences(function, points[resized], steps[resized])
+        here, gradient = points[going], gradients[going]
+        held = ((here <= lower) & (gradient > 0)) | ((here >= upper) & (gradient < 0)) | ~np.isfinite(gradient)
+        trials, is_level = _trials(here, steps[going], gradient, hessians[going], held)
+        trials = np.minimum(np.maximum(trials, lower[:, None]), upper[:, None])
+        tried = _at(function, trials)
+        better = np.flatnonzero(tried.min(axis=1) < values[going] - effort.least_gain)
+        stationary[going], going, best = is_level, going[better], tried.argmin(axis=1)[better]
+        points[going], values[going], stationary[going] = trials[better, :, best], tried[better, best], False
+    return list(map(Minimum, points, values.tolist(), stationary.tolist()))
 
 
 def polish(function: Function, found: Minimum, lower: Array, upper: Array) -> Minimum:
@@ -89,36 +105,50 @@ def polish(function: Function, found: Minimum, lower: Array, upper: Array) -> Mi
         )
         if not result.fun < found.value - 1e-7:
             break
-        found = minimise(function, result.x, lower, upper)
+        (found,) = minimise(function, result.x[:, None], lower, upper)
     return found
 
 
+def _at(function: Function, points: Array) -> Array:
+    """Of a matrix of points, or of a stack of them."""
+    columns = points.swapaxes(0, -2)
+    return function(columns.reshape(len(columns), -1)).reshape(columns.shape[1:])
+
+
+def _either_side(function: Function, point: Array, offsets: Array) -> tuple[Array, Array]:
+    """The function's change on going forward by each column of `offsets`, and on going back."""
+    here, count = point[..., None], offsets.shape[-1]
+    values = _at(function, np.concatenate([here + offsets, here - offsets, here], axis=-1))
+    changes = values[..., :-1] - values[..., -1:]
+    return changes[..., :count], changes[..., count:]
+
+
+@np.errstate(invalid="ignore")
 def steps_for(function: Function, point: Array, directions: Array, second_difference: float) -> Array:
     """Shorten each column of `directions` until the second difference along it is at most `second_difference`.
 
-    Steps are then a set share of a standard deviation, whatever the parameters' units.
+    Steps are then a set share of a standard deviation, whatever the parameters' units. `point` may be a stack.
     """
-    offsets = (directions[:, :, None] * _LADDER).reshape(len(point), -1)
-    values = function(point[:, None] + np.hstack([offsets, -offsets, np.zeros((len(point), 1))]))
-    ahead, behind = values[:-1].reshape(2, -1, len(_LADDER))
-    with np.errstate(invalid="ignore"):
-        gentle = np.abs(ahead + behind - 2 * values[-1]) <= second_difference
-    rungs = np.logical_and.accumulate(gentle, axis=1).sum(axis=1)
+    ahead, behind = _either_side(function, point, (directions[:, :, None] * _LADDER).reshape(len(directions), -1))
+    gentle = (np.abs(ahead + behind) <= second_difference).reshape(*point.shape[:-1], 1, -1, len(_LADDER))
+    rungs = np.logical_and.accumulate(gentle, axis=-1).sum(axis=-1)
     # One rung lower still, so that sums of two steps stay clear of a crash.
     return directions * _LADDER[np.maximum(rungs - 2, 0)]
 
 
+@cache
+def _pairs(size: int) -> tuple[Array, ...]:
+    return np.tril_indices(size, -1)
+
+
+@np.errstate(invalid="ignore")
 def differences(function: Function, point: Array, steps: Array) -> tuple[Array, Array]:
-    """The gradient and Hessian by central differences, in units of the columns of `steps`."""
-    size = steps.shape[1]
-    rows, columns = np.tril_indices(size, -1)
-    offsets = np.hstack([steps, steps[:, rows] + steps[:, columns]])
-    values = function(point[:, None] + np.hstack([offsets, -offsets, np.zeros((len(point), 1))]))
-    with np.errstate(invalid="ignore"):
-        ahead, behind = (values[:-1] - values[-1]).reshape(2, -1)
-        second_differences = ahead + behind
-        hessian = np.diag(second_differences[:size])
-        hessian[rows, columns] = hessian[columns, rows] = (
-            second_differences[size:] - second_differences[rows] - second_differences[columns]
-        ) / 2
-        return (ahead - behind)[:size] / 2, hessian
+    """The gradient and Hessian by central differences, in units of the columns of `steps`. Both may be stacks."""
+    rows, columns = _pairs(size := steps.shape[-1])
+    offsets = np.concatenate([steps, steps[..., rows] + steps[..., columns]], axis=-1)
+    ahead, behind = _either_side(function, point, offsets)
+    second, hessian, each = ahead + behind, np.empty((*point.shape[:-1], size, size)), np.arange(size)
+    hessian[..., each, each] = second[..., :size]
+    across = (second[..., size:] - second[..., rows] - second[..., columns]) / 2
+    hessian[..., rows, columns] = hessian[..., columns, rows] = across
+    return (ahead - behind)[..., :size] / 2, hessian

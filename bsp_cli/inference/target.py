@@ -22,6 +22,8 @@ class Route(Protocol):
     def starts(self, random: Stream) -> Array:
         """Points that are spread far and wide."""
 
+    def points_of(self, sample: Sample) -> Array: ...
+
     def draws_at(self, particles: Particles) -> Sample:
         """Those that are possible, each with its column as its seed."""
 
@@ -52,8 +54,20 @@ class Target(Protocol):
         """Those in which a mixture can cover them."""
 
 
+class ImportanceFunction(Protocol):
+    """A proposal, together with the posterior that weighs its draws."""
+
+    def weighted_draws(self, seeds: Array) -> Sample:
+        """Those that are possible."""
+
+    def log_weights_at(self, sample: Sample) -> Array:
+        """Those that some other sample's draws would have, if it drew them."""
+
+
 class Movers(Protocol):
-    """Markov chains, with the proposal that moves them."""
+    """Markov chains, with the proposal that moves them. `work_of_draw` is in years of the model, before thinning."""
+
+    work_of_draw: int
 
     def carried_on(self, number: int, seed: float, draws: int, thinning: int) -> Array:
         """The next values of one chain."""
@@ -67,21 +81,46 @@ class AdaptableMovers(Movers, Protocol):
         """New chains, whose proposal covers these samples too."""
 
 
+class PathFunction(ImportanceFunction, Protocol):
+    """One that draws every latent value too. `work` is that of one draw, in years of the model."""
+
+    work: int
+
+    def taking_in(self, samples: Sequence[Sample]) -> "PathFunction":
+        """One that covers these samples too."""
+
+    def chains(self, seed: float, keys: Array, threads: int) -> AdaptableMovers:
+        """A chain for each of the `keys`, with local moves that free it where the weights are poor."""
+
+
 class ChainTarget(Target, Protocol):
-    """One that Markov chains can sample too. Its `values` are those of every parameter and latent value."""
+    """One that Markov chains can sample too. Its values are those of every parameter and latent value."""
+
+    value_names: list[str]
+    has_paths: bool
 
     def movers(
+        self, search: "IndependentSearch", seed: float, keys: Array, threads: int, on_round: Callable[[float], None]
+    ) -> Movers:
+        """A chain for each of the `keys`, where it has no paths."""
+
+    def path_function(
         self,
         search: "IndependentSearch",
         seed: float,
-        keys: Array,
         threads: int,
         on_round: Callable[[float], None],
         near: Sample | None,
-    ) -> Movers:
-        """A chain for each of the `keys`. They may start from the draws of a posterior that is `near`."""
+    ) -> PathFunction:
+        """Where it has paths. It may start from the draws of a posterior that is `near`."""
+
+    def function_over(self, draws: Sample) -> ImportanceFunction:
+        """One that is fitted to equally weighted draws of this posterior."""
 
     def sample_of(self, seeds: Array, values: Array, log_importance: Array) -> Sample: ...
+
+    def hindrance(self, search: "IndependentSearch", sample: Sample) -> str:
+        """For a sample that has not converged: what about the model is likely to be the cause, and its cure."""
 
     def landmarks(self, sample: Sample) -> Array:
         """Rows of quantities in which separate peaks lie apart."""

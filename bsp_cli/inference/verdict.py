@@ -19,6 +19,7 @@ class Convergence:
     """More draws would meet the `unmet` checks. The rest are ways in which part of the posterior is missing.
 
     `missed` is the share that an independent search found and the sampler did not, and `on_edge` that on a grid's edge.
+    `causes` are given only with a failure.
     """
 
     unmet: list[str]
@@ -26,13 +27,18 @@ class Convergence:
     missed: float
     cut_off: bool = False
     on_edge: float = 0.0
+    causes: Sequence[str] = ()
 
     @staticmethod
     def of(
-        assessment: Assessment, moments: RunningMoments, missed: float, mixing: dict[str, Mixing] | None = None
+        assessment: Assessment,
+        moments: RunningMoments,
+        missed: float,
+        mixing: dict[str, Mixing] | None = None,
+        effective: int = weights.FEWEST_EFFECTIVE,
     ) -> "Convergence":
-        """Only Markov chains have `mixing`."""
-        unmet = autocorrelation.failed_checks(mixing) if mixing else weights.failed_checks(moments.weights)
+        """Only Markov chains have `mixing`. Weighted draws need an `effective` size."""
+        unmet = autocorrelation.failed_checks(mixing) if mixing else weights.failed_checks(moments.weights, effective)
         if not moments.weights.count:
             return Convergence(unmet, [], missed)
         cut_off = weights.is_cut_off(assessment.largest_objective, -moments.posterior.greatest)
@@ -57,7 +63,8 @@ class Convergence:
             (self.cut_off, f"{limit} cuts off part of the posterior, and must be raised"),
             (self.on_edge > LARGEST_EDGE_SHARE, f"{self.on_edge:.2%} of the posterior is on the grid's edge"),
         ]
-        return [*self.unmet, *(check for failed, check in checks if failed), *self.overflows]
+        failures = [*self.unmet, *(check for failed, check in checks if failed), *self.overflows]
+        return [*failures, *self.causes] if failures else []
 
 
 @dataclass(frozen=True)

@@ -74,19 +74,20 @@ class WeightStatistics:
         return math.sqrt(max(self.count / self.effective_size - 1, 0))
 
 
-def failed_checks(weights: WeightStatistics) -> list[str]:
-    """The stopping rule's checks that fail."""
+def failed_checks(weights: WeightStatistics, effective: int = FEWEST_EFFECTIVE) -> list[str]:
+    """The stopping rule's checks that fail, where it asks for so many effective draws."""
     if not weights.count:
         return ["no draw was saved"]
+    saved = effective * FEWEST_SAVED // FEWEST_EFFECTIVE
     checks = [
-        (weights.count >= FEWEST_SAVED, f"only {weights.count:,} draws were saved ({FEWEST_SAVED:,} needed)"),
+        (weights.count >= saved, f"only {weights.count:,} draws were saved ({saved:,} needed)"),
         (
             weights.largest_share <= LARGEST_SHARE,
             f"one draw holds {weights.largest_share:.2%} of the weight ({LARGEST_SHARE:.1%} allowed)",
         ),
         (
-            weights.effective_size >= FEWEST_EFFECTIVE,
-            f"the effective sample size is {int(weights.effective_size):,} ({FEWEST_EFFECTIVE:,} needed)",
+            weights.effective_size >= effective,
+            f"the effective sample size is {int(weights.effective_size):,} ({effective:,} needed)",
         ),
     ]
     return [failure for passed, failure in checks if not passed]
@@ -158,9 +159,9 @@ def log_mean_weight(weights: WeightStatistics, tried: int) -> tuple[float, float
     return weights.log_sum - math.log(tried), math.sqrt(max(1 / weights.effective_size - 1 / tried, 0))
 
 
-def share_done(weights: WeightStatistics) -> float:
+def share_done(weights: WeightStatistics, effective: int = FEWEST_EFFECTIVE) -> float:
     """Of the draws that the stopping rule will need, going by those so far."""
     if not weights.count:
         return 0.0
     shares = weights.count / FEWEST_SAVED, weights.effective_size / FEWEST_EFFECTIVE
-    return min(*shares, LARGEST_SHARE / weights.largest_share)
+    return min(min(shares) * FEWEST_EFFECTIVE / effective, LARGEST_SHARE / weights.largest_share)

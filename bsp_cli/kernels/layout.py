@@ -12,7 +12,10 @@ Array = np.ndarray
 Struct = Any
 
 WIDTH = 128
+PATHS = 32  # In a block of the Kalman proposal.
+FEWEST_PASSES = 3  # For chains, which go further into the tails than independent paths do.
 CANDIDATES = 8  # In each move of a Markov chain.
+_PATH_LANES = PATHS + 8  # A power of two would crowd the lanes that a chain uses into a few sets of the cache.
 
 # Production curves. Fox is Pella-Tomlinson with n = 1.
 SCHAEFER, FLETCHER_SCHAEFER, PELLA_TOMLINSON = range(3)
@@ -53,10 +56,11 @@ STOCKS = np.dtype(
 SUMS = np.dtype(_lanes("prior neg_log_likelihood inverse_k log_k origin centre scale total squares weight product"))
 
 # K to rho are rows of the matrix of values, whose last `latents` rows start at `first_latent`. A `brief` history leaves
-# no fishing rate behind but the last. Production is reduced below 1/`per_limit`. `df` is zero for normal errors.
+# no fishing rate behind but the last, and a `costless` one leaves out the prior of its process deviations. Production is
+# reduced below 1/`per_limit`, and takes no stock down past `overshoot_floor`. `df` is zero for normal errors.
 MODEL = _record(
-    "curve K alpha r n sigma_process rho first_latent latents joint alpha_of_bmsy brief under_reported",
-    "fixed_n per_limit df t_constant",
+    "curve K alpha r n sigma_process rho first_latent latents joint alpha_of_bmsy brief costless under_reported",
+    "fixed_n per_limit overshoot_floor df t_constant",
 )
 # One for each year, and for the start of the next. The first three are rows of values, or ABSENT. The process deviation
 # at the year's start has an sd of `sigma_share` times sigma_process plus `extra_sd`, and `memory` times rho.
@@ -73,21 +77,22 @@ SERIES = _record("first stop scaled_by sigma q creep weighted_q even")
 # nearest in time, and `first_alike` the first point of the same time, whose logarithm the others share.
 # q has crept for `elapsed` years.
 POINT = _record("first_alike row other_row", "other_share log_index fixed scaled elapsed")
-# Each time, the two steps and the fading are lessened by a share between the least and 1.
-MOVE = _record("", "point_step noise_step least_share fading")
+# Each time, the two steps and the fading are lessened by a share between the least and 1. `shallow` is the chance that
+# the Kalman proposal takes only its fewest passes from then on.
+MOVE = _record("", "point_step noise_step least_share fading shallow")
 # `low` and `high` are the bounds in logs, or in units if `unit` is not zero.
 AXIS = _record("row", "lower upper low high wall log_slope unit")
 PATH = np.dtype(
-    _lanes("first expected log_biomass deviation carried standard catch_standard cost", CANDIDATES)
-    + [("fading", "f8"), ("finds_noise", "i8"), ("passes", "i8")]
+    _lanes("first expected log_biomass deviation carried standard catch_standard cost", _PATH_LANES)
+    + [("fading", "f8"), ("finds_noise", "i8"), ("passes", "i8"), ("most_passes", "i8")]
 )
 # The start of a year. Its mid-year indices and its catch are those of the year before. docs/kalman-proposal.md has
 # the meaning of each.
 KALMAN_YEAR = np.dtype(
-    _lanes("sd carry index_precision index_information mid_precision mid_information mid_share mid_offset", CANDIDATES)
-    + _lanes("trial trial_expected trial_catch intercept slope catch_effect", CANDIDATES)
-    + _lanes("precision information cross_precision carry_precision carry_information variance_ratio", CANDIDATES)
-    + _lanes("expected_precision expected_information expected_coupling expected_carry catch_ratio", CANDIDATES)
+    _lanes("sd carry index_precision index_information mid_precision mid_information mid_share mid_offset", _PATH_LANES)
+    + _lanes("trial trial_expected trial_catch intercept slope catch_effect", _PATH_LANES)
+    + _lanes("precision information cross_precision carry_precision carry_information variance_ratio", _PATH_LANES)
+    + _lanes("expected_precision expected_information expected_coupling expected_carry catch_ratio", _PATH_LANES)
 )
 
 
@@ -124,7 +129,7 @@ class Workspace(NamedTuple):
     def for_tables(tables: Tables) -> "Workspace":
         years, points, series = len(tables.years) - 1, len(tables.points), len(tables.series)
         values = tables.model["first_latent"][0] + tables.model["latents"][0]
-        rows = (2 * years + 1, years, points, points, points, series, series, 3, values)
+        rows = (2 * years + 1, years, points, points, points, series, series, 4, values)
         return Workspace(aligned_zeros(1, STOCKS), aligned_zeros(1, SUMS), *(aligned_zeros((n, WIDTH)) for n in rows))
 
 
@@ -157,7 +162,7 @@ class KalmanProposal(NamedTuple):
     def for_tables(tables: Tables) -> "KalmanProposal":
         latents = tables.model["latents"][0]
         years, level = aligned_zeros(len(tables.years) if latents else 0, KALMAN_YEAR), (len(tables.series), WIDTH)
-        return KalmanProposal(years, aligned_zeros(1, PATH), np.zeros(level), aligned_zeros((latents, CANDIDATES)))
+        return KalmanProposal(years, aligned_zeros(1, PATH), np.zeros(level), aligned_zeros((latents, _PATH_LANES)))
 
 
 class KernelTarget(NamedTuple):
@@ -169,6 +174,21 @@ class KernelTarget(NamedTuple):
     values: Array
     work: Workspace
     kalman: KalmanProposal
+
+
+class FilterSpace(NamedTuple):
+    """A particle filter's scratch space. Each year's `parents` are the particles that were resampled then."""
+
+    noise: Array
+    parents: Array
+    particles: Array
+    offspring: Array
+    weights: Array
+
+    @staticmethod
+    def for_tables(tables: Tables, count: int) -> "FilterSpace":
+        noise, parents = np.empty((tables.model["latents"][0], count)), np.empty((len(tables.years), count), np.int32)
+        return FilterSpace(noise, parents, np.zeros((3, count)), np.zeros((3, count)), np.empty(count))
 
 
 class ChainState(NamedTuple):

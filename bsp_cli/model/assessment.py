@@ -31,7 +31,7 @@ class Curve(StrEnum):
 
 
 # A schedule is one amount, or amounts that each hold from their year on. A range is two amounts.
-Form = Literal["amount", "year", "by year", "schedule", "range"]
+Form = Literal["amount", "year", "by year", "schedule", "range", "flag"]
 
 
 class Setting(NamedTuple):
@@ -48,10 +48,10 @@ class Setting(NamedTuple):
 
 
 def _setting(
-    key: str, default: Any, choices: Mapping[str, Any] | None = None, says: str = "", form: Form = "amount"
+    key: str, default: Any, choices: Mapping[str, Any] | None = None, says: str = "", form: Form = "amount", repr: bool = True
 ) -> Any:
     """From this alone, a field is read from the run file, written to it, swept, described and digested."""
-    return field(default=default, metadata={"setting": Setting(key, default, choices, says, form)})
+    return field(default=default, repr=repr, metadata={"setting": Setting(key, default, choices, says, form)})
 
 
 @dataclass(frozen=True)
@@ -110,6 +110,13 @@ class Assessment:
         False,
         {"end": False, "start": True},
         "Status pairs each year's F with the biomass at that year's start. Bcur is still at the end of the last year.",
+    )
+    prevent_overshoot: bool = _setting(
+        "prevent_overshoot",
+        False,
+        says="The curve takes a stock that is above K down to K at most, in the fit and in projections.",
+        form="flag",
+        repr=False,
     )
 
     def __post_init__(self) -> None:

@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from bsp_cli.kernels.layout import Array
-from bsp_cli.kernels.support.random import fill_rows
+from bsp_cli.kernels.support.random import fill_many_normals, fill_rows
 
 SEED_RANGE = 2**31
 
@@ -27,6 +27,7 @@ class Purpose(IntEnum):
     SEARCH = 9
     LOOP = 10
     PRIOR_STATUS = 11
+    PATHS = 12
 
 
 def _numbers(seeds: Array | float, count: int, purpose: Purpose, normal: bool) -> Array:
@@ -64,4 +65,6 @@ class Stream:
         return uniforms(next(self._keys), math.prod(shape), self._purpose).reshape(shape)
 
     def normal(self, *shape: int) -> Array:
-        return normals(next(self._keys), math.prod(shape), self._purpose).reshape(shape)
+        out = np.empty(shape)
+        fill_many_normals(next(self._keys), int(self._purpose), out.reshape(-1))
+        return out

@@ -7,12 +7,14 @@ from functools import cached_property, lru_cache
 from bsp_cli.errors import InputError
 from bsp_cli.inference.autocorrelation import Mixing
 from bsp_cli.inference.importance import thread_count
-from bsp_cli.inference.mcmc import CHAINS, Chains
+from bsp_cli.inference.mcmc import CHAINS, OUT_OF_WORK, Chains
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.inference.optima import naming_bounds
+from bsp_cli.inference.paths import MOST_PATHS, Neighbour, Pilot
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.resample import Subsample
 from bsp_cli.inference.verdict import Convergence, Verdict
+from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.history import FittedHistory
 from bsp_cli.model.presets import PRESETS
@@ -22,6 +24,7 @@ from bsp_cli.model.settings import DEFAULT_COUNT, DEFAULT_SEED, Importance, Samp
 from bsp_cli.posterior.answers import shape_of
 from bsp_cli.posterior.calibration import calibrated
 from bsp_cli.posterior.family import model_of
+from bsp_cli.posterior.paths import FOR_A_REFIT, PathSampler
 from bsp_cli.posterior.prior_status import PriorStatus, is_proper, without_indices
 from bsp_cli.posterior.sampling import Sampled, SamplerOptions, Seeds
 from bsp_cli.posterior.sir import AtMode, FailingProposal, ImportanceSampler, InMemory
@@ -88,22 +91,37 @@ class Fit:
         return self.prior_status.is_moved_to(self.status) if self.prior_status and self.verdict.converged else None
 
 
-def _by_chains(assessment: Assessment, seeds: Seeds, options: SamplerOptions, terms: Terms, watcher: Watcher) -> Fit:
+def _by_chains(
+    assessment: Assessment,
+    seeds: Seeds,
+    options: SamplerOptions,
+    terms: Terms,
+    watcher: Watcher,
+    pilot: Pilot | None = None,
+) -> Fit:
+    target, threads = model_of(assessment).target, thread_count(options.threads)
     with watcher.bar("Warming up", 1) as advance:
-        chains = Chains(
-            model_of(assessment).target,
-            seeds.key,
-            options.chains or CHAINS,
-            thread_count(options.threads),
-            advance,
-            options.near,
-        )
+        chains = Chains(target, seeds.key, options.chains or CHAINS, threads, advance, pilot)
     with watcher.stop_button() as stopped, watcher.bar("Sampling", 1) as advance:
         sample, mixing, missed = chains.run(options.draws, advance, stopped, options.brief)
     moments = RunningMoments(assessment, sample)
     convergence = Convergence.of(assessment, moments, missed.share, mixing)
+    if convergence.is_the_samplers_fault and not stopped():
+        causes = OUT_OF_WORK * chains.is_out_of_work, target.hindrance(chains.search, sample)
+        convergence = replace(convergence, causes=list(filter(None, causes)))
     sampled = Sampled("mcmc", len(sample), stopped(), moments, shape_of(assessment, sample), convergence)
     return Fit(assessment, sample, sampled.verdict(assessment, terms), sampled=sampled, mixing=mixing)
+
+
+def _of_paths(assessment: Assessment, seeds: Seeds, options: SamplerOptions, terms: Terms, watcher: Watcher) -> Fit:
+    sampler = PathSampler(assessment, seeds, options, terms, watcher, thread_count(options.threads))
+    if options.weighted and (pilot := sampler.pilot).needed:
+        sampled = sampler.run(seeds.draws, memory := InMemory(), FOR_A_REFIT)
+        is_even = (sampled.moments.pareto_k or 0) <= LARGEST_PARETO_K
+        if sampled.interrupted or (is_even and not sampled.convergence.is_the_samplers_fault):
+            return Fit(assessment, joined(memory.batches), sampled.verdict(assessment, terms), sampled=sampled)
+        sampler.pilot = pilot._replace(needed=None)
+    return _by_chains(assessment, seeds, options, terms, watcher, sampler.pilot)
 
 
 def fit(
@@ -116,7 +134,7 @@ def fit(
     watcher: Watcher | None = None,
     at_mode: AtMode | None = None,
 ) -> Fit:
-    """By MCMC where the model needs it, and otherwise by importance sampling.
+    """By importance sampling, or by Markov chains where the options or the weights of its paths call for them.
 
     An importance function that is failing gives way to an adaptive one, unless the options rule that out.
     """
@@ -124,7 +142,9 @@ def fit(
     terms, watcher = terms or Terms(), watcher or Watcher()
     as_told = options.draws or options.as_original or options.importance(sampling) is Importance.ADAPTIVE
     with naming_bounds(terms):
-        if assessment.needs_mcmc or options.chains:
+        if assessment.needs_mcmc:
+            return _of_paths(assessment, seeds, options, terms, watcher)
+        if options.chains:
             return _by_chains(assessment, seeds, options, terms, watcher)
         sampler, memory = ImportanceSampler(assessment, seeds, sampling, options, terms, watcher, at_mode), InMemory()
     try:
@@ -138,7 +158,7 @@ def fit(
     return fit(assessment, seeds, sampling, replace(options, adapt=True), terms=terms, watcher=watcher)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _seeds_of(seed: int, count: int) -> Seeds:
     return Seeds(seed, distinct_seeds(seed, 0, count))
 
@@ -150,18 +170,16 @@ def refit(
     watcher: Watcher | None = None,
     *,
     brief: bool = False,
-    near: Sample | None = None,
+    near: Neighbour | None = None,
 ) -> Fit:
     """One of many side by side, so on one thread, by a sampler that needs no tuning.
 
-    Draws that are `near` are of use only if they hold every value of this model.
+    A posterior that is `near` is of use only if it holds every value of this model.
     """
-    seeds = _seeds_of(seed, 1 if assessment.needs_mcmc else DEFAULT_COUNT)
-    near = near if near and set(assessment.value_names) <= set(near.columns) else None
-    return replace(
-        fit(assessment, seeds, options=SamplerOptions(threads=1, brief=brief, near=near), terms=terms, watcher=watcher),
-        seed=seed,
-    )
+    seeds = _seeds_of(seed, MOST_PATHS if assessment.needs_mcmc else DEFAULT_COUNT)
+    near = near if near and set(assessment.value_names) <= set(near.draws.columns) else None
+    options = SamplerOptions(threads=1, weighted=True, brief=brief, near=near)
+    return replace(fit(assessment, seeds, options=options, terms=terms, watcher=watcher), seed=seed)
 
 
 @lru_cache(maxsize=1)

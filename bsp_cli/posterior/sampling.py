@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from bsp_cli.errors import InputError
 from bsp_cli.inference.moments import RunningMoments
+from bsp_cli.inference.paths import Neighbour
 from bsp_cli.inference.verdict import Convergence, Verdict
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.sample import Array, Sample
+from bsp_cli.model.sample import Array
 from bsp_cli.model.settings import Importance, Sampling, Terms
 from bsp_cli.posterior.answers import Shape
 from bsp_cli.posterior.fit_warnings import warnings_of
@@ -33,7 +34,8 @@ class Seeds(NamedTuple):
 class SamplerOptions:
     """The command line's. With `chains`, MCMC is used even for a model that could do without.
 
-    Chains that are `brief` stop as soon as they pass their checks. They start from any draws that are `near`.
+    A fit that is `weighted` is of independent paths where those will serve, and of chains only otherwise. Chains that
+    are `brief` stop as soon as they pass their checks. A fit of paths starts from any posterior that is `near`.
     """
 
     draws: int | None = None
@@ -41,8 +43,9 @@ class SamplerOptions:
     adapt: bool = False
     threads: int | None = None
     chains: int | None = None
+    weighted: bool = False
     brief: bool = False
-    near: Sample | None = None
+    near: Neighbour | None = None
 
     def importance(self, sampling: Sampling) -> Importance:
         importance = Importance.ADAPTIVE if self.adapt else sampling.importance

@@ -12,17 +12,18 @@ from bsp_cli.errors import InputError
 from bsp_cli.inference.covering import Coverage, covering_proposal
 from bsp_cli.inference.importance import (
     BATCH,
+    ParameterDraws,
     Proposal,
     batches,
     in_order,
     student_proposal,
     thread_count,
-    weighted_draws,
 )
 from bsp_cli.inference.mixture import MixtureDraws
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.search import IndependentSearch
+from bsp_cli.inference.target import ImportanceFunction
 from bsp_cli.inference.verdict import Convergence
 from bsp_cli.inference.weights import FEWEST_SAVED, WeightStatistics, share_done
 from bsp_cli.model.assessment import Assessment
@@ -51,7 +52,7 @@ def _giving_up(coverage: Coverage, seeds: int) -> Callable[[WeightStatistics, in
             return True
         if missed := coverage.missed(weights, tried):
             raise FailingProposal(f"it misses {missed:.1%} of the posterior")
-        if tried == seeds or (tried >= _FIRST_LOOK and _HOPEFUL * share_done(weights) < tried / seeds):
+        if tried == seeds or (tried >= _FIRST_LOOK and _HOPEFUL * share_done(weights, coverage.effective) < tried / seeds):
             effective = int(weights.effective_size) if weights.count else 0
             raise FailingProposal(f"{tried:,} draws gave an effective sample size of {effective:,}")
         return False
@@ -87,7 +88,7 @@ class Drawn(NamedTuple):
 
 def draw_in_batches(
     assessment: Assessment,
-    proposal: Proposal,
+    function: ImportanceFunction,
     seeds: Array,
     backend: Backend,
     *,
@@ -99,15 +100,14 @@ def draw_in_batches(
     on_batch: Callable[[Sample], None] = lambda sample: None,
 ) -> Drawn:
     """`until` takes the weights so far and the number tried. Without it, every seed is used."""
-    target = model_of(assessment).target
 
     def work(some: Array) -> tuple[Array, Sample, RunningMoments, Sample, Any]:
-        sample = weighted_draws(target, proposal, some)
+        sample = function.weighted_draws(some)
         few = thinned(sample, _KEPT_OF_BATCH)
         return some, sample, RunningMoments(assessment, sample), few, backend.prepared(sample)
 
     total, kept, tried = RunningMoments.empty(assessment), list[Sample](), 0
-    work(seeds[:1])  # Compiles, while Ctrl-C still means "give up".
+    work(seeds[:2])  # Compiles, while Ctrl-C still means "give up".
     with (watcher if stoppable else Watcher()).stop_button() as stopped, watcher.bar("Sampling", len(seeds)) as advance:
         for some, sample, moments, few, prepared in in_order(work, batches(seeds), threads):
             backend.add(some, sample, prepared)
@@ -166,7 +166,8 @@ class ImportanceSampler:
             self.proposal = self._student(sampling, covariance) if importance is Importance.STUDENT else self._priors()
             self._method = "sir --as-original" if options.as_original and importance is Importance.STUDENT else "sir"
         self.df = self.proposal.mixture.df if isinstance(self.proposal, MixtureDraws) else 0.0
-        self._coverage = Coverage(model.target, self.proposal, search)
+        self._function = ParameterDraws(model.target, self.proposal)
+        self._coverage = Coverage(self._function, search)
 
     def _student(self, sampling: Sampling, covariance: Array | None) -> Proposal:
         covariance = self._model.covariance_at(self.mode) if covariance is None else covariance
@@ -186,7 +187,7 @@ class ImportanceSampler:
         rule = _giving_up(coverage, len(seeds)) if may_give_up and len(seeds) > FEWEST_SAVED else coverage.is_enough
         drawn = draw_in_batches(
             model,
-            self.proposal,
+            self._function,
             seeds,
             backend,
             terms=self._terms,

@@ -11,7 +11,7 @@ import numpy as np
 
 from bsp_cli.inference.adapt import first_mixture
 from bsp_cli.inference.mixture import Mixture
-from bsp_cli.inference.mixture_fit import DF
+from bsp_cli.inference.mixture_fit import degrees_of_freedom
 from bsp_cli.model.sample import Array
 from bsp_cli.model.truncated import Truncated
 from bsp_cli.recruitment.space import CurveSpace
@@ -64,4 +64,4 @@ def plateau_mixture(space: CurveSpace, peak: Array, floor: float) -> Mixture | N
                 scales.append(scale + np.outer(half, half) + 1e-9 * np.diag(half**2))  # Safely invertible.
     if not centres:
         return None
-    return Mixture(np.full(len(centres), 1 / len(centres)), np.array(centres), np.array(scales), DF)
+    return Mixture(np.full(len(centres), 1 / len(centres)), np.array(centres), np.array(scales), degrees_of_freedom(len(centres[0])))

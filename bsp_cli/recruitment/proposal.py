@@ -41,7 +41,7 @@ def _lowest(cost: Function, start: Array) -> tuple[Array, float]:
 
     while (needed := max(abs(cost(start[:, None])[0]) / _LARGEST_COST, 1)) < scale / 10:
         scale = needed
-        start = minimise(scaled, start, -reach, reach).point
+        start = minimise(scaled, start[:, None], -reach, reach)[0].point
     return start, float(cost(start[:, None])[0])
 
 

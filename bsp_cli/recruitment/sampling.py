@@ -10,7 +10,7 @@ from bsp_cli.errors import InputError
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.coverage import Reach
 from bsp_cli.inference.covering import covering_proposal
-from bsp_cli.inference.importance import weighted_draws
+from bsp_cli.inference.importance import ParameterDraws, weighted_draws
 from bsp_cli.inference.mixture import MixtureDraws
 from bsp_cli.inference.moments import extreme_weights, overflows
 from bsp_cli.inference.search import IndependentSearch
@@ -90,7 +90,7 @@ def posterior_draws(
         audit = IndependentSearch(target, seed, 1) if search else None
         proposal = covering_proposal(target, seed, 1, audit) if audit else adapted_proposal(target, seed, 1)
         if (draws := _drawn_until(enough, target, proposal, seed)).spread.count:
-            reach = Reach.of(target, proposal, audit.particles[0]) if audit else None
+            reach = Reach.of(ParameterDraws(target, proposal), audit.particles) if audit else None
             return replace(draws, missed=reach.missed(draws.spread.log_sum, draws.tried)) if reach else draws
     raise InputError(
         f"{space.model.label}: no curve that the priors allow could have given these data. Check that the priors "

@@ -32,6 +32,9 @@ class _FromThePriors:
         near = np.abs(starts).max(axis=0) < _FARTHEST
         return starts[:, near] if near.mean() > 0.1 else np.clip(np.nan_to_num(starts), -_FARTHEST, _FARTHEST)
 
+    def points_of(self, sample: Sample) -> Array:
+        return self._space.points_of(sample.matrix(self._target.names))
+
     def draws_at(self, particles: Particles) -> Sample:
         count = len(particles.log_ratio)
         return self._target.sample(np.arange(count), particles.points, np.zeros(count))

@@ -10,7 +10,7 @@ from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.errors import InputError
 from bsp_cli.formats.fingerprints import FIT
 from bsp_cli.inference.covering import Coverage, covering_proposal
-from bsp_cli.inference.importance import batches, in_order, thread_count, weighted_draws
+from bsp_cli.inference.importance import ParameterDraws, batches, in_order, thread_count, weighted_draws
 from bsp_cli.inference.optima import naming_bounds
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.search import IndependentSearch
@@ -78,8 +78,8 @@ def grid(run: StoredRun, steps: int | None, threads: int | None, watcher: Watche
 
         with sample_writer(run, results) as writer:
             drawn = draw_in_batches(
-                replace(run.assessment, largest_objective=cutoff),
-                chosen,
+                cut := replace(run.assessment, largest_objective=cutoff),
+                ParameterDraws(AnnualTarget(cut), chosen),
                 np.arange(1.0, chosen.cells + 1),
                 writer,
                 terms=run.terms,
@@ -88,7 +88,7 @@ def grid(run: StoredRun, steps: int | None, threads: int | None, watcher: Watche
                 stoppable=False,
                 on_batch=watch_edges,
             )
-        weights, coverage = drawn.moments.weights, Coverage(target, chosen, lambda: search)
+        weights, coverage = drawn.moments.weights, Coverage(ParameterDraws(target, chosen), lambda: search)
         on_edge = math.exp(sum(edges, WeightStatistics()).log_sum - weights.log_sum)
         convergence = Convergence.of(run.assessment, drawn.moments, coverage.missed(weights, drawn.tried))
         sampled = Sampled("grid", *drawn, replace(convergence, on_edge=on_edge))

@@ -1,4 +1,3 @@
-import itertools
 import logging
 import math
 from dataclasses import dataclass
@@ -6,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsp_cli.analysis.run import mode_warnings
-from bsp_cli.annual.mode import OTHER_STARTS, mode_of
+from bsp_cli.annual.mode import mode_of
 from bsp_cli.annual.objective import Posterior
 from bsp_cli.errors import InputError
 from bsp_cli.formats.fingerprints import FIT
@@ -35,9 +34,8 @@ def mode(run: StoredRun, watcher: Watcher, alone: bool = True) -> ModeResult:
     """Unless it is run `alone`, the caller sees to the results of any older fit."""
     refuse_if_mcmc_is_needed(run, "mode")
     with exclusive(run), Results(run, "mode") as results:
-        with watcher.bar("Searching for the mode", OTHER_STARTS + 1) as advance, naming_bounds(run.terms):
-            done = itertools.count(1)
-            search = mode_of(run.assessment, lambda: advance(next(done)))
+        with watcher.bar("Searching for the mode", 1), naming_bounds(run.terms):
+            search = mode_of(run.assessment)
         posterior, best = Posterior(run.assessment), search.optima[0]
         values = posterior.values(best.free[:, None])
         history = posterior.history(values)

@@ -80,7 +80,7 @@ class Refit:
         points = self._search.points_of(starts)
         objectives = self._search.objective(points)
         alive = np.argsort(objectives, kind="stable")[: np.sum(objectives < ceiling)]
-        return [self._search.descend(points[:, alive[rank]], _EFFORT) for rank in ranks if rank < len(alive)]
+        return self._search.descend(points[:, [alive[rank] for rank in ranks if rank < len(alive)]], _EFFORT)
 
     def _estimate(self, free: Array, policy: Policy) -> PerceivedStocks:
         """Carried on to the quota's year."""

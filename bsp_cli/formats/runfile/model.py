@@ -40,6 +40,8 @@ def _setting(model: Section, setting: Setting) -> Any:
         return setting.choices.get(model.choice(setting.key, list(setting.choices)), setting.default)
     if setting.form == "by year" or (setting.form == "schedule" and isinstance(model.content.get(setting.key), dict)):
         return tuple(model.by_year(setting.key).items())
+    if setting.form == "flag":
+        return model.flag(setting.key, setting.default)
     if setting.form == "range":
         return tuple(map(float, model.rising(setting.key, is_real, "two numbers", setting.default)))
     return (model.year if setting.form == "year" else model.amount)(setting.key, setting.default)

@@ -120,8 +120,8 @@ def continuous_year(curve: int, per_limit: float, by_rate: bool, stocks: Struct,
     active = 0
     for i in range(count):
         stocks.end[i] = stocks.mean[i] = stocks.taken[i] = 0.0
-        start = stocks.start[i]
-        stocks.surplus[i], stocks.surplus_slope[i] = production(FLETCHER_SCHAEFER, stocks, i, start, per_limit)
+        room = room_at(stocks.start[i], stocks.n[i])
+        stocks.surplus[i], stocks.surplus_slope[i] = production(FLETCHER_SCHAEFER, stocks, i, room, per_limit)
         stocks.rate[i] = min(stocks.demand[i], HIGHEST_RATE) if by_rate else _first_guess(stocks, i)
     for i in range(count):
         if stocks.start[i] > 0:

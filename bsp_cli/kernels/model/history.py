@@ -7,14 +7,9 @@ from bsp_cli.kernels.model.dynamics import advance, discrete_year, disturb
 from bsp_cli.kernels.model.latent import innovation_share, latent_cost, latent_sd
 from bsp_cli.kernels.model.priors import add_joint_prior, add_msy_prior, set_prior_cost
 from bsp_cli.kernels.model.production import parabola, set_curve
-from bsp_cli.kernels.support.jit import helper, inline
+from bsp_cli.kernels.support.blocks import copy
+from bsp_cli.kernels.support.jit import helper
 from bsp_cli.kernels.support.maths import exp, log
-
-
-@inline
-def copy(source: Array, target: Array, count: int) -> None:
-    for i in range(count):
-        target[i] = source[i]
 
 
 @helper
@@ -72,11 +67,12 @@ def begin_year(work: Workspace, year: int, count: int) -> None:
 def _take_deviations(model: Struct, now: Struct, values: Array, work: Workspace, count: int) -> None:
     stocks, sums, sigma, deviations = work.stocks[0], work.sums[0], values[model.sigma_process], values[now.deviation]
     share, extra, memory = now.sigma_share, now.extra_sd, now.memory
-    for i in range(count):
+    copy(deviations, stocks.deviation, count)
+    for i in range(0 if model.costless else count):
         sd, rho = latent_sd(sigma[i], share, extra), memory * stocks.rho[i]
         standard, new = deviations[i] / sd, innovation_share(rho)
         sums.prior[i] += latent_cost((standard - rho * stocks.last_standard[i]) / new, log(sd * new), False)
-        stocks.deviation[i], stocks.last_standard[i] = deviations[i], standard
+        stocks.last_standard[i] = standard
     disturb(stocks, count)
 
 

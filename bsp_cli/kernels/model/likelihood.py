@@ -25,7 +25,7 @@ def blended(biomass: Any, other: Any, other_share: float) -> Any:
 
 
 @helper
-def _set_log_biomass(point: Struct, work: Workspace, log_biomass: Array, count: int) -> None:
+def set_log_biomass(point: Struct, work: Workspace, log_biomass: Array, count: int) -> None:
     """A crash is noticed elsewhere."""
     biomass, other, share = work.biomass[point.row], work.biomass[point.other_row], point.other_share
     between = work.scratch[1]
@@ -47,7 +47,7 @@ def _plain_fit(series: Struct, points: Array, values: Array, work: Workspace, j:
     for p in range(series.first, series.stop):
         log_biomass, log_index = work.log_biomass[points[p].first_alike], points[p].log_index
         if points[p].first_alike == p:
-            _set_log_biomass(points[p], work, log_biomass, count)
+            set_log_biomass(points[p], work, log_biomass, count)
         for i in range(count if series.creep != ABSENT else 0):  # Such a point shares its row with no other.
             log_biomass[i] += log_creep(values[series.creep, i], points[p].elapsed)
         for i in range(count if p == series.first else 0):

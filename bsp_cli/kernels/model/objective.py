@@ -5,13 +5,12 @@ import numpy as np
 from bsp_cli.kernels import layout
 from bsp_cli.kernels.layout import ABSENT, WIDTH, Array, Tables, Workspace
 from bsp_cli.kernels.model.dynamics import advance, disturb
-from bsp_cli.kernels.model.history import copy, run_history, set_up
+from bsp_cli.kernels.model.history import run_history, set_up
 from bsp_cli.kernels.model.likelihood import set_neg_log_likelihood
 from bsp_cli.kernels.model.production import set_curve
 from bsp_cli.kernels.model.status_terms import add_status_costs
+from bsp_cli.kernels.support.blocks import fill_block, whole_vectors
 from bsp_cli.kernels.support.jit import by_time, helper
-
-_VECTOR = 8  # Whole vectors are quicker than a scalar remainder.
 
 
 @helper
@@ -36,11 +35,8 @@ def evaluate(tables: Tables, values: Array, work: Workspace, results: Array) -> 
     """Each draw has a column of `values` and of `results`, which may have just the objective's row."""
     for first in range(0, values.shape[1], WIDTH):
         draws = min(values.shape[1] - first, WIDTH)
-        count = -(-draws // _VECTOR) * _VECTOR
-        for row in range(len(values)):
-            copy(values[row, first:], work.values[row], draws)
-            for i in range(draws, count):
-                work.values[row, i] = values[row, first]
+        count = whole_vectors(draws)
+        fill_block(values, first, work.values, draws)
         set_up(tables, work.values, work, count)
         run_history(tables, work.values, work, count)
         add_status_costs(tables.status_terms, work, count)

@@ -40,10 +40,14 @@ def parabola(biomass: float, f_msy: float, per_b_msy: float) -> tuple[float, flo
 
 
 @inline
-def room_at(biomass: float, n: float) -> float:
+def room_from_log(log_biomass: float, n: float) -> float:
     """(1 - B^(n-1))/(n - 1), also at n = 1."""
-    log_biomass = log(biomass)
     return -log_biomass * exp_and_ratio((n - 1) * log_biomass)[1]
+
+
+@inline
+def room_at(biomass: float, n: float) -> float:
+    return room_from_log(log(biomass), n)
 
 
 @inline
@@ -79,12 +83,12 @@ def reduced(each: float, slope: float, biomass: float, per_limit: float) -> tupl
 
 
 @inline
-def production(curve: int, stocks: Struct, i: int, biomass: float, per_limit: float) -> tuple[float, float]:
-    """Surplus production, and its slope in biomass."""
-    f_msy, n = stocks.f_msy[i], stocks.n[i]
+def production(curve: int, stocks: Struct, i: int, room: float, per_limit: float) -> tuple[float, float]:
+    """Surplus production at the `start`, and its slope in biomass. Schaefer's curve needs no `room`."""
+    biomass, f_msy = stocks.start[i], stocks.f_msy[i]
     if curve == SCHAEFER:
         each, slope = parabola(biomass, f_msy, 2.0)
     else:
-        each, slope = two_pieces(biomass, room_at(biomass, n), f_msy, stocks.per_b_msy[i], n, stocks.join[i])
+        each, slope = two_pieces(biomass, room, f_msy, stocks.per_b_msy[i], stocks.n[i], stocks.join[i])
     each, slope = reduced(each, slope, biomass, per_limit)
     return each * biomass, slope

@@ -9,22 +9,13 @@ import math
 
 import numpy as np
 
-from bsp_cli.kernels.layout import CANDIDATES, Array, ChainState, Components, KernelTarget, Struct
-from bsp_cli.kernels.model.history import copy
+from bsp_cli.kernels.layout import CANDIDATES, FEWEST_PASSES, Array, ChainState, Components, KernelTarget, Struct
 from bsp_cli.kernels.sampler.target import set_density
+from bsp_cli.kernels.support.blocks import copy
 from bsp_cli.kernels.support.jit import by_time, helper, pasted
 from bsp_cli.kernels.support.maths import exp, log
-from bsp_cli.kernels.support.random import (
-    RandomState,
-    chi_square,
-    draw_one,
-    fill_normal,
-    pick,
-    set_component_density,
-    set_mixture_density,
-    stream,
-    uniform,
-)
+from bsp_cli.kernels.support.mixture import draw_one, set_component_density, set_mixture_density
+from bsp_cli.kernels.support.random import RandomState, chi_square, fill_normal, pick, stream, uniform
 
 _NONE = -1
 # Steps are shares of the reference's spread. A whole one forgets the current point.
@@ -137,8 +128,10 @@ def _move(
     path, log_weights, reference = target.kalman.path[0], chain.log_weights, chain.scratch[3]
     state, u = uniform(state)
     share = exp(log(move.least_share) * u)
-    path.finds_noise, fading = move.point_step == move.noise_step == STAY, path.fading
-    path.fading = share * move.fading if path.finds_noise else fading
+    path.finds_noise, fading, passes = move.point_step == move.noise_step == STAY, path.fading, path.passes
+    if path.finds_noise:
+        state, u = uniform(state)
+        path.fading, path.passes = share * move.fading, FEWEST_PASSES if u < move.shallow else path.most_passes
     state = _propose_points(state, components, chain, share * move.point_step)
     state = _propose_noise(state, chain, target.kalman.noise, share * move.noise_step)
     for row in range(len(chain.values)):
@@ -150,8 +143,10 @@ def _move(
     for lane in range(CANDIDATES):
         log_weights[lane] = log_weights[lane] - reference[lane] if log_weights[lane] > -np.inf else -np.inf
     state, chosen = _choose(state, chain)
-    if path.finds_noise:  # Should the new proposal overflow, the old one stays.
-        chosen, path.fading = (0, path.fading) if log_weights[0] > -np.inf else (_NONE, fading)
+    if path.finds_noise:
+        chosen = 0 if log_weights[0] > -np.inf else _NONE
+        if chosen == _NONE:  # The new proposal overflowed, so the old one stays.
+            path.fading, path.passes = fading, passes
     if chosen != _NONE:
         _go_to(chosen, chain, target.kalman.noise, target.values)
     return state

@@ -13,12 +13,13 @@ import math
 
 from bsp_cli.kernels.layout import ABSENT, Array, KalmanProposal, Struct, Tables, Workspace
 from bsp_cli.kernels.model.dynamics import disturb
-from bsp_cli.kernels.model.history import begin_year, copy, fish
+from bsp_cli.kernels.model.history import begin_year, fish
 from bsp_cli.kernels.model.latent import HALF_NORMAL_MEAN, HALF_NORMAL_SD, innovation_share, latent_sd, standard_cost
 from bsp_cli.kernels.sampler.evidence import observe
 from bsp_cli.kernels.sampler.look_ahead import draw_catch_towards, draw_towards, look_ahead
+from bsp_cli.kernels.support.blocks import copy
 from bsp_cli.kernels.support.jit import helper, inline
-from bsp_cli.kernels.support.maths import exp, log
+from bsp_cli.kernels.support.maths import exp, log, set_logs_of_positive
 
 _FIRST_SD = 0.1  # The first trial path is a random walk, with steps of at least this size.
 _LEAST_SURVIVAL = 0.1  # A trial year keeps this share of its biomass, so that it can be linearised.
@@ -40,22 +41,27 @@ def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, cou
     What is linearised is ln(end + catch) = ln(start + surplus), each side about its own trial value. That holds up
     where the trial start could not give the catch, as in a collapse, and ln(end) itself does not exist.
     """
-    stocks = work.stocks[0]
+    stocks, scratch = work.stocks[0], work.scratch
+    ends, gains, ratios, logs = scratch[0], scratch[1], scratch[2], scratch[3]
     for year in range(len(years) - 1):
         before, now = years[year], years[year + 1]
         catch_mean, catch_sd = _catch_moments(tables.model[0], tables.years[year])
         for i in range(count):
-            stocks.start[i], stocks.catch_deviation[i] = exp(before.trial[i]), now.trial_catch[i]
+            stocks.start[i] = exp(before.trial[i])
+        for i in range(count):
+            ends[i] = exp(now.trial_expected[i])
+        copy(now.trial_catch, stocks.catch_deviation, count)
         fish(tables, values, work, year, count)
         for i in range(count):
-            start, end = stocks.start[i], exp(now.trial_expected[i])
-            grown, needed = max(stocks.end[i] + stocks.taken[i], _LEAST_SURVIVAL * start), end + stocks.demand[i]
-            gain = needed / end
-            now.slope[i] = gain * start * (1 + stocks.surplus_slope[i]) / grown
+            start, needed = stocks.start[i], ends[i] + stocks.demand[i]
+            grown = max(stocks.end[i] + stocks.taken[i], _LEAST_SURVIVAL * start)
+            gains[i], ratios[i] = needed / ends[i], grown / needed
+            now.slope[i] = gains[i] * start * (1 + stocks.surplus_slope[i]) / grown
+        set_logs_of_positive(ratios, logs, ends, count)
+        for i in range(count):
+            gain = gains[i]
             now.catch_effect[i] = (1 - gain) * catch_sd
-            expected = (
-                now.trial_expected[i] + gain * log(grown / needed) + (1 - gain) * (catch_mean - now.trial_catch[i])
-            )
+            expected = now.trial_expected[i] + gain * logs[i] + (1 - gain) * (catch_mean - now.trial_catch[i])
             now.intercept[i] = expected - now.slope[i] * before.trial[i]
         for i in range(count if now.mid_precision[0] else 0):
             rise = now.trial[i] - before.trial[i]

@@ -1,13 +1,14 @@
-"""The density that MCMC samples, at points in unbounded coordinates."""
+"""The density of parameters and noise that the samplers of paths work on, at points in unbounded coordinates."""
 
 import numpy as np
 
-from bsp_cli.kernels.layout import ABSENT, Array, KalmanProposal, KernelTarget, Tables, Workspace
-from bsp_cli.kernels.model.history import copy, run_history, set_up
+from bsp_cli.kernels.layout import ABSENT, PATHS, Array, KalmanProposal, KernelTarget, Tables, Workspace
+from bsp_cli.kernels.model.history import run_history, set_up
 from bsp_cli.kernels.model.likelihood import set_neg_log_likelihood
 from bsp_cli.kernels.model.status_terms import add_status_costs
 from bsp_cli.kernels.sampler.axes import set_values
 from bsp_cli.kernels.sampler.kalman import run_kalman_history
+from bsp_cli.kernels.support.blocks import copy, fill_block, whole_vectors
 from bsp_cli.kernels.support.jit import by_time, helper, pasted
 from bsp_cli.kernels.support.maths import HALF_LOG_2PI, log
 
@@ -68,12 +69,18 @@ def set_density(target: KernelTarget, points: Array, out: Array, count: int) -> 
 
 
 @by_time
-def densities(target: KernelTarget, points: Array, noise: Array, out: Array, values: Array) -> None:
-    """Arrays are blocks by rows by lanes. One block of `noise` serves for all. `values` may have no rows."""
-    count = points.shape[2]
-    for block in range(len(points)):
-        for row in range(noise.shape[1]):
-            copy(noise[block % len(noise), row], target.kalman.noise[row], count)
-        set_density(target, points[block], out[block], count)
-        for row in range(values.shape[1]):
-            copy(target.values[row], values[block, row], count)
+def densities(target: KernelTarget, points: Array, noise: Array, values: Array, scratch: Array, out: Array) -> None:
+    """Each draw has a column. `values` are written, and may have no rows. To find the noise, they are read instead.
+
+    `scratch` has a row for each coordinate, and one more.
+    """
+    block, finds_noise = scratch[: len(points)], target.kalman.path[0].finds_noise
+    for first in range(0, len(out), PATHS):
+        draws = min(len(out) - first, PATHS)
+        fill_block(points, first, block, draws)
+        fill_block(noise, first, target.kalman.noise, draws)
+        fill_block(values[: len(values) if finds_noise else 0], first, target.values, draws)
+        set_density(target, block, scratch[len(points)], whole_vectors(draws))
+        copy(scratch[len(points)], out[first:], draws)
+        for row in range(0 if finds_noise else len(values)):
+            copy(target.values[row], values[row, first:], draws)

@@ -1,4 +1,4 @@
-"""log and exp as polynomials, good to a few units in the last place. A call to libm stops the vectoriser."""
+"""log, exp and sine as polynomials, good to a few units in the last place. A call to libm stops the vectoriser."""
 
 import math
 
@@ -20,6 +20,7 @@ _ATANH_SERIES = (
     *(0.2857142862617306, 0.39999999999899016, 0.6666666666666669, 2.0),
 )
 _EXPM1_SERIES = tuple(1 / math.factorial(k + 1) for k in reversed(range(12)))
+_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(10)))
 
 HALF_LOG_2PI = 0.5 * math.log(2 * math.pi)
 
@@ -87,3 +88,9 @@ def log1p_ratio(x: float) -> float:
     """ln(1 + x)/x without loss near zero."""
     shifted = 1 + x
     return 1.0 if shifted == 1 else log(shifted) / (shifted - 1)
+
+
+@inline
+def sine(x: float) -> float:
+    """Within a right angle either way."""
+    return x * _polynomial(_SINE_SERIES, x * x)

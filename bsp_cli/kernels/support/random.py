@@ -1,4 +1,4 @@
-"""Random numbers that depend on a seed alone, and draws from a mixture of t distributions.
+"""Random numbers that depend on a seed alone.
 
 Each seed starts its own SplitMix64 stream (Steele, Lea and Flood 2014). `purpose` keeps apart the streams
 that one seed gives for different uses.
@@ -8,12 +8,13 @@ import math
 
 import numpy as np
 
-from bsp_cli.kernels.layout import WIDTH, Array, Components
+from bsp_cli.kernels.layout import Array
 from bsp_cli.kernels.support.jit import helper, inline, kernel
-from bsp_cli.kernels.support.maths import exp, log
+from bsp_cli.kernels.support.maths import log, sine
 
 RandomState = np.uint64
 _GOLDEN = RandomState(0x9E3779B97F4A7C15)
+_ONE_BITS = np.float64(1).view(np.uint64)
 
 
 @inline
@@ -91,74 +92,31 @@ def pick(state: RandomState, chances: Array, total: float) -> tuple[RandomState,
     return state, chosen
 
 
+@inline
+def _fraction(bits: RandomState) -> float:
+    """From 52 bits, a number from 0 up to 1. AVX2 cannot convert an integer."""
+    return np.uint64(bits | _ONE_BITS).view(np.float64) - 1
+
+
 @helper
-def draw_one(state: RandomState, components: Components, df: float, point: Array) -> RandomState:
-    """An infinite `df` gives normal draws."""
-    state, component = pick(state, components.shares, 1.0)
-    state = fill_normal(state, point)
-    stretch, factor = 1.0, components.factors[component]
-    if df < np.inf:
-        state, chi = chi_square(state, df)
-        stretch = math.sqrt(df / chi)
-    for row in range(len(point) - 1, -1, -1):
-        total = 0.0
-        for column in range(row + 1):
-            total += factor[row, column] * point[column]
-        point[row] = components.centres[component, row] + stretch * total
-    return state
+def set_many_normals(state: RandomState, out: Array) -> None:
+    """By the method of Box and Muller (1958), which has no branch and so is vectorised."""
+    half = len(out) // 2
+    firsts, seconds = out[:half], out[len(out) - half :]
+    for i in range(half):
+        bits = _mix(state + RandomState(i) * _GOLDEN)
+        firsts[i] = _fraction(bits >> RandomState(24) << RandomState(12)) + 2.0**-41
+        seconds[i] = _fraction(bits << RandomState(40) >> RandomState(12)) + 2.0**-25
+    for i in range(half):
+        firsts[i] = math.sqrt(-2 * log(firsts[i]))
+    for i in range(half):
+        radius, turn = firsts[i], 2 * seconds[i] - 1
+        across = sine(math.pi * (abs(turn) - 0.5))
+        firsts[i], seconds[i] = radius * across, math.copysign(radius * math.sqrt(max(1 - across * across, 0.0)), turn)
+    if len(out) % 2:
+        out[half] = normal_pair(_mix(state))[1]
 
 
 @kernel
-def draw_mixture(seeds: Array, components: Components, df: float, out: Array) -> None:
-    for i in range(len(seeds)):
-        draw_one(stream(seeds[i], 0), components, df, out[i])
-
-
-@helper
-def set_component_density(
-    points: Array, first: int, components: Components, component: int, scratch: Array, out: Array, count: int
-) -> None:
-    """The log of a component's share of the density. The squared distances are left in the second row of `scratch`."""
-    centre, whitener, along, distance = (
-        components.centres[component],
-        components.whiteners[component],
-        scratch[0],
-        scratch[1],
-    )
-    for i in range(count):
-        distance[i] = 0.0
-    for row in range(len(centre)):
-        for i in range(count):
-            along[i] = 0.0
-        for column in range(row + 1):
-            coordinate, middle, factor = points[column, first:], centre[column], whitener[row, column]
-            for i in range(count):
-                along[i] += factor * (coordinate[i] - middle)
-        for i in range(count):
-            distance[i] += along[i] * along[i]
-    constant, exponent, inverse_df = (
-        components.constants[component],
-        (components.df + len(centre)) / 2,
-        1 / components.df,
-    )
-    for i in range(count):
-        out[i] = constant - exponent * log(1 + distance[i] * inverse_df)
-
-
-@helper
-def set_mixture_density(
-    points: Array, first: int, components: Components, scratch: Array, out: Array, count: int
-) -> None:
-    term = scratch[2]
-    set_component_density(points, first, components, 0, scratch, out, count)
-    for component in range(1, len(components.shares)):
-        set_component_density(points, first, components, component, scratch, term, count)
-        for i in range(count):
-            out[i] = max(term[i], out[i]) + log(1 + exp(-abs(term[i] - out[i])))
-
-
-@kernel
-def mixture_density(points: Array, components: Components, scratch: Array, out: Array) -> None:
-    """The log density at each column of `points`."""
-    for first in range(0, len(out), WIDTH):
-        set_mixture_density(points, first, components, scratch, out[first:], min(WIDTH, len(out) - first))
+def fill_many_normals(seed: float, purpose: int, out: Array) -> None:
+    set_many_normals(stream(seed, purpose), out)

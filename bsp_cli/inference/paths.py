@@ -1,0 +1,118 @@
+"""Whether independent paths will serve a model with latent values, or it needs Markov chains."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bsp_cli.inference.adapt import flattened_weights
+from bsp_cli.inference.coverage import Reach
+from bsp_cli.inference.importance import BATCH, in_order
+from bsp_cli.inference.search import IndependentSearch
+from bsp_cli.inference.target import ChainTarget, ImportanceFunction, PathFunction
+from bsp_cli.inference.verdict import LARGEST_MISSED
+from bsp_cli.inference.weights import LARGEST_PARETO_K, WeightStatistics, pareto_k
+from bsp_cli.model.random import Purpose, uniforms
+from bsp_cli.model.sample import Array, Sample, joined
+
+MOST_PATHS = 32 * BATCH  # Past this, chains are quicker.
+_LENGTHS = [BATCH * 2**k for k in range(6)]
+_LEAST_EFFICIENCY = 0.04
+_PIECES, _FITTED, _KEPT = 4, 1000, 3 * BATCH
+
+
+class Neighbour(NamedTuple):
+    """Of a posterior that is near the one wanted: its equally weighted draws, and what its search found."""
+
+    draws: Sample
+    found: list[Sample]
+
+
+class Pilot(NamedTuple):
+    """A trial of an importance function. `efficiency` is the share of its draws that is effective.
+
+    `needed` is the number that would reach all that the search found. It is None if the weights are poor.
+    """
+
+    search: IndependentSearch
+    function: PathFunction
+    sample: Sample
+    efficiency: float
+    is_even: bool
+    needed: int | None
+
+    @staticmethod
+    def of(search: IndependentSearch, function: PathFunction, seed: float, threads: int) -> "Pilot":
+        seeds = -uniforms(seed, BATCH, Purpose.PATHS)[:, 0]  # None is a seed of the final sample.
+        sample = joined(list(in_order(function.weighted_draws, np.split(seeds, _PIECES), threads)))
+        if not len(sample):
+            return Pilot(search, function, sample, 0.0, False, None)
+        weights, reach = WeightStatistics.of(sample.log_weight), Reach.of(function, search.particles)
+        efficiency, shape = weights.effective_size / BATCH, pareto_k(sample.log_weight, len(sample)) or 0.0
+        enough = (n for n in _LENGTHS if reach.missed(weights.log_sum + math.log(n / BATCH), n) <= LARGEST_MISSED)
+        is_even = efficiency >= _LEAST_EFFICIENCY and shape <= LARGEST_PARETO_K
+        return Pilot(search, function, sample, efficiency, is_even, next(enough, None) if is_even else None)
+
+
+class Winnowed(NamedTuple):
+    """An `ImportanceFunction` that keeps a draw below the floor by chance, and raises it to the floor (Liu 2001, 2.6).
+
+    That leaves every expectation as it was, and bounds the memory of a long run.
+    """
+
+    function: ImportanceFunction
+    log_floor: float
+
+    @staticmethod
+    def of(pilot: Pilot) -> "Winnowed":
+        log_mean = WeightStatistics.of(pilot.sample.log_weight).log_sum - math.log(BATCH)
+        return Winnowed(pilot.function, log_mean + math.log((pilot.needed or MOST_PATHS) / _KEPT))
+
+    def weighted_draws(self, seeds: Array) -> Sample:
+        sample = self.function.weighted_draws(seeds)
+        chances = uniforms(sample.seeds, 1, Purpose.RESAMPLING)[0]
+        kept = sample.take(np.flatnonzero(sample.log_weight > self.log_floor + np.log(chances)))
+        return replace(kept, log_weight=np.maximum(kept.log_weight, self.log_floor))
+
+    def log_weights_at(self, sample: Sample) -> Array:
+        return np.maximum(self.function.log_weights_at(sample), self.log_floor)
+
+
+class _Pilots:
+    """An `Adaptive` sampler, whose first remedy for poor weights is to learn from its own draws."""
+
+    def __init__(self, search: IndependentSearch, function: PathFunction, seed: float, threads: int) -> None:
+        self._search, self._function, self._threads = search, function, threads
+        self._keys, self._has_taken_in = iter(uniforms(seed, 3, Purpose.PATHS)[:, 0]), False
+        self.pilot = self._tried()
+        if not self.pilot.needed and len(self.pilot.sample):
+            self._function = function.taking_in([_smoothed(self.pilot.sample)])
+            self.pilot = self._tried()
+
+    def _tried(self) -> Pilot:
+        return Pilot.of(self._search, self._function, next(self._keys), self._threads)
+
+    def attempt(self, may_refit: bool) -> bool:
+        if self._has_taken_in:
+            self.pilot = self._tried()
+        is_hopeful = self.pilot.is_even and not (self._has_taken_in or self._search.has_followed_up)
+        return is_hopeful and not self.pilot.needed
+
+    def take_in(self) -> None:
+        self._function, self._has_taken_in = self._function.taking_in([self._search.all_particles]), True
+
+
+def _smoothed(sample: Sample) -> Sample:
+    return replace(sample, log_weight=np.log(flattened_weights(sample.log_weight, _FITTED) + 1e-300))
+
+
+def piloted(
+    target: ChainTarget, seed: float, threads: int, on_round: Callable[[float], None], near: Neighbour | None = None
+) -> Pilot:
+    """The target's importance function for paths, tried against a search that it has not seen."""
+    search = IndependentSearch(target, seed, threads, near.found if near else ())
+    function = target.path_function(search, seed, threads, on_round, near.draws if near else None)
+    search.audit(pilots := _Pilots(search, function, seed, threads))
+    return pilots.pilot
