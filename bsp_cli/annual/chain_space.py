@@ -48,7 +48,11 @@ class ChainSpace:
         tables, cutoff = self.posterior.tables, float(self.assessment.largest_objective)
         values = self.posterior.values(np.ones((len(self._axes), WIDTH)))
         kalman = KalmanProposal.for_tables(tables)
-        kalman.path["passes"], kalman.path["most_passes"], kalman.path["fading"] = self.passes, self.passes, self._fading
+        kalman.path["passes"], kalman.path["most_passes"], kalman.path["fading"] = (
+            self.passes,
+            self.passes,
+            self._fading,
+        )
         return KernelTarget(tables, self._axes, cutoff, values, Workspace.for_tables(tables), kalman)
 
     @property

@@ -13,7 +13,6 @@ from bsp_cli.inference.mixture_fit import fit_mixture
 from bsp_cli.inference.resample import stratified
 from bsp_cli.kernels.layout import CANDIDATES, MOVE, ChainState
 from bsp_cli.kernels.sampler.chain import run_chain
-from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.random import Purpose, Stream, uniforms
 from bsp_cli.model.sample import Array, Sample
 
@@ -22,20 +21,27 @@ _START_TRIES = 1024
 _EVIDENCE_DRAWS = 2048
 _FITTED_DRAWS, _COMPONENTS = 4000, 8
 
-_FRESH, _NEARBY = (1, 1, 1, 0, 0), (1, 0, 0.1, 0, 0)
-_BOTH_NEARBY, _NOISE_NEARBY = (1, 1, 0.1, 0, 0), (0, 1, 0.15, 0, 0)
+_FRESH, _NEARBY = (0, 1, 1, 1, 0, 0), (0, 1, 0, 0.1, 0, 0)
+_BOTH_NEARBY, _NOISE_NEARBY = (0, 1, 1, 0.1, 0, 0), (0, 0, 1, 0.15, 0, 0)
 # Years before the first index can hold paths that the full Kalman proposal thinks all but impossible, and a chain
 # sticks on them, or never comes to them. They are ordinary to one that looks less far ahead, or that takes too few
 # passes to slide into a collapse. So these take turns.
-_FULL_LOOK_AHEAD, _SHORT_LOOK_AHEAD = (0, 0, 1, 0, 0), (0, 0, 0.15, 12, 0.5)
-_STATE_SPACE_MOVES = [_FULL_LOOK_AHEAD, _FRESH, _NEARBY, _SHORT_LOOK_AHEAD, _FRESH, _BOTH_NEARBY, _NOISE_NEARBY]
+_FULL_LOOK_AHEAD, _SHORT_LOOK_AHEAD = (0, 0, 0, 1, 0, 0), (0, 0, 0, 0.15, 12, 0.5)
+# With much process error, single years can be far from normal. Plain steps in their biomass owe nothing to the proposal.
+_OF_BIOMASS, _BIOMASS_MOVES = (3, 0, 0, 0.1, 0, 0), 2  # For each pass of the proposal, in each half of a round.
 
 
-def _moves(assessment: Assessment) -> Array:
-    return np.array(_STATE_SPACE_MOVES if assessment.needs_mcmc else [_FRESH, _NEARBY] * 2, MOVE)
+def _moves(space: ChainSpace) -> Array:
+    if not space.assessment.needs_mcmc:
+        return np.array([_FRESH, _NEARBY] * 2, MOVE)
+    of_biomass = [_OF_BIOMASS] * (_BIOMASS_MOVES * space.passes * space.assessment.has_process_error)
+    first, second = [_FULL_LOOK_AHEAD, _FRESH, _NEARBY], [_SHORT_LOOK_AHEAD, _FRESH, _BOTH_NEARBY, _NOISE_NEARBY]
+    return np.array([*first, *of_biomass, *second, *of_biomass], MOVE)
 
 
-def covering(space: ChainSpace, mixture: Mixture, samples: Sequence[Sample]) -> tuple[ChainSpace, Mixture, list[Sample]]:
+def covering(
+    space: ChainSpace, mixture: Mixture, samples: Sequence[Sample]
+) -> tuple[ChainSpace, Mixture, list[Sample]]:
     """A proposal that covers these samples too, and the distinct draws that stand for each."""
     model = space.assessment
     picks = [s.take(np.unique(stratified(s.weights, np.full(_FITTED_DRAWS, 0.5)))) for s in samples]
@@ -50,8 +56,10 @@ class CompiledChains:
     """`starts` holds a point and its values for each chain."""
 
     def __init__(self, space: ChainSpace, mixture: Mixture, starts: Sequence[tuple[Array, Array]]) -> None:
-        self._space, self._mixture, self._moves = space, mixture, _moves(space.assessment)
-        self.work_of_draw = space.work * CANDIDATES * len(self._moves) // 2
+        self._space, self._mixture, self._moves = space, mixture, _moves(space)
+        self.work_of_draw = int(
+            CANDIDATES * np.where(self._moves["years"], len(space.assessment.years), space.work).sum() / 2
+        )
         latents, components = len(space.target.kalman.noise), len(mixture.shares)
         # With latent values, the first move finds the noise that goes with the values, and corrects the weight.
         self._chains = [

@@ -1,7 +1,7 @@
 """A run from pandas objects and dicts. They go through the run file's own reader, for its defaults and its checks."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -22,7 +22,7 @@ from bsp_cli.formats.runfile.section import KeyPath, Section
 from bsp_cli.formats.runfile.writer import projection_keys
 from bsp_cli.formats.varying.keys import Changes, RunFileKeys
 from bsp_cli.model.random import distinct_seeds
-from bsp_cli.model.settings import ProjectionSettings
+from bsp_cli.model.settings import MOST_PEELS, DiagnosticPart, DiagnosticPlan, ProjectionSettings
 from bsp_cli.studies.executors import runner_for
 from bsp_cli.studies.processes import Runner
 from bsp_cli.workspace.folder import StoredRun
@@ -141,3 +141,10 @@ def runner_in_python(processes: object, scheduler: str | None) -> AbstractContex
     """One process is the caller's own, so that a script or a notebook needs no guard."""
     count = whole_number("processes", processes, 1, limits.PROCESSES)
     return nullcontext(in_this_process) if count == 1 and scheduler is None else runner_for(count, scheduler)
+
+
+def diagnostic_plan(only: str | Sequence[str], peels: int) -> DiagnosticPlan:
+    parts, known = [only] if isinstance(only, str) else list(only), [part.value for part in DiagnosticPart]
+    if unknown := [part for part in parts if part not in known]:
+        raise InputError(f"only: there is no part called {unknown[0]!r}. Choose from {', '.join(known)}.")
+    return DiagnosticPlan(tuple(map(DiagnosticPart, parts)), whole_number("peels", peels, 1, MOST_PEELS))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from bsp_cli.analysis.run import Analysis
-from bsp_cli.api.inputs import whole_number
+from bsp_cli.api.inputs import diagnostic_plan, whole_number
 from bsp_cli.api.mse import MseResult, aim_of, loop_with
 from bsp_cli.api.outputs import frame_of, warn_of
 from bsp_cli.api.stock_result import StockResult
@@ -23,6 +23,7 @@ from bsp_cli.formats.run import Run
 from bsp_cli.formats.runfile.mse import check_loop
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.quantities import quantities
+from bsp_cli.model.settings import PEELS, DiagnosticPlan
 from bsp_cli.posterior.fit import Fit
 from bsp_cli.posterior.status_spread import RATIOS, StatusSpread
 from bsp_cli.posterior.trajectories import SPREAD
@@ -47,6 +48,7 @@ class FitResult(StockResult):
 
     def __init__(self, run: Run, fit: Fit, threads: int) -> None:
         self._run, self._fit, self._threads, self._analysis = run, fit, threads, Analysis(run, fit, _NOT_DIAGNOSED)
+        self._plan = DiagnosticPlan()
 
     def _sections(self) -> list[PageSection]:
         from bsp_cli.present.pages.report import report_sections
@@ -130,19 +132,24 @@ class FitResult(StockResult):
             warnings.warn(warning, stacklevel=2)
         return MseResult(analysis)
 
-    def diagnose(self) -> pd.DataFrame:
+    def diagnose(self, *, only: str | Sequence[str] = (), peels: int = PEELS) -> pd.DataFrame:
         """Test the residuals, and refit for the retrospective, the hindcast, each series' influence and each prior's.
 
         The findings are kept, and `plot` and `report` show them from then on.
+
+        Args:
+            only: Just these parts, and the residuals: any of "retrospective", "influence" and "sensitivity". For no
+                refit at all, give "residuals".
+            peels: The years to take off in the retrospective and its hindcast.
 
         Returns:
             The checklist, indexed by check: its result ("pass", "warn" or "fail") and why. `attrs["findings"]` holds
             every number, as in the diagnostics file.
         """
-        found = self._analysis.diagnosis
-        if isinstance(found, str):
-            found = diagnosis_of(self._fit, self._run.projections, self._threads, Watcher())
-            self._analysis = replace(self._analysis, diagnosis=found)
+        found, plan = self._analysis.diagnosis, diagnostic_plan(only, peels)
+        if isinstance(found, str) or plan != self._plan:
+            found = diagnosis_of(self._fit, self._run.projections, self._threads, Watcher(), plan)
+            self._analysis, self._plan = replace(self._analysis, diagnosis=found), plan
         warn_of((), [self._fit.verdict.failure])
         if found.failed_refits:
             warnings.warn(f"NOT CONVERGED: {found.failed_refits}.", ConvergenceWarning, stacklevel=2)

@@ -23,8 +23,9 @@ _WIDTH, _MOST_RUNS = 110, 40
 def of_diagnosis(run: Run, found: Diagnosis, files: list[str]) -> str:
     parts = [f"{run.title} (run {run.label})".strip()]
     if found.series:
-        refits = refits_table("", found, [*found.peels, *found.influence])
-        parts += [as_text(residual_tests(found).without("runs")), as_text(refits)]
+        parts.append(as_text(residual_tests(found).without("runs")))
+    if refits := [*found.peels, *found.influence]:
+        parts.append(as_text(refits_table("", found, refits)))
     parts.append(as_text(learning_table(run.assessment, found)))
     if found.sensitivity:
         table = sensitivity_table(found.sensitivity, found.years[-1])

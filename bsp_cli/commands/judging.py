@@ -11,19 +11,34 @@ from bsp_cli.commands.options import (
     threads_option,
 )
 from bsp_cli.commands.terminal import Terminal
+from bsp_cli.model.settings import MOST_PEELS, PEELS, DiagnosticPart, DiagnosticPlan
 from bsp_cli.workspace.folder import StoredRun
 
 
 @click.command()
 @inputs_argument
+@click.option(
+    "--only",
+    type=click.Choice([part.value for part in DiagnosticPart], case_sensitive=False),
+    multiple=True,
+    help="Run just this part, and the residuals. It may be given again.  [default: all]",
+)
+@click.option(
+    "--peels",
+    type=click.IntRange(1, MOST_PEELS),
+    default=PEELS,
+    show_default=True,
+    metavar="N",
+    help="The years to take off in the retrospective and its hindcast.",
+)
 @threads_option
-def diagnose(read: Callable[[], StoredRun], threads: int | None) -> None:
+def diagnose(read: Callable[[], StoredRun], only: tuple[str, ...], peels: int, threads: int | None) -> None:
     """Check a sampled run: residuals, retrospective, hindcast, and the influence of each series and prior."""
     run = read()
     from bsp_cli.commands.findings import of_diagnosis
     from bsp_cli.stages.diagnose import diagnose
 
-    result = diagnose(run, threads, Terminal())
+    result = diagnose(run, threads, Terminal(), DiagnosticPlan(tuple(map(DiagnosticPart, only)), peels))
     finish(of_diagnosis(run, result.diagnosis, result.files), result.verdict)
 
 

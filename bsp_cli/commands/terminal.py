@@ -5,6 +5,7 @@ import shutil
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -12,7 +13,7 @@ import click
 
 from bsp_cli.inference.progress import Watcher
 
-_BAR_STEPS = 200
+_BAR_STEPS, _QUIET_SECONDS = 200, 15
 # With its label and figures, a bar stays short of a console's 80th column, where the line would wrap.
 _BAR_WIDTH, _LINE_WIDTH = 30, 79
 
@@ -46,11 +47,24 @@ def show_logs() -> None:
     logger.handlers[:] = [_Handler()]
 
 
+def _logged(label: str, length: int) -> Callable[[float], None]:
+    """In place of a bar, a line now and then."""
+    started = last = time.monotonic()
+
+    def advance(done: float) -> None:
+        nonlocal last
+        if (now := time.monotonic()) - last >= _QUIET_SECONDS:
+            last = now
+            click.echo(f"{label}: {min(done / length, 1):.0%} done, after {now - started:.0f} s.", err=True)
+
+    return advance
+
+
 class Terminal(Watcher):
     @contextmanager
     def bar(self, label: str, length: int) -> Iterator[Callable[[float], None]]:
         if not sys.stderr.isatty():
-            yield lambda done: None
+            yield _logged(label, length)
             return
         with click.progressbar(length=_BAR_STEPS, label=f"{label:<24}", width=_BAR_WIDTH, file=sys.stderr) as bar:
             yield lambda done: bar.update(max(int(_BAR_STEPS * min(done / length, 1)) - bar.pos, 0))

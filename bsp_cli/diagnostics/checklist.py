@@ -15,6 +15,7 @@ from bsp_cli.diagnostics.findings import (
     SeriesFit,
     Variant,
 )
+from bsp_cli.model.settings import DiagnosticPart
 from bsp_cli.model.status_timing import StatusTiming
 
 _LEVEL = 0.05
@@ -23,6 +24,7 @@ _GOOD_RHO, _BAD_RHO = (-0.15, 0.2), (-0.22, 0.3)
 _INFLUENTIAL, _SMALL_RATIO = 0.2, 0.25
 _DECISIVE = 2.5  # Times the least change that is notable.
 _FEWEST_PREDICTIONS = 4
+NOT_RUN = "This part of the diagnosis was not run."
 
 
 def _runs(one: SeriesFit) -> Check:
@@ -130,11 +132,9 @@ def _prior(found: Sensitivity, name: str) -> Check:
     return Check(name, "fail" if movement >= _DECISIVE else "warn", why)
 
 
-def _of_indices(found: Diagnosis) -> list[Check]:
+def _of_peels(found: Diagnosis) -> list[Check]:
     several = len(found.series) > 1
     return [
-        *map(_runs, found.series),
-        *map(_scatter, found.series),
         *(_unused(peel) for peel in found.peels if peel.state != "converged"),
         *_retrospective(found),
         *(
@@ -143,6 +143,14 @@ def _of_indices(found: Diagnosis) -> list[Check]:
             if several and s.mase is not None
         ),
         _hindcast("Hindcast, all series", found, found.hindcast_points),
+    ]
+
+
+def _of_indices(found: Diagnosis) -> list[Check]:
+    return [
+        *map(_runs, found.series),
+        *map(_scatter, found.series),
+        *([] if DiagnosticPart.RETROSPECTIVE in found.skipped else _of_peels(found)),
         *(_influence(found, one) if one.state == "converged" else _unused(one) for one in found.influence),
     ]
 
@@ -158,4 +166,5 @@ def checklist(found: Diagnosis, failed_checks: Sequence[str], warnings: Sequence
         *of_sample,
         *(_of_indices(found) if found.series else []),
         *([_prior(priors, name) for name in dict.fromkeys(one.assumption for one in priors.changes)] if priors else []),
+        *(Check(part.capitalize(), "warn", NOT_RUN) for part in found.skipped),
     ]

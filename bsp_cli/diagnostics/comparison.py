@@ -30,14 +30,12 @@ from bsp_cli.posterior.family import model_of
 
 @dataclass(frozen=True)
 class Contender:
-    """`marginal_likelihood` is None where the sampler gives no marginal likelihood."""
-
     label: str
     assessment: Assessment
     estimates: dict[str, Marginal]
     draws: Sample
     own_seeds: Array
-    marginal_likelihood: Estimated | None
+    marginal_likelihood: Estimated
     dic: Dic
     left_out: LeaveOneOut
 
@@ -46,7 +44,7 @@ class Contender:
         (draws, own_seeds), weights = Subsample.of(sample), sample.weights
         names = dict.fromkeys([*assessment.status_timing.headline, *assessment.estimated_names])
         estimates = {name: marginal_of(sample.quantity(name), weights) for name in names}
-        marginal_likelihood = None if sample.chains else log_marginal_likelihood(assessment, sample, tried)
+        marginal_likelihood = log_marginal_likelihood(assessment, sample, tried)
         errors = errors_of(assessment, model_of(assessment).history(draws))
         return Contender(
             label, assessment, estimates, draws, own_seeds, marginal_likelihood, dic_of(errors), leave_one_out(errors)
@@ -91,8 +89,6 @@ def _other_data(contenders: Sequence[Contender]) -> str:
 
 
 def _no_probability(contenders: Sequence[Contender]) -> str:
-    if by_chains := [one.label for one in contenders if one.marginal_likelihood is None]:
-        return f"MCMC gives no marginal likelihood ({', '.join(by_chains)})"
     if held := [one.label for one in contenders if one.assessment.status_priors or one.assessment.soft_bounds]:
         return f"status priors and soft bounds leave the prior with an unknown total ({', '.join(held)})"
     if held := [one.label for one in contenders if one.assessment.msy_prior]:
@@ -153,7 +149,7 @@ def comparison_of(contenders: list[Contender], projections: ProjectionSettings) 
         if why := _no_probability(contenders):
             notes.append(f"No probability can be given: {why}. Use DIC and leave-one-out instead; lower is better.")
         else:
-            chances = model_probabilities([one.marginal_likelihood for one in contenders if one.marginal_likelihood])
+            chances = model_probabilities([one.marginal_likelihood for one in contenders])
         notes += [
             f"Leave-one-out is unreliable at {one.left_out.unreliable} of {one.label}'s points "
             f"(Pareto k above {LARGEST_PARETO_K})."

@@ -12,15 +12,16 @@ from bsp_cli.diagnostics.findings import Advice, Diagnosis, PriorChange, Sensiti
 from bsp_cli.diagnostics.prior_changes import assumptions_of
 from bsp_cli.diagnostics.prior_posterior import prior_posterior_of
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR, mase, series_fits
-from bsp_cli.diagnostics.retro import PEELS, last_index_year, mohns_rho, peel
+from bsp_cli.diagnostics.retro import last_index_year, mohns_rho, peel
 from bsp_cli.diagnostics.sensitivity import Adviser, advised_by, power_scaling, target_of
 from bsp_cli.diagnostics.variants import Refitter, trajectory_of
 from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.model.settings import DEFAULT_SEED, ProjectionSettings
+from bsp_cli.model.settings import DEFAULT_SEED, DiagnosticPart, DiagnosticPlan, ProjectionSettings
 from bsp_cli.posterior.fit import Fit
 
 Job = Callable[[], Any]
+_WHOLE = DiagnosticPlan()
 
 
 def _results(groups: list[list[Job]], threads: int, given_up: threading.Event, watcher: Watcher) -> list[list[Any]]:
@@ -43,18 +44,22 @@ def _sensitivity(fit: Fit, projections: ProjectionSettings, base: Advice, change
     )
 
 
-def diagnosis_of(fit: Fit, projections: ProjectionSettings, threads: int, watcher: Watcher) -> Diagnosis:
+def diagnosis_of(
+    fit: Fit, projections: ProjectionSettings, threads: int, watcher: Watcher, plan: DiagnosticPlan = _WHOLE
+) -> Diagnosis:
     """The checks that Carvalho et al. (2021) advise, and the sensitivity to each prior."""
-    assessment, draws, given_up = fit.assessment, fit.subsample.draws, threading.Event()
+    assessment, draws, given_up, skipped = fit.assessment, fit.subsample.draws, threading.Event(), plan.skipped
     seed, count = DEFAULT_SEED if fit.seed is None else fit.seed, len(assessment.indices)
-    refitter, adviser = Refitter(fit, seed, given_up.is_set), Adviser(fit, projections)
-    pairs = [(one, change) for one in assumptions_of(assessment) for change in one.changes(draws)]
+    refitter, adviser = Refitter(fit, seed, given_up.is_set, threads), Adviser(fit, projections)
+    assumptions = [] if DiagnosticPart.SENSITIVITY in skipped else assumptions_of(assessment)
+    pairs = [(one, change) for one in assumptions for change in one.changes(draws)]
     weighed = [adviser.reweighted(*pair) for pair in pairs]
     others = [pair for pair, found in zip(pairs, weighed, strict=True) if not found]
+    peel_count = plan.peels if count and DiagnosticPart.RETROSPECTIVE not in skipped else 0
     groups: list[list[Job]] = [
-        [partial(adviser.refitted, *pair, seed, given_up.is_set) for pair in others],
-        [partial(peel, refitter, last_index_year(assessment) - 1 - k) for k in range(PEELS if count else 0)],
-        [partial(refitter.without, place) for place in range(count if count > 1 else 0)],
+        [partial(adviser.refitted, *pair, refitter) for pair in others],
+        [partial(peel, refitter, last_index_year(assessment) - 1 - k) for k in range(peel_count)],
+        [partial(refitter.without, k) for k in range(count) if count > 1 and DiagnosticPart.INFLUENCE not in skipped],
     ]
     refitted, peeled, influence = _results(groups, threads, given_up, watcher)
     hindcasts = [[found[place] for _, found in reversed(peeled) if place in found] for place in range(count)]
@@ -71,6 +76,9 @@ def diagnosis_of(fit: Fit, projections: ProjectionSettings, threads: int, watche
         prior_posterior_of(assessment, draws),
         checklist=[],
         adjusted_mase=mase(pooled, NAIVE_FLOOR),
-        sensitivity=_sensitivity(fit, projections, adviser.advice(), [*filter(None, weighed), *refitted]),
+        skipped=skipped,
     )
+    if DiagnosticPart.SENSITIVITY not in skipped:
+        changes = [*filter(None, weighed), *refitted]
+        found = replace(found, sensitivity=_sensitivity(fit, projections, adviser.advice(), changes))
     return replace(found, checklist=checklist(found, fit.verdict.failed_checks, fit.verdict.warnings))

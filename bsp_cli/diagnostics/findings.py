@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from bsp_cli.model.settings import QuotaTarget
+from bsp_cli.model.settings import DiagnosticPart, QuotaTarget
 from bsp_cli.model.status_timing import StatusTiming
 from bsp_cli.posterior.bounds import NOTABLE_CHANCE, NOTABLE_SHARE
 
@@ -164,7 +164,10 @@ class Check:
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """`mohns_rho` is empty where no peel converged. `mase` is pooled over the series."""
+    """`mohns_rho` is empty where no peel converged. `mase` is pooled over the series.
+
+    The parts that were `skipped` are empty.
+    """
 
     years: list[int]
     base: Trajectory
@@ -178,6 +181,7 @@ class Diagnosis:
     adjusted_mase: float | None = None
     sensitivity: Sensitivity | None = None
     paths_biomass_at: str = "start of year"
+    skipped: tuple[DiagnosticPart, ...] = ()
 
     @property
     def failed_refits(self) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from bsp_cli.inference.bridge import log_integral
 from bsp_cli.inference.weights import WeightStatistics, log_mean_weight
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.index import Index
@@ -15,6 +16,7 @@ from bsp_cli.model.prior_tables import LOGNORMAL_SURPLUS
 from bsp_cli.model.priors import Family, JointPrior
 from bsp_cli.model.sample import Sample
 from bsp_cli.model.truncated import Truncated
+from bsp_cli.posterior.family import model_of
 
 _NODES = 20_000
 
@@ -48,8 +50,14 @@ def _log_prior_total(assessment: Assessment) -> float:
 
 
 def log_marginal_likelihood(assessment: Assessment, sample: Sample, tried: int) -> Estimated:
-    """The mean weight of all draws tried. One that crashed the stock has a weight of zero."""
-    log_mean, error = log_mean_weight(WeightStatistics.of(sample.log_weight), tried)
+    """The mean weight of all draws tried. One that crashed the stock has a weight of zero.
+
+    Markov chains have no weights, and are bridged to draws that have.
+    """
+    if sample.chains:
+        log_mean, error = log_integral(model_of(assessment).target, sample)
+    else:
+        log_mean, error = log_mean_weight(WeightStatistics.of(sample.log_weight), tried)
     return Estimated(log_mean - _log_prior_total(assessment), error)
 
 

@@ -11,8 +11,6 @@ from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.index import Index
 from bsp_cli.model.observations import creep_factors
 
-PEELS = 5
-
 
 def last_index_year(assessment: Assessment) -> int:
     return max(index.years[-1] for index in assessment.indices)

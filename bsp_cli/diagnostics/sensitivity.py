@@ -1,6 +1,5 @@
 """What the advice rests on: how far each prior, when changed, moves the status, MSY and the quota."""
 
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -11,14 +10,14 @@ from bsp_cli.advice.pool import Pool
 from bsp_cli.diagnostics.findings import Advice, PowerScaling, PriorChange
 from bsp_cli.diagnostics.prior_changes import AlternativePrior, Assumption
 from bsp_cli.diagnostics.reweighting import log_likelihoods, log_ratios, power_sensitivity
+from bsp_cli.diagnostics.variants import Refitter
 from bsp_cli.errors import InputError
-from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.weights import LARGEST_PARETO_K, WeightStatistics, pareto_smoothed
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import Array, normalised
 from bsp_cli.model.settings import ProjectionSettings, QuotaTarget
 from bsp_cli.posterior.family import model_of
-from bsp_cli.posterior.fit import Fit, refit
+from bsp_cli.posterior.fit import Fit
 
 _FEWEST_EFFECTIVE = 1000  # Of the reweighted draws. A chance is then good to about two points.
 _USUAL_PROBABILITY, _USUAL_YEARS = 0.6, 10
@@ -64,13 +63,9 @@ class Adviser:
             return None
         return PriorChange(assumption.words, change.words, "reweighted", self.advice(normalised(log_weights)), k)
 
-    def refitted(
-        self, assumption: Assumption, change: AlternativePrior, seed: int, stopped: Callable[[], bool]
-    ) -> PriorChange:
+    def refitted(self, assumption: Assumption, change: AlternativePrior, refitter: Refitter) -> PriorChange:
         try:
-            is_alike = change.assessment.estimated_names == self._fit.assessment.estimated_names
-            near = self._fit.subsample.draws if is_alike else None
-            fit = refit(change.assessment, seed, watcher=Watcher(stopped), brief=True, near=near)
+            fit = refitter.under_other_priors(change.assessment)
             why = "; ".join(fit.verdict.failed_checks)
         except InputError as error:
             why = str(error)

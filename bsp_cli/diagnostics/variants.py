@@ -1,18 +1,23 @@
 """Fits to part of the indices."""
 
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
 from bsp_cli.diagnostics.findings import SHOWN_PATHS, Trajectory, Variant
 from bsp_cli.errors import InputError
+from bsp_cli.inference.paths import Neighbour
 from bsp_cli.inference.progress import Watcher
+from bsp_cli.inference.search import IndependentSearch
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.index import Index
 from bsp_cli.model.parameters import kind_and_series
-from bsp_cli.model.sample import HEADLINE, Sample
+from bsp_cli.model.sample import HEADLINE
 from bsp_cli.model.status_timing import StatusTiming
+from bsp_cli.posterior.family import model_of
 from bsp_cli.posterior.fit import Fit, refit
 
 
@@ -25,14 +30,26 @@ def trajectory_of(fit: Fit) -> Trajectory:
 
 
 class Refitter:
-    def __init__(self, whole: Fit, seed: int, stopped: Callable[[], bool]) -> None:
-        self.assessment, self._draws = whole.assessment, whole.subsample.draws
-        self._seed, self._stopped = seed, stopped
+    """Its refits start from the whole fit's draws, and from what a search of the whole model finds."""
 
-    def _near(self, kept: Mapping[int, Index]) -> Sample:
-        """The whole fit's draws, under the shorter model's names."""
-        names, columns = renumbered(self.assessment, kept), self._draws.columns
-        return replace(self._draws, columns=columns | {new: columns[old] for old, new in names.items()})
+    def __init__(self, whole: Fit, seed: int, stopped: Callable[[], bool], threads: int = 1) -> None:
+        self.assessment, self._draws = whole.assessment, whole.subsample.draws
+        self._seed, self._watcher, self._lock = seed, Watcher(stopped), threading.Lock()
+        self._search = cache(partial(IndependentSearch, model_of(self.assessment).target, -seed - 1, threads))
+
+    def _refit(self, model: Assessment, names: Mapping[str, str]) -> Fit:
+        """`names` are the model's own for the whole fit's parameters."""
+        if not model.needs_mcmc:
+            return refit(model, self._seed, watcher=self._watcher, brief=True)
+        with self._lock:
+            samples = self._draws, *self._search().particles
+        draws, *found = (
+            replace(one, columns=one.columns | {new: one.columns[old] for old, new in names.items()}) for one in samples
+        )
+        return refit(model, self._seed, watcher=self._watcher, brief=True, near=Neighbour(draws, found))
+
+    def under_other_priors(self, model: Assessment) -> Fit:
+        return self._refit(model, {})
 
     def fitted(self, kept: Mapping[int, Index], last_year: int | None = None) -> tuple[Variant, Fit | None]:
         model = with_indices(self.assessment, kept)
@@ -40,7 +57,7 @@ class Refitter:
         if not kept or not model.estimated:
             return Variant("not fitted", "nothing is left to fit", None), None
         try:
-            fit = refit(model, self._seed, watcher=Watcher(self._stopped), brief=True, near=self._near(kept))
+            fit = self._refit(model, renumbered(self.assessment, kept))
         except InputError as error:
             return Variant("not fitted", str(error), None), None
         failed = "; ".join(fit.verdict.failed_checks)

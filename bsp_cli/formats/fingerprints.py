@@ -68,8 +68,9 @@ def _policy(policy: Policy) -> Any:
 
 
 def _loop(loop: LoopSettings) -> tuple[Any, ...]:
-    """Its last field came after format 1."""
-    return astuple(replace(loop, written={}))[: -1 if loop.acceptable_risk == USUAL_RISK else None]
+    """Its last field came after format 1, and so did a procedure's."""
+    procedures = [astuple(one)[: None if one.process_error else -1] for one in loop.procedures]
+    return procedures, *astuple(replace(loop, written={}))[1 : -1 if loop.acceptable_risk == USUAL_RISK else None]
 
 
 def catches_under_priors(run: Run) -> list[Baseline]:

@@ -28,14 +28,14 @@ class Coverage:
     def __init__(
         self, function: ImportanceFunction, search: Callable[[], IndependentSearch], effective: int = FEWEST_EFFECTIVE
     ) -> None:
-        self._reach, self.effective = cache(lambda: Reach.of(function, search().particles)), effective
+        self._reach, self._effective = cache(lambda: Reach.of(function, search().particles)), effective
 
     def missed(self, weights: WeightStatistics, tried: int) -> float:
         """The share of the posterior that lies where a single draw would break the stopping rule."""
-        return 0.0 if failed_checks(weights, self.effective) else self._reach().missed(weights.log_sum, tried)
+        return 0.0 if failed_checks(weights, self._effective) else self._reach().missed(weights.log_sum, tried)
 
     def is_enough(self, weights: WeightStatistics, tried: int) -> bool:
-        return not failed_checks(weights, self.effective) and self.missed(weights, tried) <= LARGEST_MISSED
+        return not failed_checks(weights, self._effective) and self.missed(weights, tried) <= LARGEST_MISSED
 
 
 class _Pilots:

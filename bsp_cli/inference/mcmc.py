@@ -21,8 +21,8 @@ from bsp_cli.model.sample import Array, Sample
 CHAINS, DRAWS = 4, 2500
 _BRIEF = (500, 1000)  # Earlier looks, for a fit whose draws are not kept.
 MOST_THINNING = 64
-BUDGET = 2 * 10**9  # In years of the model, over all the runs that the chains make.
-OUT_OF_WORK = f"the chains have spent their budget of {BUDGET // 10**6:,} million simulated years"
+BUDGET = 4 * 10**9  # In years of the model, over all the runs that the chains make.
+OUT_OF_WORK = f"the chains cannot converge within their budget of {BUDGET // 10**6:,} million simulated years"
 WARM_UP = 200
 _EFFECTIVE_TRIES = 1.5  # Between the draws of a chain of independent paths.
 STRETCH = 250  # Draws between looks at the progress bar and at Ctrl-C.
@@ -118,7 +118,7 @@ class Chains:
     def _wants_refit(self, mixed: Mixed) -> bool:
         """Whether the chains have missed something or are stuck, and can learn from that."""
         stuck = not self.restarts and self.thinning == 1 and mixed.fewest_effective < _STUCK
-        can_learn = isinstance(self._movers, AdaptableMovers) and self.work < BUDGET / 2
+        can_learn = isinstance(self._movers, AdaptableMovers) and self.work < BUDGET / 4
         return (stuck or mixed.missed.share > LARGEST_MISSED) and can_learn
 
     def take_in(self) -> None:
@@ -130,10 +130,14 @@ class Chains:
         self._warm_up()
 
     def _is_spent(self, mixed: Mixed) -> bool:
-        """Whether the longest run would fall short. At best, one bad spell counts for less by the length's square."""
-        at_best = mixed.fewest_effective * (MOST_THINNING / self.thinning) ** 2
-        self.is_out_of_work = self.work + self._work_of(self.length) > BUDGET
-        return self.thinning == MOST_THINNING or at_best < FEWEST_EFFECTIVE or self.is_out_of_work
+        """Whether the longest run that the budget allows would fall short.
+
+        At best, one bad spell counts for less by the length's square. Peaks that chains seldom cross allow no such hope.
+        """
+        affordable = max(BUDGET - self.work, 0) // self._work_of(self.length) + 1
+        longer = min(MOST_THINNING // self.thinning, 2 ** int(math.log2(affordable)))
+        self.is_out_of_work = longer < MOST_THINNING // self.thinning
+        return longer == 1 or mixed.fewest_effective * longer ** (2 - self.search.has_followed_up) < FEWEST_EFFECTIVE
 
     def run(
         self, draws: int | None, on_stretch: Callable[[float], None], stopped: Callable[[], bool], brief: bool = False

@@ -63,7 +63,9 @@ def _steadied(shares: Array, centres: Array, scales: Array, effective: float) ->
     size = centres.shape[1]
     trust = (shares * effective / (shares * effective + size + 2))[:, None, None]
     scales = trust * scales + (1 - trust) * np.einsum("k,kij", shares, scales)
-    return Mixture(shares / shares.sum(), centres, scales + (1e-9 * scales + 1e-12) * np.eye(size), degrees_of_freedom(size))
+    return Mixture(
+        shares / shares.sum(), centres, scales + (1e-9 * scales + 1e-12) * np.eye(size), degrees_of_freedom(size)
+    )
 
 
 def _em_step(mixture: Mixture, points: Array, weights: Array) -> tuple[Array, Array, Array]:

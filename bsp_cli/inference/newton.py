@@ -13,7 +13,6 @@ import numpy as np
 from bsp_cli.model.sample import Array
 
 _SECOND_DIFFERENCE = 1e-5
-_STATIONARY = 1e-6
 _STEEPER = 100.0  # Where the curvature has grown this much, old steps are too long.
 _DAMPINGS = np.concatenate([[0.0], 10.0 ** np.arange(-7, 4)])
 _LENGTHS = np.array([2, 1, 0.4, 0.1])
@@ -23,11 +22,15 @@ Function = Callable[[Array], Array]  # Of many points at once. It is infinite wh
 
 
 class Effort(NamedTuple):
-    """A search stops after `most_steps`, or at a gain below `least_gain`. Its differences are resized so often."""
+    """A search stops after `most_steps`, or at a gain below `least_gain`. Its differences are resized so often.
+
+    It has ended at a stationary point if Newton's method foresees a gain of under half of `level`.
+    """
 
     most_steps: int = 400
     least_gain: float = 1e-12
     resize_every: int = 1
+    level: float = 1e-6
 
 
 FULLY, ROUGHLY = Effort(), Effort(60, 1e-3, 6)
@@ -40,14 +43,14 @@ class Minimum(NamedTuple):
 
 
 def _trials(points: Array, steps: Array, gradients: Array, hessians: Array, held: Array) -> tuple[Array, Array]:
-    """A fan of Newton steps from each point, damped as by Marquardt (1963), and whether it is stationary."""
+    """A fan of Newton steps from each point, damped as by Marquardt (1963), and twice the gain foreseen."""
     is_counted = ~held[:, None] & ~held[:, :, None] & np.isfinite(hessians)
     curvatures, axes = np.linalg.eigh(np.where(is_counted, hessians, _SECOND_DIFFERENCE * held[:, None] * _eye(held)))
     slopes, curvatures = np.where(held, 0, gradients)[:, None] @ axes, np.abs(curvatures) + 1e-9 * _SECOND_DIFFERENCE
-    stationary = (np.sum(slopes[:, 0] ** 2 / curvatures, axis=1) < _STATIONARY) & np.isfinite(gradients).all(axis=1)
+    foreseen = np.where(np.isfinite(gradients).all(axis=1), np.sum(slopes[:, 0] ** 2 / curvatures, axis=1), np.inf)
     moves = (steps * ~held[:, None]) @ (axes * -slopes) @ (1 / (curvatures[..., None] + _SECOND_DIFFERENCE * _DAMPINGS))
     moves /= np.maximum(np.abs(moves).max(axis=1, keepdims=True) / 2, 1)
-    return points[..., None] + (moves[..., None] * _LENGTHS).reshape(*points.shape, -1), stationary
+    return points[..., None] + (moves[..., None] * _LENGTHS).reshape(*points.shape, -1), foreseen
 
 
 def _eye(points: Array) -> Array:
@@ -75,11 +78,11 @@ def minimise(function: Function, starts: Array, lower: Array, upper: Array, effo
             gradients[resized], hessians[resized] = differences(function, points[resized], steps[resized])
         here, gradient = points[going], gradients[going]
         held = ((here <= lower) & (gradient > 0)) | ((here >= upper) & (gradient < 0)) | ~np.isfinite(gradient)
-        trials, is_level = _trials(here, steps[going], gradient, hessians[going], held)
+        trials, foreseen = _trials(here, steps[going], gradient, hessians[going], held)
         trials = np.minimum(np.maximum(trials, lower[:, None]), upper[:, None])
         tried = _at(function, trials)
         better = np.flatnonzero(tried.min(axis=1) < values[going] - effort.least_gain)
-        stationary[going], going, best = is_level, going[better], tried.argmin(axis=1)[better]
+        stationary[going], going, best = foreseen < effort.level, going[better], tried.argmin(axis=1)[better]
         points[going], values[going], stationary[going] = trials[better, :, best], tried[better, best], False
     return list(map(Minimum, points, values.tolist(), stationary.tolist()))
 

@@ -159,9 +159,9 @@ def log_mean_weight(weights: WeightStatistics, tried: int) -> tuple[float, float
     return weights.log_sum - math.log(tried), math.sqrt(max(1 / weights.effective_size - 1 / tried, 0))
 
 
-def share_done(weights: WeightStatistics, effective: int = FEWEST_EFFECTIVE) -> float:
+def share_done(weights: WeightStatistics) -> float:
     """Of the draws that the stopping rule will need, going by those so far."""
     if not weights.count:
         return 0.0
     shares = weights.count / FEWEST_SAVED, weights.effective_size / FEWEST_EFFECTIVE
-    return min(min(shares) * FEWEST_EFFECTIVE / effective, LARGEST_SHARE / weights.largest_share)
+    return min(*shares, LARGEST_SHARE / weights.largest_share)

@@ -53,7 +53,11 @@ STOCKS = np.dtype(
     + _lanes("trial_n trial_join trial_room trial_change catch_deviation rho last_standard")
     + [("lane", "i8", WIDTH), ("rough", "i8", WIDTH)]
 )
-SUMS = np.dtype(_lanes("prior neg_log_likelihood inverse_k log_k origin centre scale total squares weight product"))
+# `held` is any row of the values whose process deviation is set to give every lane the first lane's biomass.
+SUMS = np.dtype(
+    _lanes("prior neg_log_likelihood inverse_k log_k origin centre scale total squares weight product")
+    + [("held", "i8")]
+)
 
 # K to rho are rows of the matrix of values, whose last `latents` rows start at `first_latent`. A `brief` history leaves
 # no fishing rate behind but the last, and a `costless` one leaves out the prior of its process deviations. Production is
@@ -78,13 +82,13 @@ SERIES = _record("first stop scaled_by sigma q creep weighted_q even")
 # q has crept for `elapsed` years.
 POINT = _record("first_alike row other_row", "other_share log_index fixed scaled elapsed")
 # Each time, the two steps and the fading are lessened by a share between the least and 1. `shallow` is the chance that
-# the Kalman proposal takes only its fewest passes from then on.
-MOVE = _record("", "point_step noise_step least_share fading shallow")
+# the Kalman proposal takes only its fewest passes from then on. A move of some `years` is of their biomass alone.
+MOVE = _record("years", "point_step noise_step least_share fading shallow")
 # `low` and `high` are the bounds in logs, or in units if `unit` is not zero.
 AXIS = _record("row", "lower upper low high wall log_slope unit")
 PATH = np.dtype(
-    _lanes("first expected log_biomass deviation carried standard catch_standard cost", _PATH_LANES)
-    + [("fading", "f8"), ("finds_noise", "i8"), ("passes", "i8"), ("most_passes", "i8")]
+    _lanes("first expected log_biomass deviation carried standard variance catch_standard cost", _PATH_LANES)
+    + [("fading", "f8"), ("finds_noise", "i8"), ("is_centred", "i8"), ("passes", "i8"), ("most_passes", "i8")]
 )
 # The start of a year. Its mid-year indices and its catch are those of the year before. docs/kalman-proposal.md has
 # the meaning of each.
@@ -129,7 +133,7 @@ class Workspace(NamedTuple):
     def for_tables(tables: Tables) -> "Workspace":
         years, points, series = len(tables.years) - 1, len(tables.points), len(tables.series)
         values = tables.model["first_latent"][0] + tables.model["latents"][0]
-        rows = (2 * years + 1, years, points, points, points, series, series, 4, values)
+        rows = (2 * years + 1, years, points, points, points, series, series, 5, values)
         return Workspace(aligned_zeros(1, STOCKS), aligned_zeros(1, SUMS), *(aligned_zeros((n, WIDTH)) for n in rows))
 
 

@@ -48,7 +48,12 @@ class Setting(NamedTuple):
 
 
 def _setting(
-    key: str, default: Any, choices: Mapping[str, Any] | None = None, says: str = "", form: Form = "amount", repr: bool = True
+    key: str,
+    default: Any,
+    choices: Mapping[str, Any] | None = None,
+    says: str = "",
+    form: Form = "amount",
+    repr: bool = True,
 ) -> Any:
     """From this alone, a field is read from the run file, written to it, swept, described and digested."""
     return field(default=default, repr=repr, metadata={"setting": Setting(key, default, choices, says, form)})

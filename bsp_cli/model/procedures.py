@@ -30,7 +30,8 @@ class Procedure:
     """A management procedure. `lag` is the number of years between the last with data and the quota's own.
 
     One that follows the index compares two spans of `window` years. A user's `function` sees the index too.
-    `fallback` is the share of the last quota that is set where no new one can be worked out.
+    `fallback` is the share of the last quota that is set where no new one can be worked out. A refit has the
+    run's own process and catch error only with `process_error`.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Procedure:
     series: tuple[str, ...] = ()
     fallback: float = 1.0
     function: Callable[..., Any] | None = None
+    process_error: bool = False
 
 
 @dataclass(frozen=True)

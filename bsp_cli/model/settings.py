@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
 
 from bsp_cli.model.harvest_rules import USUAL_BLIM, HarvestRule, QuotaLimits, ReferencePoint
 
@@ -142,3 +143,27 @@ class Terms:
 
     def command(self, stage: str) -> str:
         return f'`bsp {stage} "{self.file}"`' if " " in self.file else f"`bsp {stage} {self.file}`"
+
+
+class DiagnosticPart(StrEnum):
+    """The residuals need no refit, and are always tested. The retrospective includes the hindcast."""
+
+    RESIDUALS = "residuals"
+    RETROSPECTIVE = "retrospective"
+    INFLUENCE = "influence"
+    SENSITIVITY = "sensitivity"
+
+
+PEELS, MOST_PEELS = 5, 20
+
+
+class DiagnosticPlan(NamedTuple):
+    """With no parts named in `only`, all are run."""
+
+    only: tuple[DiagnosticPart, ...] = ()
+    peels: int = PEELS
+
+    @property
+    def skipped(self) -> tuple[DiagnosticPart, ...]:
+        wanted = (DiagnosticPart.RESIDUALS, *(self.only or DiagnosticPart))
+        return tuple(part for part in DiagnosticPart if part not in wanted)

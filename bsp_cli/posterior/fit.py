@@ -24,7 +24,7 @@ from bsp_cli.model.settings import DEFAULT_COUNT, DEFAULT_SEED, Importance, Samp
 from bsp_cli.posterior.answers import shape_of
 from bsp_cli.posterior.calibration import calibrated
 from bsp_cli.posterior.family import model_of
-from bsp_cli.posterior.paths import FOR_A_REFIT, PathSampler
+from bsp_cli.posterior.paths import PathSampler
 from bsp_cli.posterior.prior_status import PriorStatus, is_proper, without_indices
 from bsp_cli.posterior.sampling import Sampled, SamplerOptions, Seeds
 from bsp_cli.posterior.sir import AtMode, FailingProposal, ImportanceSampler, InMemory
@@ -114,9 +114,9 @@ def _by_chains(
 
 
 def _of_paths(assessment: Assessment, seeds: Seeds, options: SamplerOptions, terms: Terms, watcher: Watcher) -> Fit:
-    sampler = PathSampler(assessment, seeds, options, terms, watcher, thread_count(options.threads))
+    sampler = PathSampler(assessment, seeds, options, terms, watcher)
     if options.weighted and (pilot := sampler.pilot).needed:
-        sampled = sampler.run(seeds.draws, memory := InMemory(), FOR_A_REFIT)
+        sampled = sampler.run(memory := InMemory())
         is_even = (sampled.moments.pareto_k or 0) <= LARGEST_PARETO_K
         if sampled.interrupted or (is_even and not sampled.convergence.is_the_samplers_fault):
             return Fit(assessment, joined(memory.batches), sampled.verdict(assessment, terms), sampled=sampled)

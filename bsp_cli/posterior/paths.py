@@ -3,37 +3,38 @@
 from dataclasses import replace
 
 from bsp_cli.inference.covering import Coverage
-from bsp_cli.inference.importance import BATCH
+from bsp_cli.inference.importance import BATCH, thread_count
 from bsp_cli.inference.paths import MOST_PATHS, Pilot, Winnowed, piloted
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.verdict import Convergence
 from bsp_cli.inference.weights import FEWEST_EFFECTIVE, WeightStatistics
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.sample import Array
 from bsp_cli.model.settings import Terms
 from bsp_cli.posterior.family import model_of
 from bsp_cli.posterior.sampling import Sampled, SamplerOptions, Seeds
 from bsp_cli.posterior.sir import Backend, draw_in_batches
 
-FOR_A_REFIT = 2500  # Effective draws, where chains need 1,000.
+_FOR_A_REFIT = 2500  # Effective draws, where chains need 1,000.
 _WHEN_POOR = 4 * BATCH
 
 
 class PathSampler:
     def __init__(
-        self, assessment: Assessment, seeds: Seeds, options: SamplerOptions, terms: Terms, watcher: Watcher, threads: int
+        self, assessment: Assessment, seeds: Seeds, options: SamplerOptions, terms: Terms, watcher: Watcher
     ) -> None:
-        self._assessment, self._options, self._terms = assessment, options, terms
+        self._assessment, self._seeds, self._options, self._terms = assessment, seeds.draws, options, terms
+        threads = thread_count(options.threads)
         self._watcher, self._threads, self._target = watcher, threads, model_of(assessment).target
         with watcher.bar("Adapting", 1) as advance:
             self.pilot: Pilot = piloted(self._target, seeds.key, threads, advance, options.near)
 
-    def run(self, seeds: Array, backend: Backend, effective: int = FEWEST_EFFECTIVE) -> Sampled:
+    def run(self, backend: Backend) -> Sampled:
         """Unless the options give the draws, it stops by the rule, or soon if the weights will never meet that."""
         model, pilot = self._assessment, self.pilot
+        effective = _FOR_A_REFIT if self._options.weighted else FEWEST_EFFECTIVE
         function = Winnowed.of(pilot) if self._options.weighted else pilot.function
         coverage = Coverage(function, lambda: pilot.search, effective)
-        most = MOST_PATHS * effective // FOR_A_REFIT if pilot.is_even else _WHEN_POOR
+        most = MOST_PATHS * effective // _FOR_A_REFIT if pilot.is_even else _WHEN_POOR
 
         def until(weights: WeightStatistics, tried: int) -> bool:
             return coverage.is_enough(weights, tried) or tried >= most
@@ -41,7 +42,7 @@ class PathSampler:
         drawn = draw_in_batches(
             model,
             function,
-            seeds,
+            self._seeds,
             backend,
             terms=self._terms,
             threads=self._threads,

@@ -90,7 +90,11 @@ def knowledge_words(one: Procedure) -> str:
             "replicate's own Bmsy and Fmsy, as fitted."
         )
     if one.sees is ObservationModel.REFIT:
-        model = "the mode of the run's model with no process or catch error"
+        model = "the mode of the run's " + (
+            "state-space model, by Laplace's approximation"
+            if one.process_error
+            else "model with no process or catch error"
+        )
         return f"Only the catches and indices: {data}. Its stock and reference points are {model}. {fallback}"
     return (
         "Nothing of the stock."

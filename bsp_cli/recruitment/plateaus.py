@@ -64,4 +64,9 @@ def plateau_mixture(space: CurveSpace, peak: Array, floor: float) -> Mixture | N
                 scales.append(scale + np.outer(half, half) + 1e-9 * np.diag(half**2))  # Safely invertible.
     if not centres:
         return None
-    return Mixture(np.full(len(centres), 1 / len(centres)), np.array(centres), np.array(scales), degrees_of_freedom(len(centres[0])))
+    return Mixture(
+        np.full(len(centres), 1 / len(centres)),
+        np.array(centres),
+        np.array(scales),
+        degrees_of_freedom(len(centres[0])),
+    )

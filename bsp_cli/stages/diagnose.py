@@ -7,7 +7,7 @@ from bsp_cli.formats.fingerprints import FIT
 from bsp_cli.inference.importance import thread_count
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.verdict import Verdict
-from bsp_cli.model.settings import DEFAULT_SEED
+from bsp_cli.model.settings import DEFAULT_SEED, DiagnosticPlan
 from bsp_cli.posterior.fit import refit
 from bsp_cli.present.files.diagnosis import diagnosis_files
 from bsp_cli.workspace.folder import StoredRun
@@ -28,7 +28,7 @@ class DiagnoseResult:
     files: list[str]
 
 
-def diagnose(run: StoredRun, threads: int | None, watcher: Watcher) -> DiagnoseResult:
+def diagnose(run: StoredRun, threads: int | None, watcher: Watcher, plan: DiagnosticPlan) -> DiagnoseResult:
     with exclusive(run), Results(run, "diagnose") as results:
         staleness = Staleness(run)
         upstream, fit = staleness.require("sample"), stored_fit(run, staleness)
@@ -36,7 +36,7 @@ def diagnose(run: StoredRun, threads: int | None, watcher: Watcher) -> DiagnoseR
         if fit.verdict.is_narrow:
             fit = refit(run.assessment, seed, run.terms)
             fit = replace(fit, verdict=replace(fit.verdict, warnings=[_TRUE_BASE, *fit.verdict.warnings]))
-        found = diagnosis_of(fit, run.projections, thread_count(threads), watcher)
+        found = diagnosis_of(fit, run.projections, thread_count(threads), watcher, plan)
         for kind, data in diagnosis_files(run, found).items():
             results.write(run.outputs(kind), data)
         files = results.finish("diagnose", (*FIT, "cutoff", "names", "target", "advice"), upstream, seed=seed)

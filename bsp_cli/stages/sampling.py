@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from bsp_cli.errors import InputError
 from bsp_cli.formats.legacy.sample_files import SampleWriter
 from bsp_cli.inference.verdict import Verdict
-from bsp_cli.posterior.sampling import Sampled
+from bsp_cli.posterior.sampling import Sampled, SamplerOptions
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.results import Results
 
@@ -17,8 +17,15 @@ def refuse_if_mcmc_is_needed(run: StoredRun, command: str) -> None:
     if run.assessment.needs_mcmc:
         error = "process" if run.assessment.has_process_error else "catch"
         raise InputError(
-            f"{run.terms.file}: has {error} error, which {command} cannot fit. Use {run.command('mcmc')}, which "
-            f"needs no earlier stage, or {run.command('run')}."
+            f"{run.terms.file}: has {error} error, which {command} cannot fit. Use {run.command('mcmc')} or "
+            f"{run.command('sir')}, which need no earlier stage, or {run.command('run')}."
+        )
+
+
+def refuse_as_original(run: StoredRun, options: SamplerOptions) -> None:
+    if options.as_original:
+        raise InputError(
+            f"--as-original: the original had no process or catch error, as {run.terms.file} has. Drop one."
         )
 
 

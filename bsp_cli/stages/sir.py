@@ -14,10 +14,11 @@ from bsp_cli.inference.verdict import Verdict
 from bsp_cli.inference.weights import failed_checks, share_done
 from bsp_cli.model.settings import DEFAULT_COUNT, Importance
 from bsp_cli.posterior.fit import Fit, fit
+from bsp_cli.posterior.paths import PathSampler
 from bsp_cli.posterior.sampling import Sampled, SamplerOptions, Seeds
 from bsp_cli.posterior.sir import AtMode, ImportanceSampler
 from bsp_cli.stages.mode import read_mode
-from bsp_cli.stages.sampling import SampleResult, advised, refuse_if_mcmc_is_needed, sample_writer, say_if_interrupted
+from bsp_cli.stages.sampling import SampleResult, advised, refuse_as_original, sample_writer, say_if_interrupted
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.outdated import after_sample
 from bsp_cli.workspace.records import Upstream, exclusive
@@ -70,9 +71,26 @@ def _finish(
     return results.finish(verdict.method, parts, upstream, verdict=verdict, **details)
 
 
+def _sir_of_paths(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> SampleResult:
+    refuse_as_original(run, options)
+    with exclusive(run), Results(run, "sample") as results, naming_bounds(run.terms):
+        seeds, seed_details = seeds_for(run.folder, options.draws)
+        sampler = PathSampler(run.assessment, Seeds.of(seeds), options, run.terms, watcher)
+        with sample_writer(run, results) as writer:
+            sampled = sampler.run(writer)
+        ways = ["let it run until it stops by itself (leave out --draws)"] * bool(options.draws or sampled.interrupted)
+        ways.append(f"use {run.command('mcmc')}, whose chains can do without even weights")
+        verdict = advised(sampled.verdict(run.assessment, run.terms), sampled, f"To converge: {'; or '.join(ways)}.")
+        files = results.finish(verdict.method, (*FIT, "cutoff"), {}, verdict=verdict, **seed_details)
+        after_sample(run)
+    say_if_interrupted(sampled)
+    return SampleResult(sampled, verdict, files, writer.heaviest_draw)
+
+
 def sir(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> SampleResult:
     """It does as it is told, and writes the draws as they come, so that any number of them fits in memory."""
-    refuse_if_mcmc_is_needed(run, "sir")
+    if run.assessment.needs_mcmc:
+        return _sir_of_paths(run, options, watcher)
     with exclusive(run), Results(run, "sample") as results, naming_bounds(run.terms):
         model, staleness = run.assessment, Staleness(run)
         upstream = _upstream(run, staleness, options)

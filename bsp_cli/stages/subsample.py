@@ -10,7 +10,7 @@ from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.records import exclusive
 from bsp_cli.workspace.results import Results
 from bsp_cli.workspace.staleness import Staleness
-from bsp_cli.workspace.stored import stored_fit
+from bsp_cli.workspace.stored import fit_to_resample
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class SubsampleResult:
 def subsample(run: StoredRun, fit: Fit | None = None) -> SubsampleResult:
     with exclusive(run), Results(run, "subsample") as results:
         staleness = Staleness(run)
-        upstream, fit = staleness.require("sample"), fit or stored_fit(run, staleness, only=("K", "Bcur"))
+        upstream, fit = staleness.require("sample"), fit or fit_to_resample(run, staleness)
         seeds, own_seeds = fit.subsample.draws.seeds, fit.subsample.own_seeds
         results.write(run.outputs("spec"), subsample_file(seeds, own_seeds))
         files = results.finish("subsample", FIT, upstream, seed=fit.seed)

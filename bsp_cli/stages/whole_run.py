@@ -3,7 +3,7 @@ import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bsp_cli.errors import ConvergenceWarning, InputError
+from bsp_cli.errors import ConvergenceWarning
 from bsp_cli.formats.runfile.projections import check_target
 from bsp_cli.formats.writing import strict_json
 from bsp_cli.inference.progress import Watcher
@@ -19,6 +19,7 @@ from bsp_cli.stages.mcmc import mcmc
 from bsp_cli.stages.mode import mode
 from bsp_cli.stages.project import ProjectResult, project
 from bsp_cli.stages.report import ReportResult, report
+from bsp_cli.stages.sampling import refuse_as_original
 from bsp_cli.stages.sir import fit_and_save
 from bsp_cli.stages.subsample import subsample
 from bsp_cli.workspace.folder import StoredRun
@@ -46,10 +47,7 @@ class RunResult:
 
 def _fitted(run: StoredRun, options: SamplerOptions, watcher: Watcher) -> Fit:
     if run.assessment.needs_mcmc:
-        if options.as_original:
-            raise InputError(
-                f"--as-original: the original had no process or catch error, as {run.terms.file} has. Drop one."
-            )
+        refuse_as_original(run, options)
         return mcmc(run, options, watcher, alone=False)[0]
     importance = options.importance(run.sampling)  # Refuses options that clash, before any work.
     best = mode(run, watcher, alone=False).search.optima[0].free

@@ -72,9 +72,9 @@ class Staleness:
     def command(self, stage: str) -> str:
         if stage != "sample":
             return stage
-        if self._run.assessment.needs_mcmc:
-            return "mcmc"
         record = self[stage].record
+        if self._run.assessment.needs_mcmc and not (record and self[stage].state is Freshness.CURRENT):
+            return "mcmc"
         return record.command if record else "sir"
 
     def needs(self, stage: str) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ from bsp_cli.formats.legacy.decision_files import kobe_labels
 from bsp_cli.formats.legacy.sample_files import read_draws, read_subsample, stored_blocks
 from bsp_cli.formats.text import decode, read_bytes
 from bsp_cli.inference.large_samples import in_parts
-from bsp_cli.inference.resample import Subsample
+from bsp_cli.inference.resample import Subsample, condensed
 from bsp_cli.model.sample import Sample
 from bsp_cli.model.settings import QuotaTarget
 from bsp_cli.posterior.fit import Fit
@@ -72,11 +72,19 @@ def own_record(run: StoredRun, staleness: Staleness, stage: str) -> StageRecord:
     )
 
 
-def stored_fit(run: StoredRun, staleness: Staleness, only: Sequence[str] | None = None) -> Fit:
-    """The caller has required the sample. `only` spares the memory of the other columns."""
+def stored_fit(run: StoredRun, staleness: Staleness) -> Fit:
+    """The caller has required the sample."""
     record = own_record(run, staleness, "sample")
     assert record.verdict
-    return Fit(run.assessment, read_draws(run.outputs("draws"), only), record.verdict, record.seed)
+    return Fit(run.assessment, read_draws(run.outputs("draws")), record.verdict, record.seed)
+
+
+def fit_to_resample(run: StoredRun, staleness: Staleness) -> Fit:
+    """The stored fit, read a part at a time. It is good only for the seeds of its subsample."""
+    record = own_record(run, staleness, "sample")
+    assert record.verdict
+    sample = condensed(lambda: in_parts(stored_blocks(run.outputs("draws"), only=("K", "Bcur"))))
+    return Fit(run.assessment, sample, record.verdict, record.seed)
 
 
 def _may_overshoot(run: StoredRun, part: Sample) -> bool:

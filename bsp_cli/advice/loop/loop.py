@@ -1,5 +1,6 @@
 """One procedure on one truth: the stock gives data, the manager sets a quota, and the fishery takes it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,12 +20,12 @@ from bsp_cli.model.settings import ProjectionSettings, Rule
 
 
 class Experiment(NamedTuple):
-    """What all the procedures and truths share. There is an `assessor` if any procedure refits."""
+    """What all the procedures and truths share. `assessors` are of those that refit, by their `process_error`."""
 
     model: Assessment
     projections: ProjectionSettings
     loop: LoopSettings
-    assessor: Assessor | None
+    assessors: Mapping[bool, Assessor]
 
     @property
     def all_years(self) -> int:
@@ -52,8 +53,7 @@ def _manager(setting: Experiment, procedure: Procedure, replicates: Replicates, 
     if procedure.function:
         return managers.by_function(setting.model, procedure)
     if procedure.sees is ObservationModel.REFIT:
-        assert setting.assessor
-        return managers.by_refits(setting.assessor, procedure, len(true.biomass))
+        return managers.by_refits(setting.assessors[procedure.process_error], procedure, len(true.biomass))
     if procedure.sees is ObservationModel.BIOMASS:
         subsample, years = replicates.subsample, setting.all_years
         return managers.by_biomass(setting.model, procedure, subsample, years, lambda: true.biomass)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bsp_cli.advice.loop.knowledge import Knowledge
-from bsp_cli.advice.loop.refit import Assessor, Refit, percentile_score
+from bsp_cli.advice.loop.refit import Assessor, percentile_score
 from bsp_cli.advice.loop.truth import BIOMASS, autocorrelated, noise
 from bsp_cli.advice.rules import PerceivedStocks
 from bsp_cli.inference.resample import Subsample
@@ -38,7 +38,7 @@ def by_refits(assessor: Assessor, procedure: Procedure, count: int) -> Manager:
     def one(known: Knowledge, replicate: int) -> tuple[float, float, float]:
         if known.finds_nothing(replicate):
             return 0.0, 0.0, math.nan
-        refit = Refit(assessor, known, replicate, modes[replicate])
+        refit = assessor.refit(known, replicate, modes[replicate])
         modes[replicate] = modes[replicate] if refit.mode is None else refit.mode
         return refit.advice(procedure.policy)
 

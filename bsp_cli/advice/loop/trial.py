@@ -7,7 +7,8 @@ from itertools import chain
 from typing import Any
 
 from bsp_cli.advice.loop.loop import Experiment, LoopHistory, run_loop
-from bsp_cli.advice.loop.refit import Assessor
+from bsp_cli.advice.loop.plain_refit import PlainAssessor
+from bsp_cli.advice.loop.state_space_refit import StateSpaceAssessor
 from bsp_cli.advice.loop.statistics import ProcedurePerformance, ProcedureSummary
 from bsp_cli.advice.loop.truth import replicates_of
 from bsp_cli.advice.pool import Pool
@@ -69,9 +70,12 @@ class Trial:
                 and one.procedure.sees is ObservationModel.REFIT
                 and not 1 / _NOTABLE_BIAS < bias.median < _NOTABLE_BIAS
             ):
+                cause = "" if one.procedure.process_error else " They are modes of a model with no process error."
+                can_have_it = cause and self.setting.model.has_process_error
                 said.append(
-                    f"{one.procedure.name}: its refits put B/Bmsy at {bias.median:.2f} times the truth. They are modes "
-                    'of a model with no process error. To test the rule apart from that, use sees = "biomass".'
+                    f"{one.procedure.name}: its refits put B/Bmsy at {bias.median:.2f} times the truth.{cause} "
+                    + "To refit with it, give the procedure process_error = true. " * bool(can_have_it)
+                    + 'To test the rule apart from that, use sees = "biomass".'
                 )
         return said
 
@@ -135,8 +139,9 @@ def trial_of(
     """
     pool = Pool.of(fit.assessment, fit.subsample)
     procedures = [replace(one, policy=pool.resolved(one.policy, projections)) for one in loop.procedures]
-    refits = any(one.sees is ObservationModel.REFIT for one in procedures)
-    setting = Experiment(fit.assessment, projections, loop, Assessor.of(fit.assessment) if refits else None)
+    kinds = {one.process_error for one in procedures if one.sees is ObservationModel.REFIT}
+    assessors = {kind: StateSpaceAssessor.of(fit) if kind else PlainAssessor.of(fit.assessment) for kind in kinds}
+    setting = Experiment(fit.assessment, projections, loop, assessors)
     tester = _Tester(fit, setting, runner, watcher)
     multipliers = tester.tuned(procedures, aim) if aim else [1.0] * len(procedures)
     scaled = [_scaled(one, 1.0 if by is None else by) for one, by in zip(procedures, multipliers, strict=True)]

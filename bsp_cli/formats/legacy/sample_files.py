@@ -141,8 +141,8 @@ def stored_blocks(source: Source, only: Sequence[str] | None = None) -> Generato
             yield Sample(seeds, log_weight, objective, columns, chains)
 
 
-def read_draws(source: Source, only: Sequence[str] | None = None) -> Sample:
-    blocks = list(stored_blocks(source, only))
+def read_draws(source: Source) -> Sample:
+    blocks = list(stored_blocks(source))
     names, chains = list(blocks[0].columns), blocks[0].chains
     matrix = np.empty((len(_OWN_COLUMNS) + len(names), stop := sum(map(len, blocks))))
     while blocks:  # One at a time, so that the sample is never in memory twice.

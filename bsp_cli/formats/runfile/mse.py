@@ -37,7 +37,7 @@ _KEYS = (
 _EXAMPLE = 'a list of procedures, such as [{ rule = "ices", every = 2 }, { rule = "index" }, { quota = 1000 }]'
 _ERROR_KEYS = ("biomass_log_sd", "biomass_bias", "biomass_rho")
 _KEYS_BY_SIGHT = {
-    ObservationModel.REFIT: ("sees", "lag", "fallback"),
+    ObservationModel.REFIT: ("sees", "lag", "fallback", "process_error"),
     ObservationModel.BIOMASS: ("sees", *_ERROR_KEYS),
     ObservationModel.INDEX: ("lag", "fallback", "series", "window"),
     ObservationModel.NOTHING: (),
@@ -84,7 +84,7 @@ def _named(procedure: Procedure, stem: str, usual: Procedure) -> Procedure:
     """By all that tells it from the `usual` one of its kind."""
     (log_sd, bias, rho), sees = procedure.error, procedure.sees
     marks = [
-        "refit" * (sees is ObservationModel.REFIT),
+        ("state-space refit" if procedure.process_error else "refit") * (sees is ObservationModel.REFIT),
         (f"biomass sd {log_sd:g}" if log_sd else "true biomass") * (sees is ObservationModel.BIOMASS),
         f"bias {bias:g}" * (bias != 1),
         f"rho {rho:g}" * (rho != 0),
@@ -143,7 +143,7 @@ def _procedure(section: Section, outlook: Outlook, usual: Procedure) -> Procedur
     series = _series(section, usual.series, usual.series, "Only those that go on count: see series under [mse].")
     lag, fallback = section.whole("lag", 0, 20, usual.lag), _within(section, "fallback", 1.0, 0, 1, 0.8)
     found = Procedure("", policy, sees, lag, error, window, series, fallback, function if callable(function) else None)
-    return _named(found, stem, usual)
+    return _named(replace(found, process_error=section.flag("process_error", False)), stem, usual)
 
 
 def _truth(section: Section, fitted: OperatingModel) -> OperatingModel:
@@ -219,6 +219,11 @@ def check_loop(
         raise InputError(f"There is nothing to test. Under [mse], give procedures: {_EXAMPLE}.")
     if not model.indices and any(one.sees is ObservationModel.REFIT for one in loop.procedures):
         raise InputError('This run has no index to refit. Under [mse], give procedures with sees = "biomass".')
+    if not model.needs_mcmc and any(one.process_error for one in loop.procedures):
+        raise InputError(
+            "A procedure with process_error = true refits the run's own state-space model, and this run has no process "
+            "or catch error. Set process_error = true under [model] too, or remove it from the procedure."
+        )
     first = model.years.stop + projections.lead_years
     if aim and aim.year is not None and aim.year not in range(first, first + loop.years):
         raise InputError(f"{aim.year} is not a year of the loop. Tune to one from {first} to {first + loop.years - 1}.")

@@ -9,7 +9,17 @@ import math
 
 import numpy as np
 
-from bsp_cli.kernels.layout import CANDIDATES, FEWEST_PASSES, Array, ChainState, Components, KernelTarget, Struct
+from bsp_cli.kernels.layout import (
+    ABSENT,
+    CANDIDATES,
+    FEWEST_PASSES,
+    Array,
+    ChainState,
+    Components,
+    KernelTarget,
+    Struct,
+)
+from bsp_cli.kernels.model.latent import latent_sd
 from bsp_cli.kernels.sampler.target import set_density
 from bsp_cli.kernels.support.blocks import copy
 from bsp_cli.kernels.support.jit import by_time, helper, pasted
@@ -17,7 +27,7 @@ from bsp_cli.kernels.support.maths import exp, log
 from bsp_cli.kernels.support.mixture import draw_one, set_component_density, set_mixture_density
 from bsp_cli.kernels.support.random import RandomState, chi_square, fill_normal, pick, stream, uniform
 
-_NONE = -1
+_NONE, _IMMOVABLE = -1, 1e300
 # Steps are shares of the reference's spread. A whole one forgets the current point.
 STAY, FRESH = 0.0, 1.0
 
@@ -120,15 +130,37 @@ def _go_to(lane: int, chain: ChainState, noise: Array, values: Array) -> None:
         chain.values[row] = values[row, lane]
 
 
+@helper
+def _propose_biomass(
+    state: RandomState, target: KernelTarget, chain: ChainState, most: int, step: float
+) -> RandomState:
+    """Steps in the process deviations of a few years running, which the next year's undoes. The first lane stays."""
+    years, values, jumps = target.tables.years, target.values, chain.scratch[0, :CANDIDATES]
+    state, u = uniform(state)
+    state, v = uniform(state)
+    first = int(u * len(years))
+    stop = min(first + 1 + int(v * most), len(years))
+    for year in range(first, stop):
+        law, sigma = years[year], values[target.tables.model[0].sigma_process, 0]
+        state, size = fill_normal(state, jumps), step * latent_sd(sigma, law.sigma_share, law.extra_sd)
+        for lane in range(1, CANDIDATES if law.deviation != ABSENT else 0):
+            values[law.deviation, lane] += size * (jumps[lane] - jumps[0])
+    target.work.sums[0].held = years[stop].deviation if stop < len(years) else ABSENT
+    return state
+
+
 @pasted
 def _move(
     state: RandomState, target: KernelTarget, components: Components, chain: ChainState, move: Struct
 ) -> RandomState:
-    """A move with no step changes the Kalman proposal, and finds the noise that keeps the biomass as it is."""
+    """A move with no step changes the Kalman proposal, and finds the noise that keeps the biomass as it is.
+
+    One must follow any moves of the biomass, which leave the noise and the weight behind.
+    """
     path, log_weights, reference = target.kalman.path[0], chain.log_weights, chain.scratch[3]
     state, u = uniform(state)
     share = exp(log(move.least_share) * u)
-    path.finds_noise, fading, passes = move.point_step == move.noise_step == STAY, path.fading, path.passes
+    path.is_centred, path.finds_noise = move.years, move.point_step == move.noise_step == STAY and not move.years
     if path.finds_noise:
         state, u = uniform(state)
         path.fading, path.passes = share * move.fading, FEWEST_PASSES if u < move.shallow else path.most_passes
@@ -137,16 +169,18 @@ def _move(
     for row in range(len(chain.values)):
         for lane in range(CANDIDATES):
             target.values[row, lane] = chain.values[row]
+    if move.years:
+        state = _propose_biomass(state, target, chain, move.years, share)
     # Were the count a constant, its loops would be unrolled in place of being vectorised.
     set_density(target, chain.points, log_weights, len(log_weights) - 1)
     set_mixture_density(chain.points, 0, components, chain.scratch, reference, CANDIDATES)
     for lane in range(CANDIDATES):
         log_weights[lane] = log_weights[lane] - reference[lane] if log_weights[lane] > -np.inf else -np.inf
+    if move.years:
+        log_weights[CANDIDATES], log_weights[0] = log_weights[0], -np.inf
     state, chosen = _choose(state, chain)
-    if path.finds_noise:
-        chosen = 0 if log_weights[0] > -np.inf else _NONE
-        if chosen == _NONE:  # The new proposal overflowed, so the old one stays.
-            path.fading, path.passes = fading, passes
+    if path.finds_noise:  # Where this proposal could not have made the path, it cannot take the chain away either.
+        chosen, log_weights[CANDIDATES] = 0 if log_weights[0] > -np.inf else _NONE, _IMMOVABLE
     if chosen != _NONE:
         _go_to(chosen, chain, target.kalman.noise, target.values)
     return state

@@ -24,6 +24,8 @@ from bsp_cli.kernels.support.maths import exp, log, set_logs_of_positive
 _FIRST_SD = 0.1  # The first trial path is a random walk, with steps of at least this size.
 _LEAST_SURVIVAL = 0.1  # A trial year keeps this share of its biomass, so that it can be linearised.
 _LARGEST_SHIFT = 1.0  # Of a trial log biomass in one pass.
+_ABOVE_K = 0.1  # With each pass, a year may start this much further above K, over r.
+_MID_YEAR_STEPS = 2
 _LARGEST_CATCH_DEVIATION = 3.0  # Of the trial path, in sds.
 
 
@@ -34,20 +36,32 @@ def _catch_moments(model: Struct, year: Struct) -> tuple[float, float]:
     return mean * year.catch_sd, sd * year.catch_sd
 
 
+@inline
+def _mid_year_line(rise: float) -> tuple[float, float]:
+    """The slope and the intercept of the log of the year's mean over its start, in the log of its end over that."""
+    ratio = exp(rise)
+    share = ratio / (1 + ratio)
+    return share, log((1 + ratio) / 2) - share * rise
+
+
 @helper
-def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, count: int) -> None:
+def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, done: int, count: int) -> None:
     """Each year's expected log biomass as a line in the year's before and in the catch's deviation.
 
     What is linearised is ln(end + catch) = ln(start + surplus), each side about its own trial value. That holds up
     where the trial start could not give the catch, as in a collapse, and ln(end) itself does not exist.
+    Far above K, a steep curve would throw the trial path about, so the start may go there only pass by pass.
     """
     stocks, scratch = work.stocks[0], work.scratch
     ends, gains, ratios, logs = scratch[0], scratch[1], scratch[2], scratch[3]
+    highest = scratch[4]
+    for i in range(count):
+        highest[i] = log(1 + _ABOVE_K * done / stocks.r[i])
     for year in range(len(years) - 1):
         before, now = years[year], years[year + 1]
         catch_mean, catch_sd = _catch_moments(tables.model[0], tables.years[year])
         for i in range(count):
-            stocks.start[i] = exp(before.trial[i])
+            stocks.start[i] = exp(min(before.trial[i], highest[i]))
         for i in range(count):
             ends[i] = exp(now.trial_expected[i])
         copy(now.trial_catch, stocks.catch_deviation, count)
@@ -62,12 +76,9 @@ def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, cou
             gain = gains[i]
             now.catch_effect[i] = (1 - gain) * catch_sd
             expected = now.trial_expected[i] + gain * logs[i] + (1 - gain) * (catch_mean - now.trial_catch[i])
-            now.intercept[i] = expected - now.slope[i] * before.trial[i]
+            now.intercept[i] = expected - now.slope[i] * min(before.trial[i], highest[i])
         for i in range(count if now.mid_precision[0] else 0):
-            rise = now.trial[i] - before.trial[i]
-            ratio = exp(rise)
-            now.mid_share[i] = ratio / (1 + ratio)
-            now.mid_offset[i] = log((1 + ratio) / 2) - now.mid_share[i] * rise
+            now.mid_share[i], now.mid_offset[i] = _mid_year_line(now.trial[i] - before.trial[i])
 
 
 @inline
@@ -128,7 +139,7 @@ def _fit_proposal(tables: Tables, values: Array, work: Workspace, kalman: Kalman
         if done <= 1:
             _set_sds(tables, values, work, years, not done, count)
         if done:
-            _linearise(tables, values, work, years, count)
+            _linearise(tables, values, work, years, done, count)
         look_ahead(years, path.fading, count)
         for i in range(count):
             path.log_biomass[i] = path.deviation[i] = 0.0
@@ -141,15 +152,44 @@ def _noise_cost(standard: float, noise: float, variance_ratio: float) -> float:
     return standard_cost(standard) - standard_cost(noise) - 0.5 * log(variance_ratio)
 
 
+@inline
+def _mid_year_pull(now: Struct, path: Struct, i: int, share: float, offset: float) -> tuple[float, float]:
+    """The precision and the information that mid-year indices give the new part of the deviation, by that line."""
+    rise, slope = path.expected[i] + path.carried[i] - path.log_biomass[i], share * now.sd[i]
+    miss = now.mid_information[i] - now.mid_precision[i] * (path.log_biomass[i] + offset + share * rise)
+    return now.mid_precision[i] * slope * slope, slope * miss
+
+
 @helper
-def _draw_deviation(now: Struct, path: Struct, deviations: Array, noise: Array, count: int) -> None:
+def _follow_mid_year(now: Struct, path: Struct, scratch: Array, count: int) -> None:
+    """Linearise the mid-year indices again, about the year's true start. A precise one allows no error in that."""
+    precision, information, shares, offsets = scratch[0], scratch[1], scratch[2], scratch[3]
+    for i in range(count):
+        own_precision, own_information = _mid_year_pull(now, path, i, now.mid_share[i], now.mid_offset[i])
+        precision[i] = max(1 / path.variance[i] - own_precision, 1.0)
+        information[i] = path.standard[i] / path.variance[i] - own_information
+    for _ in range(_MID_YEAR_STEPS):
+        for i in range(count):
+            rise = path.expected[i] + path.carried[i] + now.sd[i] * path.standard[i] - path.log_biomass[i]
+            shares[i], offsets[i] = _mid_year_line(rise)
+        for i in range(count):
+            own_precision, own_information = _mid_year_pull(now, path, i, shares[i], offsets[i])
+            path.variance[i] = 1 / (precision[i] + own_precision)
+            step = path.variance[i] * (information[i] + own_information) - path.standard[i]
+            path.standard[i] += _within(step, _LARGEST_SHIFT / now.sd[i])
+
+
+@helper
+def _draw_deviation(now: Struct, path: Struct, deviations: Array, noise: Array, scratch: Array, count: int) -> None:
     draw_towards(now, path, count)
+    copy(now.variance_ratio, path.variance, count)
+    _follow_mid_year(now, path, scratch, count if now.mid_precision[0] else 0)
     for i in range(count if path.finds_noise else 0):
         standard = (deviations[i] - path.carried[i]) / now.sd[i]
-        noise[i] = (standard - path.standard[i]) / math.sqrt(now.variance_ratio[i])
+        noise[i] = (standard - path.standard[i]) / math.sqrt(path.variance[i])
     for i in range(count):
-        standard = path.standard[i] + math.sqrt(now.variance_ratio[i]) * noise[i]
-        path.cost[i] += _noise_cost(standard, noise[i], now.variance_ratio[i])
+        standard = path.standard[i] + math.sqrt(path.variance[i]) * noise[i]
+        path.cost[i] += _noise_cost(standard, noise[i], path.variance[i])
         path.deviation[i] = path.carried[i] + now.sd[i] * standard
     copy(path.deviation, deviations, count)
 
@@ -179,15 +219,14 @@ def run_kalman_history(tables: Tables, values: Array, work: Workspace, kalman: K
     model, stocks, path = tables.model[0], work.stocks[0], kalman.path[0]
     copy(stocks.end, path.first, count)
     _fit_proposal(tables, values, work, kalman, count)
-    for i in range(count):
-        stocks.end[i], path.cost[i] = path.first[i], 0.0
+    copy(path.first, stocks.end, count)
     for year in range(len(kalman.years)):
         law = tables.years[year]
         for i in range(count):
             path.expected[i] = log(stocks.end[i])
         if law.deviation != ABSENT:
             noise = kalman.noise[law.deviation - model.first_latent]
-            _draw_deviation(kalman.years[year], path, values[law.deviation], noise, count)
+            _draw_deviation(kalman.years[year], path, values[law.deviation], noise, work.scratch, count)
             copy(path.deviation, stocks.deviation, count)
             disturb(stocks, count)
         for i in range(count):

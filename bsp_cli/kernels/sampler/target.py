@@ -46,13 +46,19 @@ def _add_level_costs(tables: Tables, work: Workspace, kalman: KalmanProposal, co
 
 @pasted
 def set_density(target: KernelTarget, points: Array, out: Array, count: int) -> None:
-    """The log posterior of each column, over the density of its noise. Its values are left in the target."""
+    """The log posterior of each column, over the density of its noise. Its values are left in the target.
+
+    If the path `is_centred`, there is no noise, and the latent values are taken as they are.
+    """
     tables, values, work, kalman = target.tables, target.values, target.work, target.kalman
     sums, path = work.sums[0], kalman.path[0]
     set_values(target.axes, points, values, out, count)
     set_up(tables, values, work, count)
+    for i in range(count):
+        path.cost[i] = 0.0
     if len(kalman.years):
         _set_levels(tables, points[len(target.axes) :], values, work, kalman, count)
+    if len(kalman.years) and not path.is_centred:
         run_kalman_history(tables, values, work, kalman, count)
     else:
         run_history(tables, values, work, count)

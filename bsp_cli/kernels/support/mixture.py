@@ -93,7 +93,9 @@ def mixture_density(points: Array, components: Components, scratch: Array, out: 
 
 
 @helper
-def _set_memberships(points: Array, first: int, components: Components, scratch: Array, each: Array, count: int) -> None:
+def _set_memberships(
+    points: Array, first: int, components: Components, scratch: Array, each: Array, count: int
+) -> None:
     """`each` takes every component's share of each point, and then the weight that its t gives the point."""
     shares, pulls, top, total = each[0], each[1], scratch[2], scratch[3]
     for i in range(count):

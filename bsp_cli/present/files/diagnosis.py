@@ -15,9 +15,8 @@ DIAGNOSIS_FORMAT = 1
 
 def diagnosis_files(run: Run, found: Diagnosis) -> dict[str, bytes]:
     head = {"format": DIAGNOSIS_FORMAT, "version": __version__, "label": run.label}
-    assert found.sensitivity
-    return {
+    files = {
         "diagnostics": strict_json(head | asdict(found)),
         "checklist": comma_separated(as_rows(checklist_table(found.checklist))),
-        "sensitivity": comma_separated(sensitivity_rows(found.sensitivity)),
     }
+    return files | ({"sensitivity": comma_separated(sensitivity_rows(found.sensitivity))} if found.sensitivity else {})

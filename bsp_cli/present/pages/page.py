@@ -69,6 +69,8 @@ class Heading(NamedTuple):
             f"The assessment's fit was checked: of {counts.total()} checks, {counts['pass']} pass, {counts['warn']} "
             f"warn and {counts['fail']} fail."
         )
+        if not isinstance(analysis.diagnosis, str) and analysis.diagnosis.skipped:
+            checked += f" These parts were not run: {', '.join(analysis.diagnosis.skipped)}."
         return self._replace(
             verdict=replace(
                 self.verdict, warnings=[one for one in self.verdict.warnings if one not in analysis.check_warnings]

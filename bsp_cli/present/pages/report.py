@@ -8,6 +8,7 @@ from bsp_cli.diagnostics.findings import Diagnosis, Sensitivity
 from bsp_cli.diagnostics.prior_posterior import status_posteriors
 from bsp_cli.formats.run import Run
 from bsp_cli.inference.progress import Watcher
+from bsp_cli.model.settings import DiagnosticPart
 from bsp_cli.present.advice_words import advice_sentence, basis_sentences, notes_on_policies, quota_sentence
 from bsp_cli.present.assumptions import assumptions
 from bsp_cli.present.charts.chart import in_pages
@@ -94,14 +95,17 @@ def _diagnostics(run: Run, found: Diagnosis | str) -> Iterator[Block]:
     yield checklist_table(found.checklist).only("result", "check", "why")
     if found.series:
         yield residual_tests(found)
-        yield from retrospective_charts(run, found)
-        yield peels_table(found)
-        yield from (hindcasts := hindcast_charts(run, found))
-        if not hindcasts:
-            yield "No recent point could be predicted, so there is no hindcast."
-        yield from influence_charts(run, found)
-        alone = "There is only one series, so none can be left out."
-        yield refits_table("Medians without each series", found, found.influence) if found.influence else alone
+        if DiagnosticPart.RETROSPECTIVE not in found.skipped:
+            yield from retrospective_charts(run, found)
+            yield peels_table(found)
+            yield from (hindcasts := hindcast_charts(run, found))
+            if not hindcasts:
+                yield "No recent point could be predicted, so there is no hindcast."
+        if found.influence:
+            yield from influence_charts(run, found)
+            yield refits_table("Medians without each series", found, found.influence)
+        elif len(found.series) == 1:
+            yield "There is only one series, so none can be left out."
     else:
         yield "With no index, there are no residuals, peels or hindcast."
     yield learning_table(run.assessment, found)

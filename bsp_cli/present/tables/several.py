@@ -34,7 +34,7 @@ def scores(found: Comparison, place: int) -> dict[str, float | None]:
     one, fair = found.contenders[place], found.behind is not None
     values = (
         *(found.probabilities[place] if found.probabilities else _NOTHING),
-        *(one.marginal_likelihood if one.marginal_likelihood and found.probabilities else _NOTHING),
+        *(one.marginal_likelihood if found.probabilities else _NOTHING),
         *((one.dic.value, one.dic.parameters) if fair else _NOTHING),
         one.left_out.value if fair else None,
         *(found.behind[place] if found.behind else _NOTHING),
