@@ -2,7 +2,13 @@
 
 import gc
 import os
-from collections.abc import Callable
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_BLAS = "scipy.linalg.cython_blas"
+_own_process = threading.Event()
 
 
 def run_process(work: Callable[[], object]) -> None:
@@ -10,7 +16,23 @@ def run_process(work: Callable[[], object]) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # numba makes many objects and no garbage, so searching them, now or at exit, is wasted.
     gc.set_threshold(500_000)
+    _own_process.set()
     try:
         work()
     finally:
         gc.freeze()
+
+
+@contextmanager
+def without_blas() -> Iterator[None]:
+    """numba imports SciPy's linear algebra just to see that it is there, which takes a fifth of a short run.
+
+    No kernel of ours uses it. A user's own might, so their process is left alone.
+    """
+    if is_hidden := _own_process.is_set() and _BLAS not in sys.modules:
+        sys.modules[_BLAS] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        if is_hidden:
+            del sys.modules[_BLAS]

@@ -1,4 +1,4 @@
-"""An assessment as its samplers see it: a density over unbounded points and the standard normal noise of any latent values."""
+"""An assessment as its samplers see it: a density over unbounded points and the noise of any latent values."""
 
 import threading
 from collections.abc import Sequence

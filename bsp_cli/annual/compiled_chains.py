@@ -27,7 +27,7 @@ _BOTH_NEARBY, _NOISE_NEARBY = (0, 1, 1, 0.1, 0, 0), (0, 0, 1, 0.15, 0, 0)
 # sticks on them, or never comes to them. They are ordinary to one that looks less far ahead, or that takes too few
 # passes to slide into a collapse. So these take turns.
 _FULL_LOOK_AHEAD, _SHORT_LOOK_AHEAD = (0, 0, 0, 1, 0, 0), (0, 0, 0, 0.15, 12, 0.5)
-# With much process error, single years can be far from normal. Plain steps in their biomass owe nothing to the proposal.
+# With much process error, single years can be far from normal. Steps in their biomass need no proposal.
 _OF_BIOMASS, _BIOMASS_MOVES = (3, 0, 0, 0.1, 0, 0), 2  # For each pass of the proposal, in each half of a round.
 
 

@@ -36,13 +36,12 @@ class CrashEdge:
     def least(self, values: Array, log_precision: Array | float) -> Array:
         """By bisection, a value of the parameter just short of the least that survives, for each column."""
         halvings = np.ceil((math.log(self._span) - np.broadcast_to(log_precision, values.shape[1])) / math.log(2))
+        halvings = np.fmax(halvings, 0).astype(np.int64)
         order = np.argsort(-halvings, kind="stable")
-        trial, low, width = values.take(order, axis=1), np.full(len(order), self._low), self._span
-        for count in np.searchsorted(-halvings[order], -np.arange(halvings.max(initial=0))).tolist():
-            width /= 2
-            trial[self._row, :count] = np.exp(low[:count] + width)
-            low[:count] += width * ~self._posterior.survives(trial[:, :count])
-        return np.exp(low[np.argsort(order)])
+        low, least = np.full(len(order), self._low), np.empty(len(order))
+        self._posterior.bisect(values.take(order, axis=1), self._row, self._span, halvings[order], low)
+        least[order] = np.exp(low)
+        return least
 
 
 class GapCoordinates:

@@ -12,7 +12,7 @@ import numpy as np
 from bsp_cli.annual.tables import status_row, tables_of
 from bsp_cli.kernels import layout
 from bsp_cli.kernels.layout import WIDTH, Array, Tables, Workspace
-from bsp_cli.kernels.model.objective import evaluate
+from bsp_cli.kernels.model.objective import bisect, evaluate
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.history import REFERENCE, FittedHistory, reference_of
 from bsp_cli.model.sample import Sample
@@ -67,6 +67,10 @@ class Posterior:
     def survives(self, values: Array) -> Array:
         """Whether the stock can give every catch, whatever the priors and the indices say."""
         return self._results(self._dynamics, values, 1)[layout.OBJECTIVE] < np.inf
+
+    def bisect(self, values: Array, row: int, span: float, halvings: Array, low: Array) -> None:
+        values = np.ascontiguousarray(values, float)
+        bisect[self.tables.continuous](self._dynamics, values, self.workspace(), row, span, halvings, low)
 
     def msy(self, values: Array) -> Array:
         results = self._results(self._dynamics, values, layout.RESULT_ROWS)

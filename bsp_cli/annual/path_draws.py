@@ -17,7 +17,7 @@ from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Array, Sample
 
 _DISPERSION, _COMPONENTS = 2.0, 4
-_GUARD_SHARE, _GUARD_FADING = 0.25, 2.0
+_GUARD_SHARE, _GUARD_FADING = 0.25, 8.0
 
 
 class PathDraws:

@@ -1,5 +1,6 @@
 """An importance function that fits itself to the posterior, and is then frozen."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -17,9 +18,9 @@ from bsp_cli.inference.weights import WeightStatistics
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
 
-_DRAWS, _PIECES = 8192, 4
+_DRAWS, _PIECES = 4096, 2
 _POOLED_ROUNDS = 4
-_FITTED_POINTS = 4000
+_FITTED_POINTS = 2000
 _WIDEST_SD = 2.0
 _SAME_PEAK = 0.05
 # The fit closes in slowly from a broad start. From the peaks alone it can miss a whole arm of the posterior.
@@ -126,7 +127,7 @@ class _Pool:
         size, top = len(self._points), self._by_round.max(axis=0)
         log_weights = power * self._log_densities - top - np.log(np.exp(self._by_round - top).sum(axis=0))
         picks = stratified(
-            flattened_weights(log_weights, _FEWEST_COUNTED * size), np.full(_FITTED_POINTS * max(1, size // 5), 0.5)
+            flattened_weights(log_weights, _FEWEST_COUNTED * size), np.full(_FITTED_POINTS * math.ceil(size / 5), 0.5)
         )
         rows, counts = np.unique(picks, return_counts=True)
         return fit_mixture(self._points[:, rows], counts.astype(float), most_components)
@@ -153,7 +154,7 @@ def adapt(
     It draws, weighs and refits, with more components each time, until the weights are even.
     """
     size = mixture.centres.shape[1]
-    pool, flattened, draws = _Pool(size), 1 - min(0.45, 1.4 / np.sqrt(size)), _DRAWS * max(1, size // 6)
+    pool, flattened, draws = _Pool(size), 1 - min(0.45, 1.4 / np.sqrt(size)), _DRAWS * math.ceil(size / 6)
     efficiencies: list[float] = []
     for done, key in enumerate(uniforms(seed, plan.most_rounds, Purpose.ADAPTATION)[:, 0], 1):
         work = partial(possible_draws, log_density, mixture)

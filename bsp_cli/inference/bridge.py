@@ -18,7 +18,7 @@ _ITERATIONS = 200
 
 
 def log_integral(target: ChainTarget, chains: Sample) -> tuple[float, float]:
-    """And its Monte Carlo error. An importance function is fitted to the first half of each chain, and the rest is used."""
+    """With its Monte Carlo error. The first half of each chain shapes an importance function, and the rest is used."""
     early, late = np.array_split(np.arange(len(chains)).reshape(chains.chains, -1), 2, axis=1)
     late = late[:, :: math.ceil(late.shape[1] / _KEPT_OF_CHAIN)]
     function = target.function_over(chains.take(early.ravel()[:: math.ceil(early.size / _FITTED)]))

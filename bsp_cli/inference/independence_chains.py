@@ -15,7 +15,7 @@ class IndependenceChains:
     """Each draw is `tries` candidates after the last, and holds the values that are `named`. A try costs `work`."""
 
     def __init__(self, function: ImportanceFunction, named: list[str], count: int, tries: int, work: int) -> None:
-        self._function, self._named, self._tries, self.work_of_draw = function, named, tries, tries * work
+        self._function, self._named, self.tries, self.work_of_draw = function, named, tries, tries * work
         # A chain takes its first possible candidate, well within its warm-up.
         self._places = [(np.full((len(named), 1), np.nan), -np.inf)] * count
 
@@ -26,7 +26,7 @@ class IndependenceChains:
     def carried_on(self, number: int, seed: float, draws: int, thinning: int) -> Array:
         """A step is taken for each candidate that is possible."""
         random, (place, log_weight) = Stream(seed, Purpose.CHAINS), self._places[number]
-        offered = self._function.weighted_draws(random.uniform(draws * thinning * self._tries))
+        offered = self._function.weighted_draws(random.uniform(draws * thinning * self.tries))
         hurdles, visited = offered.log_weight - np.log(random.uniform(len(offered))), [0]
         for step, (hurdle, own) in enumerate(zip(hurdles.tolist(), offered.log_weight.tolist(), strict=True), 1):
             is_taken = hurdle > log_weight

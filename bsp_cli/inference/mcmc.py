@@ -110,8 +110,12 @@ class Chains:
         return replace(sample, log_weight=zeros, chains=len(self._keys))
 
     def _judged(self) -> Mixed:
-        sample, log_integral = self.sample(), self._movers.log_marginal_likelihood(-self._keys[0])
-        missed = missed_by_chains(self._target, sample, log_integral, self.search.particles)
+        sample, particles = self.sample(), self.search.particles
+        if self._pilot and isinstance(movers := self._movers, IndependenceChains):
+            missed = Missed(self._pilot.missed(len(sample) * self.thinning * movers.tries))
+        else:
+            log_integral = self._movers.log_marginal_likelihood(-self._keys[0])
+            missed = missed_by_chains(self._target, sample, log_integral, particles)
         self._mixed = Mixed(sample, mixing_of(self._target.monitored(sample), self._threads), missed)
         return self._mixed
 
@@ -132,7 +136,7 @@ class Chains:
     def _is_spent(self, mixed: Mixed) -> bool:
         """Whether the longest run that the budget allows would fall short.
 
-        At best, one bad spell counts for less by the length's square. Peaks that chains seldom cross allow no such hope.
+        At best, one bad spell counts for less by the length's square. Not so where peaks lie far apart.
         """
         affordable = max(BUDGET - self.work, 0) // self._work_of(self.length) + 1
         longer = min(MOST_THINNING // self.thinning, 2 ** int(math.log2(affordable)))

@@ -20,6 +20,7 @@ from bsp_cli.model.sample import Array, Sample, joined
 MOST_PATHS = 32 * BATCH  # Past this, chains are quicker.
 _LENGTHS = [BATCH * 2**k for k in range(6)]
 _LEAST_EFFICIENCY = 0.04
+_A_PEAK = 0.03  # A smaller share that is missed lies in odd paths, which no new mixture would reach.
 _PIECES, _FITTED, _KEPT = 4, 1000, 3 * BATCH
 
 
@@ -39,21 +40,29 @@ class Pilot(NamedTuple):
     search: IndependentSearch
     function: PathFunction
     sample: Sample
-    efficiency: float
-    is_even: bool
-    needed: int | None
+    reach: Reach
+    efficiency: float = 0.0
+    is_even: bool = False
+    needed: int | None = None
 
     @staticmethod
     def of(search: IndependentSearch, function: PathFunction, seed: float, threads: int) -> "Pilot":
         seeds = -uniforms(seed, BATCH, Purpose.PATHS)[:, 0]  # None is a seed of the final sample.
         sample = joined(list(in_order(function.weighted_draws, np.split(seeds, _PIECES), threads)))
-        if not len(sample):
-            return Pilot(search, function, sample, 0.0, False, None)
-        weights, reach = WeightStatistics.of(sample.log_weight), Reach.of(function, search.particles)
-        efficiency, shape = weights.effective_size / BATCH, pareto_k(sample.log_weight, len(sample)) or 0.0
-        enough = (n for n in _LENGTHS if reach.missed(weights.log_sum + math.log(n / BATCH), n) <= LARGEST_MISSED)
-        is_even = efficiency >= _LEAST_EFFICIENCY and shape <= LARGEST_PARETO_K
-        return Pilot(search, function, sample, efficiency, is_even, next(enough, None) if is_even else None)
+        pilot = Pilot(search, function, sample, Reach.of(function, search.particles))
+        efficiency = WeightStatistics.of(sample.log_weight).effective_size / BATCH if len(sample) else 0.0
+        if efficiency < _LEAST_EFFICIENCY or (pareto_k(sample.log_weight, len(sample)) or 0) > LARGEST_PARETO_K:
+            return pilot._replace(efficiency=efficiency)
+        needed = next((count for count in _LENGTHS if pilot.missed(count) <= LARGEST_MISSED), None)
+        return pilot._replace(efficiency=efficiency, is_even=True, needed=needed)
+
+    @property
+    def log_mean_weight(self) -> float:
+        return WeightStatistics.of(self.sample.log_weight).log_sum - math.log(BATCH)
+
+    def missed(self, count: int) -> float:
+        """The share of the posterior that so many draws would not reach."""
+        return self.reach.missed(self.log_mean_weight + math.log(count), count)
 
 
 class Winnowed(NamedTuple):
@@ -67,8 +76,7 @@ class Winnowed(NamedTuple):
 
     @staticmethod
     def of(pilot: Pilot) -> "Winnowed":
-        log_mean = WeightStatistics.of(pilot.sample.log_weight).log_sum - math.log(BATCH)
-        return Winnowed(pilot.function, log_mean + math.log((pilot.needed or MOST_PATHS) / _KEPT))
+        return Winnowed(pilot.function, pilot.log_mean_weight + math.log((pilot.needed or MOST_PATHS) / _KEPT))
 
     def weighted_draws(self, seeds: Array) -> Sample:
         sample = self.function.weighted_draws(seeds)
@@ -98,7 +106,7 @@ class _Pilots:
         if self._has_taken_in:
             self.pilot = self._tried()
         is_hopeful = self.pilot.is_even and not (self._has_taken_in or self._search.has_followed_up)
-        return is_hopeful and not self.pilot.needed
+        return is_hopeful and self.pilot.missed(MOST_PATHS) > _A_PEAK
 
     def take_in(self) -> None:
         self._function, self._has_taken_in = self._function.taking_in([self._search.all_particles]), True

@@ -18,7 +18,7 @@ from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Sample, joined
 
 MOST_REFITS = 3
-_COMPONENTS, _NEAR_SHARE = 4, 0.5
+_COMPONENTS, _NEAR_SHARE = 4, 0.7
 
 
 class Adaptive(Protocol):
@@ -34,7 +34,7 @@ class Adaptive(Protocol):
 class IndependentSearch:
     """The search of one target. `particles` are each route's latest, with weights that sum to about its integral.
 
-    Half of each route's first particles may start from those that it found in a posterior that is `near`.
+    Most of each route's first particles may start from those that it found in a posterior that is `near`.
     """
 
     def __init__(self, target: Target, seed: float, threads: int, near: Sequence[Sample] = ()) -> None:

@@ -60,8 +60,8 @@ SUMS = np.dtype(
 )
 
 # K to rho are rows of the matrix of values, whose last `latents` rows start at `first_latent`. A `brief` history leaves
-# no fishing rate behind but the last, and a `costless` one leaves out the prior of its process deviations. Production is
-# reduced below 1/`per_limit`, and takes no stock down past `overshoot_floor`. `df` is zero for normal errors.
+# no fishing rate behind but the last, and a `costless` one leaves out the prior of its process deviations. Production
+# is reduced below 1/`per_limit`, and takes no stock down past `overshoot_floor`. `df` is zero for normal errors.
 MODEL = _record(
     "curve K alpha r n sigma_process rho first_latent latents joint alpha_of_bmsy brief costless under_reported",
     "fixed_n per_limit overshoot_floor df t_constant",

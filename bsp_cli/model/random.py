@@ -50,7 +50,9 @@ def distinct_seeds(seed: int, first: int, stop: int) -> Array:
     """Part of a shuffle of 1 to 2^31. Each step below can be undone, so no number comes twice."""
     numbers, mask = np.arange(first, stop, dtype=np.uint32), np.uint32(SEED_RANGE - 1)
     for key in (uniforms(seed, 4, Purpose.SEED_KEYS)[:, 0] * SEED_RANGE).astype(np.uint32):
-        numbers = ((numbers + key) * np.uint32(0x2C1B3C6D)) & mask
+        numbers += key
+        numbers *= np.uint32(0x2C1B3C6D)
+        numbers &= mask
         numbers ^= numbers >> np.uint32(15)
     return numbers + 1.0
 

@@ -34,11 +34,11 @@ class Shape(NamedTuple):
     edge_of: str = "K"
 
 
-def thinned(sample: Sample, count: int) -> Sample:
-    """Equally weighted draws, evenly spread through K, with the same weight in all."""
+def thinned(sample: Sample, count: int, in_order_of_k: bool = True) -> Sample:
+    """Equally weighted draws, with the same weight in all. Sorting them first spreads them evenly through K."""
     if not len(sample):
         return sample
-    order = np.argsort(sample.columns["K"], kind="stable")
+    order = np.argsort(sample.columns["K"]) if in_order_of_k else np.arange(len(sample))
     picks = sample.take(order[stratified(sample.weights[order], np.full(count, 0.5))])
     return replace(picks, log_weight=np.full(count, np.logaddexp.reduce(sample.log_weight) - np.log(count)))
 

@@ -105,7 +105,7 @@ def draw_in_batches(
 
     def work(some: Array) -> tuple[Array, Sample, RunningMoments, Sample, Any]:
         sample = function.weighted_draws(some)
-        few = thinned(sample, _KEPT_OF_BATCH)
+        few = thinned(sample, _KEPT_OF_BATCH, in_order_of_k=False)
         return some, sample, RunningMoments(assessment, sample), few, backend.prepared(sample)
 
     total, kept, tried = RunningMoments.empty(assessment), list[Sample](), 0

@@ -65,7 +65,7 @@ class Digest:
         self._hash, self._text = hashlib.sha256(), path.suffix != ".npz"
 
     def update(self, data: bytes) -> None:
-        self._hash.update(data.replace(b"\r", b"") if self._text else data)
+        self._hash.update(data.replace(b"\r", b"") if self._text and b"\r" in data else data)
 
     def __str__(self) -> str:
         return self._hash.hexdigest()

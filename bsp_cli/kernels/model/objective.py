@@ -11,6 +11,7 @@ from bsp_cli.kernels.model.production import set_curve
 from bsp_cli.kernels.model.status_terms import add_status_costs
 from bsp_cli.kernels.support.blocks import fill_block, whole_vectors
 from bsp_cli.kernels.support.jit import by_time, helper
+from bsp_cli.kernels.support.maths import exp
 
 
 @helper
@@ -42,6 +43,28 @@ def evaluate(tables: Tables, values: Array, work: Workspace, results: Array) -> 
         add_status_costs(tables.status_terms, work, count)
         set_neg_log_likelihood(tables, work.values, work, count)
         _report(work.values[tables.model[0].K], work, results, first, draws)
+
+
+@by_time
+def bisect(tables: Tables, values: Array, work: Workspace, row: int, span: float, halvings: Array, low: Array) -> None:
+    """Raise each `low`, the log of the value in that `row`, to just short of the least with which the stock survives.
+
+    That is at most `span` higher. Draws come in falling order of their `halvings`.
+    """
+    trial, last = work.values[row], work.biomass[len(work.rate)]
+    for first in range(0, len(low), WIDTH):
+        draws, width, own = min(len(low) - first, WIDTH), span, low[first:]
+        fill_block(values, first, work.values, draws)
+        for done in range(halvings[first]):
+            while halvings[first + draws - 1] <= done:
+                draws -= 1
+            width /= 2
+            for i in range(draws):
+                trial[i] = exp(own[i] + width)
+            set_up(tables, work.values, work, whole_vectors(draws))
+            run_history(tables, work.values, work, whole_vectors(draws))
+            for i in range(draws):
+                own[i] += 0.0 if last[i] > 0 else width
 
 
 @by_time

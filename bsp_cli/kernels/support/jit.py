@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,6 +10,10 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from bsp_cli.kernels.support.cache import cache_folder, keep_in
+from bsp_cli.startup import without_blas
+
+with without_blas(), suppress(ImportError):
+    import numba.np.arraymath
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -120,7 +120,7 @@ def _set_memberships(
 def add_em_sums(
     points: Array, weights: Array, components: Components, scratch: Array, each: Array, shares: Array, sums: Array
 ) -> None:
-    """Each component's share of the weight, and its sums of 1, each coordinate, and the lower triangle of their products.
+    """Each component's share of the weight, and its sums of 1, of each coordinate, and of each product of two.
 
     The last row of `sums` is scratch.
     """
