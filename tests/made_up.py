@@ -167,6 +167,7 @@ PIECES = {
     "creep": lambda model: with_parameters(model, Parameter("q_creep_1", 0.02, Prior(), -0.05, 0.1)),
     "t errors": lambda model: replace(model, student_df=3.0),
     "reduced production": lambda model: replace(model, reduced_below=0.7),
+    "no overshoot": lambda model: _with_errors(model, Parameter("r", 1.3, Prior(), 0.9, 1.9), prevent_overshoot=True),
     "late process error": lambda model: _with_errors(model, process_error_from=1994),
     "early process error": lambda model: _with_errors(model, process_error_from=1994, early_process_sd=0.02),
     "autocorrelation": lambda model: _with_errors(model, RHO, extra_process_sds=((1996, 0.1),)),

@@ -74,6 +74,11 @@ def rate_for(curve, p, b, catch):
     return None
 
 
+def grown(model, p, b):
+    whole = b + production(model.curve, p, b)
+    return max(whole, p["K"]) if model.prevent_overshoot and b > p["K"] else whole
+
+
 def year(model, p, b, catch):
     """The last biomass, the mean biomass and F."""
     if model.continuous:
@@ -81,7 +86,7 @@ def year(model, p, b, catch):
         if f is None:
             raise Crashed
         return *continuous_year(model.curve, p, b, f), f
-    end = b + production(model.curve, p, b) - catch
+    end = grown(model, p, b) - catch
     return end, (b + end) / 2, catch / b
 
 
@@ -253,7 +258,7 @@ def projected_year(model, p, b, demand, by_rate):
         f = 8.0 if f is None else min(f, 8.0)
         end, mean = continuous_year(model.curve, p, b, f)
         return end, f, f * mean
-    available = max(b + production(model.curve, p, b), 0.0)
+    available = max(grown(model, p, b), 0.0)
     catch = min(demand * b if by_rate else demand, available)
     return available - catch, catch / b if b else demand if by_rate else 8.0 * (demand > 0), catch
 

@@ -114,5 +114,5 @@ def overshoot_warnings(pool: Pool, projections: ProjectionSettings) -> list[str]
         f"With no catch at all, {lost:.1%} {DIE_OUT} by "
         f"{pool.years[-1] + projections.horizons[-1]}. They overshoot K so far that a year's step of the "
         "curve ends below zero, which overstates the risk of every policy. To prevent it, set prevent_overshoot = true "
-        "under [projections] in a run file."
+        "under [projections] in a run file, or under [model] for the fit too."
     ]

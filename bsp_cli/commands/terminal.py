@@ -5,9 +5,9 @@ import shutil
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 import click
 
@@ -49,11 +49,11 @@ def show_logs() -> None:
 
 def _logged(label: str, length: int) -> Callable[[float], None]:
     """In place of a bar, a line now and then."""
-    started = last = time.monotonic()
+    started = last = monotonic()
 
     def advance(done: float) -> None:
         nonlocal last
-        if (now := time.monotonic()) - last >= _QUIET_SECONDS:
+        if (now := monotonic()) - last >= _QUIET_SECONDS:
             last = now
             click.echo(f"{label}: {min(done / length, 1):.0%} done, after {now - started:.0f} s.", err=True)
 

@@ -101,6 +101,8 @@ def setting_problems(settings: Mapping[str, Any], years: range, recorded: range)
         yield "catch_error", "this would have no effect. Add catch_log_sd, for the size of the error."
     if not 0 <= settings["reduced_below"] < 1:
         yield "reduced_production_below", "it is a share of K, below 1. Write 0.2 for 20%."
+    if settings["prevent_overshoot"] and settings["continuous"]:
+        yield "prevent_overshoot", "no stock overshoots K in continuous time. Remove it."
     if 0 < settings["student_df"] < 1:
         yield "student_df", "too few. Write 1 or more, such as 4."
     if bounds and not (len(bounds) == 2 and 0 <= bounds[0] < min(bounds[1], 1)):

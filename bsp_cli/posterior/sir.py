@@ -52,9 +52,7 @@ def _giving_up(coverage: Coverage, seeds: int) -> Callable[[WeightStatistics, in
             return True
         if missed := coverage.missed(weights, tried):
             raise FailingProposal(f"it misses {missed:.1%} of the posterior")
-        if tried == seeds or (
-            tried >= _FIRST_LOOK and _HOPEFUL * share_done(weights) < tried / seeds
-        ):
+        if tried == seeds or (tried >= _FIRST_LOOK and _HOPEFUL * share_done(weights) < tried / seeds):
             effective = int(weights.effective_size) if weights.count else 0
             raise FailingProposal(f"{tried:,} draws gave an effective sample size of {effective:,}")
         return False

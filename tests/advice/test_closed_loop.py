@@ -13,14 +13,18 @@ from support import SEED, Z
 
 from bsp_cli.advice.loop import refit as refits
 from bsp_cli.advice.loop.knowledge import Knowledge
+from bsp_cli.advice.loop.plain_refit import PlainAssessor
+from bsp_cli.advice.loop.state_space_refit import StateSpaceAssessor
 from bsp_cli.advice.loop.trial import in_this_process, trial_of
 from bsp_cli.advice.loop.truth import BIOMASS, IMPLEMENTATION, noise, replicates_of
 from bsp_cli.advice.pool import Pool
 from bsp_cli.errors import InputError
-from bsp_cli.formats.runfile.mse import read_loop
+from bsp_cli.formats.runfile.mse import check_loop, read_loop
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.section import Section
 from bsp_cli.inference.progress import Watcher
+from bsp_cli.model.parameters import Parameter
+from bsp_cli.model.priors import lognormal_by_median
 from bsp_cli.model.procedures import Aim
 from bsp_cli.model.random import Purpose, normals
 from bsp_cli.posterior.fit import refit
@@ -186,7 +190,7 @@ def test_a_failed_refit_takes_the_fallback_and_is_counted(fitted, monkeypatch):
 
 def test_a_refits_percentile_is_that_of_the_normal_at_its_mode(fitted):
     model, policy = fitted.assessment, read(fitted.assessment, procedures=[{"rule": "ices"}])[1].procedures[0].policy
-    mode, assessor, nothing = slow_loop.mode_of(model), refits.Assessor.of(model), np.empty((0, 1))
+    mode, assessor, nothing = slow_loop.mode_of(model), PlainAssessor.of(model), np.empty((0, 1))
     point, steps = np.log([mode["K"], mode["r"]]), 1e-3 * np.eye(2)
 
     def objective(logs):
@@ -201,8 +205,30 @@ def test_a_refits_percentile_is_that_of_the_normal_at_its_mode(fitted):
     ]
     slopes = np.array([log_catch(point + step) - log_catch(point - step) for step in steps]) / 2
     expected = log_catch(point) + stats.norm.ppf(0.35) * math.sqrt(slopes @ np.linalg.solve(hessian, slopes))
-    found = refits.Refit(assessor, Knowledge(2000, nothing, {}, nothing, np.ones(1)), 0, assessor.first_mode)
+    found = assessor.refit(Knowledge(2000, nothing, {}, nothing, np.ones(1)), 0, assessor.first_mode)
     assert found.advice(policy)[0] == pytest.approx(math.exp(expected), rel=1e-3)
+
+
+def test_a_state_space_refit_advises_as_the_whole_posterior_would():
+    """Tight priors and a small process error make the posterior all but normal in logs, as Laplace's is."""
+    tight = (Parameter(name, None, lognormal_by_median(x, 0.01), x / 2, 2 * x) for name, x in (("K", 1500), ("r", 0.3)))
+    model = made_up.with_parameters(made_up.with_only(made_up.assessment()), *tight, Parameter("sigma_process", 0.01))
+    fit, nothing = refit(model, SEED), np.empty((0, 1))
+    assessor, draws = StateSpaceAssessor.of(fit), fit.sample
+    found = assessor.refit(Knowledge(2000, nothing, {}, nothing, np.ones(1)), 0, assessor.first_mode)
+    for percentile in (15, 50):
+        policy = read(model, procedures=[{"rule": "ices", "percentile": percentile}])[1].procedures[0].policy
+        below = draws.weights @ (draws.columns["Fmsy"] * draws.columns["Bcur"] < found.advice(policy)[0])
+        assert below == pytest.approx(percentile / 100, abs=Z * math.sqrt(np.sum(draws.weights**2) / 4))
+
+
+def test_refits_with_process_error_are_named_and_need_a_model_that_has_it(state_space, fitted):
+    procedure = {"rule": "ices", "every": 4, "process_error": True}
+    (found,) = tried(state_space, [procedure], replicates=4, years=8).performances
+    assert found.failures == (0, 8) and "state-space refit" in found.procedure.name
+    projections, loop = read(fitted.assessment, procedures=[procedure])
+    with pytest.raises(InputError, match="this run has no process or catch error"):
+        check_loop(fitted.assessment, projections, loop, None)
 
 
 @pytest.mark.parametrize("aim", [Aim(0.6), Aim(0.9, "Blim", 2020)])

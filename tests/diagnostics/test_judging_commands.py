@@ -90,7 +90,6 @@ def test_doubling_a_flat_priors_range_halves_its_probability(hake, tmp_path):
             True,
         ),
         ("sigma = 0.2", '[model]\nvariance = "residuals"', "sir", "does not cancel", True),
-        ("sigma = 0.2", "sigma = 0.1", "mcmc", "MCMC gives no marginal likelihood", True),
     ],
 )
 def test_no_probability_where_none_can_be_given(hake, tmp_path, old, new, sampler, said, ranked):

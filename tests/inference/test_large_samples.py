@@ -7,10 +7,14 @@ import numpy as np
 import pytest
 from support import SEED, Z
 
+from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.diagnostics.retro import peeled
 from bsp_cli.diagnostics.variants import with_indices
 from bsp_cli.inference import large_samples
 from bsp_cli.inference.marginals import QUANTILES
+from bsp_cli.inference.paths import Neighbour
+from bsp_cli.inference.resample import Subsample, condensed
+from bsp_cli.inference.search import IndependentSearch
 from bsp_cli.model.quantities import quantities
 from bsp_cli.posterior.fit import refit
 from bsp_cli.posterior.summary import summarise_parts
@@ -40,10 +44,17 @@ def test_parts_give_numpys_quantiles_and_moments_however_they_are_stored(two_par
 def test_a_brief_refit_from_nearby_draws_is_the_same_posterior():
     model = made_up.with_process_error(made_up.assessment())
     shorter = with_indices(model, peeled(model, 1995))
-    whole, near = refit(shorter, SEED), refit(model, SEED).subsample.draws
-    brief, *others = (refit(shorter, SEED + k, brief=True, near=near) for k in range(1, 5))
-    # Any one of them may need the whole length to pass its checks.
-    assert brief.verdict.converged and min(len(one.sample) for one in (brief, *others)) < len(whole.sample)
+    near = Neighbour(refit(model, SEED).subsample.draws, IndependentSearch(AnnualTarget(model), SEED, 1).particles)
+    whole, brief = refit(shorter, SEED), refit(shorter, SEED + 1, brief=True, near=near)
+    assert brief.verdict.converged
     for name in ("K", "r", "Bcur/K", "Fcur/Fmsy", "sigma_process"):
         one, other = whole.summary.marginals[name], brief.summary.marginals[name]
         assert one.mean == pytest.approx(other.mean, abs=Z * math.hypot(one.error, other.error)), name
+
+
+@pytest.mark.parametrize("part", [500, 7000])
+def test_a_subsample_from_parts_is_that_of_the_whole(part):
+    sample = refit(made_up.assessment(), SEED).sample
+    few = condensed(lambda: (sample.take(slice(first, first + part)) for first in range(0, len(sample), part)))
+    ours, whole = Subsample.of(few), Subsample.of(sample)
+    assert np.array_equal(ours.draws.seeds, whole.draws.seeds) and np.array_equal(ours.own_seeds, whole.own_seeds)

@@ -9,18 +9,19 @@ from support import SEED, Z
 from validation.hard_stocks import RUN, Outcome, hard_case
 from validation.whole_posterior import scores_against_reference
 
-from bsp_cli.annual.chain_space import FEWEST_PASSES
 from bsp_cli.annual.objective import Posterior
 from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.inference import mcmc
 from bsp_cli.inference.adapt import adapted_proposal
 from bsp_cli.inference.coverage import Reach
-from bsp_cli.inference.importance import weighted_draws
+from bsp_cli.inference.importance import ParameterDraws, weighted_draws
 from bsp_cli.inference.mixture import Mixture
+from bsp_cli.inference.paths import MOST_PATHS, Pilot
 from bsp_cli.inference.search import IndependentSearch
 from bsp_cli.inference.tempering import TemperedDensity, tempered
 from bsp_cli.inference.verdict import LARGEST_MISSED
 from bsp_cli.inference.weights import WeightStatistics
+from bsp_cli.kernels.layout import FEWEST_PASSES
 from bsp_cli.model.random import Purpose, Stream, distinct_seeds
 
 REPEATS = 30
@@ -60,14 +61,19 @@ def test_a_proposal_that_is_fitted_from_the_modes_alone_fails(shared_case):
         IndependentSearch(AnnualTarget(model), SEED, 1).particles[0],
     )
     weights = WeightStatistics.of(weighted_draws(Posterior(model), proposal, distinct_seeds(SEED, 0, draws)).log_weight)
-    assert Reach.of(AnnualTarget(model), proposal, finds).missed(weights.log_sum, draws) > LARGEST_MISSED
+    assert (
+        Reach.of(ParameterDraws(AnnualTarget(model), proposal), [finds]).missed(weights.log_sum, draws) > LARGEST_MISSED
+    )
 
 
 @pytest.mark.slow
 def test_chains_that_cannot_follow_a_collapse_fail_and_then_take_it_in(tmp_path, monkeypatch):
-    monkeypatch.setattr("bsp_cli.annual.target.passes_for", lambda *_: FEWEST_PASSES)
+    monkeypatch.setattr("bsp_cli.annual.path_draws.passes_for", lambda *_: FEWEST_PASSES)
     model = hard_case("moratorium4", tmp_path).load(RUN).assessment
-    chains = mcmc.Chains(AnnualTarget(model), SEED, 4, 2, lambda done: None)
+    search = IndependentSearch(target := AnnualTarget(model), SEED, 2)
+    pilot = Pilot.of(search, target.path_function(search, SEED, 2, lambda done: None, None), SEED, 2)
+    assert pilot.needed is None and pilot.missed(MOST_PATHS) > LARGEST_MISSED
+    chains = mcmc.Chains(target, SEED, 4, 2, lambda done: None, pilot)
     first = chains.run(mcmc.DRAWS, lambda done: None, lambda: chains.length >= 500)
     assert first.missed.share > LARGEST_MISSED and np.mean(first.sample.quantity("Bcur/Bmsy") < 1) < 0.01
     last = chains.run(None, lambda done: None, lambda: False)

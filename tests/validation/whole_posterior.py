@@ -69,6 +69,21 @@ def scores_against_reference(case, outcome):
     return [*scores, (ours - chance["value"]) / math.hypot(chance.get("mcse", EXACT_ERROR), error)]
 
 
+def scores_against_filter(outcome, theirs):
+    """The differences from a particle filter's posterior, in the errors of both."""
+    scores = []
+    for name in theirs.columns:
+        for share in (0.1, 0.5, 0.9):
+            value = np.quantile(
+                outcome.sample.quantity(name), share, weights=outcome.sample.weights, method="inverted_cdf"
+            )
+            found, error = theirs.share_below(name, value)
+            scores.append(
+                (outcome.share_below(name, value) - found) / math.hypot(error, outcome.error(name, value, share))
+            )
+    return scores
+
+
 def _without_process_error(name, seed):
     outcome = run_afresh(european, name, seed)
     return outcome.converged, distance_from_exact(name, outcome)
