@@ -11,8 +11,9 @@ from bsp_cli.inference.adapt import FOR_CHAINS, FROM_NEARBY, adapt
 from bsp_cli.inference.mixture import Mixture
 from bsp_cli.inference.mixture_fit import fit_mixture
 from bsp_cli.inference.resample import stratified
-from bsp_cli.kernels.layout import CANDIDATES, MOVE, ChainState
+from bsp_cli.kernels.layout import CANDIDATES, EVERY, MOVE, ChainState
 from bsp_cli.kernels.sampler.chain import run_chain
+from bsp_cli.model.parameters import kind_and_series
 from bsp_cli.model.random import Purpose, Stream, uniforms
 from bsp_cli.model.sample import Array, Sample
 
@@ -28,15 +29,18 @@ _BOTH_NEARBY, _NOISE_NEARBY = (0, 1, 1, 0.1, 0, 0), (0, 0, 1, 0.15, 0, 0)
 # passes to slide into a collapse. So these take turns.
 _FULL_LOOK_AHEAD, _SHORT_LOOK_AHEAD = (0, 0, 0, 1, 0, 0), (0, 0, 0, 0.15, 12, 0.5)
 # With much process error, single years can be far from normal. Steps in their biomass need no proposal.
-_OF_BIOMASS, _BIOMASS_MOVES = (3, 0, 0, 0.1, 0, 0), 2  # For each pass of the proposal, in each half of a round.
+_OF_SOME_YEARS, _OF_WHOLE_PATH = (3, 0, 0, 0.1, 0, 0), (EVERY, 0, 0, 0.1, 0, 0)
+_MORE_IF_STUCK = 30
 
 
-def _moves(space: ChainSpace) -> Array:
+def _moves(space: ChainSpace, was_stuck: bool) -> Array:
+    """The cheap moves of the biomass are as many as the passes, which make the others dear."""
     if not space.assessment.needs_mcmc:
         return np.array([_FRESH, _NEARBY] * 2, MOVE)
-    of_biomass = [_OF_BIOMASS] * (_BIOMASS_MOVES * space.passes * space.assessment.has_process_error)
+    centred = [_OF_SOME_YEARS, _OF_WHOLE_PATH] * space.passes + [_OF_SOME_YEARS] * (_MORE_IF_STUCK * was_stuck)
+    centred *= space.assessment.has_process_error
     first, second = [_FULL_LOOK_AHEAD, _FRESH, _NEARBY], [_SHORT_LOOK_AHEAD, _FRESH, _BOTH_NEARBY, _NOISE_NEARBY]
-    return np.array([*first, *of_biomass, *second, *of_biomass], MOVE)
+    return np.array([*first, *centred, *second, *centred], MOVE)
 
 
 def covering(
@@ -55,17 +59,21 @@ def covering(
 class CompiledChains:
     """`starts` holds a point and its values for each chain."""
 
-    def __init__(self, space: ChainSpace, mixture: Mixture, starts: Sequence[tuple[Array, Array]]) -> None:
-        self._space, self._mixture, self._moves = space, mixture, _moves(space)
+    def __init__(
+        self, space: ChainSpace, mixture: Mixture, starts: Sequence[tuple[Array, Array]], was_stuck: bool = False
+    ) -> None:
+        self._space, self._mixture, self._moves = space, mixture, _moves(space, was_stuck)
         self.work_of_draw = int(
             CANDIDATES * np.where(self._moves["years"], len(space.assessment.years), space.work).sum() / 2
         )
         latents, components = len(space.target.kalman.noise), len(mixture.shares)
+        kinds = [kind_and_series(name)[0] for name in space.assessment.estimated_names]
+        of_level = np.array([kind == "q" for kind in kinds] + [True] * (mixture.centres.shape[1] - len(kinds)), float)
         # With latent values, the first move finds the noise that goes with the values, and corrects the weight.
         self._chains = [
             (
                 space.new_target(),
-                ChainState.at(point, self._log_weights(point[:, None])[0], values, latents, components),
+                ChainState.at(point, self._log_weights(point[:, None])[0], values, of_level, latents, components),
             )
             for point, values in starts
         ]
@@ -102,7 +110,7 @@ class CompiledChains:
             some = picks[number % len(picks)]
             start = some.take(np.array([number * len(some) // len(self._chains)]))
             starts.append((space.points_of(start)[:, 0], start.matrix(model.value_names)[:, 0]))
-        return CompiledChains(space, mixture, starts)
+        return CompiledChains(space, mixture, starts, was_stuck=True)
 
     def _log_weights(self, points: Array, noise: Array | None = None) -> Array:
         return self._space.log_density(points, noise) - self._mixture.log_density(points)

@@ -58,6 +58,8 @@ def _year_table(assessment: Assessment) -> Array:
         own = table[block.years[0] - first :]
         own["sigma_share"], own["extra_sd"] = np.array(block.sd_parts).T
         own["memory"][1:] = bool(block.rho)
+        first_seen = min((index.years[0] for index in assessment.indices), default=first)
+        table["shift_share"] = np.minimum(np.arange(1, len(table) + 1) / (first_seen - first + 1), 1)
     return table
 
 

@@ -28,7 +28,7 @@ OVER_K, OVER_BMSY, OVER_FMSY = range(3)
 # Rows of the objective kernel's results.
 RESULT_ROWS = 8
 OBJECTIVE, B_INITIAL, B_CURRENT, F_CURRENT, REPLACEMENT_YIELD, B_MSY, F_MSY, B_START = range(RESULT_ROWS)
-ABSENT = -1
+ABSENT, EVERY = -1, -2
 
 
 def _record(integers: str = "", reals: str = "") -> np.dtype:
@@ -53,9 +53,10 @@ STOCKS = np.dtype(
     + _lanes("trial_n trial_join trial_room trial_change catch_deviation rho last_standard")
     + [("lane", "i8", WIDTH), ("rough", "i8", WIDTH)]
 )
-# `held` is any row of the values whose process deviation is set to give every lane the first lane's biomass.
+# `held` is a row of the values, or EVERY one, whose process deviation is set to give each lane the first's biomass.
+# That is then raised by the lane's `shift` in logs, times the year's `shift_share`.
 SUMS = np.dtype(
-    _lanes("prior neg_log_likelihood inverse_k log_k origin centre scale total squares weight product")
+    _lanes("prior neg_log_likelihood inverse_k log_k origin centre scale total squares weight product shift")
     + [("held", "i8")]
 )
 
@@ -68,7 +69,7 @@ MODEL = _record(
 )
 # One for each year, and for the start of the next. The first three are rows of values, or ABSENT. The process deviation
 # at the year's start has an sd of `sigma_share` times sigma_process plus `extra_sd`, and `memory` times rho.
-YEAR = _record("unknown_catch catch_deviation deviation", "catch catch_sd sigma_share extra_sd memory")
+YEAR = _record("unknown_catch catch_deviation deviation", "catch catch_sd sigma_share extra_sd memory shift_share")
 # A cost of `precision` times half the square of how far a log ratio is outside `low` to `high`. `row` is of the
 # workspace's biomass or rate.
 STATUS_TERM = _record("ratio row", "low high precision")
@@ -82,7 +83,8 @@ SERIES = _record("first stop scaled_by sigma q creep weighted_q even")
 # q has crept for `elapsed` years.
 POINT = _record("first_alike row other_row", "other_share log_index fixed scaled elapsed")
 # Each time, the two steps and the fading are lessened by a share between the least and 1. `shallow` is the chance that
-# the Kalman proposal takes only its fewest passes from then on. A move of some `years` is of their biomass alone.
+# the Kalman proposal takes only its fewest passes from then on. A move of some `years` is of their biomass alone, and
+# one of EVERY year is of the whole path's level, or of one parameter.
 MOVE = _record("years", "point_step noise_step least_share fading shallow")
 # `low` and `high` are the bounds in logs, or in units if `unit` is not zero.
 AXIS = _record("row", "lower upper low high wall log_slope unit")
@@ -196,19 +198,25 @@ class FilterSpace(NamedTuple):
 
 
 class ChainState(NamedTuple):
-    """Where a chain is, then its scratch space. The last of `log_weights` is the current point's."""
+    """Where a chain is, then its scratch space. The last of `log_weights` is the current point's.
+
+    `of_level` is 1 for each coordinate that is the log of a q, or of qK.
+    """
 
     point: Array
     noise: Array
     values: Array
     log_weights: Array
+    of_level: Array
     points: Array
     chances: Array
     spare: Array
     scratch: Array
 
     @staticmethod
-    def at(point: Array, log_weight: float, values: Array, latents: int, components: int) -> "ChainState":
+    def at(
+        point: Array, log_weight: float, values: Array, of_level: Array, latents: int, components: int
+    ) -> "ChainState":
         place = point.reshape(-1, 1).copy(), np.zeros(latents), values.copy(), np.full(CANDIDATES + 1, log_weight)
         shapes = [(len(point), 2 * CANDIDATES), (components + CANDIDATES + 1,), (len(point),), (4, WIDTH)]
-        return ChainState(*place, *(np.zeros(shape) for shape in shapes))
+        return ChainState(*place, of_level, *(np.zeros(shape) for shape in shapes))

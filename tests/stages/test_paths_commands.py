@@ -36,7 +36,7 @@ def test_sir_then_every_later_stage_agrees_with_the_chains(bsp):
         assert one["mean"] == pytest.approx(other["mean"], abs=Z * math.hypot(one["mcse"], other["mcse"]))
     bsp("compare", "a.toml", "b.toml")
     (file,) = (bsp / "output").glob("compare*.json")
-    first = bsp.json(f"output/{file.name}")["runs"][0]
+    first = bsp.json(f"output/{file.name}")["models"][0]
     assert first["probability"] == pytest.approx(0.5, abs=Z * first["probability_mcse"])
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bsp_cli.kernels.layout import ABSENT, Array, Struct, Tables, Workspace
+from bsp_cli.kernels.layout import ABSENT, EVERY, Array, Struct, Tables, Workspace
 from bsp_cli.kernels.model.dynamics import advance, discrete_year, disturb
 from bsp_cli.kernels.model.latent import innovation_share, latent_cost, latent_sd
 from bsp_cli.kernels.model.priors import add_joint_prior, add_msy_prior, set_prior_cost
@@ -67,8 +67,8 @@ def begin_year(work: Workspace, year: int, count: int) -> None:
 def _take_deviations(model: Struct, now: Struct, values: Array, work: Workspace, count: int) -> None:
     stocks, sums, sigma, deviations = work.stocks[0], work.sums[0], values[model.sigma_process], values[now.deviation]
     share, extra, memory = now.sigma_share, now.extra_sd, now.memory
-    for i in range(1, count if now.deviation == sums.held else 0):
-        deviations[i] = deviations[0] + log(stocks.end[0] / stocks.end[i])
+    for i in range(1, count if sums.held in (now.deviation, EVERY) else 0):
+        deviations[i] = deviations[0] + log(stocks.end[0] / stocks.end[i]) + sums.shift[i] * now.shift_share
     copy(deviations, stocks.deviation, count)
     for i in range(0 if model.costless else count):
         sd, rho = latent_sd(sigma[i], share, extra), memory * stocks.rho[i]

@@ -12,6 +12,7 @@ import numpy as np
 from bsp_cli.kernels.layout import (
     ABSENT,
     CANDIDATES,
+    EVERY,
     FEWEST_PASSES,
     Array,
     ChainState,
@@ -149,6 +150,25 @@ def _propose_biomass(
     return state
 
 
+@helper
+def _propose_about_path(
+    state: RandomState, target: KernelTarget, components: Components, chain: ChainState, step: float
+) -> RandomState:
+    """Steps in one parameter under the same B/K, or in the level of B/K with every q making up for it."""
+    sums, jumps = target.work.sums[0], chain.scratch[0, :CANDIDATES]
+    state, u = uniform(fill_normal(state, jumps))
+    chosen, sums.held = int(2 * u * len(target.axes)), EVERY
+    for lane in range(CANDIDATES):
+        jump = step * (jumps[lane] - jumps[0])
+        if chosen < len(target.axes):
+            chain.points[chosen, lane] += jump * components.factors[len(components.shares) - 1, chosen, chosen]
+        else:
+            sums.shift[lane] = jump
+            for row in range(len(chain.point)):
+                chain.points[row, lane] -= jump * chain.of_level[row]
+    return state
+
+
 @pasted
 def _move(
     state: RandomState, target: KernelTarget, components: Components, chain: ChainState, move: Struct
@@ -166,15 +186,18 @@ def _move(
         path.fading, path.passes = share * move.fading, FEWEST_PASSES if u < move.shallow else path.most_passes
     state = _propose_points(state, components, chain, share * move.point_step)
     state = _propose_noise(state, chain, target.kalman.noise, share * move.noise_step)
-    for row in range(len(chain.values)):
-        for lane in range(CANDIDATES):
+    for lane in range(CANDIDATES):
+        target.work.sums[0].shift[lane] = 0.0
+        for row in range(len(chain.values)):
             target.values[row, lane] = chain.values[row]
-    if move.years:
+    if move.years == EVERY:
+        state = _propose_about_path(state, target, components, chain, share)
+    elif move.years:
         state = _propose_biomass(state, target, chain, move.years, share)
     # Were the count a constant, its loops would be unrolled in place of being vectorised.
     set_density(target, chain.points, log_weights, len(log_weights) - 1)
-    set_mixture_density(chain.points, 0, components, chain.scratch, reference, CANDIDATES)
-    for lane in range(CANDIDATES):
+    set_mixture_density(chain.points, 0, components, chain.scratch, reference, 0 if move.years else CANDIDATES)
+    for lane in range(0 if move.years else CANDIDATES):
         log_weights[lane] = log_weights[lane] - reference[lane] if log_weights[lane] > -np.inf else -np.inf
     if move.years:
         log_weights[CANDIDATES], log_weights[0] = log_weights[0], -np.inf
