@@ -1,5 +1,6 @@
 """Notes, warnings, progress bars and Ctrl-C, all on standard error."""
 
+import itertools
 import logging
 import shutil
 import signal
@@ -7,13 +8,13 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from time import monotonic
+from functools import partial
 
 import click
 
 from bsp_cli.inference.progress import Watcher
 
-_BAR_STEPS, _QUIET_SECONDS = 200, 15
+_BAR_STEPS, _QUIET_SECONDS = 200, 20
 # With its label and figures, a bar stays short of a console's 80th column, where the line would wrap.
 _BAR_WIDTH, _LINE_WIDTH = 30, 79
 
@@ -47,24 +48,31 @@ def show_logs() -> None:
     logger.handlers[:] = [_Handler()]
 
 
-def _logged(label: str, length: int) -> Callable[[float], None]:
-    """In place of a bar, a line now and then."""
-    started = last = monotonic()
+@contextmanager
+def _logged(label: str, length: int) -> Iterator[Callable[[float], None]]:
+    """In place of a bar, a line now and then. It has its own thread, since one step of the work may be long."""
+    done, ended = [0.0], threading.Event()
 
-    def advance(done: float) -> None:
-        nonlocal last
-        if (now := monotonic()) - last >= _QUIET_SECONDS:
-            last = now
-            click.echo(f"{label}: {min(done / length, 1):.0%} done, after {now - started:.0f} s.", err=True)
+    def report() -> None:
+        for turn in itertools.count(1):
+            if ended.wait(_QUIET_SECONDS):
+                return
+            click.echo(f"{label}: {min(done[0] / length, 1):.0%} done, after {turn * _QUIET_SECONDS:g} s.", err=True)
 
-    return advance
+    (reporter := threading.Thread(target=report, daemon=True)).start()
+    try:
+        yield partial(done.__setitem__, 0)
+    finally:
+        ended.set()
+        reporter.join()
 
 
 class Terminal(Watcher):
     @contextmanager
     def bar(self, label: str, length: int) -> Iterator[Callable[[float], None]]:
         if not sys.stderr.isatty():
-            yield _logged(label, length)
+            with _logged(label, max(length, 1)) as advance:
+                yield advance
             return
         with click.progressbar(length=_BAR_STEPS, label=f"{label:<24}", width=_BAR_WIDTH, file=sys.stderr) as bar:
             yield lambda done: bar.update(max(int(_BAR_STEPS * min(done / length, 1)) - bar.pos, 0))

@@ -136,12 +136,13 @@ class Chains:
     def _is_spent(self, mixed: Mixed) -> bool:
         """Whether the longest run that the budget allows would fall short.
 
-        At best, one bad spell counts for less by the length's square. Not so where peaks lie far apart.
+        At best, one bad spell counts for less by the length's square. Not so if the model hinders them.
         """
         affordable = max(BUDGET - self.work, 0) // self._work_of(self.length) + 1
-        longer = min(MOST_THINNING // self.thinning, 2 ** int(math.log2(affordable)))
-        self.is_out_of_work = longer < MOST_THINNING // self.thinning
-        return longer == 1 or mixed.fewest_effective * longer ** (2 - self.search.has_followed_up) < FEWEST_EFFECTIVE
+        longest = MOST_THINNING * DRAWS // (self.thinning * self.length)
+        longer, self.is_out_of_work = min(longest, affordable), affordable < longest
+        power = 1 if self._target.hindrance(self.search, mixed.sample) else 2
+        return longer == 1 or mixed.fewest_effective * longer**power < FEWEST_EFFECTIVE
 
     def run(
         self, draws: int | None, on_stretch: Callable[[float], None], stopped: Callable[[], bool], brief: bool = False
@@ -150,13 +151,15 @@ class Chains:
 
         `on_stretch` takes the share done of the length now aimed at.
         """
-        self._draws, self._on_stretch, self._stopped = draws, on_stretch, stopped
+        self._draws, self._on_stretch, self._stopped, self._brief = draws, on_stretch, stopped, brief
         self._aim = _BRIEF[0] if brief else draws or DRAWS
         self.search.audit(self)
         return self._mixed
 
     def attempt(self, may_refit: bool) -> bool:
         draws, full = self._draws, self._draws or DRAWS
+        if self.restarts and not draws:  # Its moves are dear now, so an early look may save much.
+            self._aim = _BRIEF[0]
         while True:
             while (left := self._aim - self.length) > 0:
                 self.extend(min(left, max(STRETCH // self.thinning, 2)))
@@ -166,9 +169,11 @@ class Chains:
                     return False
             mixed, aim = self._judged(), self._aim
             slow = bool(failed_checks(mixed.mixing))
-            if aim < full and (slow or mixed.missed.share > LARGEST_MISSED):
+            if aim < full and (slow or not self._brief or mixed.missed.share > LARGEST_MISSED):
+                if slow and self.restarts and self._is_spent(mixed):
+                    return False
                 needed = aim * max(FEWEST_EFFECTIVE / mixed.fewest_effective, 1)
-                self._aim = next((size for size in _BRIEF if size > needed), full)
+                self._aim = next((size for size in _BRIEF if size > needed and self._brief), full)
             elif self._pilot and self._is_independent and (mixed.missed.share > LARGEST_MISSED or (slow and not draws)):
                 self._movers = self._pilot.function.chains(self._seed, self._keys, self._threads)
                 self._warm_up()

@@ -1,6 +1,5 @@
 """The commands on models with process error: sir, compare, parts of diagnose, and a log's progress."""
 
-import itertools
 import math
 
 import pytest
@@ -62,9 +61,6 @@ def test_a_part_of_diagnose_says_what_it_left_out(bsp, undrawn):
 
 
 def test_a_log_gets_a_line_of_progress_now_and_then(bsp, monkeypatch):
-    assert "done, after" not in bsp("mcmc", bsp.write("a.toml", RUN), "--draws", 500, status=None).stderr
-    clock = itertools.count(0, 10)
-    monkeypatch.setattr("bsp_cli.commands.terminal.monotonic", lambda: next(clock))
-    lines = bsp("mcmc", "a.toml", "--draws", 1000, status=None).stderr.splitlines()
-    expected = ["Sampling: 50% done, after 20 s.", "Sampling: 100% done, after 40 s."]
-    assert [line for line in lines if line.startswith("Sampling")] == expected
+    monkeypatch.setattr("bsp_cli.commands.terminal._QUIET_SECONDS", 0.01)
+    lines = bsp("mcmc", bsp.write("a.toml", RUN), "--draws", 1000, status=None).stderr.splitlines()
+    assert "Adapting: 0% done, after 0.01 s." in lines and any(line.startswith("Sampling: ") for line in lines)
