@@ -13,7 +13,7 @@ from bsp_cli.posterior.fit import refit
 from bsp_cli.workspace.loading import load
 
 LEAF = "data/witch/leaf.toml"
-ONE_PROCEDURE = '[mse]\nprocedures = [{ rule = "nafo-midrib", every = 3 }]\n'
+ONE_PROCEDURE = '[mse]\nprocedures = [{ rule = "nafo-midrib", every = 3, process_error = FLAG }]\n'
 
 
 def rows(folder: Path) -> Iterator[Row]:
@@ -24,9 +24,12 @@ def rows(folder: Path) -> Iterator[Row]:
     (options,) = best_of(3, partial(catch_advice, pool, many, many.advised))
     yield Row("A hundred catch options for the witch flounder", f"{options:.2f} s")
 
-    (folder / LEAF).write_text((folder / LEAF).read_text().partition("[mse]")[0] + ONE_PROCEDURE)
+    head = (folder / LEAF).read_text().partition("[mse]")[0]
     for inputs in (LEAF, RUN_20A):
         bsp(folder, "run", inputs)
-    loop, usual = seconds(partial(bsp, folder, "mse", LEAF)), best_of(3, partial(bsp, folder, "run", RUN_20A))[0]
-    work = "`bsp mse` on it, 400 replicates of 30 years with a refit every third, against `bsp run` on 20a"
-    yield Row(work, f"{loop:.1f} s", f"{usual:.2f} s", loop / usual)
+    (usual,) = best_of(3, partial(bsp, folder, "run", RUN_20A))
+    for flag, words in (("false", "without"), ("true", "with")):
+        (folder / LEAF).write_text(head + ONE_PROCEDURE.replace("FLAG", flag))
+        loop = seconds(partial(bsp, folder, "mse", LEAF))
+        work = f"`bsp mse` on it, with 4,000 refits {words} process error, against `bsp run` on 20a"
+        yield Row(work, f"{loop:.1f} s", f"{usual:.2f} s", loop / usual)

@@ -14,12 +14,17 @@ from arviz_stats.base import array_stats
 from benchmarks.measuring import RUN_20A, STOCKS, Row, Z, best_of, bsp, require, seconds, usage
 from benchmarks.peers import jabba_models
 from benchmarks.samplers import CHAINS
+from bsp_cli.formats.legacy.sample_files import stored_blocks
+from bsp_cli.inference.marginals import marginal_of
+from bsp_cli.model.sample import joined
+from bsp_cli.model.status_timing import StatusTiming
+from bsp_cli.workspace.loading import load
 
 PATTERN = '[catch]\nfile = "{}"\nstock_column = "stock"\n[[index]]\ncolumn = {}\n'
 _SERIES = json.dumps([f"index{number}" for number in range(1, 7)])
 _QUANTITIES = {"K": "K", "r": "r", "MSY": "MSY", "alpha": "alpha", "sigma_process": "sigma_process"}
 _QUANTITIES |= {"B_start": "Bstart/Bmsy", "B_end": "Bcur/Bmsy", "F_last": "Fcur/Fmsy"}
-_DRAWS, _ITERATIONS = 20_000, 100_000
+_DRAWS, _ITERATIONS = 1_000_000, 40_000
 
 
 def _copy(stock: Path, target: Path) -> Path:
@@ -30,12 +35,14 @@ def _copy(stock: Path, target: Path) -> Path:
 
 
 def workflow(folder: Path) -> Iterator[Row]:
-    own = _copy(STOCKS / "jabba/bigeye", folder / "bigeye")
-    bsp(own, "run", "nearest.toml"), bsp(folder, "run", RUN_20A)
-    times = [seconds(partial(bsp, own, command, "nearest.toml")) for command in ("run", "diagnose", "report")]
+    bsp(folder, "run", RUN_20A)
     (small,) = best_of(7, partial(bsp, folder, "run", RUN_20A))
-    work = "`run`, `diagnose` and `report` on the bigeye, against `bsp run` on 20a"
-    yield Row(work, " + ".join(f"{one:.1f}" for one in times) + " s", f"{small:.2f} s", sum(times) / small)
+    for name, commands in (("bigeye", ("run", "diagnose", "report")), ("white_marlin", ("run", "diagnose"))):
+        own = _copy(STOCKS / "jabba" / name, folder / name)
+        bsp(own, "mcmc", "nearest.toml", "--draws", 1000)
+        times = [seconds(partial(bsp, own, command, "nearest.toml")) for command in commands]
+        work = f"{', '.join(f'`{one}`' for one in commands)} on the {name.replace('_', ' ')}, against `bsp run` on 20a"
+        yield Row(work, " + ".join(f"{one:.1f}" for one in times) + " s", f"{small:.2f} s", sum(times) / small)
 
 
 def batch(folder: Path) -> Iterator[Row]:
@@ -74,19 +81,21 @@ def jabba(folder: Path) -> Iterator[Row]:
     for name in jabba_models.STOCKS:
         own = _copy(stock := STOCKS / "jabba" / name, folder / name)
         bsp(own, "convert", "call.R", "--catch", "catch.csv", "--cpue", "cpue.csv", "--se", "se.csv", "--out", "a.toml")
-        bsp(own, "genran", "--count", 100), bsp(own, "run", "a.toml")
-        ours = seconds(partial(bsp, own, "mcmc", "a.toml", "--draws", _DRAWS))
-        bsp(own, "hist", "a.toml")
-        posterior, started = json.loads((own / "output/summarya.json").read_text())["posterior"], time.perf_counter()
+        bsp(own, "sir", "a.toml")
+        ours = seconds(partial(bsp, own, "sir", "a.toml", "--draws", _DRAWS))
+        columns = (*_QUANTITIES.values(), *StatusTiming.START.stock_columns)
+        sample = joined(list(stored_blocks(load("a.toml", own).outputs("draws"), columns)))
+        posterior = {key: marginal_of(sample.quantity(one), sample.weights) for key, one in _QUANTITIES.items()}
+        shutil.rmtree(own / "output")
+        started = time.perf_counter()
         draws, theirs = jabba_models.sampled(stock, CHAINS, _ITERATIONS), time.perf_counter() - started
-        for key, quantity in _QUANTITIES.items():
+        for key, entry in posterior.items():
             mean, error = draws[key].mean(), float(array_stats.mcse(draws[key], method="mean"))
-            entry = posterior[quantity]
             require(
-                abs(entry["mean"] - mean) <= Z * np.hypot(error, entry["mcse"]),
-                f"{name}: {quantity} is {entry['mean']:g} and {mean:g}",
+                abs(entry.mean - mean) <= Z * np.hypot(error, entry.error),
+                f"{name}: {key} is {entry.mean:g} and {mean:g}",
             )
-        rate = min(posterior[quantity]["ess"] for quantity in _QUANTITIES.values()) / ours
+        rate = min(entry.effective_size for entry in posterior.values()) / ours
         peer = min(float(array_stats.ess(draws[key], method="bulk")) for key in _QUANTITIES) / theirs
         work = f"JABBA's {name.replace('_', ' ')}, effective draws against JAGS"
         yield Row(work, f"{rate:,.0f} a second", f"{peer:.2f}", rate / peer)

@@ -25,7 +25,7 @@ class PathDraws:
 
     If it is `guarded`, some paths come from a proposal that takes few passes and looks less far ahead. That reaches
     what the main one passes over, such as a stock that just escaped the collapse into which many passes slide.
-    Each path is weighted as if either could have made it (Veach and Guibas 1995).
+    Each path is weighted as if either could have made it.
     """
 
     def __init__(self, space: ChainSpace, mixture: Mixture, guarded: bool = False) -> None:

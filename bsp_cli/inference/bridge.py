@@ -1,4 +1,4 @@
-"""The integral of a posterior from its Markov chains, by bridge sampling (Meng and Wong 1996).
+"""The integral of a posterior from its Markov chains, by bridge sampling.
 
 Unlike the mean weight of importance draws, it holds up where those weights have a heavy tail.
 """

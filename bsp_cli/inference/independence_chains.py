@@ -1,4 +1,4 @@
-"""Markov chains whose candidates all come from an importance function: independence Metropolis (Tierney 1994)."""
+"""Markov chains whose candidates all come from an importance function: independence Metropolis."""
 
 import numpy as np
 

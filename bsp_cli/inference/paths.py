@@ -66,7 +66,7 @@ class Pilot(NamedTuple):
 
 
 class Winnowed(NamedTuple):
-    """An `ImportanceFunction` that keeps a draw below the floor by chance, and raises it to the floor (Liu 2001, 2.6).
+    """Rejection control: an `ImportanceFunction` that keeps a draw below the floor by chance, and raises it to that.
 
     That leaves every expectation as it was, and bounds the memory of a long run.
     """

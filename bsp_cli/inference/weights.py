@@ -74,8 +74,9 @@ class WeightStatistics:
         return math.sqrt(max(self.count / self.effective_size - 1, 0))
 
 
-def failed_checks(weights: WeightStatistics, effective: int = FEWEST_EFFECTIVE) -> list[str]:
-    """The stopping rule's checks that fail, where it asks for so many effective draws."""
+def failed_checks(weights: WeightStatistics, effective: int | None = None) -> list[str]:
+    """The stopping rule's checks that fail. It may ask for another number of `effective` draws."""
+    effective = effective or FEWEST_EFFECTIVE
     if not weights.count:
         return ["no draw was saved"]
     saved = effective * FEWEST_SAVED // FEWEST_EFFECTIVE

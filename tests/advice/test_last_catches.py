@@ -93,7 +93,7 @@ def test_the_reports_mean_catch_is_of_the_policys_own_years(bsp, fitted):
 
 def test_the_advice_under_weights_is_that_of_the_draws_repeated_by_them(fitted):
     outlook, counts = settings(fitted.assessment, advice={"rule": "ices"}), np.arange(len(fitted.subsample.draws)) % 2
-    counts[np.argsort(fitted.subsample.draws.columns["K"])[:2000]] *= 5
+    counts[np.argsort(fitted.subsample.draws.quantity("Bcur/K"))[:2000]] *= 5
     rows = np.repeat(np.arange(len(counts)), counts)
     repeated = Subsample(fitted.subsample.draws.take(rows), fitted.subsample.own_seeds[rows])
     weighted, plain = (QuotaSetter(Pool.of(fitted.assessment, one), outlook) for one in (fitted.subsample, repeated))

@@ -16,6 +16,7 @@ from bsp_cli.diagnostics.findings import Advice, Diagnosis, PriorChange, Sensiti
 from bsp_cli.diagnostics.prior_changes import assumptions_of, raised
 from bsp_cli.diagnostics.reweighting import log_ratios
 from bsp_cli.diagnostics.sensitivity import Adviser, power_scaling
+from bsp_cli.diagnostics.variants import Refitter
 from bsp_cli.inference.weights import WeightStatistics, pareto_smoothed
 from bsp_cli.model.parameters import Parameter
 from bsp_cli.model.priors import Family, Prior, lognormal_by_median
@@ -106,7 +107,7 @@ def test_weights_that_fail_give_way_to_a_refit():
     adviser, (flat, bound) = Adviser(found, PROJECTIONS), prior.changes(found.subsample.draws)
     assert (flat.words, bound.words) == ("flat in ln K", "upper bound 100,000,000 to 200,000,000")
     assert adviser.reweighted(prior, flat) is adviser.reweighted(prior, bound) is None
-    doubled = adviser.refitted(prior, bound, SEED, lambda: False).advice.msy / adviser.advice().msy
+    doubled = adviser.refitted(prior, bound, Refitter(found, SEED, lambda: False)).advice.msy / adviser.advice().msy
     assert doubled == pytest.approx(2, rel=Z * math.sqrt(2 / 5000))  # The data say nothing of so large a stock.
 
 

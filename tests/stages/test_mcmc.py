@@ -73,7 +73,7 @@ def test_too_few_draws_exit_3_with_advice(bsp):
     assert "20 to" in bsp("mcmc", RUN, "--draws", 3, status=2).stderr
 
 
-@pytest.mark.parametrize("command", ["mode", "hessian", "sir", "grid", "hist", "project"])
+@pytest.mark.parametrize("command", ["mode", "hessian", "grid", "hist", "project"])
 def test_other_stages_point_to_mcmc(bsp, command):
     assert f"`bsp mcmc {RUN}`" in bsp(command, RUN, status=2).stderr
 

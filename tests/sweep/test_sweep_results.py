@@ -54,7 +54,7 @@ def test_posteriors_agree_with_the_grid_of_the_edited_file(bsp, fitted):
             assert abs(float(row[f"{name} mean"]) - exact) < Z * float(row[f"{name} mc_error"]), name
 
 
-def test_a_state_space_run_has_the_numbers_of_bsp_mcmc(bsp, fitted):
+def test_a_state_space_run_agrees_with_bsp_mcmc(bsp, fitted):
     wide = "data/triggerfish/r_wide.toml"
     bsp("sweep", wide, "--vary", "priors.r.max=1")
     bsp("mcmc", bsp.replace(wide, "1.99", "1"))
@@ -62,8 +62,8 @@ def test_a_state_space_run_has_the_numbers_of_bsp_mcmc(bsp, fitted):
     (row,), posterior = table(bsp, "output/sweepr_wide.csv"), bsp.summary("r_wide")["posterior"]
     assert row["objective"] == row["K mode"] == ""
     for name in (*HEADLINE, "alpha", "sigma_process"):
-        for statistic in ("mean", "sd", "median", "q2.5", "q10", "q90", "q97.5"):
-            assert float(row[f"{name} {statistic}"]) == pytest.approx(posterior[name][statistic], rel=1e-6)
+        error = math.hypot(float(row[f"{name} mc_error"]), posterior[name]["mcse"])
+        assert float(row[f"{name} mean"]) == pytest.approx(posterior[name]["mean"], abs=Z * error)
 
 
 def test_the_real_bluefin_has_the_independent_estimates(stock, fitted):

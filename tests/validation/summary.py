@@ -32,7 +32,7 @@ GROUPS = {
     ("r from life",): ("r from life history", "Published life tables, and a separate calculation."),
     ("European",): (
         "257 European stocks",
-        "Numerical integration of each posterior. With process error, a second seed.",
+        "Numerical integration of each posterior. With process error, a particle filter.",
     ),
     ("Hard",): ("Hard posteriors", "Numerical integration, or samplers that share no code with `bsp`."),
     ("Calibration",): (

@@ -1,15 +1,22 @@
 """Whether "Converged" means right, on real stocks and on hard cases. The tests try a few of each."""
 
 import math
+import tempfile
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+from particle_filter import filtered
 from scipy import stats
 from support import SEED
 
+from bsp_cli.posterior.fit import refit
 from validation.case import Case, Figure
 from validation.hard_stocks import (
     POINTS,
     QUANTITIES,
+    RUN,
+    Outcome,
     european,
     exact_answers,
     hard_case,
@@ -21,7 +28,7 @@ from validation.hard_stocks import (
 NEAR_ENOUGH = 0.025  # In probability.
 EXACT_ERROR = 0.01 / 4  # Quadrature's points are good to 0.01 in probability.
 SEEDS = range(SEED, SEED + 5)
-HARDEST = 20
+HARDEST, FEWEST_FILTERED = 20, 200
 CHECKED_CASES = [
     *("knife_edge", "thin_ridge", "two_peaks", "moratorium4", "moratorium2", "rebuild", "earlycrash"),
     *("long110", "many12", "bigproc", "collapse", "conflict3", "foxtuna", "highr2"),
@@ -89,9 +96,14 @@ def _without_process_error(name, seed):
     return outcome.converged, distance_from_exact(name, outcome)
 
 
-def _with_process_error(name):
-    pair = [run_afresh(european, name, seed, process_error=True) for seed in SEEDS[:2]]
-    return scores_between(*pair) if all(outcome.converged for outcome in pair) else None
+def _with_process_error(name, is_filtered):
+    """Whether it converges as in a batch, and any differences from a particle filter."""
+    with tempfile.TemporaryDirectory() as scratch:
+        model = european(name, Path(scratch, "bsp"), process_error=True).load(RUN).assessment
+    fit = refit(model := replace(model, prevent_overshoot=True), SEED, brief=True)
+    theirs = filtered(model, fit.sample, np.random.default_rng(SEED), 8000, 150) if is_filtered else None
+    is_precise = theirs and np.sum(theirs.weights**2) < 1 / FEWEST_FILTERED
+    return fit.verdict, scores_against_filter(Outcome(True, fit.sample), theirs) if is_precise else []
 
 
 def _of_case(case, seed):
@@ -112,15 +124,18 @@ def european_stocks(_):
 
 def european_stocks_with_process_error(_):
     names = list(exact_answers())
-    found = dict(zip(names, on_every_core(_with_process_error, [(name,) for name in names]), strict=True))
-    failed = [f"`{name}`" for name in names if found[name] is None]
-    scores = {name: np.abs(found[name]) for name in names if found[name]}
+    jobs = [(name, place % 10 == 0) for place, name in enumerate(names)]
+    found = dict(zip(names, on_every_core(_with_process_error, jobs), strict=True))
+    failed = [f"`{name}`" for name in names if not found[name][0].converged]
+    scores = {name: np.abs(own) for name, (_, own) in found.items() if own}
     every = np.concatenate(list(scores.values()))
     limit, worst = score_limit(len(every)), max(scores, key=lambda name: scores[name].max())
     but = f" (all but {', '.join(failed)})" if failed else ""
-    yield Figure(f"stocks that converge on both seeds{but}", len(names), len(scores), 2)
-    yield Figure("those whose seeds agree", len(scores), sum(one.max() <= limit for one in scores.values()), 0)
-    yield Figure(f"largest difference, in Monte Carlo errors (`{worst}`)", 0, every.max(), limit)
+    yield Figure(f"stocks that converge{but}", len(names), len(names) - len(failed), 0)
+    yield Figure("those that need no chains", len(names), sum(one.method != "mcmc" for one, _ in found.values()), None)
+    yield Figure(
+        f"of {len(scores)} filtered, the largest difference in Monte Carlo errors (`{worst}`)", 0, every.max(), limit
+    )
     yield Figure("root mean square of those differences", 1, math.sqrt(np.mean(every**2)), None)
 
 
@@ -148,7 +163,10 @@ STUDIES = [
     ),
     Case(
         "European stocks with process error",
-        f"The same stocks and points with `process_error = true`, on two seeds. {LIMIT}",
+        "The same stocks with `process_error = true` and `prevent_overshoot = true`, fitted as in a batch. Every tenth "
+        "is also fitted by the particle filter of `tests/particle_filter.py`, which uses none of the kernels. Where "
+        f"that gives {FEWEST_FILTERED} effective draws, the two are compared at the 10%, 50% and 90% points of each "
+        f"parameter and of Bcur/K. {LIMIT}",
         european_stocks_with_process_error,
         "europe",
     ),

@@ -100,7 +100,7 @@ def _fraction(bits: RandomState) -> float:
 
 @helper
 def set_many_normals(state: RandomState, out: Array) -> None:
-    """By the method of Box and Muller (1958), which has no branch and so is vectorised."""
+    """By the method of Box and Muller, which has no branch and so is vectorised."""
     half = len(out) // 2
     firsts, seconds = out[:half], out[len(out) - half :]
     for i in range(half):
