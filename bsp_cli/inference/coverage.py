@@ -11,6 +11,7 @@ from bsp_cli.model.sample import Array, Sample
 
 # Shares of a chain's draws beyond a point, each with the share of the rough search that is excused there.
 _TAILS = ((0.0, 0.005), (0.002, 0.02))
+_LOG_SHORTFALL = np.log(10)  # A route that finds less than a tenth of the posterior has not explored it.
 
 
 class Missed(NamedTuple):
@@ -42,9 +43,12 @@ class Reach(NamedTuple):
         return [log_weights > log_sum + np.log(LARGEST_SHARE) for log_weights in self.if_drawn]
 
     def missed(self, log_sum: float, tried: int) -> float:
-        """The most that any route found."""
-        pairs = zip(self.as_found, self.is_beyond(log_sum), strict=True)
-        return max(_share(found[beyond], log_sum - np.log(tried)) for found, beyond in pairs)
+        """The most that any route found. One that falls only somewhat short of the rest is judged by its own total."""
+        log_mean, shares = log_sum - np.log(tried), []
+        for found, beyond in zip(self.as_found, self.is_beyond(log_sum), strict=True):
+            own = np.logaddexp.reduce(found[~beyond])
+            shares.append(_share(found[beyond], own if log_mean - _LOG_SHORTFALL < own < log_mean else log_mean))
+        return max(shares)
 
 
 def missed_by_chains(

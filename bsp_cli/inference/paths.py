@@ -19,7 +19,7 @@ from bsp_cli.model.sample import Array, Sample, joined
 
 MOST_PATHS = 32 * BATCH  # Past this, chains are quicker.
 _LENGTHS = [BATCH * 2**k for k in range(6)]
-_LEAST_EFFICIENCY = 0.04
+_LEAST_EFFICIENCY, _THIN = 0.04, 4 * BATCH
 _A_PEAK = 0.03  # A smaller share that is missed lies in odd paths, which no new mixture would reach.
 _PIECES, _FITTED, _KEPT = 4, 1000, 3 * BATCH
 
@@ -123,4 +123,8 @@ def piloted(
     search = IndependentSearch(target, seed, threads, near.found if near else ())
     function = target.path_function(search, seed, threads, on_round, near.draws if near else None)
     search.audit(pilots := _Pilots(search, function, seed, threads))
-    return pilots.pilot
+    if (pilot := pilots.pilot).needed and pilot.needed >= _THIN:
+        # It has passed, unaided. What the search found can now only fill out its thin parts.
+        filled = Pilot.of(search, pilot.function.taking_in([search.all_particles]), -seed, threads)
+        return filled._replace(needed=max(pilot.needed, filled.needed)) if filled.needed else pilot
+    return pilot

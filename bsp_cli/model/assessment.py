@@ -212,7 +212,7 @@ class Assessment:
 
     @property
     def needs_mcmc(self) -> bool:
-        """Latent values are too many for a mode, a grid or importance sampling."""
+        """Whether it has latent values. They are too many for a mode or a grid, and `run` then writes chains."""
         return bool(self.latent_blocks)
 
     @property

@@ -48,7 +48,7 @@ def no_computing(monkeypatch):
     starts = "mode.mode_of hessian.curvature_at sir.seeds_for mcmc.seeds_for grid.IndependentSearch"
     starts += " compare.comparison_of_runs"
     starts += " hist.fit_with_summary subsample.fit_to_resample diagnose.stored_fit project.resampled_fit"
-        " report.resampled_fit"
+    starts += " report.resampled_fit"
     for start in [*(f"stages.{name}" for name in starts.split()), "stages.sweep.plan_of", "recruitment.study.fit"]:
         monkeypatch.setattr(f"bsp_cli.{start}", fail)
     monkeypatch.setattr(NewFile, "write", fail)
