@@ -51,6 +51,7 @@ STOCKS = np.dtype(
     _lanes("r n f_msy b_msy per_b_msy join start demand end mean rate taken surplus surplus_slope deviation")
     + _lanes("trial_start trial_rate trial_end trial_mean end_slope mean_slope trial_f_msy trial_per_b_msy")
     + _lanes("trial_n trial_join trial_room trial_change catch_deviation rho last_standard")
+    + _lanes("per_sd per_new log_new_sd")
     + [("lane", "i8", WIDTH), ("rough", "i8", WIDTH)]
 )
 # `held` is a row of the values, or EVERY one, whose process deviation is set to give each lane the first's biomass.
@@ -90,6 +91,7 @@ MOVE = _record("years", "point_step noise_step least_share fading shallow")
 AXIS = _record("row", "lower upper low high wall log_slope unit")
 PATH = np.dtype(
     _lanes("first expected log_biomass deviation carried standard variance catch_standard cost", _PATH_LANES)
+    + _lanes("highest is_moving has_moved", _PATH_LANES)
     + [("fading", "f8"), ("finds_noise", "i8"), ("is_centred", "i8"), ("passes", "i8"), ("most_passes", "i8")]
 )
 # The start of a year. Its mid-year indices and its catch are those of the year before. docs/kalman-proposal.md has

@@ -33,10 +33,13 @@ def set_up(tables: Tables, values: Array, work: Workspace, count: int) -> None:
         stocks.end[i] = first if sums.prior[i] < np.inf else 0.0
 
 
+# What is called for each year takes records, and not the tables or the workspace. Those are passed by value, which
+# would take as long as the year itself in a block of eight lanes.
 @helper
-def fish(tables: Tables, values: Array, work: Workspace, year: int, count: int) -> None:
+def fish(
+    continuous: bool | None, model: Struct, now: Struct, values: Array, stocks: Struct, sums: Struct, count: int
+) -> None:
     """A year from `start`, with any `catch_deviation`. A stock that cannot give the year's catch ends at zero."""
-    model, stocks, sums, now = tables.model[0], work.stocks[0], work.sums[0], tables.years[year]
     if now.unknown_catch != ABSENT:
         for i in range(count):
             stocks.demand[i] = values[now.unknown_catch, i] * sums.inverse_k[i]
@@ -46,41 +49,51 @@ def fish(tables: Tables, values: Array, work: Workspace, year: int, count: int) 
             stocks.demand[i] = catch * sums.inverse_k[i]
     for i in range(count if now.catch_deviation != ABSENT else 0):
         stocks.demand[i] *= exp(stocks.catch_deviation[i])
-    advance(tables.continuous, model, False, stocks, count)
-    for i in range(count if tables.continuous is not None else 0):
+    advance(continuous, model, False, stocks, count)
+    for i in range(count if continuous is not None else 0):
         left = stocks.end[i]
         stocks.end[i] = left if stocks.taken[i] >= stocks.demand[i] else 0.0
 
 
 @helper
-def begin_year(work: Workspace, year: int, count: int) -> None:
+def begin_year(stocks: Struct, biomass: Array, rate: Array, year: int, count: int) -> None:
     """Keep the year that has just ended, and start from its end."""
-    stocks, years = work.stocks[0], len(work.rate)
     copy(stocks.end, stocks.start, count)
-    copy(stocks.end, work.biomass[year], count)
+    copy(stocks.end, biomass[year], count)
     if year:
-        copy(stocks.mean, work.biomass[years + year], count)
-        copy(stocks.rate, work.rate[year - 1], count)
+        copy(stocks.mean, biomass[len(rate) + year], count)
+        copy(stocks.rate, rate[year - 1], count)
 
 
 @helper
-def _take_deviations(model: Struct, now: Struct, values: Array, work: Workspace, count: int) -> None:
-    stocks, sums, sigma, deviations = work.stocks[0], work.sums[0], values[model.sigma_process], values[now.deviation]
+def _set_law(now: Struct, sigma: Array, stocks: Struct, count: int) -> None:
+    """What the cost of a process deviation needs of its sd. Few years differ in that from the one before."""
     share, extra, memory = now.sigma_share, now.extra_sd, now.memory
-    for i in range(1, count if sums.held in (now.deviation, EVERY) else 0):
-        deviations[i] = deviations[0] + log(stocks.end[0] / stocks.end[i]) + sums.shift[i] * now.shift_share
+    for i in range(count):
+        sd, new = latent_sd(sigma[i], share, extra), innovation_share(memory * stocks.rho[i])
+        stocks.per_sd[i], stocks.per_new[i], stocks.log_new_sd[i] = 1 / sd, 1 / new, log(sd * new)
+
+
+@helper
+def _take_deviations(model: Struct, now: Struct, deviations: Array, stocks: Struct, sums: Struct, count: int) -> None:
+    is_held, memory, shift_share = sums.held in (now.deviation, EVERY), now.memory, now.shift_share
+    first_deviation, first_end = deviations[0], stocks.end[0]
+    for i in range(count if is_held else 0):
+        stocks.deviation[i] = first_deviation + log(first_end / stocks.end[i]) + sums.shift[i] * shift_share
+    copy(stocks.deviation, deviations, count if is_held else 0)
     copy(deviations, stocks.deviation, count)
     for i in range(0 if model.costless else count):
-        sd, rho = latent_sd(sigma[i], share, extra), memory * stocks.rho[i]
-        standard, new = deviations[i] / sd, innovation_share(rho)
-        sums.prior[i] += latent_cost((standard - rho * stocks.last_standard[i]) / new, log(sd * new), False)
+        standard = stocks.deviation[i] * stocks.per_sd[i]
+        new = (standard - memory * stocks.rho[i] * stocks.last_standard[i]) * stocks.per_new[i]
+        sums.prior[i] += latent_cost(new, stocks.log_new_sd[i], False)
         stocks.last_standard[i] = standard
     disturb(stocks, count)
 
 
 @helper
-def _take_catch_deviations(model: Struct, now: Struct, values: Array, work: Workspace, count: int) -> None:
-    stocks, sums, deviations = work.stocks[0], work.sums[0], values[now.catch_deviation]
+def _take_catch_deviations(
+    model: Struct, now: Struct, deviations: Array, stocks: Struct, sums: Struct, count: int
+) -> None:
     sd, log_sd, one_sided = now.catch_sd, log(now.catch_sd), model.under_reported
     for i in range(count):
         stocks.catch_deviation[i], cost = deviations[i], latent_cost(deviations[i] / sd, log_sd, one_sided)
@@ -104,16 +117,20 @@ def _run_brief_years(table: Array, work: Workspace, count: int) -> None:
 
 @helper
 def run_history(tables: Tables, values: Array, work: Workspace, count: int) -> None:
-    model, years = tables.model[0], len(work.rate)
+    model, stocks, sums, years = tables.model[0], work.stocks[0], work.sums[0], len(work.rate)
     if model.brief:
         _run_brief_years(tables.years, work, count)
-        fish(tables, values, work, years - 1, count)
+        fish(tables.continuous, model, tables.years[years - 1], values, stocks, sums, count)
+    law = (np.nan, np.nan, np.nan)
     for year in range(years if model.brief else 0, years + 1):
         now = tables.years[year]
         if now.deviation != ABSENT:
-            _take_deviations(model, now, values, work, count)
-        begin_year(work, year, count)
+            if law != (now.sigma_share, now.extra_sd, now.memory) and not model.costless:
+                law = now.sigma_share, now.extra_sd, now.memory
+                _set_law(now, values[model.sigma_process], stocks, count)
+            _take_deviations(model, now, values[now.deviation], stocks, sums, count)
+        begin_year(stocks, work.biomass, work.rate, year, count)
         if now.catch_deviation != ABSENT:
-            _take_catch_deviations(model, now, values, work, count)
+            _take_catch_deviations(model, now, values[now.catch_deviation], stocks, sums, count)
         if year < years:
-            fish(tables, values, work, year, count)
+            fish(tables.continuous, model, now, values, stocks, sums, count)

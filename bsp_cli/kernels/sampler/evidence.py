@@ -70,17 +70,19 @@ def _add_soft_bound(term: Struct, now: Struct, is_last: bool, count: int) -> Non
 
 
 @helper
-def observe(tables: Tables, values: Array, work: Workspace, kalman: KalmanProposal, done: int, count: int) -> None:
-    """After `done` passes. Before the first there is no trial path."""
+def observe(
+    tables: Tables, values: Array, work: Workspace, kalman: KalmanProposal, is_first: bool, is_last: bool, count: int
+) -> None:
+    """For one pass. The first has no trial path."""
     years = kalman.years
     for year in range(len(years)):
         now = years[year]
         for i in range(count):
             now.index_precision[i] = now.index_information[i] = now.mid_precision[i] = now.mid_information[i] = 0.0
     for j in range(len(tables.series)):
-        _add_series(tables, values, work, kalman, j, tables.model[0].df if done else 0.0, count)
+        _add_series(tables, values, work, kalman, j, 0.0 if is_first else tables.model[0].df, count)
     for term in tables.status_terms:
         if term.low == term.high:
             _add_status_prior(term, tables.years[term.row % len(years)], work, years, count)
-        elif done:
-            _add_soft_bound(term, years[term.row], done == kalman.path[0].passes, count)
+        elif not is_first:
+            _add_soft_bound(term, years[term.row], is_last, count)

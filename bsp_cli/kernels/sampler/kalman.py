@@ -24,6 +24,7 @@ from bsp_cli.kernels.support.maths import exp, log, set_logs_of_positive
 _FIRST_SD = 0.1  # The first trial path is a random walk, with steps of at least this size.
 _LEAST_SURVIVAL = 0.1  # A trial year keeps this share of its biomass, so that it can be linearised.
 _LARGEST_SHIFT = 1.0  # Of a trial log biomass in one pass.
+_SETTLED = 0.005  # A trial path that moves less than this in a pass is left as it is.
 _ABOVE_K = 0.1  # With each pass, a year may start this much further above K, over r.
 _MID_YEAR_STEPS = 2
 _LARGEST_CATCH_DEVIATION = 3.0  # Of the trial path, in sds.
@@ -45,27 +46,26 @@ def _mid_year_line(rise: float) -> tuple[float, float]:
 
 
 @helper
-def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, done: int, count: int) -> None:
+def _linearise(tables: Tables, values: Array, work: Workspace, kalman: KalmanProposal, done: int, count: int) -> None:
     """Each year's expected log biomass as a line in the year's before and in the catch's deviation.
 
     What is linearised is ln(end + catch) = ln(start + surplus), each side about its own trial value. That holds up
     where the trial start could not give the catch, as in a collapse, and ln(end) itself does not exist.
     Far above K, a steep curve would throw the trial path about, so the start may go there only pass by pass.
     """
-    stocks, scratch = work.stocks[0], work.scratch
+    stocks, scratch, years, path = work.stocks[0], work.scratch, kalman.years, kalman.path[0]
     ends, gains, ratios, logs = scratch[0], scratch[1], scratch[2], scratch[3]
-    highest = scratch[4]
     for i in range(count):
-        highest[i] = log(1 + _ABOVE_K * done / stocks.r[i])
+        path.highest[i] = log(1 + _ABOVE_K * done / stocks.r[i]) if path.is_moving[i] else path.highest[i]
     for year in range(len(years) - 1):
         before, now = years[year], years[year + 1]
         catch_mean, catch_sd = _catch_moments(tables.model[0], tables.years[year])
         for i in range(count):
-            stocks.start[i] = exp(min(before.trial[i], highest[i]))
+            stocks.start[i] = exp(min(before.trial[i], path.highest[i]))
         for i in range(count):
             ends[i] = exp(now.trial_expected[i])
         copy(now.trial_catch, stocks.catch_deviation, count)
-        fish(tables, values, work, year, count)
+        fish(tables.continuous, tables.model[0], tables.years[year], values, stocks, work.sums[0], count)
         for i in range(count):
             start, needed = stocks.start[i], ends[i] + stocks.demand[i]
             grown = max(stocks.end[i] + stocks.taken[i], _LEAST_SURVIVAL * start)
@@ -76,7 +76,7 @@ def _linearise(tables: Tables, values: Array, work: Workspace, years: Array, don
             gain = gains[i]
             now.catch_effect[i] = (1 - gain) * catch_sd
             expected = now.trial_expected[i] + gain * logs[i] + (1 - gain) * (catch_mean - now.trial_catch[i])
-            now.intercept[i] = expected - now.slope[i] * min(before.trial[i], highest[i])
+            now.intercept[i] = expected - now.slope[i] * min(before.trial[i], path.highest[i])
         for i in range(count if now.mid_precision[0] else 0):
             now.mid_share[i], now.mid_offset[i] = _mid_year_line(now.trial[i] - before.trial[i])
 
@@ -87,8 +87,11 @@ def _within(value: float, size: float) -> float:
 
 
 @helper
-def _improve_trial(tables: Tables, years: Array, path: Struct, is_first: bool, count: int) -> None:
-    """A Gauss-Newton step: to the likeliest path under the linearised dynamics."""
+def _improve_trial(tables: Tables, years: Array, path: Struct, is_first: bool, count: int) -> bool:
+    """A Gauss-Newton step: to the likeliest path under the linearised dynamics. Returns whether all have settled.
+
+    A lane that has settled is held from then on, so that its proposal does not depend on the others in its block.
+    """
     largest_shift, largest_deviation = (10.0, 0.0) if is_first else (_LARGEST_SHIFT, _LARGEST_SHIFT)
     for year in range(len(years)):
         now = years[year]
@@ -99,13 +102,22 @@ def _improve_trial(tables: Tables, years: Array, path: Struct, is_first: bool, c
             draw_catch_towards(now, path, count)
             for i in range(count):
                 path.expected[i] += now.catch_effect[i] * path.catch_standard[i]
-                now.trial_catch[i] = catch_mean + catch_sd * _within(path.catch_standard[i], _LARGEST_CATCH_DEVIATION)
+                better = catch_mean + catch_sd * _within(path.catch_standard[i], _LARGEST_CATCH_DEVIATION)
+                now.trial_catch[i] = better if path.is_moving[i] else now.trial_catch[i]
         draw_towards(now, path, count)
         for i in range(count):
             path.deviation[i] = path.carried[i] + now.sd[i] * path.standard[i]
             path.log_biomass[i] = path.expected[i] + path.deviation[i]
-            now.trial[i] += _within(path.log_biomass[i] - now.trial[i], largest_shift)
-            now.trial_expected[i] = now.trial[i] - _within(path.deviation[i], largest_deviation)
+            shift = _within(path.log_biomass[i] - now.trial[i], largest_shift) if path.is_moving[i] else 0.0
+            now.trial[i] += shift
+            better = now.trial[i] - _within(path.deviation[i], largest_deviation)
+            now.trial_expected[i] = better if path.is_moving[i] else now.trial_expected[i]
+            path.has_moved[i] += 1.0 if (abs(shift) > _SETTLED) | (now.trial[i] > path.highest[i]) else 0.0
+    moving = 0.0
+    for i in range(count):
+        path.is_moving[i] = min(path.is_moving[i], path.has_moved[i])
+        moving += path.is_moving[i]
+    return not moving
 
 
 @helper
@@ -133,18 +145,22 @@ def _fit_proposal(tables: Tables, values: Array, work: Workspace, kalman: Kalman
             now.mid_share[i], now.mid_offset[i], now.catch_effect[i] = 0.5, 0.0, 0.0
     for i in range(count):
         years[0].intercept[i], years[0].slope[i] = log(path.first[i]), 0.0
+        path.is_moving[i], path.highest[i] = 1.0, -math.inf
+    is_settled = False
     for done in range(path.passes + 1):
+        is_last = is_settled or done == path.passes
         if not done or tables.model[0].df or len(tables.status_terms):
-            observe(tables, values, work, kalman, done, count)
+            observe(tables, values, work, kalman, not done, is_last, count)
         if done <= 1:
             _set_sds(tables, values, work, years, not done, count)
         if done:
-            _linearise(tables, values, work, years, done, count)
+            _linearise(tables, values, work, kalman, done, count)
         look_ahead(years, path.fading, count)
         for i in range(count):
-            path.log_biomass[i] = path.deviation[i] = 0.0
-        if done < path.passes:
-            _improve_trial(tables, years, path, not done, count)
+            path.log_biomass[i] = path.deviation[i] = path.has_moved[i] = 0.0
+        if is_last:
+            return
+        is_settled = _improve_trial(tables, years, path, not done, count)
 
 
 @inline
@@ -231,11 +247,11 @@ def run_kalman_history(tables: Tables, values: Array, work: Workspace, kalman: K
             disturb(stocks, count)
         for i in range(count):
             path.log_biomass[i] = path.expected[i] + path.deviation[i]
-        begin_year(work, year, count)
+        begin_year(stocks, work.biomass, work.rate, year, count)
         if law.catch_deviation != ABSENT:
             deviations, noise = values[law.catch_deviation], kalman.noise[law.catch_deviation - model.first_latent]
             then = kalman.years[year + 1]
             _draw_catch_deviation(model.under_reported != 0, law.catch_sd, then, path, deviations, noise, count)
             copy(deviations, stocks.catch_deviation, count)
         if year < len(work.rate):
-            fish(tables, values, work, year, count)
+            fish(tables.continuous, model, law, values, stocks, work.sums[0], count)

@@ -23,12 +23,12 @@ def _step(tables: Tables, work: Workspace, space: FilterSpace, year: int, first:
     biomass, standard = space.particles[_BIOMASS, first:], space.particles[_STANDARD, first:]
     copy(biomass, stocks.end, count)
     if year:
-        begin_year(work, year - 1, count)
+        begin_year(stocks, work.biomass, work.rate, year - 1, count)
         if last.catch_deviation != ABSENT:
             noise, sd = space.noise[last.catch_deviation - model.first_latent, first:], last.catch_sd
             for i in range(count):
                 stocks.catch_deviation[i] = sd * (abs(noise[i]) if model.under_reported else noise[i])
-        fish(tables, work.values, work, year - 1, count)
+        fish(tables.continuous, model, last, work.values, stocks, work.sums[0], count)
         overshot = space.particles[_OVERSHOT, first:]
         for i in range(count):
             overshot[i] += (stocks.start[i] > 1) & (stocks.end[i] < _CRASH * stocks.start[i])
@@ -39,7 +39,7 @@ def _step(tables: Tables, work: Workspace, space: FilterSpace, year: int, first:
             standard[i] = rho * standard[i] + new * noise[i]
             stocks.deviation[i] = sd * standard[i]
         disturb(stocks, count)
-    begin_year(work, year, count)
+    begin_year(stocks, work.biomass, work.rate, year, count)
     copy(stocks.end, biomass, count)
 
 
