@@ -1,5 +1,6 @@
 """Settings of the interpreter, for a process of our own. Loading numba is a large part of a short run."""
 
+import ctypes
 import gc
 import os
 import sys
@@ -8,7 +9,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _BLAS = "scipy.linalg.cython_blas"
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _LARGE = -1, -3, 8 << 20
 _own_process = threading.Event()
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands each large array back to the system, and then pays to have the next one zeroed."""
+    if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
+        tune(_TRIM_THRESHOLD, 4 * _LARGE)
+        tune(_MMAP_THRESHOLD, _LARGE)
 
 
 def run_process(work: Callable[[], object]) -> None:
@@ -16,6 +25,7 @@ def run_process(work: Callable[[], object]) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # numba makes many objects and no garbage, so searching them, now or at exit, is wasted.
     gc.set_threshold(500_000)
+    _keep_freed_memory()
     _own_process.set()
     try:
         work()

@@ -10,7 +10,6 @@ from bsp_cli.inference.findings import without_findings
 from bsp_cli.model.status_timing import StatusTiming
 
 # Those that only some models have.
-OTHER_QUANTITIES = ("alpha", "n", "cat0", "sigma_process", "rho")
 PRIOR, CALIBRATED, MOVED = "prior", "calibrated", "moved by indices"
 
 

@@ -11,13 +11,16 @@ from bsp_cli.annual.starts import candidates
 from bsp_cli.inference.adapt import first_mixture
 from bsp_cli.inference.coordinates import Unbounded
 from bsp_cli.inference.mixture import Mixture
+from bsp_cli.inference.mixture_fit import fit_mixture
 from bsp_cli.inference.optima import TooPessimistic
+from bsp_cli.inference.warp import Warp
 from bsp_cli.kernels.layout import FEWEST_PASSES, PATHS, WIDTH, KalmanProposal, KernelTarget, Workspace
 from bsp_cli.kernels.sampler.target import densities
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.latent import usual_noise
 from bsp_cli.model.observations import series_rows
-from bsp_cli.model.random import Stream
+from bsp_cli.model.parameters import kind_and_series
+from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Array, Sample
 
 SHALLOW = 2
@@ -25,12 +28,13 @@ _PASSES = (SHALLOW, FEWEST_PASSES, 6, 12, 24)
 _ASTRAY, _FEW = 1.0, 0.01  # A loss of log density, and a share of the posterior that may suffer it.
 _USUAL_DEPLETION = 0.6
 _STRATA = 4
+_MANY_SDS = 5
 
 
 class ChainSpace:
     """The chains' points: the estimated parameters, then ln(qK) for each shortcut series of a state-space model.
 
-    The Kalman proposal takes `passes` Gauss-Newton steps towards the likeliest path. A deep collapse needs many.
+    The Kalman proposal takes up to `passes` Gauss-Newton steps towards the likeliest path. A deep collapse needs many.
     With `fading`, it looks less far ahead.
     """
 
@@ -104,12 +108,27 @@ class ChainSpace:
         points = self._coordinates.from_values(sample.matrix(model.estimated_names))
         if not (model.needs_mcmc and any(model.takes_shortcut)):
             return points
-        history = self.posterior.history_of(sample)
-        levels = np.log(history.q * sample.columns["K"])
+        log_q, precision = self.posterior.details(sample.matrix(model.value_names), "log_q", "precision")[1:]
+        levels = log_q + np.log(sample.columns["K"])
         if random:
-            precisions = np.array([np.sum(1 / history.variance[rows], axis=0) for rows in series_rows(model)])
+            precisions = np.array([precision[rows].sum(axis=0) for rows in series_rows(model)])
             levels += random.normal(*levels.shape) / np.sqrt(precisions)
         return np.vstack([points, levels[model.takes_shortcut]])
+
+    def drawn_points_of(self, sample: Sample) -> Array:
+        return self.points_of(sample, Stream(len(sample), Purpose.PATHS))
+
+    def mixture_over(self, draws: Sample, components: int, warp: Warp | None = None) -> Mixture:
+        """Evenly, whatever their weights. It makes its own warp, unless it is given one."""
+        points = self.drawn_points_of(draws)
+        return fit_mixture(points, np.ones(len(draws)), components, warp or Warp.of(points, self.skewed))
+
+    @property
+    def skewed(self) -> list[int]:
+        """The rows of the sds, where they are many."""
+        kinds = [kind_and_series(name)[0] for name in self.assessment.estimated_names]
+        rows = [row for row, kind in enumerate(kinds) if kind in ("sigma", "cv_factor", "sigma_process")]
+        return rows if len(rows) >= _MANY_SDS else []
 
     def _candidates(self) -> Array:
         """Their q's put a stock of usual depletion through each series, since many crash without process error."""

@@ -52,7 +52,7 @@ def covering(
     space = ChainSpace(model, max(passes_for(model, picks), space.passes))
     for done, some in enumerate(picks, 2):
         if len(some) > 2 * mixture.centres.shape[1]:
-            mixture = mixture.blended(fit_mixture(space.points_of(some), np.ones(len(some)), _COMPONENTS), 1 / done)
+            mixture = mixture.blended(space.mixture_over(some, _COMPONENTS, mixture.warp), 1 / done)
     return space, mixture, picks
 
 
@@ -91,6 +91,9 @@ class CompiledChains:
 
         Each chain starts from a widened proposal, by its key.
         """
+        if near and near.warp.rows:
+            points = near.draw(uniforms(seed, 3 * _FITTED_DRAWS, Purpose.CHAINS)[:, 0])
+            near = fit_mixture(points, np.ones(points.shape[1]), _COMPONENTS)
         first, plan = (near, FROM_NEARBY) if near else (space.first_mixture(), FOR_CHAINS)
         mixture = adapt(space.log_density, first, seed, threads, on_round, plan)
         wide, starts = replace(mixture, scales=_DISPERSION * mixture.scales), []

@@ -6,6 +6,7 @@ every parameter and latent value.
 
 import threading
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -106,18 +107,27 @@ class Posterior:
         columns.update(zip(stock, results[layout.B_INITIAL :][: len(stock)].take(kept, axis=1), strict=True))
         return Sample(seeds[kept], -objective[kept] - log_importance[kept], objective[kept], columns)
 
-    def history(self, values: Array) -> FittedHistory:
-        work, draws, years = self.workspace(), values.shape[1], len(self.assessment.years)
-        details = (work.biomass, work.rate, work.residual, work.precision, work.log_q, work.residual_variance)
-        biomass, rate, residual, precision, log_q, spread = whole = [np.empty((len(d), draws)) for d in details]
-        in_full = self.tables._replace(model=self.tables.model.copy(), series=self.tables.series.copy())
-        in_full.model["brief"] = in_full.series["even"] = False
-        of_msy = np.empty((2, draws))
+    @cached_property
+    def _in_full(self) -> Tables:
+        """With none of the short cuts that leave no details behind."""
+        tables = self.tables._replace(model=self.tables.model.copy(), series=self.tables.series.copy())
+        tables.model["brief"] = tables.series["even"] = False
+        return tables
+
+    def details(self, values: Array, *names: str) -> list[Array]:
+        """The kernel's results for each draw, and then these parts of its workspace."""
+        parts, draws = [getattr(self.workspace(), name) for name in names], values.shape[1]
+        whole = [np.empty((rows, draws)) for rows in (layout.RESULT_ROWS, *map(len, parts))]
         for first in range(0, draws, WIDTH):
-            block = values[:, first : first + WIDTH]
-            of_msy[:, first : first + WIDTH] = self._results(in_full, block, layout.RESULT_ROWS)[_OF_MSY]
-            for detail, out in zip(details, whole, strict=True):
-                out[:, first : first + WIDTH] = detail[:, : block.shape[1]]
+            results = self._results(self._in_full, values[:, first : first + WIDTH], layout.RESULT_ROWS)
+            for part, out in zip((results, *parts), whole, strict=True):
+                out[:, first : first + WIDTH] = part[:, : results.shape[1]]
+        return whole
+
+    def history(self, values: Array) -> FittedHistory:
+        names = "biomass", "rate", "residual", "precision", "log_q", "residual_variance"
+        results, biomass, rate, residual, precision, log_q, spread = self.details(values, *names)
+        of_msy, years = results[_OF_MSY], len(self.assessment.years)
         with np.errstate(all="ignore"):
             biomass *= (capacity := values[self.assessment.names.index("K")])
             edges, means = np.split(biomass, [years + 1])

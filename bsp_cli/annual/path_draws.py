@@ -8,15 +8,16 @@ import numpy as np
 
 from bsp_cli.annual.chain_space import SHALLOW, ChainSpace, passes_for
 from bsp_cli.annual.compiled_chains import CompiledChains, covering
-from bsp_cli.inference.adapt import FOR_PATHS, PATHS_FROM_NEARBY, adapt
+from bsp_cli.inference.adapt import FOR_PATHS, adapt, for_paths_from_nearby, possible_draws
 from bsp_cli.inference.mixture import Mixture
-from bsp_cli.inference.mixture_fit import fit_mixture
+from bsp_cli.inference.weights import WeightStatistics
 from bsp_cli.kernels.layout import FEWEST_PASSES
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Array, Sample
 
-_DISPERSION, _COMPONENTS = 2.0, 4
+_DISPERSION, _COMPONENTS = 2.5, 4
+_TRIED, _FAR_OFF = 2048, 6  # Draws, and the effective number below which adapting would crawl.
 _GUARD_SHARE, _GUARD_FADING = 0.25, 8.0
 
 
@@ -39,7 +40,7 @@ class PathDraws:
     def over(assessment: Assessment, draws: Sample) -> "PathDraws":
         """Fitted to equally weighted draws of the posterior."""
         space = ChainSpace(assessment, passes_for(assessment, [draws.take(slice(None, None, 8))]))
-        return PathDraws(space, _fitted(space, draws), guarded=True)
+        return PathDraws(space, space.mixture_over(draws, _COMPONENTS), guarded=True)
 
     @staticmethod
     def adapted(
@@ -55,12 +56,11 @@ class PathDraws:
         The Kalman proposal takes as many passes as serve what a search has `found`.
         """
         space = ChainSpace(assessment, passes_for(assessment, [found]))
-        if near:  # Half of it is wider, since fewer data or a weaker prior widen a posterior.
-            first = _fitted(space, near)
-            first, plan = first.blended(replace(first, scales=_DISPERSION * first.scales), 0.5), PATHS_FROM_NEARBY
+        if near and (first := _widened_over(space, near, seed)):
+            plan = for_paths_from_nearby(first.centres.shape[1])
         else:
             first, plan = space.first_mixture(), FOR_PATHS
-        return PathDraws(space, adapt(space.log_density, first, seed, threads, on_round, plan))
+        return PathDraws(space, adapt(space.log_density, first, seed, threads, on_round, plan, space.skewed))
 
     def _paths(self, points: Array, random: Stream) -> tuple[Array, Array]:
         """Their values, and their log weights but for the mixture's density."""
@@ -85,7 +85,7 @@ class PathDraws:
         return replace(sample, seeds=seeds[sample.seeds], log_weight=log_weights[sample.seeds])
 
     def log_weights_at(self, sample: Sample) -> Array:
-        points = self._space.points_of(sample, Stream(len(sample), Purpose.PATHS))
+        points = self._space.drawn_points_of(sample)
         values = sample.matrix(self._space.assessment.value_names)
         logs = _log_weights_at(self._space, points, values)
         logs = _blended(logs, _log_weights_at(self._guard, points, values)) if self._guard else logs
@@ -100,9 +100,14 @@ class PathDraws:
         return CompiledChains.adapted(space, self._mixture, seed, keys, threads)
 
 
-def _fitted(space: ChainSpace, draws: Sample) -> Mixture:
-    points = space.points_of(draws, Stream(len(draws), Purpose.PATHS))
-    return fit_mixture(points, np.ones(len(draws)), _COMPONENTS)
+def _widened_over(space: ChainSpace, near: Sample, seed: float) -> Mixture | None:
+    """Half of it is wider, since fewer data or a weaker prior widen a posterior. None if that is far off after all."""
+    mixture = space.mixture_over(near, _COMPONENTS)
+    wider = replace(mixture, scales=(1 + _DISPERSION / math.sqrt(mixture.centres.shape[1])) * mixture.scales)
+    mixture = mixture.blended(wider, 0.5)
+    points, log_densities = possible_draws(space.log_density, mixture, Stream(seed, Purpose.PATHS).uniform(_TRIED))
+    weights = WeightStatistics.of(log_densities - mixture.log_density(points))
+    return mixture if weights.count and weights.effective_size > _FAR_OFF else None
 
 
 def _log_weights_at(space: ChainSpace, points: Array, values: Array) -> Array:

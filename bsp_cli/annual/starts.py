@@ -55,22 +55,20 @@ class FittedQ:
         self.rows = [row for row, (kind, _) in enumerate(kinds) if kind == "q"]
         self._q_rows = [assessment.names.index(assessment.estimated[row].name) for row in self.rows]
         at_one = (Parameter(p.name, 1.0) if row in self._q_rows else p for row, p in enumerate(assessment.parameters))
-        self._posterior, self._points = (
-            Posterior(replace(assessment, parameters=tuple(at_one))),
-            series_rows(assessment),
-        )
-        self._sharing = [assessment.places_of(assessment.estimated[row].name) for row in self.rows]
+        self._posterior, points = Posterior(replace(assessment, parameters=tuple(at_one))), series_rows(assessment)
+        names = (assessment.estimated[row].name for row in self.rows)
+        self._sharing = [[points[place] for place in assessment.places_of(name)] for name in names]
 
     def of(self, values: Array) -> Array:
         """As the shortcut would have it, over all the series that share it."""
         values, fitted = values.copy(), np.empty((len(self.rows), values.shape[1]))
         values[self._q_rows] = 1.0
-        history = self._posterior.history(values)
+        residual, precision = self._posterior.details(values, "residual", "precision")[1:]
         with np.errstate(all="ignore"):
-            for row, places in enumerate(self._sharing):
-                points = np.r_[*(self._points[place] for place in places)]
-                precision = 1 / history.variance[points]
-                fitted[row] = np.exp(np.sum(precision * history.residual[points], axis=0) / precision.sum(axis=0))
+            residual *= precision
+            for row, series in enumerate(self._sharing):
+                total, weight = (sum(each[points].sum(axis=0) for points in series) for each in (residual, precision))
+                fitted[row] = np.exp(total / weight)
         return fitted
 
 

@@ -27,7 +27,7 @@ _WHOLE = DiagnosticPlan()
 def _results(groups: list[list[Job]], threads: int, given_up: threading.Event, watcher: Watcher) -> list[list[Any]]:
     """Each job takes a thread. All share one queue, so that no core waits for a group's slowest."""
     jobs, done = [job for group in groups for job in group], []
-    with watcher.bar("Refitting", max(len(jobs), 1)) as advance:
+    with watcher.bar("Refitting", len(jobs)) as advance:
         for result in in_order(lambda job: job(), jobs, threads, given_up.set):
             done.append(result)
             advance(len(done))
@@ -57,11 +57,12 @@ def diagnosis_of(
     others = [pair for pair, found in zip(pairs, weighed, strict=True) if not found]
     peel_count = plan.peels if count and DiagnosticPart.RETROSPECTIVE not in skipped else 0
     groups: list[list[Job]] = [
+        [partial(prior_posterior_of, assessment, draws)],
         [partial(adviser.refitted, *pair, refitter) for pair in others],
         [partial(peel, refitter, last_index_year(assessment) - 1 - k) for k in range(peel_count)],
         [partial(refitter.without, k) for k in range(count) if count > 1 and DiagnosticPart.INFLUENCE not in skipped],
     ]
-    refitted, peeled, influence = _results(groups, threads, given_up, watcher)
+    (learnt,), refitted, peeled, influence = _results(groups, threads, given_up, watcher)
     hindcasts = [[found[place] for _, found in reversed(peeled) if place in found] for place in range(count)]
     pooled = [one for hindcast in hindcasts for one in hindcast]
     base, peels = trajectory_of(fit), [variant for variant, _ in peeled]
@@ -73,7 +74,7 @@ def diagnosis_of(
         mohns_rho(assessment.years, base, peels),
         mase(pooled),
         influence,
-        prior_posterior_of(assessment, draws),
+        learnt,
         checklist=[],
         adjusted_mase=mase(pooled, NAIVE_FLOOR),
         skipped=skipped,

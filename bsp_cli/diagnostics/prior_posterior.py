@@ -1,13 +1,15 @@
 """What the data add to each prior."""
 
 import math
+from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from bsp_cli.diagnostics.findings import PriorPosterior
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.parameters import Parameter
+from bsp_cli.model.parameters import Parameter, kind_and_series
 from bsp_cli.model.prior_draws import jointly_drawn
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.status_priors import StatusPrior
@@ -29,6 +31,11 @@ def _prior_moments(assessment: Assessment, parameter: Parameter) -> Array:
     if assessment.joint_prior and parameter.name in ("r", "n"):
         draws = jointly_drawn(assessment, parameter.name)
         return _moments(draws) if len(draws) > _COARSE else np.full(2, np.nan)
+    return _moments_of_own_prior(replace(parameter, name=kind_and_series(parameter.name)[0], value=None))
+
+
+@lru_cache(maxsize=8)  # Series often share a prior, and a gamma's quantiles are slow.
+def _moments_of_own_prior(parameter: Parameter) -> Array:
     return settled(_moments, parameter)
 
 

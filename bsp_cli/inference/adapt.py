@@ -1,7 +1,8 @@
 """An importance function that fits itself to the posterior, and is then frozen."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from bsp_cli.inference.mixture_fit import degrees_of_freedom, fit_mixture
 from bsp_cli.inference.newton import ROUGHLY, differences, minimise, steps_for
 from bsp_cli.inference.resample import stratified
 from bsp_cli.inference.target import Target
+from bsp_cli.inference.warp import NO_WARP, Warp
 from bsp_cli.inference.weights import WeightStatistics
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array
@@ -26,7 +28,7 @@ _SAME_PEAK = 0.05
 # The fit closes in slowly from a broad start. From the peaks alone it can miss a whole arm of the posterior.
 _BROAD_SHARE, _EXPLORING_SHARE = 0.8, 0.5
 _FEWEST_COUNTED = 80  # Effective draws for each coordinate.
-_EASING = 0.025
+_EASING = 0.08
 
 
 class AdaptationPlan(NamedTuple):
@@ -43,18 +45,22 @@ class AdaptationPlan(NamedTuple):
     wide_share: float
 
     def is_done(self, efficiencies: list[float], done: int) -> bool:
-        is_good = min(efficiencies[-self.good_rounds :]) > self.good - _EASING * done
+        is_good = min(efficiencies[-self.good_rounds :]) > self.good * (1 - _EASING * done)
         return done == self.most_rounds or (done >= self.fewest_rounds and is_good)
 
 
-FOR_WEIGHTS = AdaptationPlan(3, 16, 0.5, 1, 0.2)
+FOR_WEIGHTS = AdaptationPlan(2, 16, 0.35, 1, 0.2)
 # A chain picks among several candidates, so wasted ones cost it little, and a thin tail makes it stick.
 FOR_CHAINS = AdaptationPlan(5, 8, 0.27, 2, 0.5)
 FROM_NEARBY = FOR_CHAINS._replace(fewest_rounds=2)
 FOR_PATHS = AdaptationPlan(3, 8, 0.3, 1, 0.2)
-PATHS_FROM_NEARBY = FOR_PATHS._replace(fewest_rounds=1)
 
 LogDensity = Callable[[Array], Array]
+
+
+def for_paths_from_nearby(size: int) -> AdaptationPlan:
+    """Among many coordinates, rounds are dear and little can be gained, and a refit needs few draws."""
+    return FOR_PATHS._replace(fewest_rounds=1, good=min(FOR_PATHS.good, 6 / size))
 
 
 def _peaks(log_density: LogDensity, starts: Array) -> tuple[list[Array], list[Array]]:
@@ -122,15 +128,20 @@ class _Pool:
         )
         return WeightStatistics.of(log_densities - new[-1]).effective_size
 
-    def fitted(self, power: float, most_components: int) -> Mixture:
-        """To the posterior raised to a power."""
+    def _picks(self, power: float) -> Array:
+        """Of the posterior raised to a power."""
         size, top = len(self._points), self._by_round.max(axis=0)
         log_weights = power * self._log_densities - top - np.log(np.exp(self._by_round - top).sum(axis=0))
-        picks = stratified(
-            flattened_weights(log_weights, _FEWEST_COUNTED * size), np.full(_FITTED_POINTS * math.ceil(size / 5), 0.5)
-        )
-        rows, counts = np.unique(picks, return_counts=True)
-        return fit_mixture(self._points[:, rows], counts.astype(float), most_components)
+        weights = flattened_weights(log_weights, _FEWEST_COUNTED * size)
+        return stratified(weights, np.full(_FITTED_POINTS * math.ceil(size / 5), 0.5))
+
+    def warp(self, rows: Sequence[int]) -> Warp:
+        return Warp.of(self._points[:, self._picks(1.0)], rows) if rows else NO_WARP
+
+    def fitted(self, warp: Warp, fit: tuple[float, int]) -> Mixture:
+        """`fit` holds a power, and the most components."""
+        rows, counts = np.unique(self._picks(fit[0]), return_counts=True)
+        return fit_mixture(self._points[:, rows], counts.astype(float), fit[1], warp)
 
 
 def possible_draws(log_density: LogDensity, mixture: Mixture, seeds: Array) -> tuple[Array, Array]:
@@ -148,10 +159,12 @@ def adapt(
     threads: int,
     on_round: Callable[[float], None],
     plan: AdaptationPlan = FOR_WEIGHTS,
+    skewed: Sequence[int] = (),
 ) -> Mixture:
     """Adaptive mixture importance sampling (Cappé et al. 2008).
 
-    It draws, weighs and refits, with more components each time, until the weights are even.
+    It draws, weighs and refits, with more components each time, until the weights are even. The `skewed` rows
+    get a warp.
     """
     size = mixture.centres.shape[1]
     pool, flattened, draws = _Pool(size), 1 - min(0.45, 1.4 / np.sqrt(size)), _DRAWS * math.ceil(size / 6)
@@ -162,11 +175,11 @@ def adapt(
         seeds = -uniforms(key, draws, Purpose.ADAPTATION)[:, 0]
         points, log_densities = map(np.hstack, zip(*in_order(work, np.split(seeds, _PIECES), threads), strict=True))
         if len(log_densities) <= 2 * size:
-            mixture = Mixture(mixture.shares, mixture.centres, mixture.scales / 9, mixture.df)
+            mixture = replace(mixture, scales=mixture.scales / 9)
             continue
         efficiencies.append(pool.add(mixture, points, log_densities) / draws)
         fits = (1.0, min(2 + done, 8)), (flattened, min(2 + 2 * done, 12))
-        bulk, wide = in_order(lambda fit: pool.fitted(*fit), fits, threads)
+        bulk, wide = in_order(partial(pool.fitted, pool.warp(skewed)), fits, threads)
         on_round(min(done / (plan.fewest_rounds + 1), 1))
         if plan.is_done(efficiencies, done):
             return bulk.blended(wide, plan.wide_share)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bsp_cli.inference.coordinates import Coordinates
+from bsp_cli.inference.warp import NO_WARP, Warp
 from bsp_cli.kernels.layout import WIDTH, Components
 from bsp_cli.kernels.support.mixture import draw_mixture, mixture_density
 from bsp_cli.model.priors import student_log_normaliser
@@ -15,12 +16,16 @@ from bsp_cli.model.sample import Array
 
 @dataclass(frozen=True)
 class Mixture:
-    """The first axis of each array counts the components. `scales` are their scale matrices."""
+    """The first axis of each array counts the components. `scales` are their scale matrices.
+
+    They describe the scores that the `warp` gives. Only a mixture with none may go to a kernel.
+    """
 
     shares: Array
     centres: Array
     scales: Array
     df: float
+    warp: Warp = NO_WARP
 
     @cached_property
     def components(self) -> Components:
@@ -32,22 +37,23 @@ class Mixture:
         return Components(shares, centres, factors, whiteners, constants, float(self.df))
 
     def blended(self, other: "Mixture", share: float) -> "Mixture":
+        assert other.warp is self.warp
         shares = np.append((1 - share) * self.shares, share * other.shares)
-        return Mixture(
-            shares, np.vstack([self.centres, other.centres]), np.vstack([self.scales, other.scales]), self.df
-        )
+        centres, scales = np.vstack([self.centres, other.centres]), np.vstack([self.scales, other.scales])
+        return Mixture(shares, centres, scales, self.df, self.warp)
 
     def draw(self, seeds: Array, normal: bool = False) -> Array:
         points = np.empty((len(seeds), self.centres.shape[1]))
         draw_mixture(
             np.ascontiguousarray(seeds, float), self.components, math.inf if normal else float(self.df), points
         )
-        return np.ascontiguousarray(points.T)
+        self.warp.undo(points := np.ascontiguousarray(points.T))
+        return points
 
     def log_density(self, points: Array) -> Array:
-        out = np.empty(points.shape[1])
-        mixture_density(np.ascontiguousarray(points, float), self.components, np.empty((3, WIDTH)), out)
-        return out
+        out, (scores, log_jacobian) = np.empty(points.shape[1]), self.warp.scores(points)
+        mixture_density(np.ascontiguousarray(scores, float), self.components, np.empty((3, WIDTH)), out)
+        return out + log_jacobian
 
 
 @dataclass(frozen=True)

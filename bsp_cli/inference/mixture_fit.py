@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from bsp_cli.inference.mixture import Mixture
+from bsp_cli.inference.warp import NO_WARP, Warp
 from bsp_cli.kernels.layout import WIDTH
 from bsp_cli.kernels.support.mixture import add_em_sums
 from bsp_cli.model.sample import Array
 
-_FEWEST_DF = 6.0
+_FEWEST_DF, _DF_OF_WARPED = 6.0, 2.0
 _ITERATIONS, _LEAST_SHARE = 5, 1e-4
 _BROAD_SHARE, _BROAD_SCALE = 0.1, 2.0
+_FUNNELS, _FUNNEL_SHARE, _FUNNEL_LENGTH = 3, 0.2, 2.2
 
 
 def degrees_of_freedom(size: int) -> float:
@@ -86,9 +88,22 @@ def _places_in_triangle(size: int) -> Array:
     return high * (high + 1) // 2 + low
 
 
-def fit_mixture(points: Array, weights: Array, most_components: int) -> Mixture:
+def _along_funnels(whole: _Group, effective: float) -> Mixture:
+    """Components that are each long in one of the coordinates whose tails, given the others, are the heaviest.
+
+    A series' q strays far when its sd is large, and a t among many coordinates is heavy only in all of them at once.
+    """
+    precision = np.linalg.inv(whole.spread + 1e-9 * np.eye(len(whole.centre)))
+    sds = np.diag(precision) ** -0.5
+    squares = (sds[:, None] * precision @ (whole.points - whole.centre[:, None])) ** 2
+    steps = np.diag(_FUNNEL_LENGTH * sds)[np.argsort(squares**2 @ whole.weights)[-_FUNNELS:]]
+    scales = whole.spread + steps[:, None] * steps[:, :, None]
+    return _steadied(np.full(_FUNNELS, 1 / _FUNNELS), np.tile(whole.centre, (_FUNNELS, 1)), scales, effective)
+
+
+def fit_mixture(points: Array, weights: Array, most_components: int, warp: Warp = NO_WARP) -> Mixture:
     """The last component is broad, so that no weight can grow large where the others fall short (Hesterberg 1995)."""
-    size, weights = len(points), weights / weights.sum()
+    size, weights, points = len(points), weights / weights.sum(), warp.scores(points)[0]
     points, weights, effective = points.compress(weights > 0, axis=1), weights[weights > 0], 1 / np.sum(weights**2)
     centre, spread = _moments(points, weights)
     sds = np.sqrt(np.diag(spread) + 1e-18)
@@ -100,5 +115,8 @@ def fit_mixture(points: Array, weights: Array, most_components: int) -> Mixture:
     for _ in range(_ITERATIONS):
         mixture = _steadied(*_em_step(mixture, whole.points, weights), effective)
     broad = _steadied(np.ones(1), whole.centre[None], _BROAD_SCALE * whole.spread[None], effective)
+    if warp.rows:
+        mixture = mixture.blended(_along_funnels(whole, effective), _FUNNEL_SHARE)
     mixture = mixture.blended(broad, _BROAD_SHARE)
-    return Mixture(mixture.shares, centre + sds * mixture.centres, np.outer(sds, sds) * mixture.scales, mixture.df)
+    df = mixture.df + _DF_OF_WARPED * len(warp.rows)
+    return Mixture(mixture.shares, centre + sds * mixture.centres, np.outer(sds, sds) * mixture.scales, df, warp)

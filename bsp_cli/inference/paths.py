@@ -13,12 +13,12 @@ from bsp_cli.inference.importance import BATCH, in_order
 from bsp_cli.inference.search import IndependentSearch
 from bsp_cli.inference.target import ChainTarget, ImportanceFunction, PathFunction
 from bsp_cli.inference.verdict import LARGEST_MISSED
-from bsp_cli.inference.weights import LARGEST_PARETO_K, WeightStatistics, pareto_k
+from bsp_cli.inference.weights import LARGEST_PARETO_K, WeightStatistics, log_mean_weight, pareto_k
 from bsp_cli.model.random import Purpose, uniforms
 from bsp_cli.model.sample import Array, Sample, joined
 
 MOST_PATHS = 32 * BATCH  # Past this, chains are quicker.
-_LENGTHS = [BATCH * 2**k for k in range(6)]
+_LENGTHS = [BATCH << k for k in range((MOST_PATHS // BATCH).bit_length())]
 _LEAST_EFFICIENCY, _THIN = 0.04, 4 * BATCH
 _A_PEAK = 0.03  # A smaller share that is missed lies in odd paths, which no new mixture would reach.
 _PIECES, _FITTED, _KEPT = 4, 1000, 3 * BATCH
@@ -58,7 +58,7 @@ class Pilot(NamedTuple):
 
     @property
     def log_mean_weight(self) -> float:
-        return WeightStatistics.of(self.sample.log_weight).log_sum - math.log(BATCH)
+        return log_mean_weight(WeightStatistics.of(self.sample.log_weight), BATCH)[0]
 
     def missed(self, count: int) -> float:
         """The share of the posterior that so many draws would not reach."""
@@ -93,10 +93,16 @@ class _Pilots:
 
     def __init__(self, search: IndependentSearch, function: PathFunction, seed: float, threads: int) -> None:
         self._search, self._function, self._threads = search, function, threads
-        self._keys, self._has_taken_in = iter(uniforms(seed, 3, Purpose.PATHS)[:, 0]), False
+        self._keys, self._has_taken_in = iter(uniforms(seed, 4, Purpose.PATHS)[:, 0]), False
         self.pilot = self._tried()
-        if not self.pilot.needed and len(self.pilot.sample):
-            self._function = function.taking_in([_smoothed(self.pilot.sample)])
+        if not self.pilot.needed:
+            self._learn()
+        if not self.pilot.is_even:  # Chains would cost ten times as much as a second lesson.
+            self._learn()
+
+    def _learn(self) -> None:
+        if len(self.pilot.sample):
+            self._function = self._function.taking_in([_smoothed(self.pilot.sample)])
             self.pilot = self._tried()
 
     def _tried(self) -> Pilot:

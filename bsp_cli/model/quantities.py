@@ -11,9 +11,13 @@ HISTOGRAMS = (
     *("K", "Bmsy", "r", "n", "Bcur", "MSY", "replacement_yield", "Bcur/K", "Bmsy/K", "Bcur/Binit", "Binit"),
     *("Fcur/Fmsy", "Bcur/Bmsy", "cat0"),
 )
-
-
+OTHER_QUANTITIES = ("alpha", "n", "cat0", "sigma_process", "rho")
 _OTHERS = ("Fmsy", "Fcur", "Ccur/MSY", "Ccur/replacement_yield")
+
+
+def main_quantities(assessment: Assessment) -> list[str]:
+    """Those that a study of many fits reports."""
+    return [*assessment.status_timing.headline, *(name for name in OTHER_QUANTITIES if name in assessment.names)]
 
 
 def quantities(assessment: Assessment, sample: Sample) -> Iterator[tuple[str, Array]]:

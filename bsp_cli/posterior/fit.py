@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from bsp_cli.errors import InputError
 from bsp_cli.inference.autocorrelation import Mixing
 from bsp_cli.inference.importance import thread_count
+from bsp_cli.inference.marginals import Marginal
 from bsp_cli.inference.mcmc import CHAINS, OUT_OF_WORK, Chains
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.inference.optima import naming_bounds
@@ -18,6 +19,7 @@ from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.history import FittedHistory
 from bsp_cli.model.presets import PRESETS
+from bsp_cli.model.quantities import main_quantities
 from bsp_cli.model.random import distinct_seeds
 from bsp_cli.model.sample import Sample, joined
 from bsp_cli.model.settings import DEFAULT_COUNT, DEFAULT_SEED, Importance, Sampling, Terms
@@ -29,7 +31,7 @@ from bsp_cli.posterior.prior_status import PriorStatus, is_proper, without_indic
 from bsp_cli.posterior.sampling import Sampled, SamplerOptions, Seeds
 from bsp_cli.posterior.sir import AtMode, FailingProposal, ImportanceSampler, InMemory
 from bsp_cli.posterior.status_spread import StatusSpread
-from bsp_cli.posterior.summary import Summary, summarise
+from bsp_cli.posterior.summary import Summary, chances_of, marginals_of, summarise
 from bsp_cli.posterior.trajectories import Band, trajectories_of
 
 log = logging.getLogger(__name__)
@@ -57,6 +59,17 @@ class Fit:
         return self.stored_summary or summarise(self.assessment, self.sample, self.mixing)
 
     @cached_property
+    def headline(self) -> dict[str, Marginal]:
+        """The summary's marginals of the main quantities, which are all that a study needs."""
+        if self.stored_summary or (self.sample.chains and not self.mixing):
+            return {name: self.summary.marginals[name] for name in main_quantities(self.assessment)}
+        return marginals_of(self.sample, main_quantities(self.assessment), self.mixing)
+
+    @cached_property
+    def chances(self) -> dict[str, float]:
+        return self.stored_summary.status if self.stored_summary else chances_of(self.sample)
+
+    @cached_property
     def subsample(self) -> Subsample:
         return self.stored_subsample or Subsample.of(self.sample)
 
@@ -71,7 +84,7 @@ class Fit:
 
     @property
     def status(self) -> StatusSpread:
-        return StatusSpread.of_summary(self.assessment, self.summary)
+        return StatusSpread.of_marginals(self.assessment, self.headline, self.chances)
 
     @property
     def calibrated(self) -> StatusSpread | None:

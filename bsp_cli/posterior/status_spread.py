@@ -4,10 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.marginals import QUANTILES
+from bsp_cli.inference.marginals import QUANTILES, Marginal
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.sample import Array
-from bsp_cli.posterior.summary import Summary
 from bsp_cli.posterior.trajectories import SPREAD, spread_of
 
 RATIOS = "B/Bmsy", "F/Fmsy"
@@ -22,9 +21,11 @@ class StatusSpread(NamedTuple):
     chances: tuple[float, float]
 
     @staticmethod
-    def of_summary(assessment: Assessment, summary: Summary) -> "StatusSpread":
-        points = np.array([spread_of(summary.marginals[name]) for name in assessment.status_timing.ratios])
-        below, above = map(summary.status.__getitem__, assessment.status_timing.chances)
+    def of_marginals(
+        assessment: Assessment, marginals: dict[str, Marginal], chances: dict[str, float]
+    ) -> "StatusSpread":
+        points = np.array([spread_of(marginals[name]) for name in assessment.status_timing.ratios])
+        below, above = map(chances.__getitem__, assessment.status_timing.chances)
         return StatusSpread(points, (below, above))
 
     @staticmethod

@@ -10,7 +10,16 @@ import numpy as np
 from bsp_cli.inference.autocorrelation import Mixing, geweke_scores
 from bsp_cli.inference.criteria import Dic, dic_of
 from bsp_cli.inference.large_samples import in_parts, quantiles_in_parts
-from bsp_cli.inference.marginals import POINTS, Marginal, bin_edges, bin_of, marginal_from, points_of, sums_about_median
+from bsp_cli.inference.marginals import (
+    POINTS,
+    Marginal,
+    bin_edges,
+    bin_of,
+    marginal_from,
+    marginal_of,
+    points_of,
+    sums_about_median,
+)
 from bsp_cli.inference.mcmc import mixing_of
 from bsp_cli.inference.moments import RunningMoments
 from bsp_cli.model.assessment import Assessment
@@ -76,7 +85,7 @@ def chances_of(sample: Sample, weights: Array | None = None) -> dict[str, float]
     if "Bstart" in sample.columns:
         met["P(Bstart<Bmsy)"] = sample.quantity("Bstart/Bmsy") < 1
     weights = sample.weights if weights is None else weights
-    return {name: float(weights[rows].sum()) for name, rows in met.items()}
+    return {name: min(float(weights[rows].sum()), 1.0) for name, rows in met.items()}
 
 
 def _moments(assessment: Assessment, parts: Parts) -> RunningMoments:
@@ -85,6 +94,20 @@ def _moments(assessment: Assessment, parts: Parts) -> RunningMoments:
     for other in each:
         total.absorb(other, _MOST_DRAWS)
     return total
+
+
+def marginals_of(sample: Sample, names: Iterable[str], mixing: dict[str, Mixing] | None) -> dict[str, Marginal]:
+    """Those of the summary, where only a few are wanted."""
+    weights = sample.weights
+    return _as_mixed({name: marginal_of(sample.quantity(name), weights) for name in names}, mixing or {})
+
+
+def _as_mixed(marginals: dict[str, Marginal], mixing: dict[str, Mixing]) -> dict[str, Marginal]:
+    """The Monte Carlo error of chains allows for their autocorrelation."""
+    return {
+        name: replace(one, error=mixing[name].error, effective_size=mixing[name].bulk) if name in mixing else one
+        for name, one in marginals.items()
+    }
 
 
 def summarise_parts(assessment: Assessment, parts: Parts, checks: ChainChecks | None = None) -> Summary:
@@ -113,8 +136,7 @@ def summarise_parts(assessment: Assessment, parts: Parts, checks: ChainChecks | 
         for name, chance in chances_of(part, weights).items():
             status[name] += chance
     marginals = {name: marginal_from(points[name], sums[name]) for name in points}
-    for name, mixing in checks.mixing.items() if checks else ():
-        marginals[name] = replace(marginals[name], error=mixing.error, effective_size=mixing.bulk)
+    marginals = _as_mixed(marginals, checks.mixing if checks else {})
     # The original lists n and cat0 for every model, as zeros where it has none.
     histograms = {
         name: (edges[name], shares[name]) if name in edges else (np.zeros(1), np.ones(1)) for name in HISTOGRAMS

@@ -26,7 +26,7 @@ def _class_chances(fit: Fit) -> dict[str, float]:
 def _trajectory_rows(fit: Fit) -> Iterator[list[Any]]:
     """Biomass is at the time that status is dated."""
     timing = fit.assessment.status_timing
-    bands = bands_of(fit.history, fit.summary.marginals)
+    bands = bands_of(fit.history, fit.headline)
     yield ["quantity", "year", "biomass at", *SPREAD]
     for name in bands:
         rows = dated(bands, name, timing).rows()

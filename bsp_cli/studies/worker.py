@@ -6,18 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from bsp_cli.advice.ensemble import Member
-from bsp_cli.analysis.outcomes import CALIBRATED, MOVED, OTHER_QUANTITIES, PRIOR, FitStatus, Outcome, column
+from bsp_cli.analysis.outcomes import CALIBRATED, MOVED, PRIOR, FitStatus, Outcome, column
 from bsp_cli.analysis.run import Analysis, mode_warnings
 from bsp_cli.errors import InputError
 from bsp_cli.formats.run import Run
 from bsp_cli.inference.optima import naming_bounds
-from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.quantities import main_quantities
 from bsp_cli.posterior.family import model_of
 from bsp_cli.posterior.fit import refit
-
-
-def _names(assessment: Assessment) -> list[str]:
-    return [*assessment.status_timing.headline, *(name for name in OTHER_QUANTITIES if name in assessment.names)]
 
 
 def _with_mode(outcome: Outcome, run: Run) -> Outcome:
@@ -25,18 +21,17 @@ def _with_mode(outcome: Outcome, run: Run) -> Outcome:
     with naming_bounds(run.terms):
         numbers, at_mode = outcome.numbers | {"objective": float(model.mode().optima[0].objective)}, model.at_mode()[0]
     with np.errstate(all="ignore"):  # With r at zero, so is Fmsy.
-        for name in _names(run.assessment) if len(at_mode) else ():
+        for name in main_quantities(run.assessment) if len(at_mode) else ():
             numbers[column(name, "mode")] = float(at_mode.quantity(name)[0])
     return replace(outcome, warnings=mode_warnings(run), numbers=numbers)
 
 
 def _with_posterior(outcome: Outcome, analysis: Analysis) -> Outcome:
     numbers, fit, verdict = dict(outcome.numbers), analysis.fit, analysis.verdict
-    for name in _names(fit.assessment):
-        marginal = fit.summary.marginals[name]
+    for name, marginal in fit.headline.items():
         statistics = {"mean": marginal.mean, "sd": marginal.sd, "mc_error": marginal.error} | marginal.quantiles
         numbers |= {column(name, statistic): float(value) for statistic, value in statistics.items()}
-    numbers |= fit.summary.status
+    numbers |= fit.chances
     if before := fit.prior_status:
         numbers |= before.spread.as_columns(PRIOR)
     numbers |= {} if fit.is_moved_by_indices is None else {MOVED: float(fit.is_moved_by_indices)}

@@ -17,6 +17,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLoca
 from bsp_cli.model.parameters import is_catch
 from bsp_cli.model.sample import Array
 from bsp_cli.posterior.trajectories import Band
+from bsp_cli.present.charts.fonts import WHOLE
 from bsp_cli.present.charts.style import COLOURS, DASHES
 
 BLUE, RED, GREY = COLOURS[0], COLOURS[1], "#555555"
@@ -51,7 +52,7 @@ def key(figure: Figure, handles: Sequence[Artist], labels: Sequence[str], column
 
 @functools.cache
 def _letters() -> set[int]:
-    return set(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())
+    return set(font_manager.get_font(font_manager.findfont(WHOLE)).get_charmap())
 
 
 def drawable(text: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bsp_cli.present.charts.fonts import WHOLE
 from bsp_cli.present.charts.style import COLOURS, DASHES, pictures, plain_ticks
 from bsp_cli.recruitment.curves import RecruitCurve
 from bsp_cli.recruitment.fit import CurveFit
@@ -29,7 +30,7 @@ def _panel(axes: Axes, fits: list[CurveFit], sets: list[str]) -> None:
         axes.plot(fit.bands.stock, fit.bands.median, color=colour, linestyle=dashes, linewidth=1.4, label=label)
     axes.set_title(fits[0].model.label, loc="left", fontsize="medium")
     if any(fit.failed_checks for fit in fits):
-        axes.set_title("NOT CONVERGED", loc="right", fontsize="medium", fontweight="bold", color=COLOURS[1])
+        axes.set_title("NOT CONVERGED", loc="right", size="medium", family=WHOLE, weight="bold", color=COLOURS[1])
     for axis in (axes.xaxis, axes.yaxis):
         plain_ticks(axis)
 

@@ -8,14 +8,13 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.image import imsave
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from PIL import Image
 
-from bsp_cli.model.sample import Array
+from bsp_cli.present.charts.fonts import quick_families
 
 # Okabe and Ito's colours. The dashes tell lines apart in grey too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
@@ -53,8 +52,8 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def _png(pixels: Array) -> bytes:
-    imsave(file := io.BytesIO(), pixels, format="png", dpi=_DPI, pil_kwargs={"compress_level": 3})
+def _png(picture: Image.Image) -> bytes:
+    picture.save(file := io.BytesIO(), format="png", dpi=(_DPI, _DPI), compress_level=3)
     return file.getvalue()
 
 
@@ -62,11 +61,14 @@ def pictures(draw: Callable[[], Figure], kinds: Sequence[str]) -> dict[str, byte
     """The same bytes every time. The PNG is compressed on another thread, while the other kinds are drawn."""
     made = {}
     with house_style(), ThreadPoolExecutor(1) as pool:
+        if "pdf" in kinds:
+            matplotlib.rcParams["font.family"] = quick_families()
         figure = draw()
         if "png" in kinds:
             figure.set_dpi(_DPI)
             (canvas := FigureCanvasAgg(figure)).draw()
-            png = pool.submit(_png, np.array(canvas.buffer_rgba())[..., :3])
+            pixels = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba(), "raw", "RGBA", 0, 1)
+            png = pool.submit(_png, pixels.convert("RGB"))
             figure.set_layout_engine("none")  # Laying it out is the slow part, and once is enough.
         for kind in (kind for kind in kinds if kind != "png"):
             figure.savefig(file := io.BytesIO(), format=kind, dpi=_DPI, metadata=_UNDATED[kind])

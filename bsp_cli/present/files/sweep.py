@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 
 from bsp_cli import __version__
-from bsp_cli.analysis.outcomes import CALIBRATED, MOVED, OTHER_QUANTITIES, PRIOR, StudyRow, column, timing_of
+from bsp_cli.analysis.outcomes import CALIBRATED, MOVED, PRIOR, StudyRow, column, timing_of
 from bsp_cli.analysis.region import CLASS_CHANCES, Region
 from bsp_cli.formats.writing import Rows
+from bsp_cli.model.quantities import OTHER_QUANTITIES
 from bsp_cli.model.sample import AT_START, HEADLINE
 from bsp_cli.model.status_timing import StatusTiming
 from bsp_cli.posterior.status_spread import columns_for
