@@ -22,14 +22,19 @@ _START_TRIES = 1024
 _EVIDENCE_DRAWS = 2048
 _FITTED_DRAWS, _COMPONENTS = 4000, 8
 
-_FRESH, _NEARBY = (0, 1, 1, 1, 0, 0), (0, 1, 0, 0.1, 0, 0)
-_BOTH_NEARBY, _NOISE_NEARBY = (0, 1, 1, 0.1, 0, 0), (0, 0, 1, 0.15, 0, 0)
+
+def _move(**fields: float) -> tuple[float, ...]:
+    return tuple(({"least_share": 1.0} | fields).get(name, 0) for name in MOVE.names or ())
+
+
+_FRESH, _NEARBY = _move(point_step=1, noise_step=1), _move(point_step=1, least_share=0.1)
+_BOTH_NEARBY, _NOISE_NEARBY = _move(point_step=1, noise_step=1, least_share=0.1), _move(noise_step=1, least_share=0.15)
 # Years before the first index can hold paths that the full Kalman proposal thinks all but impossible, and a chain
 # sticks on them, or never comes to them. They are ordinary to one that looks less far ahead, or that takes too few
 # passes to slide into a collapse. So these take turns.
-_FULL_LOOK_AHEAD, _SHORT_LOOK_AHEAD = (0, 0, 0, 1, 0, 0), (0, 0, 0, 0.15, 12, 0.5)
+_FULL_LOOK_AHEAD, _SHORT_LOOK_AHEAD = _move(), _move(least_share=0.15, fading=12, shallow=0.5)
 # With much process error, single years can be far from normal. Steps in their biomass need no proposal.
-_OF_SOME_YEARS, _OF_WHOLE_PATH = (3, 0, 0, 0.1, 0, 0), (EVERY, 0, 0, 0.1, 0, 0)
+_OF_SOME_YEARS, _OF_WHOLE_PATH = _move(years=3, least_share=0.1), _move(years=EVERY, least_share=0.1)
 _MORE_IF_STUCK = 30
 
 

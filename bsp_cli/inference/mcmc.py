@@ -38,6 +38,14 @@ class Mixed(NamedTuple):
     def fewest_effective(self) -> float:
         return min(one.ess for one in self.mixing.values())
 
+    @property
+    def is_slow(self) -> bool:
+        return bool(failed_checks(self.mixing))
+
+    @property
+    def has_missed(self) -> bool:
+        return self.missed.share > LARGEST_MISSED
+
 
 def mixing_of(chains: dict[str, Array], threads: int = 1) -> dict[str, Mixing]:
     return dict(zip(chains, in_order(Mixing.of, chains.values(), threads), strict=True))
@@ -123,13 +131,13 @@ class Chains:
         """Whether the chains have missed something or are stuck, and can learn from that."""
         stuck = not self.restarts and self.thinning == 1 and mixed.fewest_effective < _STUCK
         can_learn = isinstance(self._movers, AdaptableMovers) and self.work < BUDGET / 4
-        return (stuck or mixed.missed.share > LARGEST_MISSED) and can_learn
+        return (stuck or mixed.has_missed) and can_learn
 
     def take_in(self) -> None:
         """Start afresh from all that has been seen."""
         assert isinstance(self._movers, AdaptableMovers)
         sample, _, missed = self._mixed
-        samples = [sample, missed.particles if missed.share > LARGEST_MISSED else None, self.search.all_particles]
+        samples = [sample, missed.particles if self._mixed.has_missed else None, self.search.all_particles]
         self._movers, self.restarts = self._movers.taking_in(list(filter(None, samples))), self.restarts + 1
         self._warm_up()
 
@@ -156,30 +164,40 @@ class Chains:
         self.search.audit(self)
         return self._mixed
 
+    def _run_to_aim(self) -> Mixed:
+        while (left := self._aim - self.length) > 0:
+            self.extend(min(left, max(STRETCH // self.thinning, 2)))
+            self._on_stretch(self.length / self._aim)
+            if self._stopped():
+                break
+        return self._judged()
+
+    def _after_early_looks(self) -> tuple[Mixed, bool]:
+        """Also returns whether it is at its full length. A brief run may end sooner, and so may a hopeless one."""
+        full = self._draws or DRAWS
+        while (mixed := self._run_to_aim()) and self._aim < full and not self._stopped():
+            if self._brief and not (mixed.is_slow or mixed.has_missed):
+                return mixed, False
+            if mixed.is_slow and self.restarts and self._is_spent(mixed):
+                return mixed, False
+            needed = self._aim * max(FEWEST_EFFECTIVE / mixed.fewest_effective, 1)
+            self._aim = next((size for size in _BRIEF if size > needed and self._brief), full)
+        return mixed, not self._stopped()
+
     def attempt(self, may_refit: bool) -> bool:
-        draws, full = self._draws, self._draws or DRAWS
-        if self.restarts and not draws:  # Its moves are dear now, so an early look may save much.
+        if self.restarts and not self._draws:  # Its moves are dear now, so an early look may save much.
             self._aim = _BRIEF[0]
         while True:
-            while (left := self._aim - self.length) > 0:
-                self.extend(min(left, max(STRETCH // self.thinning, 2)))
-                self._on_stretch(self.length / self._aim)
-                if self._stopped():
-                    self._judged()
-                    return False
-            mixed, aim = self._judged(), self._aim
-            slow = bool(failed_checks(mixed.mixing))
-            if aim < full and (slow or not self._brief or mixed.missed.share > LARGEST_MISSED):
-                if slow and self.restarts and self._is_spent(mixed):
-                    return False
-                needed = aim * max(FEWEST_EFFECTIVE / mixed.fewest_effective, 1)
-                self._aim = next((size for size in _BRIEF if size > needed and self._brief), full)
-            elif self._pilot and self._is_independent and (mixed.missed.share > LARGEST_MISSED or (slow and not draws)):
+            mixed, is_full = self._after_early_looks()
+            may_lengthen = mixed.is_slow and not self._draws
+            if not is_full:
+                return False
+            if self._pilot and self._is_independent and (mixed.has_missed or may_lengthen):
                 self._movers = self._pilot.function.chains(self._seed, self._keys, self._threads)
                 self._warm_up()
-            elif may_refit and not (draws and slow) and self._wants_refit(mixed):
+            elif may_refit and (may_lengthen or not mixed.is_slow) and self._wants_refit(mixed):
                 return True
-            elif draws or not slow or self._is_spent(mixed):
+            elif not may_lengthen or self._is_spent(mixed):
                 return False
             else:
                 self.thin()

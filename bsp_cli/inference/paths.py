@@ -93,16 +93,10 @@ class _Pilots:
 
     def __init__(self, search: IndependentSearch, function: PathFunction, seed: float, threads: int) -> None:
         self._search, self._function, self._threads = search, function, threads
-        self._keys, self._has_taken_in = iter(uniforms(seed, 4, Purpose.PATHS)[:, 0]), False
+        self._keys, self._has_taken_in = iter(uniforms(seed, 3, Purpose.PATHS)[:, 0]), False
         self.pilot = self._tried()
-        if not self.pilot.needed:
-            self._learn()
-        if not self.pilot.is_even:  # Chains would cost ten times as much as a second lesson.
-            self._learn()
-
-    def _learn(self) -> None:
-        if len(self.pilot.sample):
-            self._function = self._function.taking_in([_smoothed(self.pilot.sample)])
+        if not self.pilot.needed and len(self.pilot.sample):
+            self._function = function.taking_in([_smoothed(self.pilot.sample)])
             self.pilot = self._tried()
 
     def _tried(self) -> Pilot:

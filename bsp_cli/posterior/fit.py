@@ -61,9 +61,10 @@ class Fit:
     @cached_property
     def headline(self) -> dict[str, Marginal]:
         """The summary's marginals of the main quantities, which are all that a study needs."""
-        if self.stored_summary or (self.sample.chains and not self.mixing):
-            return {name: self.summary.marginals[name] for name in main_quantities(self.assessment)}
-        return marginals_of(self.sample, main_quantities(self.assessment), self.mixing)
+        names = main_quantities(self.assessment)
+        if self.sampled:
+            return marginals_of(self.sample, names, self.mixing)
+        return {name: marginal for name, marginal in self.summary.marginals.items() if name in names}
 
     @cached_property
     def chances(self) -> dict[str, float]:

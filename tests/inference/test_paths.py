@@ -134,3 +134,14 @@ def test_a_steep_curve_keeps_its_share_of_a_real_posterior(europe, tmp_path):
     ours = Outcome(True, refit(model, SEED).sample)
     share, error = filtered(model, ours.sample, np.random.default_rng(SEED), 16_000, 20).share_below("r", 1)
     assert ours.share_below("r", 1) == pytest.approx(share, abs=Z * math.hypot(error, ours.error("r", 1, share)))
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_paths_density_does_not_depend_on_the_others_in_its_block(name):
+    """Trial paths settle after different numbers of passes, and the weights are exact only if each keeps its own."""
+    space, rng = ChainSpace(MODELS[name], 12), np.random.default_rng(SEED)
+    points = space.first_mixture().draw(rng.random(96))
+    noise = rng.normal(size=(len(space.assessment.latent_names), 96))
+    together = space.log_density(points, noise)
+    assert np.isfinite(together).sum() > 20
+    assert together.tolist() == [space.log_density(points[:, [k]], noise[:, [k]])[0] for k in range(96)]

@@ -61,3 +61,22 @@ def test_a_shortened_policy_shows_no_part_of_a_number():
         "Policy 3: TAC= 13000 then…",
         policy.name,
     ]
+
+
+def titled(text):
+    def draw():
+        figure = small_figure()
+        figure.text(0.2, 0.8, text)
+        return figure
+
+    return draw
+
+
+def test_letters_beyond_the_small_font_are_embedded_from_the_whole_one():
+    assert b"DejaVuSans" not in pictures(titled("Bcur/Bmsy ×10³"), ["pdf"])["pdf"]
+    assert b"DejaVuSans" in pictures(titled("Треска"), ["pdf"])["pdf"]
+
+
+def test_the_small_font_looks_the_same():
+    draw = titled("AVAILABLE −1.5, fitted. Треска")
+    assert pictures(draw, ["png", "pdf"])["png"] == pictures(draw, ["png"])["png"]

@@ -33,8 +33,6 @@ def set_up(tables: Tables, values: Array, work: Workspace, count: int) -> None:
         stocks.end[i] = first if sums.prior[i] < np.inf else 0.0
 
 
-# What is called for each year takes records, and not the tables or the workspace. Those are passed by value, which
-# would take as long as the year itself in a block of eight lanes.
 @helper
 def fish(
     continuous: bool | None, model: Struct, now: Struct, values: Array, stocks: Struct, sums: Struct, count: int

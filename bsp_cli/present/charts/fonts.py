@@ -20,7 +20,7 @@ def _add_part() -> tempfile.TemporaryDirectory[str]:
     """Returns its folder, which lasts as long as the cache holds it."""
     options = subset.Options(drop_tables=["FFTM", "MATH"], glyph_names=True, name_IDs=["*"], notdef_outline=True)
     folder, cutter = tempfile.TemporaryDirectory(ignore_cleanup_errors=True), subset.Subsetter(options)
-    with subset.load_font(font_manager.findfont(font_manager.FontProperties([WHOLE])), options) as font:
+    with subset.load_font(font_manager.findfont(font_manager.FontProperties(family=[WHOLE])), options) as font:
         cutter.populate(text=_LETTERS)
         cutter.subset(font)
         for name in font["name"].names:
