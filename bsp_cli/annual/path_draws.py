@@ -8,7 +8,7 @@ import numpy as np
 
 from bsp_cli.annual.chain_space import SHALLOW, ChainSpace, passes_for
 from bsp_cli.annual.compiled_chains import CompiledChains, covering
-from bsp_cli.inference.adapt import FOR_PATHS, adapt, for_paths_from_nearby, possible_draws
+from bsp_cli.inference.adapt import FOR_CHAINS, FOR_PATHS, adapt, for_paths_from_nearby, possible_draws
 from bsp_cli.inference.mixture import Mixture
 from bsp_cli.inference.weights import WeightStatistics
 from bsp_cli.kernels.layout import FEWEST_PASSES
@@ -93,6 +93,11 @@ class PathDraws:
 
     def taking_in(self, samples: Sequence[Sample]) -> "PathDraws":
         space, mixture, _ = covering(self._space, self._mixture, samples)
+        return PathDraws(space, mixture, guarded=True)
+
+    def with_wider_tails(self, seed: float, threads: int) -> "PathDraws":
+        space = self._space
+        mixture = adapt(space.log_density, self._mixture, seed, threads, lambda done: None, FOR_CHAINS, space.skewed)
         return PathDraws(space, mixture, guarded=True)
 
     def chains(self, seed: float, keys: Array, threads: int) -> CompiledChains:

@@ -92,24 +92,26 @@ class _Pilots:
     """An `Adaptive` sampler, whose first remedy for poor weights is to learn from its own draws."""
 
     def __init__(self, search: IndependentSearch, function: PathFunction, seed: float, threads: int) -> None:
-        self._search, self._function, self._threads = search, function, threads
-        self._keys, self._has_taken_in = iter(uniforms(seed, 3, Purpose.PATHS)[:, 0]), False
-        self.pilot = self._tried()
+        self._search, self._threads = search, threads
+        self._keys, self._taken_in = iter(uniforms(seed, 4, Purpose.PATHS)[:, 0]), list[PathFunction]()
+        self.pilot = self._tried(function)
         if not self.pilot.needed and len(self.pilot.sample):
-            self._function = function.taking_in([_smoothed(self.pilot.sample)])
-            self.pilot = self._tried()
+            self.pilot = self._tried(function.taking_in([_smoothed(self.pilot.sample)]))
+        if not self.pilot.needed:  # Chains would cost ten times as much as one more try.
+            wider = self._tried(self.pilot.function.with_wider_tails(-seed, threads))
+            self.pilot = wider if wider.needed else self.pilot
 
-    def _tried(self) -> Pilot:
-        return Pilot.of(self._search, self._function, next(self._keys), self._threads)
+    def _tried(self, function: PathFunction) -> Pilot:
+        return Pilot.of(self._search, function, next(self._keys), self._threads)
 
     def attempt(self, may_refit: bool) -> bool:
-        if self._has_taken_in:
-            self.pilot = self._tried()
-        is_hopeful = self.pilot.is_even and not (self._has_taken_in or self._search.has_followed_up)
+        if self._taken_in:
+            self.pilot = self._tried(self._taken_in[0])
+        is_hopeful = self.pilot.is_even and not (self._taken_in or self._search.has_followed_up)
         return is_hopeful and self.pilot.missed(MOST_PATHS) > _A_PEAK
 
     def take_in(self) -> None:
-        self._function, self._has_taken_in = self._function.taking_in([self._search.all_particles]), True
+        self._taken_in.append(self.pilot.function.taking_in([self._search.all_particles]))
 
 
 def _smoothed(sample: Sample) -> Sample:

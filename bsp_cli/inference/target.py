@@ -89,6 +89,8 @@ class PathFunction(ImportanceFunction, Protocol):
     def taking_in(self, samples: Sequence[Sample]) -> "PathFunction":
         """One that covers these samples too."""
 
+    def with_wider_tails(self, seed: float, threads: int) -> "PathFunction": ...
+
     def chains(self, seed: float, keys: Array, threads: int) -> AdaptableMovers:
         """A chain for each of the `keys`, with local moves that free it where the weights are poor."""
 
