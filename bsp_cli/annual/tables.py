@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bsp_cli.errors import InputError
 from bsp_cli.kernels import layout
 from bsp_cli.kernels.layout import ABSENT, Array, Tables
 from bsp_cli.model.assessment import Assessment, Curve
@@ -32,6 +33,8 @@ def _row(assessment: Assessment, name: str | None) -> int:
 
 
 def model_table(assessment: Assessment) -> Array:
+    if assessment.family != Assessment.family:  # It would be fitted as an annual model, in silence.
+        raise InputError(f'This is not supported for family = "{assessment.family}" under [model].')
     rows = [_row(assessment, name) for name in ("K", "alpha", "r", "n", "sigma_process", "rho")]
     limit, df, latents = assessment.reduced_below, assessment.student_df, len(assessment.latent_names)
     needs_rates = any(prior.ratio is Ratio.OVER_FMSY for prior in assessment.status_priors)

@@ -1,8 +1,11 @@
 """A run, and where it stands, in plain words."""
 
+from dataclasses import replace
+
 from bsp_cli.formats.plain_text import table
 from bsp_cli.formats.policy_names import lead_words, policy_words
 from bsp_cli.model.settings import Importance, Terms
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.present import wording
 from bsp_cli.present.assumptions import assumptions
 from bsp_cli.stages.status import StatusResult
@@ -22,23 +25,25 @@ def opening(run: StoredRun) -> str:
     return "\n".join([*lines, ""])
 
 
-def description(run: StoredRun) -> str:
-    model, projections = run.assessment, run.projections
-    lines = [
-        f"{run.title} (run {run.label})".strip(),
+def _annual_model(run: StoredRun) -> list[str]:
+    model = run.assessment
+    series = [table([[f"series {name}", *rest] for name, *rest in wording.index_rows(model)], left=4)]
+    return [
         *wording.model_sentences(run),
         f"{len(model.indices)} CPUE series:" if model.indices else "There is no index: the catches and priors are all.",
-        *(
-            [table([[f"series {name}", *rest] for name, *rest in wording.index_rows(model)], left=4)]
-            if model.indices
-            else []
-        ),
+        *(series if model.indices else []),
         *wording.likelihood_sentences(model),
         "Parameters:",
         table(wording.parameter_rows(run), left=3),
         *wording.parameter_notes(model),
         f"The posterior comes from {'MCMC' if model.needs_mcmc else _IMPORTANCE[run.sampling.importance]}.",
     ]
+
+
+def description(run: StoredRun) -> str:
+    model, projections = run.assessment, run.projections
+    of_model = assumptions(replace(run, notes=())) if isinstance(model, SpictAssessment) else _annual_model(run)
+    lines = [f"{run.title} (run {run.label})".strip(), *of_model]
     if projections.policies:
         lines.append(f"Policies, judged after {', '.join(map(str, projections.horizons))} years:")
         lines += [f"  {policy_words(policy)}" for policy in projections.policies]

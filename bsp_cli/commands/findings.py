@@ -7,7 +7,7 @@ from dataclasses import replace
 from bsp_cli.analysis.several import EnsembleAnalysis
 from bsp_cli.commands.results import advice_text
 from bsp_cli.diagnostics.comparison import Comparison
-from bsp_cli.diagnostics.findings import Diagnosis
+from bsp_cli.diagnostics.findings import Check, Diagnosis
 from bsp_cli.formats.plain_text import wrote
 from bsp_cli.formats.run import Run
 from bsp_cli.present.advice_words import KNOWLEDGE, assumes_knowledge
@@ -30,13 +30,16 @@ def of_diagnosis(run: Run, found: Diagnosis, files: list[str]) -> str:
     if found.sensitivity:
         table = sensitivity_table(found.sensitivity, found.years[-1])
         parts.append(f"{as_text(table, with_caption=True)}\n{textwrap.fill(table.note, _WIDTH)}")
-    counts = Counter(check.result for check in found.checklist)
+    return "\n\n".join([*parts, wrote(files), checklist_text(found.checklist)])
+
+
+def checklist_text(checklist: list[Check]) -> str:
+    counts = Counter(check.result for check in checklist)
     checks = (
         textwrap.fill(f"  {check.result.upper()}  {check.name}. {check.why}", _WIDTH, subsequent_indent=" " * 8)
-        for check in found.checklist
+        for check in checklist
     )
-    total = f"Checklist: {counts['pass']} pass, {counts['warn']} warn, {counts['fail']} fail"
-    return "\n\n".join([*parts, wrote(files), "\n".join([total, *checks])])
+    return "\n".join([f"Checklist: {counts['pass']} pass, {counts['warn']} warn, {counts['fail']} fail", *checks])
 
 
 def of_comparison(found: Comparison, files: list[str]) -> str:

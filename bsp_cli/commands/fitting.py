@@ -5,10 +5,20 @@ from typing import Any
 
 import click
 
-from bsp_cli.commands.options import SEED, finish, inputs_argument, sampler_options, target_options, threads_option
+from bsp_cli.commands.options import (
+    SEED,
+    finish,
+    inputs_argument,
+    is_spict,
+    sampler_options,
+    target_options,
+    threads_option,
+    warn_of,
+)
 from bsp_cli.commands.terminal import Terminal
 from bsp_cli.formats import limits
 from bsp_cli.model.settings import DEFAULT_COUNT, DEFAULT_SEED, QuotaTarget
+from bsp_cli.model.spict.proper import why_improper
 from bsp_cli.workspace.folder import StoredRun, folder_at
 
 
@@ -27,9 +37,26 @@ def run_all(read: Callable[..., StoredRun], target: QuotaTarget | None, report: 
     from bsp_cli.posterior.sampling import SamplerOptions
     from bsp_cli.stages.whole_run import whole_run
 
+    if is_spict(run) and not _goes_on_after_laplace(run):
+        return
     result = whole_run(run, SamplerOptions(**options), Terminal(), target, report)
     reported = f"\n\n{results.of_report(result.report.files)}" if result.report else ""
     finish(results.of_run(run, result) + reported, result.verdict)
+
+
+def _goes_on_after_laplace(run: StoredRun) -> bool:
+    """SPiCT's own answer comes first. Returns whether there is a posterior to go on to."""
+    from bsp_cli.commands.laplace import of_laplace
+    from bsp_cli.stages.laplace import laplace
+
+    result = laplace(run, Terminal())
+    verdict, why_not = result.analysis.verdict, why_improper(result.analysis.fit.model)
+    if why_not:
+        finish(of_laplace(result), verdict.with_warnings([f"That is the whole answer. {why_not}"]))
+    else:
+        click.echo(f"{of_laplace(result)}\n")
+        warn_of([*(one for one in verdict.warnings if one not in run.warnings), *filter(None, [verdict.failure])])
+    return not why_not
 
 
 @click.command()
@@ -54,8 +81,18 @@ def genran(directory: str, seed: int, count: int) -> None:
 @click.command()
 @inputs_argument
 def mode(read: Callable[[], StoredRun]) -> None:
-    """Find the posterior mode, from several starts."""
+    """Find the posterior mode, from several starts.
+
+    For the SPiCT family, give SPiCT's own answer: the Laplace estimates, their limits, and the ICES advice.
+    """
     run = read()
+    if is_spict(run):
+        from bsp_cli.commands.laplace import of_laplace
+        from bsp_cli.stages.laplace import laplace
+
+        result = laplace(run, Terminal())
+        finish(of_laplace(result), result.analysis.verdict)
+        return
     from bsp_cli.commands import results
     from bsp_cli.stages.mode import mode
 

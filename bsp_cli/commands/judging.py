@@ -7,6 +7,7 @@ import click
 from bsp_cli.commands.options import (
     finish,
     inputs_argument,
+    is_spict,
     read_runs,
     threads_option,
 )
@@ -33,12 +34,22 @@ from bsp_cli.workspace.folder import StoredRun
 )
 @threads_option
 def diagnose(read: Callable[[], StoredRun], only: tuple[str, ...], peels: int, threads: int | None) -> None:
-    """Check a sampled run: residuals, retrospective, hindcast, and the influence of each series and prior."""
-    run = read()
+    """Check a sampled run: residuals, retrospective, hindcast, and the influence of each series and prior.
+
+    For the SPiCT family, check the Laplace fit as ICES does.
+    """
+    run, plan = read(), DiagnosticPlan(tuple(map(DiagnosticPart, only)), peels)
+    if is_spict(run):
+        from bsp_cli.commands.laplace import of_laplace_diagnosis
+        from bsp_cli.stages.laplace import diagnose_laplace
+
+        fitted, found = diagnose_laplace(run, threads, Terminal(), plan)
+        finish(of_laplace_diagnosis(fitted, found), fitted.analysis.verdict)
+        return
     from bsp_cli.commands.findings import of_diagnosis
     from bsp_cli.stages.diagnose import diagnose
 
-    result = diagnose(run, threads, Terminal(), DiagnosticPlan(tuple(map(DiagnosticPart, only)), peels))
+    result = diagnose(run, threads, Terminal(), plan)
     finish(of_diagnosis(run, result.diagnosis, result.files), result.verdict)
 
 

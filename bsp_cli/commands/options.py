@@ -9,6 +9,7 @@ import click
 
 from bsp_cli.formats import limits
 from bsp_cli.model.settings import Condition, QuotaTarget
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.workspace.folder import DEFAULT_INPUTS, StoredRun
 
 if TYPE_CHECKING:
@@ -25,6 +26,10 @@ def read_run(inputs: str, directory: str, with_notes: bool = True) -> StoredRun:
     from bsp_cli.workspace.loading import load_aloud
 
     return load_aloud(inputs, directory, with_notes)
+
+
+def is_spict(run: StoredRun) -> bool:
+    return isinstance(run.assessment, SpictAssessment)
 
 
 def read_runs(inputs: Iterable[str], directory: str) -> list[StoredRun]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
+from functools import partial
 from typing import TYPE_CHECKING
 
 from bsp_cli.analysis.run import Analysis
@@ -29,6 +30,7 @@ from bsp_cli.present.advice_words import (
 from bsp_cli.present.status_words import context_sentences
 from bsp_cli.present.table import as_text
 from bsp_cli.present.tables.advice import catch_options, largest_risks, main_decisions
+from bsp_cli.present.tables.laplace import both_answers
 from bsp_cli.present.tables.sampler import precision_table
 from bsp_cli.present.tables.status import estimates_table, status_beside_priors
 from bsp_cli.stages.sampling import SampleResult
@@ -192,13 +194,14 @@ def of_run(run: StoredRun, result: RunResult) -> str:
     places = [["Posterior", ", ".join(result.hist.files)]]
     if result.project:
         places.append(["Decision tables", ", ".join(result.project.files[:4])])
-    by_chains, has_process_error = run.assessment.needs_mcmc, run.assessment.has_process_error
-    kinds = ("chains", "mcmc", "deviations")[: 2 + has_process_error] if by_chains else ("param", "cpue")
+    by_chains, has_deviations = run.assessment.needs_mcmc, bool(run.assessment.deviations)
+    kinds = ("chains", "mcmc", "deviations")[: 2 + has_deviations] if by_chains else ("param", "cpue")
     places.append(["Chains" if by_chains else "Fit at the mode", ", ".join(run.outputs(kind).name for kind in kinds)])
     parts = [
         _status(result.hist.analysis, ["sigma_process"]),
         _convergence(result.fit.verdict, result.fit.summary.moments, result.fit.summary.chains),
         advice_text(result.project.analysis) if result.project else "There are no policies, so nothing was projected.",
+        *map(partial(as_text, with_caption=True), both_answers((result.project or result.hist).analysis)),
         f"Files, in {run.folder.root}\n{table(places, left=2)}",
     ]
     return "\n\n".join(parts)

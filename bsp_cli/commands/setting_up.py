@@ -1,14 +1,17 @@
 """The commands that make and look over a run's files."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
-from bsp_cli.commands.options import SEED, inputs_argument, read_run
+from bsp_cli.commands.options import SEED, inputs_argument, is_spict, read_run
 from bsp_cli.errors import InputError
 from bsp_cli.formats import limits
+from bsp_cli.formats.foreign import HEAD_BYTES, converter_for
+from bsp_cli.formats.text import Source
 from bsp_cli.workspace.folder import DEFAULT_INPUTS, StoredRun, folder_at
 
 
@@ -81,23 +84,41 @@ def status(directory: str, inputs: str) -> None:
 @click.option("--se", metavar="FILE", help="as se,")
 @click.option("--catch-cv", metavar="FILE", help="and as catch.cv, if that is a table.")
 @click.option("--call", type=click.IntRange(1), metavar="N", help="Which call, if the script has several.")
+@click.option("--object", "name", metavar="NAME", help="Which assessment, if a saved R file holds several.")
 @click.pass_obj
-def convert(directory: str, inputs: str, out: str | None, call: int | None, **tables: str | None) -> None:
-    """Write a TOML run file, from an inputs file or from the build_jabba call in an R script.
+def convert(directory: str, inputs: str, out: str | None, call: int | None, name: str | None, **tables: Any) -> None:
+    """Write a TOML run file from another program's assessment.
 
-    The script is read, and is never run.
+    INPUTS is one of the original's inputs files, an .rds or .RData file saved from SPiCT or JABBA, an R script that
+    calls build_jabba, or an input file of ASPIC 5. No R is run.
     """
-    given = {name.replace("_", "."): written for name, written in tables.items() if written}
-    if not (given or call or Path(inputs).suffix.lower() in (".r", ".rmd", ".qmd")):
+    given = {option.replace("_", "."): written for option, written in tables.items() if written}
+    folder = folder_at(directory)
+    program = _program_of(folder.locate(inputs))
+    if (program and (given or call)) or (name and program != "r"):
+        raise click.UsageError("--object is for a saved R file, and the other options but --out for an R script.")
+    if program:
+        from bsp_cli.stages.converting import convert_aspic, convert_saved
+
+        made = convert_saved(folder, inputs, name, out) if program == "r" else convert_aspic(folder, inputs, out)
+    elif given or call or Path(inputs).suffix.lower() in (".r", ".rmd", ".qmd"):
+        from bsp_cli.stages.from_jabba import convert_script
+
+        made = convert_script(folder, inputs, given, call, out)
+    else:
         from bsp_cli.stages.new_runs import convert
 
         click.echo(f"Wrote {convert(read_run(inputs, directory), out)[0]}")
         return
-    from bsp_cli.stages.from_jabba import convert_script
-
-    made = convert_script(folder_at(directory), inputs, given, call, out)
     click.echo("\n".join([f"Wrote {made.name}. In it:", *(f"  {note}" for note in made.notes)]))
-    click.echo(f"Next: {read_run(made.name, directory).command('run')}")
+    run = read_run(made.name, directory)
+    click.echo(f"Next: {run.command('mode' if program == 'aspic' or is_spict(run) else 'run')}")
+
+
+def _program_of(source: Source) -> str:
+    with suppress(OSError), source.path.open("rb") as file:
+        return converter_for(file.read(HEAD_BYTES), source.name)
+    return ""
 
 
 def _pairs(key: Callable[[str], Any]) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], Any]:

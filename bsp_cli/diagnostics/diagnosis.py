@@ -1,38 +1,23 @@
 """Every diagnostic of one fitted model."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import islice
-from typing import Any
 
 from bsp_cli.diagnostics.checklist import checklist
 from bsp_cli.diagnostics.findings import Advice, Diagnosis, PriorChange, Sensitivity
+from bsp_cli.diagnostics.jobs import Job, results_of
 from bsp_cli.diagnostics.prior_changes import assumptions_of
 from bsp_cli.diagnostics.prior_posterior import prior_posterior_of
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR, mase, series_fits
 from bsp_cli.diagnostics.retro import last_index_year, mohns_rho, peel
 from bsp_cli.diagnostics.sensitivity import Adviser, advised_by, power_scaling, target_of
 from bsp_cli.diagnostics.variants import Refitter, trajectory_of
-from bsp_cli.inference.importance import in_order
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.settings import DEFAULT_SEED, DiagnosticPart, DiagnosticPlan, ProjectionSettings
 from bsp_cli.posterior.fit import Fit
 
-Job = Callable[[], Any]
 _WHOLE = DiagnosticPlan()
-
-
-def _results(groups: list[list[Job]], threads: int, given_up: threading.Event, watcher: Watcher) -> list[list[Any]]:
-    """Each job takes a thread. All share one queue, so that no core waits for a group's slowest."""
-    jobs, done = [job for group in groups for job in group], []
-    with watcher.bar("Refitting", len(jobs)) as advance:
-        for result in in_order(lambda job: job(), jobs, threads, given_up.set):
-            done.append(result)
-            advance(len(done))
-    results = iter(done)
-    return [list(islice(results, len(group))) for group in groups]
 
 
 def _sensitivity(fit: Fit, projections: ProjectionSettings, base: Advice, changes: list[PriorChange]) -> Sensitivity:
@@ -62,7 +47,7 @@ def diagnosis_of(
         [partial(peel, refitter, last_index_year(assessment) - 1 - k) for k in range(peel_count)],
         [partial(refitter.without, k) for k in range(count) if count > 1 and DiagnosticPart.INFLUENCE not in skipped],
     ]
-    (learnt,), refitted, peeled, influence = _results(groups, threads, given_up, watcher)
+    (learnt,), refitted, peeled, influence = results_of(groups, threads, watcher, given_up.set)
     hindcasts = [[found[place] for _, found in reversed(peeled) if place in found] for place in range(count)]
     pooled = [one for hindcast in hindcasts for one in hindcast]
     base, peels = trajectory_of(fit), [variant for variant, _ in peeled]

@@ -9,9 +9,12 @@ HEAD_BYTES = 32_000
 
 LOCKED = "a workbook that is protected by a password. Open it, and save a copy with no password."
 _TABLES = "to a table with a row for each year, and name that table in a run file."
-_ASPIC = f"an ASPIC input file, which bsp does not read. Copy its years, catches and CPUE {_TABLES}"
+_ASPIC = f"an ASPIC input file. `bsp convert` makes a run file of ASPIC 5's. For a later one, copy its data {_TABLES}"
 _SYNTHESIS = f"a Stock Synthesis file, which bsp does not read. Copy the model's catches and indices {_TABLES}"
-_R = "an R data file, which bsp does not read. In R, save the table with write.csv(x, file, row.names = FALSE)."
+_R = (
+    "an R data file. `bsp convert` makes a run file of a saved SPiCT or JABBA assessment. For a table, save it in R "
+    "with write.csv(x, file, row.names = FALSE)."
+)
 _MARKUP = "a web page or XML, whatever its name. Open it in Excel, and save it as .xlsx or as CSV."
 
 # The program's mode, then the model's shape and conditioning, then a count.
@@ -50,6 +53,14 @@ def _is_r_data(data: bytes, name: str) -> bool:
     with suppress(zlib.error):
         data = zlib.decompressobj(wbits=31).decompress(data[:HEAD_BYTES], 20) or data
     return bool(_R_START.match(data))
+
+
+def converter_for(data: bytes, name: str) -> str:
+    """Which program's file it is, or is named like: "r" or "aspic". Empty for any other."""
+    kind, name = foreign_kind(data, name), name.lower()
+    if kind is _R or name.endswith((".rds", ".rdata", ".rda")):
+        return "r"
+    return "aspic" if kind is _ASPIC or name.endswith(".a7inp") else ""
 
 
 def foreign_kind(data: bytes, name: str) -> str | None:

@@ -33,7 +33,8 @@ class Source(NamedTuple):
     data: bytes | None = None
 
 
-def read_bytes(source: Source, most: int = limits.INPUT_BYTES) -> bytes:
+def read_bytes(source: Source, most: int = limits.INPUT_BYTES, is_foreign: bool = False) -> bytes:
+    """Another program's file is named and refused, unless the caller knows that it `is_foreign`."""
     if source.data is not None:
         return source.data
     try:
@@ -46,7 +47,7 @@ def read_bytes(source: Source, most: int = limits.INPUT_BYTES) -> bytes:
             f"{source.name}: cannot be read ({error.strerror}). Check that it is there, and close any program "
             "that has it open."
         ) from None
-    if kind := foreign_kind(data, source.name):
+    if not is_foreign and (kind := foreign_kind(data, source.name)):
         raise InputError(f"{source.name}: {kind}")
     if size > most:
         raise InputError(f"{source.name}: larger than the limit of {most // 10**6} MB. Is it the right file?")

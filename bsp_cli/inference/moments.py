@@ -61,7 +61,7 @@ class RunningMoments:
                 nothing,
                 nothing,
                 nothing,
-                dict.fromkeys([*assessment.names, *StatusTiming.START.stock_columns], nothing),
+                dict.fromkeys(["r", *assessment.names, *StatusTiming.START.stock_columns], nothing),
             ),
         )
 

@@ -31,7 +31,7 @@ OBJECTIVE, B_INITIAL, B_CURRENT, F_CURRENT, REPLACEMENT_YIELD, B_MSY, F_MSY, B_S
 ABSENT, EVERY = -1, -2
 
 
-def _record(integers: str = "", reals: str = "") -> np.dtype:
+def record(integers: str = "", reals: str = "") -> np.dtype:
     return np.dtype([(name, "i8") for name in integers.split()] + [(name, "f8") for name in reals.split()])
 
 
@@ -64,31 +64,31 @@ SUMS = np.dtype(
 # K to rho are rows of the matrix of values, whose last `latents` rows start at `first_latent`. A `brief` history leaves
 # no fishing rate behind but the last, and a `costless` one leaves out the prior of its process deviations. Production
 # is reduced below 1/`per_limit`, and takes no stock down past `overshoot_floor`. `df` is zero for normal errors.
-MODEL = _record(
+MODEL = record(
     "curve K alpha r n sigma_process rho first_latent latents joint alpha_of_bmsy brief costless under_reported",
     "fixed_n per_limit overshoot_floor df t_constant",
 )
 # One for each year, and for the start of the next. The first three are rows of values, or ABSENT. The process deviation
 # at the year's start has an sd of `sigma_share` times sigma_process plus `extra_sd`, and `memory` times rho.
-YEAR = _record("unknown_catch catch_deviation deviation", "catch catch_sd sigma_share extra_sd memory shift_share")
+YEAR = record("unknown_catch catch_deviation deviation", "catch catch_sd sigma_share extra_sd memory shift_share")
 # A cost of `precision` times half the square of how far a log ratio is outside `low` to `high`. `row` is of the
 # workspace's biomass or rate.
-STATUS_TERM = _record("ratio row", "low high precision")
+STATUS_TERM = record("ratio row", "low high precision")
 # A density of parameter**power, with the family's arguments a, b and c.
-PRIOR = _record("row family", "lower upper power a b c constant")
-JOINT_PRIOR = _record("", "r n inverse_rr inverse_rn inverse_nn df constant")
+PRIOR = record("row family", "lower upper power a b c constant")
+JOINT_PRIOR = record("", "r n inverse_rr inverse_rn inverse_nn df constant")
 # In an `even` series, all points have one variance.
-SERIES = _record("first stop scaled_by sigma q creep weighted_q even")
+SERIES = record("first stop scaled_by sigma q creep weighted_q even")
 # Variance is fixed + scaled * (what the series is scaled by). `row` is the row of Workspace.biomass that is
 # nearest in time, and `first_alike` the first point of the same time, whose logarithm the others share.
 # q has crept for `elapsed` years.
-POINT = _record("first_alike row other_row", "other_share log_index fixed scaled elapsed")
+POINT = record("first_alike row other_row", "other_share log_index fixed scaled elapsed")
 # Each time, the two steps and the fading are lessened by a share between the least and 1. `shallow` is the chance that
 # the Kalman proposal takes only its fewest passes from then on. A move of some `years` is of their biomass alone, and
 # one of EVERY year is of the whole path's level, or of one parameter.
-MOVE = _record("years", "point_step noise_step least_share fading shallow")
+MOVE = record("years", "point_step noise_step least_share fading shallow")
 # `low` and `high` are the bounds in logs, or in units if `unit` is not zero.
-AXIS = _record("row", "lower upper low high wall log_slope unit")
+AXIS = record("row", "lower upper low high wall log_slope unit")
 PATH = np.dtype(
     _lanes("first expected log_biomass deviation carried standard variance catch_standard cost", _PATH_LANES)
     + _lanes("highest is_moving has_moved", _PATH_LANES)

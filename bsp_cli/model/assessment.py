@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from bsp_cli.errors import InputError
 from bsp_cli.model.checks import mistakes_in
@@ -69,6 +69,8 @@ class Assessment:
     parameter such as catch_1985 takes the place of that year's catch. `msy_prior` multiplies the other priors.
     `relative_priors` tell how some of them were worked out from the catches, and `preset` names the one in use.
     """
+
+    family: ClassVar[str] = "annual"
 
     years: range
     catches: tuple[float, ...]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Protocol
 
 
 class Timing(StrEnum):
@@ -54,7 +55,15 @@ class Index:
         return [year for year, share in times if not years.start <= year + share <= years.stop]
 
 
-def owners_of(indices: Sequence[Index], kind: str) -> list[int]:
+class _Grouped(Protocol):
+    @property
+    def q_group(self) -> str: ...
+
+    @property
+    def sigma_group(self) -> str: ...
+
+
+def owners_of(indices: Sequence[_Grouped], kind: str) -> list[int]:
     """For each series, the number of the first that shares its parameter of this kind, counted from 1."""
     groups = [index.sigma_group if kind == "sigma" else index.q_group for index in indices]
     return [groups.index(group) + 1 if group else number for number, group in enumerate(groups, 1)]

@@ -29,7 +29,8 @@ def peak_of(assessment: Assessment, draws: Sample) -> Peak:
 
 def _cure(model: Assessment, peak: Peak) -> str:
     alpha, bound = model.parameter("alpha"), "write soft_biomass_bounds = [0, 1.3] under [model]"
-    assert alpha
+    if not alpha:
+        return "If that is not credible, give alpha, the first B/K, and sigma_process narrower priors."
     if peak.year == model.years.start or not model.has_process_error:
         return "If it cannot have started above its unfished size, hold alpha, the first biomass, to at most K."
     if not alpha.prior:

@@ -9,7 +9,9 @@ from bsp_cli.inference.target import ChainTarget
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.history import FittedHistory
 from bsp_cli.model.sample import Array, Sample
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.model.stocks import Stocks
+from bsp_cli.spict.model import SpictModel
 
 
 class Model(Protocol):
@@ -55,4 +57,4 @@ class Model(Protocol):
 
 
 def model_of(assessment: Assessment) -> Model:
-    return AnnualModel(assessment)
+    return SpictModel(assessment) if isinstance(assessment, SpictAssessment) else AnnualModel(assessment)

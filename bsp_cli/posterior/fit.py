@@ -23,6 +23,7 @@ from bsp_cli.model.quantities import main_quantities
 from bsp_cli.model.random import distinct_seeds
 from bsp_cli.model.sample import Sample, joined
 from bsp_cli.model.settings import DEFAULT_COUNT, DEFAULT_SEED, Importance, Sampling, Terms
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.posterior.answers import shape_of
 from bsp_cli.posterior.calibration import calibrated
 from bsp_cli.posterior.family import model_of
@@ -95,6 +96,8 @@ class Fit:
     @cached_property
     def prior_status(self) -> PriorStatus | None:
         """None where it cannot be worked out."""
+        if isinstance(self.assessment, SpictAssessment):  # Its F is free, so the catches alone imply no status.
+            return None
         if not self.assessment.indices:
             return PriorStatus.of(self.assessment, self.subsample.draws)._replace(spread=self.status)
         return prior_status_of(without_indices(self.assessment))

@@ -9,6 +9,7 @@ from bsp_cli.inference.optima import ModeSearch
 from bsp_cli.inference.weights import LARGEST_PARETO_K
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.settings import Terms
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.posterior.above_capacity import warnings_of_peak
 from bsp_cli.posterior.answers import KNIFE_EDGE, Answer, Shape
 from bsp_cli.posterior.bounds import NOTABLE_CHANCE, BoundSensitivity
@@ -55,7 +56,7 @@ def _of_bound(assessment: Assessment, terms: Terms, bound: BoundSensitivity) -> 
 
 def warnings_of(assessment: Assessment, terms: Terms, moments: RunningMoments, shape: Shape) -> list[str]:
     """Only of what may move the advice."""
-    warnings = [] if assessment.indices else [_NO_INDEX]
+    warnings = [] if assessment.indices or isinstance(assessment, SpictAssessment) else [_NO_INDEX]
     warnings += [*_of_shape(assessment, shape), *(_of_bound(assessment, terms, bound) for bound in shape.bounds)]
     warnings += warnings_of_peak(assessment, shape.peak)
     if (k := moments.pareto_k) and k > LARGEST_PARETO_K and moments.tail_share > NOTABLE_CHANCE:

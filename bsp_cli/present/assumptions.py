@@ -4,7 +4,9 @@ import math
 
 from bsp_cli.formats.run import Run
 from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.present import wording
+from bsp_cli.present.spict_assumptions import spict_assumptions
 
 
 def _cvs(model: Assessment) -> str:
@@ -42,7 +44,8 @@ def _preset_priors(run: Run) -> list[str]:
 
 def assumptions(run: Run) -> list[str]:
     """A sentence or two each."""
-    model = run.assessment
+    if isinstance(model := run.assessment, SpictAssessment):
+        return spict_assumptions(run, model)
     error = "with" if model.has_process_error else "without"
     form, catches = wording.model_sentences(run)
     return [

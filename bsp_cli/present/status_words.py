@@ -1,6 +1,7 @@
 """The stock's status in words: by the posterior, by the priors alone, and as calibrated."""
 
 from bsp_cli.analysis.stock import StockAnalysis
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.posterior.fit import Fit
 from bsp_cli.posterior.status_spread import RATIOS, StatusSpread
 from bsp_cli.posterior.trajectories import spread_of
@@ -26,7 +27,7 @@ def _in_words(spread: StatusSpread) -> str:
 
 def prior_sentences(fit: Fit) -> list[str]:
     """A run with no index is told so already."""
-    if not fit.assessment.indices:
+    if not fit.assessment.indices or isinstance(fit.assessment, SpictAssessment):
         return []
     if not fit.prior_status:
         return [_NOT_KNOWN]

@@ -58,21 +58,48 @@ def _check_as_run(folder: Folder, target: Source, files: Mapping[Source, bytes],
                         raise InputError(mistake) from None
 
 
+def _with_way_out(error: InputError, text: str) -> InputError:
+    """What only R can work out is in the object that the script builds."""
+    for function, file in (("build_jabba", "jbinput.rds"), (r"fit\.spict|check\.inp", "fit.rds")):
+        if re.search(rf"\b({function})\b", text):
+            names = re.findall(rf"(?m)^[ \t]*([A-Za-z][\w.]*)[ \t]*(?:<-|=)\s*(?:\w+::)?(?:{function})\s*\(", text)
+            line = f'saveRDS({names[-1] if names else file.removesuffix(".rds")}, "{file}")'
+            problem = str(error) if function == "build_jabba" else f"{str(error).partition(': ')[0]}: sets SPiCT up."
+            return InputError(f"{problem}\nIts saved object can be converted. Run the script in R, then: {line}")
+    return error
+
+
 def convert_script(
     folder: Folder, written: str, table_files: Mapping[str, str], number: int | None, out: str | None
 ) -> Converted:
-    """`table_files` are by JABBA's names for them. Nothing is written unless `run` would accept it."""
+    """`table_files` are by JABBA's names for them."""
     source = _existing(folder, written)
-    target = run_file_at(folder, out, source.path.with_suffix(".toml"))
-    script = Script(decode(read_bytes(source, limits.INPUT_BYTES // 10), source.name), source.name)
+    target, data = (
+        run_file_at(folder, out, source.path.with_suffix(".toml")),
+        read_bytes(source, limits.INPUT_BYTES // 10),
+    )
+    tables = {name: folder.locate(file) for name, file in table_files.items()}
+    try:
+        return converted_call(folder, source._replace(data=data), tables, number, target)
+    except InputError as error:
+        is_of_script = any(line.startswith((f"{source.name},", f"{source.name}:")) for line in str(error).split("\n"))
+        raise (_with_way_out(error, decode(data, source.name)) if is_of_script else error) from None
+
+
+def converted_call(
+    folder: Folder, source: Source, table_files: Mapping[str, Source], number: int | None, target: Source
+) -> Converted:
+    """Nothing is written unless `run` would accept it. Tables that are only in memory are written beside it."""
+    script = Script(decode(read_bytes(source), source.name), source.name)
     chosen = script.call(number)
     call, left, given = Arguments(script, chosen), unconverted_lines(script, chosen.token), {}
     check_tables(call, table_files)
-    for name, file in table_files.items():
+    for name, table in table_files.items():
         with call.mistakes.collecting():
-            table = _existing(folder, file)
+            table = table if table.data else _existing(folder, table.name)
             given[name] = GivenTable(read_table(table, ""), path_from(target, table))
-    tables, files = JabbaTables(given, call.mistakes), {}
+    tables = JabbaTables(given, call.mistakes)
+    files = {table._replace(data=None): table.data for table in table_files.values() if table.data}
     has_tables = not call.mistakes
     if tables.filled_se:
         filled = folder.source(target.path.with_name(f"{target.path.stem}_se.csv"))

@@ -29,6 +29,7 @@ _NAMES = {
     "dev": "output/dev{label}.out",
     "bio": "output/bio{label}.csv",
     "priors": "output/priors{label}.csv",
+    "laplace": "output/laplace{label}.json",
     "cov": "output/cov{label}.out",
     "hess": "output/hess{label}.out",
     "sim.rn": "output/sim{label}.rn",
@@ -79,7 +80,7 @@ _NAMES = {
 }
 # The kinds of file that each stage may write, apart from those that come in numbers: ci files and figures.
 KINDS_WRITTEN = {
-    "mode": ("param", "sigq", "cpue", "wt", "dev", "bio", "priors"),
+    "mode": ("param", "sigq", "cpue", "wt", "dev", "bio", "priors", "laplace"),
     "hessian": ("cov", "hess"),
     "sample": ("sim.rn", "sim.bio", "sim.dat", "sim.mwt", "draws", "chains", "mcmc", "deviations"),
     "hist": ("hist", "summary"),

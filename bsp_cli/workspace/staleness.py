@@ -8,6 +8,7 @@ from enum import StrEnum
 from bsp_cli.errors import InputError
 from bsp_cli.formats.fingerprints import CHANGES, fingerprints
 from bsp_cli.model.settings import Importance
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.workspace.folder import SEEDS, Folder, StoredRun, folded
 from bsp_cli.workspace.records import READ, StageRecord, UnreadableRecord, Upstream, read_record, record_file
 from bsp_cli.workspace.seeds import seed_fingerprint
@@ -69,6 +70,10 @@ class Staleness:
         self._run, self._now = run, fingerprints(run)
         self._statuses: dict[str, StageStatus] = {}
 
+    def _key_files(self, stage: str) -> tuple[str, ...]:
+        is_laplace = stage == "mode" and isinstance(self._run.assessment, SpictAssessment)
+        return ("laplace",) if is_laplace else KEY_FILES[stage]
+
     def command(self, stage: str) -> str:
         if stage != "sample":
             return stage
@@ -89,7 +94,7 @@ class Staleness:
         return self._statuses[stage]
 
     def _look(self, stage: str) -> StageStatus:
-        found = {kind: digest_of(self._run.outputs(kind)) for kind in KEY_FILES[stage]}
+        found = {kind: digest_of(self._run.outputs(kind)) for kind in self._key_files(stage)}
         files = {kind: digest for kind, digest in found.items() if digest}
         try:
             record = read_record(record_file(self._run, stage))
@@ -128,7 +133,7 @@ class Staleness:
 
     def _changed_file(self, stage: str, record: StageRecord, files: dict[str, str]) -> str:
         written = {folded(name): digest for name, digest in record.files.items()}
-        for kind in KEY_FILES[stage]:
+        for kind in self._key_files(stage):
             name = self._run.outputs(kind).name
             if kind not in files:
                 return f"{name} is missing"
@@ -142,7 +147,7 @@ class Staleness:
             status, run = self[stage], self._run
             again = run.command(self.command(status.rerun))
             if status.state is Freshness.MISSING:
-                first = run.outputs(KEY_FILES[stage][0]).name
+                first = run.outputs(self._key_files(stage)[0]).name
                 raise InputError(f"{first}: not there yet. Run {again} first, or {run.command('run')} for every stage.")
             if status.state is Freshness.STALE:
                 onward = "" if status.rerun == stage else f", and the stages after it up to {self.command(stage)}"

@@ -8,11 +8,11 @@ from typing import Any
 
 from bsp_cli.formats.jabba.arguments import TABLES, Arguments
 from bsp_cli.formats.jabba.other_lines import Unconverted
-from bsp_cli.formats.jabba.priors import Key, first_q_prior, process_sd, q_prior, sigma_prior, stock_priors
+from bsp_cli.formats.jabba.priors import first_q_prior, process_sd, q_prior, sigma_prior, stock_priors
 from bsp_cli.formats.jabba.tables import JabbaTables
+from bsp_cli.formats.runfile.commented import Key, commented_file, commented_table
 from bsp_cli.formats.runfile.reader import FORMAT
 from bsp_cli.formats.runfile.section import is_real, is_year
-from bsp_cli.formats.runfile.writer import toml_value
 from bsp_cli.formats.text import shown
 
 _CURVES = {"Schaefer": "schaefer", "Fox": "fox", "Pella": "pella-tomlinson", "Pella_m": "pella-tomlinson"}
@@ -152,16 +152,6 @@ def _projections(call: Arguments, catches: dict[int, float]) -> list[Key]:
     ]
 
 
-def _comment(words: str) -> str:
-    return "# " + "".join(letter if letter.isprintable() else " " for letter in words)
-
-
-def _table(heading: str, keys: Iterable[Key]) -> str:
-    given = (key for key in keys if key.value not in ("", {}))
-    lines = (f"{name} = {toml_value(value)}" + (f"  # {origin}" if origin else "") for name, value, origin in given)
-    return "\n".join([heading, *lines])
-
-
 def run_file_text(call: Arguments, tables: JabbaTables, script: str, label: str, left: Sequence[Unconverted]) -> str:
     """The call's mistakes are left in it, for the caller to raise. The lines that are `left` are named at its top."""
     catches, curve, has_cpue = tables.catches, call.choice("model.type", list(_CURVES)), "cpue" in call
@@ -186,13 +176,12 @@ def run_file_text(call: Arguments, tables: JabbaTables, script: str, label: str,
     columns = tables.columns.get("catch", [""])
     catch = [Key("file", tables.paths.get("catch", "")), Key("column", columns if len(columns) > 1 else columns[0])]
     parts = [
-        _table("\n".join(map(_comment, heading)), top),
-        _table("[catch]", catch),
-        *(_table("[[index]]", keys) for keys in indices),
-        _table("[model]", model),
-        _table("[priors]", [*stock_priors(call, curve, catches), *of_priors]),
-        _table("[projections]", _projections(call, catches)),
+        commented_table("[catch]", catch),
+        *(commented_table("[[index]]", keys) for keys in indices),
+        commented_table("[model]", model),
+        commented_table("[priors]", [*stock_priors(call, curve, catches), *of_priors]),
+        commented_table("[projections]", _projections(call, catches)),
     ]
     call.account_for_the_rest()
     call.notes[:0] = [*_ALWAYS, *([_FLAT_IN_Q] if without_own_q else [])]
-    return "\n\n".join(parts) + "\n"
+    return commented_file(heading, top, parts)

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from bsp_cli.formats.jabba.arguments import Arguments, as_number
 from bsp_cli.formats.jabba.r_literals import Vector
+from bsp_cli.formats.runfile.commented import Key
 from bsp_cli.formats.runfile.section import is_real
 from bsp_cli.model.priors import RESILIENCE, of_range
 from bsp_cli.model.status_priors import SOFT_BOUND_PRECISION, Ratio
@@ -16,14 +17,6 @@ _LARGEST_LOG = 500  # Far past what a run file allows, and short of an overflow.
 _VAGUE = 0.001, 0.001
 # A hard bound this much further out leaves as much room as a soft one.
 _SOFTNESS = math.exp(math.sqrt(math.pi / 2 / SOFT_BOUND_PRECISION))
-
-
-class Key(NamedTuple):
-    """`origin` names the arguments that it comes from."""
-
-    name: str
-    value: Any
-    origin: str = ""
 
 
 def _short(value: float, digits: int = 10) -> float:

@@ -14,6 +14,7 @@ from bsp_cli.formats.tables.catches import Catches
 from bsp_cli.formats.tables.names import Role, names_effort, role_of
 from bsp_cli.formats.tables.series import Cpue, Series
 from bsp_cli.formats.tables.spreads import Spread, as_cvs
+from bsp_cli.formats.tables.table import DataTable
 from bsp_cli.formats.tables.times import middle_of_month
 from bsp_cli.formats.text import shown
 from bsp_cli.model.index import Index, Timing
@@ -34,7 +35,7 @@ def _share_of_year(section: Section) -> float | None:
     return section.get("timing", lambda v: is_real(v) and 0 <= v <= 1, wanted)
 
 
-def _group(section: Section, key: str) -> str:
+def group_of(section: Section, key: str) -> str:
     wanted = "a name in quotes or a whole number, the same for each series of the group"
     return str(section.get(key, lambda v: type(v) is int or (isinstance(v, str) and v.isprintable()), wanted, ""))
 
@@ -60,6 +61,17 @@ class Data(ABC):
     @abstractmethod
     def cpue_table(self, section: Section, catch: Section) -> tuple[Cpue, Spread]:
         """The series of one [[index]], and the form of their uncertainty."""
+
+    def table_of(self, section: Section, catch: Section) -> DataTable:
+        """The whole table, for a series with times of its own."""
+        section.refuse("time_column", "this is for a run file's tables.")
+        raise section.mistakes.error()
+
+    def stop_if_any(self, document: Section) -> None:
+        """With the mistakes of the document and of its tables together."""
+        with self.mistakes.collecting():
+            document.mistakes.stop_if_any()
+        self.mistakes.stop_if_any()
 
     def catch_of(self, series: Series, section: Section, catch: Section) -> dict[int, float]:
         """That which a series of effort took."""
@@ -121,5 +133,5 @@ class Data(ABC):
         indices = cpue.indices(window, years, weighting, known)
         cpue.mistakes.stop_if_any()
         self.notes += cpue.notes(window)
-        groups: dict[str, Any] = {key: _group(section, key) for key in ("q_group", "sigma_group")}
+        groups: dict[str, Any] = {key: group_of(section, key) for key in ("q_group", "sigma_group")}
         return [replace(index, name=section.text("name", index.name), **groups) for index in indices]

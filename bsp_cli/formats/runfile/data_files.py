@@ -153,7 +153,7 @@ class DataFiles(Data):
             if len(names) == 1 and labels(table.names[k], "stock"):
                 section.warn("file", f"{problem}, yet is fitted to {shown(stock)}. {fix}")
 
-    def _own_table(self, section: Section, catch: Section) -> DataTable:
+    def table_of(self, section: Section, catch: Section) -> DataTable:
         """An index with no file of its own is in the catch's."""
         holder = section if "file" in section else catch
         table = self._table(
@@ -167,12 +167,12 @@ class DataFiles(Data):
 
     def catch_table(self, section: Section) -> Catches:
         section.need("file", '"catch.csv", under [catch]')
-        return read_catches(self._own_table(section, section), section.names("column"), section.names("sum_over"))
+        return read_catches(self.table_of(section, section), section.names("column"), section.names("sum_over"))
 
     def catch_of(self, series: Series, section: Section, catch: Section) -> dict[int, float]:
         if "catch_column" not in section:
             return self.catch_by_year
-        table = self._own_table(section, catch)
+        table = self.table_of(section, catch)
         column, rows = table.named(section.text("catch_column")), {row.line: row for row in table.rows}
         found = {year: table.number(rows[point.line], column, "catch") for year, point in series.fitted.items()}
         return {year: taken for year, taken in found.items() if taken is not None}
@@ -200,7 +200,7 @@ class DataFiles(Data):
         if "file" not in section and "sheet" not in section:
             section.need("column", '"cpue", or name another file')
             section.mistakes.stop_if_any()
-        table, spread = self._own_table(section, catch), _spread(section)
+        table, spread = self.table_of(section, catch), _spread(section)
         wanted = _wanted(section, spread)
         if len(wanted.columns) > 1 and f"{spread}_column" in section and all(map(table.has, wanted.columns)):
             section.refuse(f"{spread}_column", "this goes with one series. Give each column an [[index]] of its own.")

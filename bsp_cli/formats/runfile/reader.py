@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 from bsp_cli.formats import limits
 from bsp_cli.formats.run import Run, label_problem
@@ -26,6 +27,7 @@ from bsp_cli.formats.runfile.preset import notes_on_preset, warn_of_priors, with
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.scale_priors import read_scale_priors
 from bsp_cli.formats.runfile.section import Section
+from bsp_cli.formats.runfile.spict.reader import OWN_MODEL_KEYS, OWN_TABLES, read_assessment
 from bsp_cli.formats.runfile.status import read_status_priors
 from bsp_cli.formats.tables.series import check_shared_variance
 from bsp_cli.formats.text import shown
@@ -35,6 +37,7 @@ from bsp_cli.model.index import Index
 from bsp_cli.model.parameters import DEFAULTS
 from bsp_cli.model.relative_priors import RelativePriors
 from bsp_cli.model.settings import Importance, Sampling, Terms
+from bsp_cli.model.spict.assessment import FAMILY
 from bsp_cli.model.weighting import Weighting
 
 FORMAT = 1
@@ -51,6 +54,9 @@ _TOP_KEYS = (
     "sampler",
     "projections",
     "mse",
+)
+_OF_SPICT = dict.fromkeys(
+    (*OWN_TABLES, *OWN_MODEL_KEYS, "time_column", "robust"), f'It is for family = "{FAMILY}", under [model].'
 )
 _T_KEYS = ("correlations", "expansion", "df")
 _TERMS = {
@@ -119,27 +125,54 @@ def _file_name_part(section: Section, key: str, default: str = "") -> str:
     return text
 
 
-def run_from(document: Section, data: Data, default_label: str) -> Run:
-    """Every mistake in the document and in its data is raised at once."""
-    document, preset, of_preset = with_preset(document.only(_TOP_KEYS))
-    catch, model = document.section("catch").only(CATCH_KEYS), document.section("model").only(MODEL_KEYS)
-    priors, sampler = document.section("priors").only(PRIOR_KEYS), document.section("sampler")
-    settings, sampling, file = read_settings(model), _sampling(sampler), document.mistakes.file
+def _names(document: Section, default_label: str) -> dict[str, Any]:
+    """By the run's own fields."""
     label = _file_name_part(document, "label", default_label)
     suffix = _file_name_part(document.section("projections"), "suffix")
-    title, units = document.text("title", label), document.text("units")
+    return {"label": label, "suffix": suffix, "title": document.text("title", label), "units": document.text("units")}
 
-    def stop_if_any_mistake() -> None:
-        with data.mistakes.collecting():
-            document.mistakes.stop_if_any()
-        data.mistakes.stop_if_any()
+
+def _spict_run(document: Section, data: Data, default_label: str) -> Run:
+    names = _names(document.only([*_TOP_KEYS, *OWN_TABLES]), default_label)
+    assessment = read_assessment(document, data)
+    projections = read_projections(document.section("projections"), assessment.years, assessment.catches)
+    if not assessment.estimated:
+        document.refuse("priors", "every parameter is fixed. Free at least one of them.")
+    data.stop_if_any(document)
+    loop = read_loop(document.section("mse"), assessment, projections)
+    data.stop_if_any(document)
+    return Run(
+        assessment=assessment,
+        sampling=Sampling(),
+        projections=projections,
+        terms=Terms(document.mistakes.file, _TERMS),
+        loop=loop,
+        notes=tuple(data.closing_notes()),
+        warnings=(*data.warnings, *document.warnings.lines()),
+        **names,
+    )
+
+
+def run_from(document: Section, data: Data, default_label: str) -> Run:
+    """Every mistake in the document and in its data is raised at once."""
+    family = document.section("model").choice("family", [Assessment.family, FAMILY], Assessment.family)
+    return (_spict_run if family == FAMILY else _annual_run)(document, data, default_label)
+
+
+def _annual_run(document: Section, data: Data, default_label: str) -> Run:
+    document, preset, of_preset = with_preset(document.only(_TOP_KEYS, _OF_SPICT))
+    catch = document.section("catch").only(CATCH_KEYS, _OF_SPICT)
+    model = document.section("model").only([*MODEL_KEYS, "family"], _OF_SPICT)
+    priors, sampler = document.section("priors").only(PRIOR_KEYS), document.section("sampler")
+    settings, sampling, file = read_settings(model), _sampling(sampler), document.mistakes.file
+    named = _names(document, default_label)
 
     unknown = unknown_catches(priors)
     with data.mistakes.collecting():
         recorded, catches = data.catches(catch, unknown)
     if data.mistakes:
         _check_index_tables(document, data)
-        stop_if_any_mistake()
+        data.stop_if_any(document)
     years = model_years(model, recorded)
     for key, problem in setting_problems(settings, years, recorded):
         model.refuse(key, problem)
@@ -161,14 +194,14 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
     parameters += series_parameters(priors, owners, indices, weighting)
     parameters += process_parameters(document, settings, years)
     settings["largest_objective"] = sampler.positive("largest_objective", math.inf)
-    stop_if_any_mistake()
+    data.stop_if_any(document)
     assessment = Assessment(years, catches, tuple(indices), tuple(parameters), **settings).with_priors_as_of(years[-1])
     if not assessment.estimated:
         document.refuse("priors", "every parameter is fixed. Give at least one of them a prior.")
-        stop_if_any_mistake()
+        data.stop_if_any(document)
 
     loop = read_loop(document.section("mse"), assessment, projections)
-    stop_if_any_mistake()
+    data.stop_if_any(document)
 
     names, windows = assessment.names, {owner.years("years") for owner in owners}
     given = {parameter.name for parameter in parameters if parameter is not DEFAULTS["sigma_process"]}
@@ -180,14 +213,11 @@ def run_from(document: Section, data: Data, default_label: str) -> Run:
         assessment=assessment,
         sampling=sampling,
         projections=projections,
-        title=title,
-        label=label,
-        suffix=suffix,
         terms=Terms(file, _TERMS | bounds),
-        units=units,
         loop=loop,
         data_years=windows.pop() if len(windows) == 1 else None,
         defaults=tuple(name for name in names if name not in given),
         notes=(*data.closing_notes(), *(notes_on_preset(preset, of_preset, known, years[-1]) if preset else ())),
         warnings=(*data.warnings, *document.warnings.lines()),
+        **named,
     )

@@ -144,6 +144,10 @@ class Section:
         rest = {name: value for name, value in self.content[table].items() if name != key}
         return self._at(self._path, self.content | {table: rest})
 
+    def apart_from(self, *keys: str) -> "Section":
+        """For a reader that does not know these keys."""
+        return self._at(self._path, {name: value for name, value in self.content.items() if name not in keys})
+
     def _pointer(self, key: str) -> str:
         """To our own name, for one of JABBA's. The first part of that may have been taken for this table's."""
         within = jabba_pointer(f"{self._path[-1]}.{key}", None) if self._path else ""

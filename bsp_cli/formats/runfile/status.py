@@ -34,7 +34,7 @@ def _timing(section: Section, ratio: Ratio) -> Timing:
     return Timing(section.choice("timing", list(Timing), Timing.START))
 
 
-def _median_and_log_sd(section: Section) -> tuple[float, float]:
+def median_and_log_sd(section: Section) -> tuple[float, float]:
     if "range" in section:
         return of_range(*read_range(section, ["median", *_SPREADS]))
     section.need("median", "0.4")
@@ -52,7 +52,7 @@ def _priors_in(section: Section, years: range, known_catches: Mapping[int, float
     )
     section.need("quantity", '"B/K", or "B/Bmsy" or "F/Fmsy"')
     (median, log_sd), quantity, span = (
-        _median_and_log_sd(section),
+        median_and_log_sd(section),
         section.choice("quantity", list(Ratio)),
         _years(section),
     )

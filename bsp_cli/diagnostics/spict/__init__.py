@@ -1,0 +1,1 @@
+"""The diagnostics of the SPiCT family, which rest on Laplace's approximation."""

@@ -1,0 +1,67 @@
+"""One-step-ahead residuals, and the tests that ICES asks of them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from bsp_cli.kernels.spict.layout import CATCH, EFFORT
+from bsp_cli.model.sample import Array
+from bsp_cli.spict.laplace_fit import LaplaceFit
+from bsp_cli.spict.likelihood import Likelihood
+
+_BEFORE_END = {CATCH: 1e-4, EFFORT: 1e-5}
+_NUDGE, _LAGS = 1e-4, 4
+
+
+@dataclass(frozen=True)
+class SeriesResiduals:
+    """`p_values` are by test, and are missing where the residuals are too few."""
+
+    name: str
+    time: list[float]
+    residual: list[float]
+    p_values: dict[str, float]
+
+
+def p_values_of(residuals: Array) -> dict[str, float]:
+    """Student's test of bias, Shapiro and Wilk's of normality, and Box and Pierce's of autocorrelation."""
+    if len(residuals := residuals[np.isfinite(residuals)]) <= _LAGS:
+        return {}
+    offsets = residuals - residuals.mean()
+    correlations = np.array([offsets[lag:] @ offsets[:-lag] for lag in range(1, _LAGS + 1)]) / (offsets @ offsets)
+    return {
+        "bias": float(scipy.stats.ttest_1samp(residuals, 0).pvalue),
+        "normality": float(scipy.stats.shapiro(residuals).pvalue),
+        "autocorrelation": float(scipy.special.chdtrc(_LAGS - 1, len(offsets) * correlations @ correlations)),
+    }
+
+
+def _residual(rise: float, slope: float) -> float:
+    """That of the normal whose density rises and slopes so."""
+    if not math.isfinite(rise + slope):
+        return math.nan
+    log_argument = 2 * (math.log(abs(slope) or 1e-300) + rise) - math.log(2 * math.pi)
+    return math.copysign(math.sqrt(scipy.special.wrightomega(log_argument).real), slope)
+
+
+def one_step_ahead(fit: LaplaceFit) -> list[SeriesResiduals]:
+    """Each observation against its prediction from all before it, at the estimates. The first year's have none."""
+    likelihood, point, path = Likelihood(fit.model), fit.estimate.point[:, None], fit.estimate.path
+    starts = np.concatenate([one.series.times for one in likelihood.observed])
+    seen = np.concatenate([np.subtract(one.series.ends, _BEFORE_END.get(one.kind, 0)) for one in likelihood.observed])
+    is_judged = starts >= fit.model.grid.first + 1
+    likelihood.is_used[: len(starts)], residuals = ~is_judged, np.full(len(starts), np.nan)
+    before = likelihood.integrals(point, path).objective[0]
+    for row in filter(is_judged.__getitem__, np.argsort(seen, kind="stable")):
+        likelihood.is_used[row] = True
+        logs = likelihood.logs[:, None] + np.outer(np.arange(len(starts)) == row, (0, _NUDGE, -_NUDGE))
+        (now, up, down), paths, _ = likelihood.integrals(point.repeat(3, axis=1), path, logs=logs)
+        residuals[row] = _residual(float(now) - float(before), (float(up) - float(down)) / (2 * _NUDGE))
+        before, path = now, paths[0] if now < math.inf else fit.estimate.path
+    found = []
+    for one in likelihood.observed:
+        times, own = (values[one.rows][is_judged[one.rows]] for values in (starts, residuals))
+        found.append(SeriesResiduals(one.series.name, times.tolist(), own.tolist(), p_values_of(own)))
+    return found

@@ -1,0 +1,1 @@
+"""The keys of a run file whose family is SPiCT."""

@@ -1,0 +1,1 @@
+"""The continuous-time model of Pedersen and Berg (2017), known as SPiCT."""
