@@ -30,7 +30,7 @@ class SpictModel:
 
     def mode(self) -> ModeSearch:
         estimate = laplace_fit(self._assessment).estimate
-        return ModeSearch([Optimum(estimate.point, estimate.objective, 1, estimate.converged)], 1, False)
+        return ModeSearch([Optimum(estimate.point, estimate.objective, estimate.converged)], 1, False)
 
     def at_mode(self) -> tuple[Sample, FittedHistory]:
         draw = self.target.sample(np.zeros(1), self.mode().optima[0].free[:, None], np.zeros(1), is_random=False)

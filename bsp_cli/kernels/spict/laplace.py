@@ -90,8 +90,8 @@ def integrate_paths(
     """Minus the log of each draw's integral, in the first column of `out`. It is infinite where that fails.
 
     Each draw's search starts from the `known` steps of its path, and leaves the mode there. With `noise`, it leaves a
-    random path instead, and the integral is that path's weight, which is exact on average, mode or no mode. The further columns take
-    the variance of the path's sum under each set of `weights`.
+    random path instead, and the integral is that path's weight, which is exact on average, mode or no mode. The further
+    columns take the variance of the path's sum under each set of `weights`.
     """
     no_noise = paths[0, :0]
     for row in range(len(paths)):

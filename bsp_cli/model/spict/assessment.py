@@ -59,7 +59,11 @@ class SpictAssessment(Assessment):
         starts = self.usual_starts({name: one.value for name, one in given.items() if one.value is not None})
         whole = (given.get(name, Parameter(name, prior=Prior())) for name in starts)
         parameters = tuple(replace(one, value=starts[one.name]) for one in whole)
-        derived = {"years": years, "catches": tuple(map(self._caught_in, years)), "parameters": parameters}
+        derived: dict[str, object] = {
+            "years": years,
+            "catches": tuple(map(self._caught_in, years)),
+            "parameters": parameters,
+        }
         derived |= {"indices": tuple(map(_by_year, self.surveys)), "starts": tuple(starts.values()), "continuous": True}
         for name, value in derived.items():
             object.__setattr__(self, name, value)
