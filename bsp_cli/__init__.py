@@ -12,12 +12,14 @@ __all__ = [
     "EnsembleResult",
     "FitResult",
     "InputError",
+    "LaplaceResult",
     "MseResult",
     "__version__",
     "compare",
     "ensemble",
     "fit",
     "fit_many",
+    "laplace",
     "prior",
     "recruit",
     "run",
@@ -29,11 +31,13 @@ if TYPE_CHECKING:
         BatchResult,
         EnsembleResult,
         FitResult,
+        LaplaceResult,
         MseResult,
         compare,
         ensemble,
         fit,
         fit_many,
+        laplace,
         prior,
         recruit,
         sweep,
@@ -63,7 +67,8 @@ def run(
         adapt: Whether to fit the importance function to the posterior first, as `--adapt` does.
 
     Returns:
-        The content of the summary file. Unless its "converged" is true, a ConvergenceWarning is given too.
+        The content of the summary file. Unless its "converged" is true, a ConvergenceWarning is given too. For a SPiCT
+        run whose posterior is improper, it is that of the laplace file.
 
     Raises:
         InputError: Where the command would exit with 2.

@@ -1,7 +1,7 @@
 """Advice as SPiCT gives it: F is changed once, and the quota is a percentile of the catch that follows."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from enum import Enum
 from functools import cached_property
@@ -15,13 +15,12 @@ from bsp_cli.advice.rules import limited, share_of_fmsy
 from bsp_cli.model.harvest_rules import Scale
 from bsp_cli.model.last_catches import Baseline
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
-from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.spict.estimate import estimate_at
 from bsp_cli.spict.laplace_fit import LaplaceFit
 from bsp_cli.spict.likelihood import TRACE, Likelihood
 from bsp_cli.spict.parameters import Parameters
 from bsp_cli.spict.stocks import HIGHEST_RATE
-from bsp_cli.spict.uncertainty import Quantity, Uncertainty, log_catch
+from bsp_cli.spict.uncertainty import Quantity, Uncertainty, log_sum
 
 
 class Quirk(Enum):
@@ -58,16 +57,6 @@ def _score(percentile: float) -> float:
     return NormalDist().inv_cdf(percentile / 100)
 
 
-def _with_catches(model: SpictAssessment, known: Sequence[tuple[int, float]]) -> SpictAssessment:
-    """A catch of zero has no log, so a trace stands in for it."""
-    catch, ones = model.catch, (1.0,) * len(known)
-    times, values = zip(*((float(year), max(value, 1e-6 * max(catch.values))) for year, value in known), strict=True)
-    longer = {"times": times, "values": values, "relative_sds": ones, "lengths": ones}
-    return replace(
-        model, catch=replace(catch, **{k: getattr(catch, k) + more for k, more in longer.items()}), interval=()
-    )
-
-
 class Outlook:
     """The advice of one fit, for the interval that starts `later` years after the run's own. No parameter is refitted.
 
@@ -83,7 +72,9 @@ class Outlook:
         self.interval, self._estimate = (start + self._delay, end + self._delay), fit.estimate
         self._steps, self._baseline = model.grid.over(*self.interval), Baseline.of(model, projections)
         if projections.known_catches:
-            model = _with_catches(model, projections.known_catches)
+            model = replace(
+                model, catch=model.catch.extended({float(y): c for y, c in projections.known_catches}), interval=()
+            )
             again = estimate_at(Likelihood(model), fit.estimate.point, fit.estimate.path)
             self._estimate = again if again.is_minimum else again._replace(covariance=fit.estimate.covariance)
         self._changed = Likelihood(model, self.interval[1])
@@ -122,7 +113,8 @@ class Outlook:
         start = [self._steps.start]
         if scale is Scale.BMSY:
             return self.unchanged.relative_biomass(start, self._is_corrected)[0].at(_score(percentile))
-        return self.unchanged.biomass(start)[0].at(_score(percentile)) / self.fit.estimates["K"][0].value
+        unit = self.fit.estimates["K"][0].value if scale.unit else 1.0
+        return self.unchanged.biomass(start)[0].at(_score(percentile)) / unit
 
     def scenario(self, factor: float) -> Scenario:
         self._changed.design.steps["factor"][self._steps.start] = factor + TRACE
@@ -138,7 +130,7 @@ class Outlook:
         def excess(log_factor: float) -> float:
             self._changed.design.steps["factor"][self._steps.start] = math.exp(log_factor) + TRACE
             paths = self._changed.integrals(point, path).paths
-            return float(log_catch(self._changed, parameters, paths, self._steps)[0][0]) - math.log(catch)
+            return float(log_sum(self._changed, parameters, paths, self._steps)[0][0]) - math.log(catch)
 
         low, high = math.log(TRACE), math.log(HIGHEST_RATE / self.unchanged.fishing([self._steps.start])[0].value)
         if not catch > 0 or excess(low) > 0:

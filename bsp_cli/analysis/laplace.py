@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from bsp_cli.advice.spict_scenarios import Outlook, Percentiles, Quirk, Scenario
+from bsp_cli.analysis.checked import AnyDiagnosis, Checked
 from bsp_cli.formats.run import Run
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.model.harvest_rules import LINE, NAMED_RULES, HarvestRule
@@ -17,6 +18,7 @@ from bsp_cli.model.status_priors import Ratio
 from bsp_cli.spict.laplace_fit import WIDEST, LaplaceFit, laplace_fit
 
 NOTABLE_QUIRK = 0.02
+_TRACE = 1e-5  # Of the largest catch.
 
 
 def _line(lowest: float, percentile: float) -> Policy:
@@ -59,10 +61,11 @@ def _without_quirks_of_priors(model: SpictAssessment) -> Iterator[tuple[Quirk, S
 
 
 @dataclass(frozen=True)
-class LaplaceAnalysis:
+class LaplaceAnalysis(Checked):
     """Each part is worked out when it is first wanted."""
 
     run: Run
+    diagnosis: AnyDiagnosis | str = ""
 
     @cached_property
     def fit(self) -> LaplaceFit:
@@ -82,10 +85,9 @@ class LaplaceAnalysis:
     def quotas(self) -> list[float]:
         return [one.quota(self.rule) for one in self.outlooks]
 
-    @property
-    def least_quota(self) -> float:
-        """Any less is as good as none."""
-        return 1e-5 * max(self.fit.model.catches)
+    def shown(self, catch: float) -> float:
+        """A closed fishery keeps a trace of F, whose catch is shown as none."""
+        return 0.0 if catch < _TRACE * max(self.fit.model.catches) else catch
 
     @cached_property
     def usual_scenarios(self) -> dict[str, tuple[Policy, Scenario | None]]:
@@ -119,7 +121,9 @@ class LaplaceAnalysis:
             for quirk, others in self._other_outlooks()
             for quota, other in zip(self.quotas, others, strict=True)
         )
-        return [one for one in found if abs(one.other - one.theirs) > max(NOTABLE_QUIRK * one.theirs, self.least_quota)]
+        return [
+            one for one in found if self.shown(gap := abs(one.other - one.theirs)) and gap > NOTABLE_QUIRK * one.theirs
+        ]
 
     def _warnings(self) -> Iterator[str]:
         status = self.fit.status
@@ -135,9 +139,12 @@ class LaplaceAnalysis:
         yield from (one.words for one in self.alternatives)
 
     @cached_property
+    def own_warnings(self) -> list[str]:
+        return [] if self.fit.failed_checks else list(self._warnings())
+
+    @cached_property
     def verdict(self) -> Verdict:
         advice = "Give priors to, or fix, the parameters that the data say little about. n is the usual one."
         failed = self.fit.failed_checks
-        return Verdict(
-            "mode", 0, failed, [*self.run.warnings, *(() if failed else self._warnings())], advice * bool(failed)
-        )
+        warnings = [*self.run.warnings, *self.own_warnings, *self.check_warnings]
+        return Verdict("mode", 0, failed, warnings, advice * bool(failed))

@@ -7,12 +7,14 @@ from functools import cached_property
 from bsp_cli import __version__
 from bsp_cli.advice.kobe import LargestQuota, quadrant_chances
 from bsp_cli.advice.pool import Pool
+from bsp_cli.analysis.checked import AnyDiagnosis, Checked
+from bsp_cli.analysis.laplace import LaplaceAnalysis
 from bsp_cli.analysis.stock import Status, StockAnalysis
-from bsp_cli.diagnostics.findings import Check, Diagnosis
 from bsp_cli.formats.legacy.fmin import warnings_of_fmin
 from bsp_cli.formats.run import Run
 from bsp_cli.inference.optima import TooPessimistic
 from bsp_cli.inference.verdict import Verdict
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.posterior.family import model_of
 from bsp_cli.posterior.fit import Fit
 from bsp_cli.posterior.fit_warnings import warnings_of_mode
@@ -31,15 +33,15 @@ def mode_warnings(run: Run) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Analysis(StockAnalysis):
+class Analysis(StockAnalysis, Checked):
     """A run, its fit, its decisions, any diagnosis, and every warning.
 
-    A `diagnosis` that is text says why there is none. `notes` are warnings about the run's stored files. `saved_quota`
-    is from an earlier `project`, and `version` is that of the bsp which sampled.
+    `notes` are warnings about the run's stored files. `saved_quota` is from an earlier `project`, and `version` is
+    that of the bsp which sampled.
     """
 
     fit: Fit
-    diagnosis: Diagnosis | str = ""
+    diagnosis: AnyDiagnosis | str = ""
     notes: Sequence[str] = ()
     saved_quota: LargestQuota | None = None
     version: str = __version__
@@ -59,16 +61,10 @@ class Analysis(StockAnalysis):
     def quotas(self) -> list[LargestQuota]:
         return list({found.target: found for found in (self.saved_quota, self.decision.quota) if found}.values())
 
-    @property
-    def checklist(self) -> list[Check]:
-        return [] if isinstance(self.diagnosis, str) else self.diagnosis.checklist
-
-    @property
-    def check_warnings(self) -> list[str]:
-        failed = [check.name for check in self.checklist if check.result == "fail"]
-        return [f"The model fails {len(failed)} of its {len(self.checklist)} checks: {'; '.join(failed)}."] * bool(
-            failed
-        )
+    @cached_property
+    def laplace(self) -> LaplaceAnalysis | None:
+        """SPiCT's own answer, if the run is of that family."""
+        return LaplaceAnalysis(self.run, self.diagnosis) if isinstance(self.run.assessment, SpictAssessment) else None
 
     @cached_property
     def verdict(self) -> Verdict:

@@ -12,9 +12,11 @@ import pandas as pd
 
 from bsp_cli.advice.loop.trial import in_this_process
 from bsp_cli.api.frames import Frames
+from bsp_cli.api.spict_frames import SpictFrames
 from bsp_cli.errors import InputError
 from bsp_cli.formats import limits
 from bsp_cli.formats.run import Run
+from bsp_cli.formats.runfile.data import Data
 from bsp_cli.formats.runfile.idle_keys import USE_CVS
 from bsp_cli.formats.runfile.projections import read_projections
 from bsp_cli.formats.runfile.reader import run_from
@@ -23,6 +25,7 @@ from bsp_cli.formats.runfile.writer import projection_keys
 from bsp_cli.formats.varying.keys import Changes, RunFileKeys
 from bsp_cli.model.random import distinct_seeds
 from bsp_cli.model.settings import MOST_PEELS, DiagnosticPart, DiagnosticPlan, ProjectionSettings
+from bsp_cli.model.spict.assessment import FAMILY
 from bsp_cli.studies.executors import runner_for
 from bsp_cli.studies.processes import Runner
 from bsp_cli.workspace.folder import StoredRun
@@ -63,13 +66,16 @@ def is_catch_only(keys: dict[str, Any]) -> bool:
     return isinstance(keys.get("model"), dict) and bool(keys["model"].get("catch_only"))
 
 
-def _or_none(indices: object, keys: dict[str, Any]) -> object:
-    return pd.DataFrame() if indices is None and is_catch_only(keys) else indices
-
-
-def _document(data: Frames, series: object, keys: dict[str, Any]) -> Section:
+def _data_and_document(
+    catch: object, indices: object, cvs: object, series: object, keys: dict[str, Any]
+) -> tuple[Data, Section]:
     of_series = Section.of(as_toml({"series": series})).section("series", "{'survey': {'timing': 'start'}}")
-    return Section.of(keys | {"index": _index_tables(data, of_series)})
+    if isinstance(keys.get("model"), dict) and str(keys["model"].get("family")).lower() == FAMILY:
+        timed = SpictFrames(catch, indices, cvs, of_series, keys)
+        of_series.mistakes.stop_if_any()
+        return timed, Section.of(keys | timed.tables)
+    data = Frames(catch, pd.DataFrame() if indices is None and is_catch_only(keys) else indices, cvs)
+    return data, Section.of(keys | {"index": _index_tables(data, of_series)})
 
 
 def changes_of(keys: dict[str, Any]) -> dict[KeyPath, Any]:
@@ -84,9 +90,9 @@ def run_of_frames(
     catch: object, indices: object, cvs: object, series: object, keys: dict[str, Any], changes: Changes | None = None
 ) -> Run:
     """`keys` are the rest of the run file, and any `changes` are a sweep's."""
-    data = Frames(catch, _or_none(indices, keys), cvs)
-    run = run_from(_document(data, series, keys).copied().changed(changes or {}), data, "fit")
-    if cvs is None or (weighting := run.assessment.weighting).uses_cv:
+    data, document = _data_and_document(catch, indices, cvs, series, keys)
+    run = run_from(document.copied().changed(changes or {}), data, "fit")
+    if cvs is None or isinstance(data, SpictFrames) or (weighting := run.assessment.weighting).uses_cv:
         return run
     fix = f'To use them, choose a variance that does, such as model={{"variance": "{USE_CVS}"}}.'
     return replace(run, warnings=(*run.warnings, f'cvs: not used, since variance = "{weighting.name}". {fix}'))
@@ -115,8 +121,7 @@ class GivenRun(NamedTuple):
         """Those that a sweep may vary in the run that was read."""
         if isinstance(run, StoredRun):
             return keys_of(run, changes_of(self.keys))
-        data = Frames(self.catch, _or_none(self.indices, self.keys), self.cvs)
-        return RunFileKeys(_document(data, self.series, self.keys), partial(run_of_frames, *self[:5]))
+        return RunFileKeys(_data_and_document(*self[:5])[1], partial(run_of_frames, *self[:5]))
 
 
 def projections_with(run: Run, keys: dict[str, Any]) -> tuple[ProjectionSettings, list[str]]:

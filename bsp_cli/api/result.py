@@ -5,17 +5,20 @@ from __future__ import annotations
 import html
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from bsp_cli.analysis.run import Analysis
 from bsp_cli.api.inputs import diagnostic_plan, whole_number
+from bsp_cli.api.laplace_result import NOT_DIAGNOSED, checklist_frame
 from bsp_cli.api.mse import MseResult, aim_of, loop_with
-from bsp_cli.api.outputs import frame_of, warn_of
+from bsp_cli.api.outputs import warn_of
 from bsp_cli.api.stock_result import StockResult
 from bsp_cli.diagnostics.diagnosis import diagnosis_of
+from bsp_cli.diagnostics.findings import Diagnosis
+from bsp_cli.diagnostics.spict import diagnosis as spict
 from bsp_cli.errors import ConvergenceWarning
 from bsp_cli.formats import limits
 from bsp_cli.formats.plain_text import figure
@@ -30,15 +33,12 @@ from bsp_cli.posterior.trajectories import SPREAD
 from bsp_cli.present.assumptions import assumptions
 from bsp_cli.present.files.summary import posterior_entries
 from bsp_cli.present.status_words import context_sentences
-from bsp_cli.present.table import as_rows
-from bsp_cli.present.tables.diagnosis import checklist_table
 from bsp_cli.studies.closed_loop import closed_loop
 
 if TYPE_CHECKING:
     from bsp_cli.present.pages.page import Page, PageSection
 
 _SPREAD = ["median", "q2.5", "q97.5"]
-_NOT_DIAGNOSED = "The model's fit has not been checked. Call diagnose() before report()."
 
 
 class FitResult(StockResult):
@@ -47,7 +47,7 @@ class FitResult(StockResult):
     _analysis: Analysis
 
     def __init__(self, run: Run, fit: Fit, threads: int) -> None:
-        self._run, self._fit, self._threads, self._analysis = run, fit, threads, Analysis(run, fit, _NOT_DIAGNOSED)
+        self._run, self._fit, self._threads, self._analysis = run, fit, threads, Analysis(run, fit, NOT_DIAGNOSED)
         self._plan = DiagnosticPlan()
 
     def _sections(self) -> list[PageSection]:
@@ -135,7 +135,8 @@ class FitResult(StockResult):
     def diagnose(self, *, only: str | Sequence[str] = (), peels: int = PEELS) -> pd.DataFrame:
         """Test the residuals, and refit for the retrospective, the hindcast, each series' influence and each prior's.
 
-        The findings are kept, and `plot` and `report` show them from then on.
+        The findings are kept, and `plot` and `report` show them from then on. For the SPiCT family, this is ICES's
+        checklist of the Laplace fit.
 
         Args:
             only: Just these parts, and the residuals: any of "retrospective", "influence" and "sensitivity". For no
@@ -148,14 +149,15 @@ class FitResult(StockResult):
         """
         found, plan = self._analysis.diagnosis, diagnostic_plan(only, peels)
         if isinstance(found, str) or plan != self._plan:
-            found = diagnosis_of(self._fit, self._run.projections, self._threads, Watcher(), plan)
+            if laplace := self._analysis.laplace:
+                found = spict.diagnosis_of(laplace.fit, self._threads, Watcher(), plan)
+            else:
+                found = diagnosis_of(self._fit, self._run.projections, self._threads, Watcher(), plan)
             self._analysis, self._plan = replace(self._analysis, diagnosis=found), plan
         warn_of((), [self._fit.verdict.failure])
-        if found.failed_refits:
+        if isinstance(found, Diagnosis) and found.failed_refits:
             warnings.warn(f"NOT CONVERGED: {found.failed_refits}.", ConvergenceWarning, stacklevel=2)
-        frame = frame_of(as_rows(checklist_table(found.checklist)), "check")
-        frame.attrs["findings"] = asdict(found)
-        return frame
+        return checklist_frame(found)
 
     def to_arviz(self) -> Any:
         """The draws as ArviZ's DataTree. It needs `pip install arviz-base`.

@@ -37,22 +37,25 @@ def run_all(read: Callable[..., StoredRun], target: QuotaTarget | None, report: 
     from bsp_cli.posterior.sampling import SamplerOptions
     from bsp_cli.stages.whole_run import whole_run
 
-    if is_spict(run) and not _goes_on_after_laplace(run):
+    if is_spict(run) and not _goes_on_after_laplace(run, report):
         return
     result = whole_run(run, SamplerOptions(**options), Terminal(), target, report)
     reported = f"\n\n{results.of_report(result.report.files)}" if result.report else ""
     finish(results.of_run(run, result) + reported, result.verdict)
 
 
-def _goes_on_after_laplace(run: StoredRun) -> bool:
+def _goes_on_after_laplace(run: StoredRun, with_report: bool) -> bool:
     """SPiCT's own answer comes first. Returns whether there is a posterior to go on to."""
     from bsp_cli.commands.laplace import of_laplace
+    from bsp_cli.commands.results import of_report
     from bsp_cli.stages.laplace import laplace
+    from bsp_cli.stages.report import report
 
     result = laplace(run, Terminal())
     verdict, why_not = result.analysis.verdict, why_improper(result.analysis.fit.model)
     if why_not:
-        finish(of_laplace(result), verdict.with_warnings([f"That is the whole answer. {why_not}"]))
+        reported = f"\n{of_report(report(run, Terminal()).files)}" if with_report else ""
+        finish(of_laplace(result) + reported, verdict.with_warnings([f"That is the whole answer. {why_not}"]))
     else:
         click.echo(f"{of_laplace(result)}\n")
         warn_of([*(one for one in verdict.warnings if one not in run.warnings), *filter(None, [verdict.failure])])

@@ -77,11 +77,10 @@ def report(read: Callable[[], StoredRun]) -> None:
     """Write the report, as one HTML file, and each figure as PNG, PDF and CSV."""
     run = read()
     from bsp_cli.commands import results
-    from bsp_cli.present.status_words import status_sentences
     from bsp_cli.stages.report import report
 
     result = report(run, Terminal())
-    finish(f"{status_sentences(result.analysis)}\n{results.of_report(result.files)}", result.analysis.verdict)
+    finish(f"{results.status_of(result.analysis)}\n{results.of_report(result.files)}", result.analysis.verdict)
 
 
 COMMANDS = (diagnose, compare, report)

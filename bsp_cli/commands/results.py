@@ -7,6 +7,7 @@ import textwrap
 from functools import partial
 from typing import TYPE_CHECKING
 
+from bsp_cli.analysis.laplace import LaplaceAnalysis
 from bsp_cli.analysis.run import Analysis
 from bsp_cli.analysis.stock import StockAnalysis
 from bsp_cli.diagnostics.prior_posterior import status_posteriors
@@ -27,7 +28,8 @@ from bsp_cli.present.advice_words import (
     notes_on_policies,
     quota_sentence,
 )
-from bsp_cli.present.status_words import context_sentences
+from bsp_cli.present.spict_words import laplace_status
+from bsp_cli.present.status_words import context_sentences, status_sentences
 from bsp_cli.present.table import as_text
 from bsp_cli.present.tables.advice import catch_options, largest_risks, main_decisions
 from bsp_cli.present.tables.laplace import both_answers
@@ -205,6 +207,10 @@ def of_run(run: StoredRun, result: RunResult) -> str:
         f"Files, in {run.folder.root}\n{table(places, left=2)}",
     ]
     return "\n\n".join(parts)
+
+
+def status_of(analysis: Analysis | LaplaceAnalysis) -> str:
+    return laplace_status(analysis) if isinstance(analysis, LaplaceAnalysis) else status_sentences(analysis)
 
 
 def of_report(files: list[str]) -> str:

@@ -148,7 +148,7 @@ def _pairs(key: Callable[[str], Any]) -> Callable[[click.Context, click.Paramete
     multiple=True,
     callback=_pairs(str),
     metavar="NAME=VALUE,...",
-    help="True values. The others are drawn from their priors.",
+    help="True values. The others are drawn from their priors, or in the SPiCT family are its estimates.",
 )
 @click.option(
     "--fishing",

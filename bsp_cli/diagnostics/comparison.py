@@ -25,6 +25,7 @@ from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.observations import errors_of, series_rows
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.posterior.family import model_of
 
 
@@ -44,7 +45,8 @@ class Contender:
         (draws, own_seeds), weights = Subsample.of(sample), sample.weights
         names = dict.fromkeys([*assessment.status_timing.headline, *assessment.estimated_names])
         estimates = {name: marginal_of(sample.quantity(name), weights) for name in names}
-        marginal_likelihood = log_marginal_likelihood(assessment, sample, tried)
+        is_scored = not isinstance(assessment, SpictAssessment)
+        marginal_likelihood = log_marginal_likelihood(assessment, sample, tried) if is_scored else Estimated(0.0, 0.0)
         errors = errors_of(assessment, model_of(assessment).history(draws))
         return Contender(
             label, assessment, estimates, draws, own_seeds, marginal_likelihood, dic_of(errors), leave_one_out(errors)
@@ -138,7 +140,12 @@ def _outcomes(
 def comparison_of(contenders: list[Contender], projections: ProjectionSettings) -> Comparison:
     """Every model is projected with the same settings."""
     notes, chances, behind, outcomes = [], None, None, []
-    if not all(one.assessment.indices for one in contenders):
+    if any(isinstance(one.assessment, SpictAssessment) for one in contenders):
+        notes.append(
+            "No probability can be given, and no ranking: the SPiCT family fits the catches too, and its priors have "
+            "an unknown total."
+        )
+    elif not all(one.assessment.indices for one in contenders):
         notes.append(
             "No probability can be given, and no ranking, since a run with no index has no data to be judged by."
         )

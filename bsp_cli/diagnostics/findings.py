@@ -26,7 +26,7 @@ class Runs:
 class Prediction:
     """Of an index in `year`, by the fit that stops a year short of it. `previous` is the last value before."""
 
-    year: int
+    year: int | float
     observed: float
     predicted: float
     previous: float
@@ -46,6 +46,16 @@ class SeriesFit:
     hindcast: list[Prediction]
     mase: float | None
     adjusted_mase: float | None = None
+
+
+@dataclass(frozen=True)
+class OneStepResiduals:
+    """Each point against its prediction from earlier data, as a normal score. Too few of them have no `p_values`."""
+
+    name: str
+    time: list[float]
+    residual: list[float]
+    p_values: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -160,6 +170,10 @@ class Check:
     name: str
     result: Literal["pass", "warn", "fail"]
     why: str
+
+    @staticmethod
+    def of(name: str, passed: bool, why: str) -> "Check":
+        return Check(name, "pass" if passed else "fail", why)
 
 
 @dataclass(frozen=True)

@@ -80,7 +80,7 @@ def data_of(index: Index) -> tuple[tuple[int, ...], tuple[float, ...]]:
 def meaning_of(assessment: Assessment, name: str) -> Hashable:
     """The same for a parameter in any run. A series' own goes by its data, since its number is only its place."""
     kind, place = kind_and_series(name)
-    if place is not None:
+    if place is not None and assessment.places_of(name):
         return kind, data_of(assessment.indices[place])
     return (name, assessment.alpha_of_bmsy) if name == "alpha" else name
 

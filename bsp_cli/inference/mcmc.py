@@ -24,7 +24,8 @@ MOST_THINNING = 64
 BUDGET = 4 * 10**9  # In years of the model, over all the runs that the chains make.
 OUT_OF_WORK = f"the chains cannot converge within their budget of {BUDGET // 10**6:,} million simulated years"
 WARM_UP = 200
-_EFFECTIVE_TRIES = 1.5  # Between the draws of a chain of independent paths.
+# Effective tries between the draws of a chain of independent paths. They are fewer where a path is dear.
+_EFFECTIVE_TRIES, _EFFECTIVE_DEAR_TRIES, _DEAR = 1.5, 0.6, 4000
 STRETCH = 250  # Draws between looks at the progress bar and at Ctrl-C.
 _STUCK = FEWEST_EFFECTIVE / 8  # With fewer effective draws at first, a new proposal is quicker than a longer run.
 
@@ -76,7 +77,8 @@ class Chains:
         if not pilot:
             self._movers = target.movers(self.search, seed, self._keys, threads, on_round)
         elif pilot.needed:
-            tries = math.ceil(max(_EFFECTIVE_TRIES / pilot.efficiency, pilot.needed / (CHAINS * DRAWS)))
+            effective = _EFFECTIVE_DEAR_TRIES if pilot.function.work > _DEAR else _EFFECTIVE_TRIES
+            tries = math.ceil(max(effective / pilot.efficiency, pilot.needed / (CHAINS * DRAWS)))
             self._movers = IndependenceChains(pilot.function, target.value_names, count, tries, pilot.function.work)
         else:
             self._movers = pilot.function.chains(seed, self._keys, threads)

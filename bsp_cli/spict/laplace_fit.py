@@ -37,14 +37,17 @@ class Status(NamedTuple):
 
 
 class LaplaceFit:
-    """From the run's own start. Only if that does not converge are others tried, and then it has `restarted`."""
+    """From the run's own start, or a fit that is `near`. Only if that does not converge are others tried, and it has
+    `restarted`.
+    """
 
-    def __init__(self, model: SpictAssessment, near: Estimate | None = None) -> None:
+    def __init__(self, model: SpictAssessment, near: Estimate | None = None, retries: int = _RETRIES) -> None:
         self.model, self.likelihood = model, Likelihood(model)
         self.estimate = minimum_from(self.likelihood, near.point if near else first_point(model), near)
         self.restarted = not self.estimate.converged
         if self.restarted:
-            found = [self.estimate, *(minimum_from(self.likelihood, start) for start in other_starts(model, _RETRIES))]
+            starts = [*([first_point(model)] if near else []), *other_starts(model, retries)]
+            found = [self.estimate, *(minimum_from(self.likelihood, start) for start in starts)]
             lowest = min(one.objective for one in found)
             self.estimate = min(
                 found, key=lambda one: (not one.converged or one.objective > lowest + 0.01, one.objective)
@@ -82,8 +85,9 @@ class LaplaceFit:
         points = self.uncertainty.parameters.reference(corrected)
         return {name: self.uncertainty.of(rows) for name, rows in points._asdict().items()}
 
-    def status_at(self, steps: list[int]) -> list[Status]:
-        found = self.uncertainty
+    def status_at(self, steps: list[int], found: Uncertainty | None = None) -> list[Status]:
+        """By this fit, or by what a refit of its model has `found`."""
+        found = found or self.uncertainty
         ratios = found.relative_biomass(steps, self.is_corrected), found.relative_fishing(steps)
         return list(
             map(Status, map(self.model.grid.time_of, steps), found.biomass(steps), found.fishing(steps), *ratios)

@@ -60,14 +60,14 @@ class Likelihood:
 
     def __init__(self, model: SpictAssessment, until: float = -math.inf) -> None:
         self.model, grid = model, model.grid
-        self._on_path = [prior for prior in model.priors if prior.quantity in ("alpha", *DATED)]
-        self._on_path += [prior for prior in self._on_path if prior.quantity == Ratio.OVER_FMSY]  # As SPiCT counts it.
+        self.on_path = [prior for prior in model.priors if prior.quantity in ("alpha", *DATED)]
+        self.on_path += [prior for prior in self.on_path if prior.quantity == Ratio.OVER_FMSY]  # As SPiCT counts it.
         self.observed, terms = list[Observed](), list[tuple[int, int, int, bool]]()
         for series, kind, sigma, q in self._series():
             self.observed.append(Observed(series, kind, sigma, q, slice(len(terms), len(terms) + len(series.times))))
             terms += [(kind, span.start, span.stop, series.robust) for span in grid.spans(series)]
         self.logs = np.log([value for one in self.observed for value in one.series.values])
-        for prior in self._on_path:
+        for prior in self.on_path:
             step = grid.nearest(prior.time) if prior.quantity in DATED else 0
             terms.append((FISHING if prior.quantity[0] == "F" else BIOMASS, step, step + 1, False))
         self.is_used = np.ones(len(terms), bool)
@@ -111,7 +111,7 @@ class Likelihood:
             return np.log(parameters.reference(self.model.stochastic, np.exp(log_m[step])).Fmsy)
         return parameters.scaled("K") if prior.quantity == "alpha" else 0.0
 
-    def _draws(self, parameters: Parameters, logs: Array) -> Draws:
+    def draws(self, parameters: Parameters, logs: Array) -> Draws:
         records, log_m = np.empty(parameters.count, layout.DRAW), self.log_m(parameters)
         records["log_k"] = parameters.scaled("K")
         for field, name in _FIELDS.items():
@@ -120,7 +120,7 @@ class Likelihood:
         for one in self.observed:
             centres[one.rows] = logs[one.rows] - self.log_q(one, parameters)
             sds[one.rows] = np.outer(one.series.relative_sds, parameters[one.sigma])
-        for row, prior in enumerate(self._on_path, len(logs)):
+        for row, prior in enumerate(self.on_path, len(logs)):
             unit = self._log_unit(prior, self.design.terms["first"][row], parameters, log_m)
             centres[row], sds[row] = prior.mean + unit, prior.sd
         sds[~self.is_used] = np.inf
@@ -155,7 +155,7 @@ class Likelihood:
             self._of_thread.space = Space.of(self.design)
         noise, weights = (none if rows is None else rows for rows in (noise, weights))
         draws, out = (
-            self._draws(parameters, self.logs[:, None] if logs is None else logs),
+            self.draws(parameters, self.logs[:, None] if logs is None else logs),
             np.empty((len(paths), 1 + len(weights))),
         )
         integrate_paths(self.design, draws, paths, known, tolerance, noise, weights, self._of_thread.space, out)

@@ -19,6 +19,7 @@ from bsp_cli.inference.mixture_fit import degrees_of_freedom, fit_mixture
 from bsp_cli.inference.resample import stratified
 from bsp_cli.inference.search import IndependentSearch
 from bsp_cli.inference.tempering import Particles, TemperedDensity
+from bsp_cli.kernels.spict.layout import LATENT
 from bsp_cli.model.quantities import chains_by_quantity
 from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Array, Sample, joined
@@ -31,11 +32,11 @@ from bsp_cli.spict.laplace_fit import laplace_fit
 from bsp_cli.spict.likelihood import Integrals, Likelihood
 
 _COARSE_STEPS, _CHUNK = 4, 256
-_LOOSE = 0.05  # A path's mode need only be near, since the weights make up for the rest.
+_LOOSE = 0.1  # A path's mode need only be near, since the weights make up for the rest.
 _FARTHEST = 1.0  # From the estimates, in any sd, to which their path is extrapolated.
 _PARTICLES, _STARTS, _START_SD = 128, 512, 1.5
 _COMPONENTS, _FITTED_DRAWS, _TRIES = 6, 4000, 4
-_WORK_OF_STEP = 12  # In years of the annual model.
+_WORK_OF_STEP = 15  # In years of the annual model.
 
 
 class _Paths:
@@ -54,7 +55,7 @@ class _Paths:
         starts = self._path + np.tensordot(
             np.clip(points.T - self._centre, -self._reach, self._reach), self._slopes, (1, 2)
         )
-        noise = random.normal(*starts.shape) if random else None
+        noise = random.normal(len(starts), len(self._path) + 1, LATENT) if random else None
         found = self.likelihood.integrals(points, starts, _LOOSE, noise=noise)
         if len(lost := np.flatnonzero(found.objective == np.inf)):
             rough = np.array([self.likelihood.rough_path(point) for point in points.T[lost]])
@@ -135,8 +136,10 @@ class SpictTarget:
         return [self]
 
     def starts(self, random: Stream) -> Array:
-        """Far about the estimates. Each q goes against K, or no start would fit the indices."""
-        moves = _START_SD * random.normal(len(self.names), _STARTS)
+        """Far about the estimates, unless a prior forbids. Each q goes against K, or no start would fit the indices."""
+        prior_sds = {one.quantity: one.sd for one in self.model.priors}
+        sds = np.array([min(_START_SD, 2 * prior_sds.get(name, np.inf)) for name in self.names])
+        moves = sds[:, None] * random.normal(len(self.names), _STARTS)
         size = moves[self.names.index("K")] if "K" in self.names else 0.0
         for row in (row for row, name in enumerate(self.names) if name.startswith("q_")):
             moves[row] = moves[row] / 3 + (size if self.names[row] == "q_effort" else -size)

@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.kernels.spict.layout import BIOMASS, FISHING, LATENT, PRODUCTIVITY, SEASON
+from bsp_cli.kernels.spict.layout import BIOMASS, CATCH, EFFORT, FISHING, LATENT, PRODUCTIVITY, SEASON
 from bsp_cli.model.sample import Array
 from bsp_cli.spict.estimate import Estimate, either_side, slopes
-from bsp_cli.spict.likelihood import Likelihood
+from bsp_cli.spict.likelihood import Likelihood, Observed
 from bsp_cli.spict.parameters import Parameters
 from bsp_cli.spict.reference import ReferencePoints
 
 AT_95 = 1.959964
 _NUDGE = 1e-6
+_SUMMED = {CATCH: [BIOMASS, FISHING, SEASON], EFFORT: [FISHING, SEASON]}
 
 
 class Quantity(NamedTuple):
@@ -33,10 +34,12 @@ class Quantity(NamedTuple):
         return self.at(-AT_95), self.at(AT_95)
 
 
-def log_catch(likelihood: Likelihood, parameters: Parameters, paths: Array, steps: range) -> tuple[Array, Array]:
-    """Of each draw over those steps, and each step's share of it."""
+def log_sum(
+    likelihood: Likelihood, parameters: Parameters, paths: Array, steps: range, kind: int = CATCH
+) -> tuple[Array, Array]:
+    """Of each draw's catch, or its F, over those steps. Also returns each step's share of it."""
     rows = slice(steps.start, steps.stop)
-    parts = np.exp(paths[:, rows][..., [BIOMASS, FISHING, SEASON]].sum(axis=2).T + likelihood.season(parameters)[rows])
+    parts = np.exp(paths[:, rows][..., _SUMMED[kind]].sum(axis=2).T + likelihood.season(parameters)[rows])
     return np.log(parts.sum(axis=0) / likelihood.model.steps_per_year), parts / parts.sum(axis=0)
 
 
@@ -104,10 +107,21 @@ class Uncertainty:
     def first_depletion(self) -> Quantity:
         return self.of_logs(self.paths[:, 0, BIOMASS] - self.parameters.scaled("K"), self._weights([0], BIOMASS))[0]
 
+    def _sums(self, spans: Sequence[range], kind: int) -> tuple[Array, Array]:
+        logs, weights = [], np.zeros((len(spans), *self.paths.shape[1:]))
+        for own, steps in zip(weights, spans, strict=True):
+            total, shares = log_sum(self.likelihood, self.parameters, self.paths, steps, kind)
+            own[steps.start : steps.stop, _SUMMED[kind]] = shares[:, :1]
+            logs.append(total)
+        return np.array(logs), weights
+
     def catch(self, steps: range) -> Quantity:
-        (logs, shares), weights = (
-            log_catch(self.likelihood, self.parameters, self.paths, steps),
-            self._weights([0], 0) * 0,
-        )
-        weights[0, steps.start : steps.stop][:, [BIOMASS, FISHING, SEASON]] = shares[:, :1]
-        return self.of_logs(logs, weights)[0]
+        return self.of_logs(*self._sums([steps], CATCH))[0]
+
+    def fitted(self, one: Observed) -> list[Quantity]:
+        """What each point of a series is expected to be."""
+        spans = self.likelihood.model.grid.spans(one.series)
+        steps = [span.start for span in spans]
+        at_steps = self.paths[:, steps, BIOMASS].T, self._weights(steps, BIOMASS)
+        logs, weights = at_steps if one.kind == BIOMASS else self._sums(spans, one.kind)
+        return self.of_logs(logs + self.likelihood.log_q(one, self.parameters), weights)

@@ -26,14 +26,12 @@ class LaplaceResult(NamedTuple):
     files: list[str]
 
 
-def laplace(run: StoredRun, watcher: Watcher, alone: bool = True) -> LaplaceResult:
-    """Unless it is run `alone`, the caller sees to the results of any older fit."""
+def laplace(run: StoredRun, watcher: Watcher) -> LaplaceResult:
     with exclusive(run), Results(run, "mode") as results:
         with watcher.bar("Searching for the mode", 1):
             results.write(run.outputs("laplace"), strict_json(laplace_content(analysis := LaplaceAnalysis(run))))
         files = results.finish("mode", (*FIT, "outlook"), {}, verdict=analysis.verdict)
-        if alone:
-            after_mode(run)
+        after_mode(run)
     return LaplaceResult(analysis, files)
 
 
@@ -46,4 +44,4 @@ def diagnose_laplace(
         head = {"format": DIAGNOSIS_FORMAT, "version": __version__, "label": run.label, "family": run.assessment.family}
         results.write(run.outputs("diagnostics"), strict_json(head | asdict(found)))
         results.write(run.outputs("checklist"), comma_separated(as_rows(checklist_table(found.checklist))))
-        return LaplaceResult(analysis, results.finish("diagnose", FIT, {})), found
+        return LaplaceResult(analysis, results.finish("diagnose", (*FIT, "names"), {})), found

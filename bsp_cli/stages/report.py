@@ -1,11 +1,14 @@
 from dataclasses import dataclass
 
+from bsp_cli.analysis.laplace import LaplaceAnalysis
 from bsp_cli.analysis.run import Analysis
 from bsp_cli.formats.fingerprints import FIT
 from bsp_cli.inference.progress import Watcher
+from bsp_cli.model.spict.assessment import SpictAssessment
+from bsp_cli.model.spict.proper import why_improper
 from bsp_cli.posterior.fit import Fit
 from bsp_cli.workspace.folder import StoredRun
-from bsp_cli.workspace.records import exclusive
+from bsp_cli.workspace.records import Upstream, exclusive
 from bsp_cli.workspace.results import Results
 from bsp_cli.workspace.staleness import Freshness, Staleness
 from bsp_cli.workspace.stored import own_record, resampled_fit, saved_quota, stored_diagnosis
@@ -15,7 +18,7 @@ from bsp_cli.workspace.stored import own_record, resampled_fit, saved_quota, sto
 class ReportResult:
     """The page is the first of `files`."""
 
-    analysis: Analysis
+    analysis: Analysis | LaplaceAnalysis
     files: list[str]
 
 
@@ -29,20 +32,32 @@ def _stale_files(run: StoredRun, staleness: Staleness) -> list[str]:
     ]
 
 
+def _of_posterior(run: StoredRun, staleness: Staleness, fit: Fit | None) -> tuple[Analysis, Upstream]:
+    fit, upstream = resampled_fit(run, staleness, fit)
+    saved, notes = saved_quota(run, staleness)
+    notes += _stale_files(run, staleness)
+    version = own_record(run, staleness, "sample").version
+    return Analysis(run, fit, stored_diagnosis(run, staleness, "report"), notes, saved, version), upstream
+
+
+def _reported(run: StoredRun, staleness: Staleness, fit: Fit | None) -> tuple[Analysis | LaplaceAnalysis, Upstream]:
+    """A run of the SPiCT family has an answer without any sample. That report is stale once there is one."""
+    is_missing = staleness["sample"].state is Freshness.MISSING
+    if isinstance(run.assessment, SpictAssessment) and (is_missing or why_improper(run.assessment)):
+        return LaplaceAnalysis(run, stored_diagnosis(run, staleness, "report")), {"sample": {}} if is_missing else {}
+    return _of_posterior(run, staleness, fit)
+
+
 def report(run: StoredRun, watcher: Watcher, fit: Fit | None = None) -> ReportResult:
     with exclusive(run), Results(run, "report") as results:
-        staleness = Staleness(run)
-        fit, upstream = resampled_fit(run, staleness, fit)
+        analysis, upstream = _reported(run, staleness := Staleness(run), fit)
         # Only now, since matplotlib is slow to load.
         from bsp_cli.present.pages.report import report_page
 
-        saved, notes = saved_quota(run, staleness)
-        notes += _stale_files(run, staleness)
-        version = own_record(run, staleness, "sample").version
-        analysis = Analysis(run, fit, stored_diagnosis(run, staleness, "report"), notes, saved, version)
         page, files = report_page(analysis, watcher, run.outputs("report_figure").name)
         results.write(run.outputs("report"), page)
         for name, data in files.items():
             results.write(run.outputs("report_figure", name), data)
-        written = results.finish("report", (*FIT, "outlook"), upstream | {"shown": staleness.shown()}, seed=fit.seed)
+        seed = analysis.fit.seed if isinstance(analysis, Analysis) else None
+        written = results.finish("report", (*FIT, "outlook"), upstream | {"shown": staleness.shown()}, seed=seed)
     return ReportResult(analysis, written)

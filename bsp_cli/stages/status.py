@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from bsp_cli.errors import InputError
 from bsp_cli.formats.run import label_problem
 from bsp_cli.inference.verdict import Verdict
+from bsp_cli.model.spict.assessment import SpictAssessment
+from bsp_cli.model.spict.proper import why_improper
 from bsp_cli.workspace.folder import Folder, Outputs, StoredRun
 from bsp_cli.workspace.free_labels import label_of
 from bsp_cli.workspace.records import Recorded, exclusive
@@ -35,6 +37,12 @@ def _command(staleness: Staleness, stage: str) -> str:
     return record.command if record and stage in ("sweep", "mse") else staleness.command(stage)
 
 
+def _unused_stages(run: StoredRun) -> tuple[str, ...]:
+    if isinstance(run.assessment, SpictAssessment):
+        return ("hessian", "sample", "hist", "subsample", "project")[: None if why_improper(run.assessment) else 1]
+    return ("mode", "hessian") if run.assessment.needs_mcmc else ()
+
+
 def status(run: StoredRun) -> StatusResult:
     with ExitStack() as stack:
         try:
@@ -44,7 +52,7 @@ def status(run: StoredRun) -> StatusResult:
                 raise
             free = True
         staleness = Staleness(run)
-        unused = ("mode", "hessian") if run.assessment.needs_mcmc else ()
+        unused = _unused_stages(run)
         statuses = {staleness.command(stage): staleness[stage] for stage in KEY_FILES if stage not in unused}
         statuses = {name: one for name, one in statuses.items() if name not in OPTIONAL or one.files}
         if staleness["sweep"].state is Freshness.UNRECORDED:  # An earlier bsp's, of which nothing can be told.
@@ -55,9 +63,10 @@ def status(run: StoredRun) -> StatusResult:
     sample = staleness["sample"]
     as_recorded = sample.record and (sample.state is Freshness.CURRENT or sample.record.command not in _BY_SETTINGS)
     earlier = sample.record.upstream if sample.record and as_recorded else staleness.needs("sample")
-    needed = [*(stage for stage in earlier if stage not in unused), "sample", "hist", "subsample"]
+    needed = [*earlier, "sample", "hist", "subsample"]
     if run.projections.asks_anything:
         needed.append("project")
+    needed = [stage for stage in ["mode"] * isinstance(run.assessment, SpictAssessment) + needed if stage not in unused]
     usable = {"mode": (Freshness.CURRENT, Freshness.UNRECORDED), "hessian": (Freshness.CURRENT, Freshness.UNRECORDED)}
     due = [
         stage

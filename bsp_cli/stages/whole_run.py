@@ -9,12 +9,16 @@ from bsp_cli.formats.writing import strict_json
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.model.settings import Importance, QuotaTarget
+from bsp_cli.model.spict.assessment import SpictAssessment
+from bsp_cli.model.spict.proper import why_improper
 from bsp_cli.posterior.fit import Fit
 from bsp_cli.posterior.sampling import SamplerOptions
 from bsp_cli.posterior.sir import AtMode
+from bsp_cli.present.files.laplace import laplace_content
 from bsp_cli.present.files.summary import summary_content
 from bsp_cli.stages.hessian import hessian
 from bsp_cli.stages.hist import HistResult, hist
+from bsp_cli.stages.laplace import laplace
 from bsp_cli.stages.mcmc import mcmc
 from bsp_cli.stages.mode import mode
 from bsp_cli.stages.project import ProjectResult, project
@@ -85,8 +89,18 @@ def whole_run(
             after_sample(run)
 
 
+def _verdict_and_summary(run: StoredRun, adapt: bool) -> tuple[Verdict, dict[str, Any]]:
+    if isinstance(run.assessment, SpictAssessment):
+        first = laplace(run, Watcher()).analysis
+        if why_not := why_improper(run.assessment):
+            warnings.warn(f"This is the Laplace answer alone. {why_not}", stacklevel=4)
+            return first.verdict, laplace_content(first)
+    analysis = whole_run(run, SamplerOptions(adapt=adapt), Watcher()).hist.analysis
+    return analysis.verdict, summary_content(analysis)
+
+
 def summary_of_run(inputs: str, directory: str, adapt: bool) -> dict[str, Any]:
-    analysis = whole_run(load_aloud(inputs, directory), SamplerOptions(adapt=adapt), Watcher()).hist.analysis
-    if not analysis.verdict.converged:
-        warnings.warn(analysis.verdict.failure, ConvergenceWarning, stacklevel=3)
-    return json.loads(strict_json(summary_content(analysis)))
+    verdict, content = _verdict_and_summary(load_aloud(inputs, directory), adapt)
+    if not verdict.converged:
+        warnings.warn(verdict.failure, ConvergenceWarning, stacklevel=3)
+    return json.loads(strict_json(content))

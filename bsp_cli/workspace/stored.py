@@ -1,16 +1,20 @@
 """Results that earlier stages stored, read back once their records vouch for them."""
 
 import csv
+import math
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
+from typing import Any
 
 import msgspec
 
 from bsp_cli.advice.kobe import LargestQuota
 from bsp_cli.advice.pool import Pool
+from bsp_cli.analysis.checked import AnyDiagnosis
 from bsp_cli.analysis.run import Analysis
 from bsp_cli.diagnostics.findings import Diagnosis
+from bsp_cli.diagnostics.spict.diagnosis import SpictDiagnosis
 from bsp_cli.errors import InputError
 from bsp_cli.formats.legacy.decision_files import kobe_labels
 from bsp_cli.formats.legacy.sample_files import read_draws, read_subsample, stored_blocks
@@ -19,6 +23,7 @@ from bsp_cli.inference.large_samples import in_parts
 from bsp_cli.inference.resample import Subsample, condensed
 from bsp_cli.model.sample import Sample
 from bsp_cli.model.settings import QuotaTarget
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.posterior.fit import Fit
 from bsp_cli.posterior.summary import summarise_parts
 from bsp_cli.present.files.diagnosis import DIAGNOSIS_FORMAT
@@ -45,7 +50,14 @@ def saved_quota(run: StoredRun, staleness: Staleness) -> tuple[LargestQuota | No
     return LargestQuota(target, None if quota == "none" else float(quota), float(reached), timing), []
 
 
-def read_diagnosis(run: StoredRun, staleness: Staleness) -> Diagnosis | None:
+def _with_nans(value: Any) -> Any:
+    """JSON holds them as nulls."""
+    if isinstance(value, dict):
+        return {key: _with_nans(item) for key, item in value.items()}
+    return list(map(_with_nans, value)) if isinstance(value, list) else math.nan if value is None else value
+
+
+def read_diagnosis(run: StoredRun, staleness: Staleness) -> AnyDiagnosis | None:
     """None unless it is up to date. Its record then vouches for the file."""
     if staleness["diagnose"].state is not Freshness.CURRENT:
         return None
@@ -53,6 +65,8 @@ def read_diagnosis(run: StoredRun, staleness: Staleness) -> Diagnosis | None:
     content = msgspec.json.decode(read_bytes(source, 10**9))
     if content["format"] > DIAGNOSIS_FORMAT:
         raise InputError(f"{source.name}: written by a newer bsp. Upgrade bsp.")
+    if isinstance(run.assessment, SpictAssessment):
+        return msgspec.convert(_with_nans(content), SpictDiagnosis)
     return msgspec.convert(content, Diagnosis)
 
 
@@ -106,7 +120,7 @@ def fit_with_summary(run: StoredRun, staleness: Staleness) -> Fit:
     return Fit(run.assessment, first, record.verdict, record.seed, stored_summary=summary)
 
 
-def stored_diagnosis(run: StoredRun, staleness: Staleness, command: str) -> Diagnosis | str:
+def stored_diagnosis(run: StoredRun, staleness: Staleness, command: str) -> AnyDiagnosis | str:
     """Or why there is none, for the reader of that command's page."""
     if found := read_diagnosis(run, staleness):
         return found

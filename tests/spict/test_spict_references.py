@@ -60,13 +60,25 @@ def test_every_quota_and_scenario(case):
 
 def test_the_quirks_that_matter_are_given_with_the_other_number(case):
     ours, theirs = case
-    others = {"cod_productivity": (15.4, "today's productivity"), "hake_regimes": (194.6, "lower 95% limit")}
-    if theirs["case"] in others:
-        other, reason = others[theirs["case"]]
-        found = next(one for one in ours["advice"]["quirks"] if reason in one["reason"])
-        assert found["other"] == pytest.approx(other, abs=0.05) and found["reason"] in ours["warnings"]
+    if theirs["case"] == "hake_regimes":
+        found = quirk_in(ours, "lower 95% limit")
+        assert found["other"] == pytest.approx(194.6, abs=0.05) and found["reason"] in ours["warnings"]
     elif theirs["case"] in ("albacore", "hake", "plaice_7a", "sole_7a", "sole_7fg"):
         assert ours["advice"]["quirks"] == []
+
+
+def quirk_in(content, words):
+    return next(one for one in content["advice"]["quirks"] if words in one["reason"])
+
+
+def test_the_quota_at_todays_productivity_is_the_rules_at_that_share_of_fmsy(tmp_path):
+    bsp, theirs = converted("cod_productivity", tmp_path)
+    bsp("mode", "inp.toml")
+    other = quirk_in(bsp.json("output/laplaceinp.json"), "today's productivity")["other"]
+    now = theirs["yearly"]["MSY"][theirs["yearly"]["time"].index(2019)]
+    share = now / theirs["reference_points"]["deterministic"]["MSY"]["value"]
+    bsp("mode", bsp.replace("inp.toml", 'rule = "ices"', f'rule = "ices", multiplier = {share}'))
+    assert other == pytest.approx(bsp.json("output/laplaceinp.json")["advice"]["tac"], rel=0.005)
 
 
 @pytest.mark.parametrize("name", ["albacore", "hake", "lobster", "plaice_7a"])

@@ -22,12 +22,21 @@ _WORTH_TRYING, _SAME_HEIGHT = 12.0, 1e-3
 _SECOND_DIFFERENCE, _NOISE_STEP = 1e-4, 0.01
 
 
+class Advising(Protocol):
+    @property
+    def mode(self) -> Array | None:
+        """None where the search found none."""
+
+    def advice(self, policy: Policy) -> tuple[float, float, float]:
+        """The catch that the policy asks for, the status on its own scale, and B/Bmsy. NaN where the refit failed."""
+
+
 class Assessor(Protocol):
     @property
     def first_mode(self) -> Array:
         """Of the real data."""
 
-    def refit(self, known: Knowledge, replicate: int, last_mode: Array) -> "Refit": ...
+    def refit(self, known: Knowledge, replicate: int, last_mode: Array) -> Advising: ...
 
 
 class Refit(ABC):
@@ -105,7 +114,6 @@ class Refit(ABC):
         return math.sqrt(np.sum((axes.T @ of_point) ** 2 / curvatures) + np.sum((of_noise / _NOISE_STEP) ** 2))
 
     def advice(self, policy: Policy) -> tuple[float, float, float]:
-        """The catch that the policy asks for, the status on its own scale, and B/Bmsy. NaN where the refit failed."""
         point, still = self.point, np.zeros((self._noise_rows, 1))
         if point is None or not (seen := self._estimate(point[:, None], still, policy)):
             return math.nan, math.nan, math.nan

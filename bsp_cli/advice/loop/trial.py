@@ -8,6 +8,8 @@ from typing import Any
 
 from bsp_cli.advice.loop.loop import Experiment, LoopHistory, run_loop
 from bsp_cli.advice.loop.plain_refit import PlainAssessor
+from bsp_cli.advice.loop.refit import Assessor
+from bsp_cli.advice.loop.spict_refit import SpictAssessor
 from bsp_cli.advice.loop.state_space_refit import StateSpaceAssessor
 from bsp_cli.advice.loop.statistics import ProcedurePerformance, ProcedureSummary
 from bsp_cli.advice.loop.truth import replicates_of
@@ -16,6 +18,7 @@ from bsp_cli.errors import InputError
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.procedures import Aim, LoopSettings, ObservationModel, OperatingModel, Procedure
 from bsp_cli.model.settings import ProjectionSettings
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.posterior.fit import Fit
 
 Jobs = Iterable[tuple[str, tuple[Any, ...]]]  # Each is a name, and the arguments of its work.
@@ -70,7 +73,8 @@ class Trial:
                 and one.procedure.sees is ObservationModel.REFIT
                 and not 1 / _NOTABLE_BIAS < bias.median < _NOTABLE_BIAS
             ):
-                cause = "" if one.procedure.process_error else " They are modes of a model with no process error."
+                has_it = one.procedure.process_error or isinstance(self.setting.model, SpictAssessment)
+                cause = "" if has_it else " They are modes of a model with no process error."
                 can_have_it = cause and self.setting.model.has_process_error
                 said.append(
                     f"{one.procedure.name}: its refits put B/Bmsy at {bias.median:.2f} times the truth.{cause} "
@@ -124,6 +128,12 @@ class _Tester:
         return [None if low < 0 else low / STEPS_IN_ONE for low in lows]
 
 
+def _assessor(fit: Fit, process_error: bool) -> Assessor:
+    if isinstance(fit.assessment, SpictAssessment):
+        return SpictAssessor.of(fit.assessment)
+    return StateSpaceAssessor.of(fit) if process_error else PlainAssessor.of(fit.assessment)
+
+
 def trial_of(
     fit: Fit,
     projections: ProjectionSettings,
@@ -140,8 +150,7 @@ def trial_of(
     pool = Pool.of(fit.assessment, fit.subsample)
     procedures = [replace(one, policy=pool.resolved(one.policy, projections)) for one in loop.procedures]
     kinds = {one.process_error for one in procedures if one.sees is ObservationModel.REFIT}
-    assessors = {kind: StateSpaceAssessor.of(fit) if kind else PlainAssessor.of(fit.assessment) for kind in kinds}
-    setting = Experiment(fit.assessment, projections, loop, assessors)
+    setting = Experiment(fit.assessment, projections, loop, {kind: _assessor(fit, kind) for kind in kinds})
     tester = _Tester(fit, setting, runner, watcher)
     multipliers = tester.tuned(procedures, aim) if aim else [1.0] * len(procedures)
     scaled = [_scaled(one, 1.0 if by is None else by) for one, by in zip(procedures, multipliers, strict=True)]

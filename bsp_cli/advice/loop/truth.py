@@ -79,6 +79,7 @@ def replicates_of(model: Assessment, subsample: Subsample, settings: LoopSetting
 
 def true_columns(subsample: Subsample, truth: OperatingModel) -> dict[str, Array]:
     factors = {"r": truth.r_factor, "Fmsy": truth.r_factor, "K": truth.K_factor, "Bmsy": truth.K_factor}
+    factors["last_m"] = truth.r_factor * truth.K_factor
     return {name: column * factors.get(name, 1.0) for name, column in subsample.draws.columns.items()}
 
 

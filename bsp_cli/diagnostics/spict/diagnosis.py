@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from bsp_cli.diagnostics.findings import Check
+from bsp_cli.diagnostics.findings import Check, OneStepResiduals
 from bsp_cli.diagnostics.jobs import Job, results_of
+from bsp_cli.diagnostics.one_step import residuals_check
 from bsp_cli.diagnostics.spict.refits import Forecast, OtherStart, Peel, from_start, hindcast, mase, mohns_rho, peel
-from bsp_cli.diagnostics.spict.residuals import SeriesResiduals, one_step_ahead
+from bsp_cli.diagnostics.spict.residuals import one_step_ahead
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.settings import DiagnosticPart, DiagnosticPlan
 from bsp_cli.spict.laplace_fit import WIDEST, LaplaceFit, other_starts
 
 STARTS = 30
-_LEVEL, _LARGEST_RHO, _SHAPES = 0.05, 0.2, (0.1, 0.9)
+_LARGEST_RHO, _SHAPES = 0.2, (0.1, 0.9)
 _SAME_OBJECTIVE = 0.01
 _FEWEST_YEARS = 5  # That a peel must leave.
 
@@ -23,52 +24,46 @@ _FEWEST_YEARS = 5  # That a peel must leave.
 class SpictDiagnosis:
     """It is the layout of diagnostics##.json for this family, so a field may only ever be added."""
 
-    residuals: list[SeriesResiduals]
+    residuals: list[OneStepResiduals]
     peels: list[Peel]
     mohns_rho: dict[str, float]
     hindcast: list[Forecast]
-    mase: dict[str, float | None]
+    mase: dict[str, float]
     starts: list[OtherStart]
     checklist: list[Check]
     skipped: tuple[DiagnosticPart, ...]
 
 
-def _check(name: str, passed: bool, why: str) -> Check:
-    return Check(name, "pass" if passed else "fail", why)
-
-
 def _of_fit(fit: LaplaceFit) -> Iterator[Check]:
-    yield _check(
+    yield Check.of(
         "Convergence", not fit.failed_checks, f"{'; '.join(fit.failed_checks) or 'every sd is finite'}.".capitalize()
     )
     share, (low, high) = fit.reference_points(False)["Bmsy"][0].value / fit.estimates["K"][0].value, _SHAPES
-    yield _check("Production curve", low <= share <= high, f"Bmsy/K is {share:.2f}, and must be from {low} to {high}.")
+    yield Check.of(
+        "Production curve", low <= share <= high, f"Bmsy/K is {share:.2f}, and must be from {low} to {high}."
+    )
     for name, ratio in (("B/Bmsy", fit.status.B_Bmsy), ("F/Fmsy", fit.status.F_Fmsy)):
         lower, upper = ratio.limits
         why = f"They run from {lower:.3g} to {upper:.3g}, and may span a factor of {WIDEST}."
-        yield _check(f"Limits of {name}", upper <= WIDEST * lower, why if math.isfinite(upper) else "There are none.")
+        yield Check.of(f"Limits of {name}", upper <= WIDEST * lower, why if math.isfinite(upper) else "There are none.")
 
 
-def _of_residuals(one: SeriesResiduals) -> Check:
-    name = f"Residuals, {one.name if one.name in ('catch', 'effort') else f'series {one.name}'}"
-    if not one.p_values:
-        return Check(name, "warn", "They are too few to test.")
-    tests = ", ".join(f"{test} {p:.3f}" for test, p in one.p_values.items())
-    return _check(name, min(one.p_values.values()) >= _LEVEL, f"The p values are: {tests}. None may be under {_LEVEL}.")
+def _of_residuals(one: OneStepResiduals) -> Check:
+    return residuals_check(f"Residuals, {one.name if one.name in ('catch', 'effort') else f'series {one.name}'}", one)
 
 
 def _of_peels(found: SpictDiagnosis) -> Iterator[Check]:
     converged = [one for one in found.peels if one.converged]
     if len(converged) < len(found.peels):
-        yield _check("Peels", False, f"Only {len(converged)} of the {len(found.peels)} converged.")
+        yield Check.of("Peels", False, f"Only {len(converged)} of the {len(found.peels)} converged.")
     for name, rho in found.mohns_rho.items():
         outside = sum(
             not one.whole[name].limits[0] <= one.status[name].value <= one.whole[name].limits[1] for one in converged
         )
         why = f"Mohn's rho is {rho:.3f} (within {_LARGEST_RHO} needed), and {outside} peels end outside the limits."
-        yield _check(f"Retrospective, {name}", abs(rho) <= _LARGEST_RHO and not outside, why)
+        yield Check.of(f"Retrospective, {name}", abs(rho) <= _LARGEST_RHO and not outside, why)
     for name, error in found.mase.items():
-        if error is not None:  # It is not among ICES's conditions.
+        if not math.isnan(error):  # It is not among ICES's conditions.
             why = f"MASE is {error:.2f}. Under 1, the model predicts better than the last value does."
             yield Check(f"Hindcast, series {name}", "pass" if error < 1 else "warn", why)
 
@@ -79,7 +74,7 @@ def _of_starts(fit: LaplaceFit, starts: list[OtherStart]) -> Check:
     higher = sum(one.converged and gap > _SAME_OBJECTIVE for one, gap in zip(starts, gaps, strict=True))
     why = f"Of {len(starts)}, {same} end at the same minimum, {higher} at a higher one, and {lower} lower down."
     if lower:
-        return _check(
+        return Check.of(
             "Other starts", False, f"{why} The lowest is {-min(gaps):.3g} lower, so this is not the best fit."
         )
     return Check("Other starts", "warn" if higher or 2 * same < len(starts) else "pass", why)

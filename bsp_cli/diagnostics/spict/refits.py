@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bsp_cli.diagnostics.findings import SHOWN_PATHS
 from bsp_cli.kernels.spict.layout import BIOMASS, CATCH, FISHING
 from bsp_cli.model.sample import Array
 from bsp_cli.spict.estimate import Estimate, minimum_from
@@ -20,7 +21,10 @@ _ROUNDING = 1e-6
 
 @dataclass(frozen=True)
 class Peel:
-    """Its `status` is at its own last `time`, beside the whole fit's then. `changes` are over its last full year."""
+    """Its `status` is at its own last `time`, beside the whole fit's then. `changes` are over its last full year.
+
+    Its `paths` are on each 1 January, up to the first after its data.
+    """
 
     time: float
     converged: bool
@@ -28,6 +32,7 @@ class Peel:
     status: dict[str, Quantity]
     whole: dict[str, Quantity]
     changes: dict[str, float]
+    paths: dict[str, list[float]]
 
 
 @dataclass(frozen=True)
@@ -78,9 +83,10 @@ def peel(fit: LaplaceFit, years: int) -> Peel:
     last_year = list(grid.over(end - 1, end))
     changes = _means(found, last_year, corrected) / _means(fit.uncertainty, last_year, corrected) - 1
     own, whole = (_status(one, step, corrected) for one in (found, fit.uncertainty))
-    return Peel(
-        time, estimate.converged, estimate.objective, own, whole, dict(zip(RATIOS, changes.tolist(), strict=True))
-    )
+    _, *rows = zip(*fit.status_at([one for one in fit.new_years if one <= step + 1], found), strict=True)
+    paths = {name: [one.value for one in row] for name, row in zip(SHOWN_PATHS, rows, strict=True)}
+    by_ratio = dict(zip(RATIOS, changes.tolist(), strict=True))
+    return Peel(time, estimate.converged, estimate.objective, own, whole, by_ratio, paths)
 
 
 def mohns_rho(peels: Sequence[Peel]) -> dict[str, float]:
@@ -110,9 +116,9 @@ def hindcast(fit: LaplaceFit, years: int) -> list[Forecast]:
     return forecasts
 
 
-def mase(forecasts: Sequence[Forecast], name: str) -> float | None:
+def mase(forecasts: Sequence[Forecast], name: str) -> float:
     errors = np.abs([(one.error, one.naive_error) for one in forecasts if one.series == name and one.converged])
-    return float(errors[:, 0].sum() / errors[:, 1].sum()) if len(errors) and errors[:, 1].any() else None
+    return float(errors[:, 0].sum() / errors[:, 1].sum()) if len(errors) and errors[:, 1].any() else math.nan
 
 
 @dataclass(frozen=True)

@@ -1,41 +1,18 @@
-"""One-step-ahead residuals, and the tests that ICES asks of them."""
+"""One-step-ahead residuals at the estimates."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
+from bsp_cli.diagnostics.findings import OneStepResiduals
+from bsp_cli.diagnostics.one_step import p_values_of
 from bsp_cli.kernels.spict.layout import CATCH, EFFORT
-from bsp_cli.model.sample import Array
 from bsp_cli.spict.laplace_fit import LaplaceFit
 from bsp_cli.spict.likelihood import Likelihood
 
 _BEFORE_END = {CATCH: 1e-4, EFFORT: 1e-5}
-_NUDGE, _LAGS = 1e-4, 4
-
-
-@dataclass(frozen=True)
-class SeriesResiduals:
-    """`p_values` are by test, and are missing where the residuals are too few."""
-
-    name: str
-    time: list[float]
-    residual: list[float]
-    p_values: dict[str, float]
-
-
-def p_values_of(residuals: Array) -> dict[str, float]:
-    """Student's test of bias, Shapiro and Wilk's of normality, and Box and Pierce's of autocorrelation."""
-    if len(residuals := residuals[np.isfinite(residuals)]) <= _LAGS:
-        return {}
-    offsets = residuals - residuals.mean()
-    correlations = np.array([offsets[lag:] @ offsets[:-lag] for lag in range(1, _LAGS + 1)]) / (offsets @ offsets)
-    return {
-        "bias": float(scipy.stats.ttest_1samp(residuals, 0).pvalue),
-        "normality": float(scipy.stats.shapiro(residuals).pvalue),
-        "autocorrelation": float(scipy.special.chdtrc(_LAGS - 1, len(offsets) * correlations @ correlations)),
-    }
+_NUDGE = 1e-4
 
 
 def _residual(rise: float, slope: float) -> float:
@@ -46,7 +23,7 @@ def _residual(rise: float, slope: float) -> float:
     return math.copysign(math.sqrt(scipy.special.wrightomega(log_argument).real), slope)
 
 
-def one_step_ahead(fit: LaplaceFit) -> list[SeriesResiduals]:
+def one_step_ahead(fit: LaplaceFit) -> list[OneStepResiduals]:
     """Each observation against its prediction from all before it, at the estimates. The first year's have none."""
     likelihood, point, path = Likelihood(fit.model), fit.estimate.point[:, None], fit.estimate.path
     starts = np.concatenate([one.series.times for one in likelihood.observed])
@@ -63,5 +40,5 @@ def one_step_ahead(fit: LaplaceFit) -> list[SeriesResiduals]:
     found = []
     for one in likelihood.observed:
         times, own = (values[one.rows][is_judged[one.rows]] for values in (starts, residuals))
-        found.append(SeriesResiduals(one.series.name, times.tolist(), own.tolist(), p_values_of(own)))
+        found.append(OneStepResiduals(one.series.name, times.tolist(), own.tolist(), p_values_of(own)))
     return found

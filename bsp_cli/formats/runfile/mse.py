@@ -22,6 +22,7 @@ from bsp_cli.model.procedures import (
     Procedure,
 )
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
+from bsp_cli.model.spict.assessment import SpictAssessment
 
 _KEYS = (
     "procedures",
@@ -217,8 +218,13 @@ def check_loop(
     _check_size(projections, loop, keep)
     if not loop.procedures:
         raise InputError(f"There is nothing to test. Under [mse], give procedures: {_EXAMPLE}.")
-    if not model.indices and any(one.sees is ObservationModel.REFIT for one in loop.procedures):
+    is_refitted = any(one.sees is ObservationModel.REFIT for one in loop.procedures)
+    if is_refitted and not model.indices:
         raise InputError('This run has no index to refit. Under [mse], give procedures with sees = "biomass".')
+    if is_refitted and isinstance(model, SpictAssessment) and model.covariate:
+        raise InputError(
+            'A refit with a covariate is not supported, since its future is unknown. Write sees = "biomass".'
+        )
     if not model.needs_mcmc and any(one.process_error for one in loop.procedures):
         raise InputError(
             "A procedure with process_error = true refits the run's own state-space model, and this run has no process "

@@ -143,6 +143,12 @@ def _projections(run: Run) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if run.projections.asks_anything or value != usual[key]}
 
 
+def later_tables(run: Run) -> list[str]:
+    """Those that every family has."""
+    loop = [toml_table("[mse]", run.loop.written)] if run.loop.written else []
+    return [toml_table("[projections]", _projections(run)), *loop]
+
+
 def _settings(model: Assessment) -> dict[str, Any]:
     keys = {}
     for name, setting in SETTINGS.items():
@@ -205,7 +211,4 @@ def toml_text(run: Run, catch_file: str, cpue_file: str, columns: list[str], com
     cutoff = model.largest_objective if model.largest_objective < math.inf else None
     if not model.needs_mcmc:
         parts.append(toml_table("[sampler]", sampler | {"largest_objective": cutoff}))
-    parts.append(toml_table("[projections]", _projections(run)))
-    if run.loop.written:
-        parts.append(toml_table("[mse]", run.loop.written))
-    return ("\n\n".join(parts) + "\n").encode()
+    return ("\n\n".join([*parts, *later_tables(run)]) + "\n").encode()

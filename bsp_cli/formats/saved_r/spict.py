@@ -1,18 +1,18 @@
 """The tables and the run file of SPiCT's `inp`, whether or not check.inp has been through it."""
 
 import math
-from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 from bsp_cli.errors import InputError
 from bsp_cli.formats.runfile.commented import Conversion, Key, commented_file, commented_table
 from bsp_cli.formats.runfile.reader import FORMAT
+from bsp_cli.formats.runfile.spict.writer import model_keys, series_tables
 from bsp_cli.formats.saved_r.objects import RValue
 from bsp_cli.formats.saved_r.spict_priors import SpictPriors
 from bsp_cli.formats.saved_r.spict_settings import Inp
-from bsp_cli.formats.writing import comma_separated, exact
-from bsp_cli.model.spict.assessment import FAMILY, USUAL_STEPS, SpictAssessment, usual_seasons
+from bsp_cli.model.spict.assessment import USUAL_STEPS, SpictAssessment, usual_seasons
 from bsp_cli.model.spict.parameters import kind_of
 from bsp_cli.model.spict.series import Series, usual_length
 
@@ -128,36 +128,6 @@ def _settings(inp: Inp, catch: Series, first: float) -> dict[str, Any]:
     }
 
 
-def _model_keys(inp: Inp, model: SpictAssessment) -> Iterator[Key]:
-    year = math.ceil(model.data_end)
-    yield Key("family", FAMILY)
-    yield Key("steps_per_year", model.steps_per_year, "dteuler")
-    yield Key("reference_points", "stochastic" if model.stochastic else "deterministic", "msytype")
-    optional = [
-        (model.seasons > 1 or usual_seasons(model.catch) > 1, Key("seasons", model.seasons, "nseasons")),
-        (model.season_drifts, Key("drifting_season", True, "seasontype")),
-        (model.productivity_drifts, Key("drifting_productivity", True, "timevaryinggrowth")),
-        (model.regimes, Key("regimes", model.regimes, "MSYregime")),
-        (not inp.number("stabilise", 1), Key("stabilise", False, "stabilise")),
-        (model.advice_interval != (year, year + 1), Key("advice_interval", model.interval, "maninterval")),
-    ]
-    yield from (key for is_wanted, key in optional if is_wanted)
-
-
-def _table(series: Series, heading: str, file: str) -> tuple[bytes, list[Key]]:
-    """The file, and the keys that read it."""
-    columns = {"time": series.times, heading: series.values} | ({"length": series.lengths} if series.lengths else {})
-    columns |= {"relative_sd": series.relative_sds} if set(series.relative_sds) != {1} else {}
-    rows = [list(columns), *zip(*(map(exact, values) for values in columns.values()), strict=True)]
-    origins = {"time": "", "length": "dtc" if heading == "catch" else "dte", "relative_sd": "stdevfac"}
-    keys = [
-        Key("file", file),
-        Key("column", heading),
-        *(Key(f"{n}_column", n, origins[n]) for n in columns if n in origins),
-    ]
-    return comma_separated(rows), keys + [Key("robust", True, "robflag")] * series.robust
-
-
 def _prior_key(priors: SpictPriors, name: str, key: str) -> Key:
     entry = priors.entries.pop(name, {})
     return Key(key, entry["start"] if set(entry) == {"start", "fixed"} else entry, ", ".join(priors.origins[name]))
@@ -180,29 +150,8 @@ def _assessment(inp: Inp) -> tuple[SpictAssessment, SpictPriors]:
 
 def converted(saved: RValue, file: str, stem: str, label: str) -> Conversion:
     """`saved` is an inp, or a fit. The tables' names start with `stem`."""
-    inp, tables, parts = Inp(inp_in(saved) or saved, file), dict[str, bytes](), list[str]()
-    model, priors = _assessment(inp)
-    each = [
-        ("[catch]", "catch", model.catch),
-        ("[effort]", "effort", model.effort),
-        ("[covariate]", "covariate", model.covariate),
-    ]
-    for heading, name, series in each:
-        if series:
-            tables[f"{stem}_{name}.csv"], keys = _table(series, name, f"{stem}_{name}.csv")
-            parts.append(commented_table(heading, keys))
-    for place, series in enumerate(model.surveys):
-        tables[table], keys = _table(series, "index", table := f"{stem}_index{place + 1}.csv")
-        keys += [
-            Key("name", series.name),
-            Key("q_group", series.q_group, "mapq"),
-            Key("sigma_group", series.sigma_group, "mapsdi"),
-        ]
-        parts.append(
-            commented_table(
-                "[[index]]", keys + [_prior_key(priors, model.name_of(k, place), k) for k in ("q", "sigma")]
-            )
-        )
+    model, priors = _assessment(inp := Inp(inp_in(saved) or saved, file))
+    parts, tables = series_tables(model, stem, partial(_prior_key, priors))
     own = [_prior_key(priors, name, name) for name in list(priors.entries) if kind_of(name) not in ("q", "sigma")]
     factor = inp.number("ffac", 1)
     projections = [
@@ -210,7 +159,7 @@ def converted(saved: RValue, file: str, stem: str, label: str) -> Conversion:
         *[Key("option_policies", [{"share_of_Fcur": factor}], "ffac")] * (factor != 1),
     ]
     parts += [
-        commented_table("[model]", _model_keys(inp, model)),
+        commented_table("[model]", model_keys(model, bool(inp.number("stabilise", 1)))),
         commented_table("[priors]", [*own, Key("status", priors.status or "")]),
         commented_table("[projections]", projections),
     ]

@@ -30,7 +30,7 @@ def summand(state: Struct, kind: int) -> float:
 
 
 @inline
-def _predicted(term: Struct, states: Array, span: float) -> float:
+def prediction(term: Struct, states: Array, span: float) -> float:
     if term.kind < SUMS:
         return states[term.first].value[term.kind]
     total = 0.0
@@ -51,9 +51,8 @@ def path_cost(design: Design, draw: Struct, centres: Array, sds: Array, states: 
     for place in range(len(design.terms)):
         if sds[place] < math.inf:
             term = design.terms[place]
-            total += _error_cost(_predicted(term, states, model.step) - centres[place], sds[place], term.robust, draw)[
-                0
-            ]
+            error = prediction(term, states, model.step) - centres[place]
+            total += _error_cost(error, sds[place], term.robust, draw)[0]
     return total
 
 
@@ -102,7 +101,7 @@ def expand(design: Design, draw: Struct, centres: Array, sds: Array, states: Arr
     for place in range(len(design.terms)):
         if sds[place] < math.inf:
             term = design.terms[place]
-            predicted, near = _predicted(term, states, model.step), local[term.stop - 1]
+            predicted, near = prediction(term, states, model.step), local[term.stop - 1]
             _, weight, curvature = _error_cost(predicted - centres[place], sds[place], term.robust, draw)
             slope, curvature = weight * (predicted - centres[place]), curvature if exact else weight
             if term.kind < SUMS:

@@ -4,12 +4,12 @@ import math
 
 from bsp_cli.kernels.layout import Array
 from bsp_cli.kernels.spict.cost import expand, path_cost
-from bsp_cli.kernels.spict.layout import LATENT, SUMS, Design, Draws, Space
+from bsp_cli.kernels.spict.layout import FISHING, LATENT, SUMS, Design, Draws, Space
 from bsp_cli.kernels.spict.states import growth_of, set_expected, set_stock
 from bsp_cli.kernels.spict.sweep import run_forwards, sweep
-from bsp_cli.kernels.support.jit import helper, kernel
+from bsp_cli.kernels.support.jit import helper, inline, kernel
 
-_MOST_STEPS, _MOST_HALVINGS = 100, 12
+_MOST_STEPS, _MOST_HALVINGS, _MIRRORS = 100, 12, 4
 _ROUNDING = 1e-10  # A rise in the cost that is excused, as a share of it.
 
 
@@ -75,6 +75,35 @@ def _set_variances(design: Design, draws: Draws, row: int, weights: Array, space
         out[quantity] = sweep(design.model[0], draws.records[row], space)[1]
 
 
+@inline
+def _keep(states: Array, path: Array) -> None:
+    for step in range(len(states)):
+        for latent in range(LATENT):
+            path[step, latent] = states[step].value[latent]
+
+
+@helper
+def _draw_path(design: Design, draws: Draws, row: int, space: Space, noise: Array, path: Array) -> float:
+    """One of four that mirror each other, by their weights. Returns minus the log of their mean weight.
+
+    Mirroring cancels most of the skew. The last row of the noise makes the choice.
+    """
+    draw, least, total = draws.records[row], math.inf, 0.0
+    for turn in range(_MIRRORS):
+        squares = run_forwards(design, draw, draws.log_m[row], draws.season[row], space, 1.0, noise)[1]
+        cost = path_cost(design, draw, draws.centres[row], draws.sds[row], space.trial) - squares
+        if abs(cost) < math.inf:
+            total, least = total * math.exp(min(cost - least, 0.0)), min(least, cost)
+            weight = math.exp(least - cost)
+            total += weight
+            if 0.5 * math.erfc(noise[-1, turn] / math.sqrt(2)) * total <= weight:
+                _keep(space.trial, path)
+        for step in range(len(path)):
+            for latent in range(LATENT):
+                noise[step, latent] *= -1 if turn % 2 == 0 or latent == FISHING else 1
+    return least - math.log(total / _MIRRORS) if total else math.inf
+
+
 @kernel
 def integrate_paths(
     design: Design,
@@ -95,16 +124,12 @@ def integrate_paths(
     """
     no_noise = paths[0, :0]
     for row in range(len(paths)):
-        draw, squares = draws.records[row], 0.0
         _start(design, draws, row, paths[row], known, space.states)
-        half_log_determinant, is_mode = _find_mode(design, draws, row, tolerance, space, no_noise)
+        total, is_mode = _find_mode(design, draws, row, tolerance, space, no_noise)
         if len(noise):
-            squares = run_forwards(design, draw, draws.log_m[row], draws.season[row], space, 1.0, noise[row])[1]
-        total = (
-            half_log_determinant + path_cost(design, draw, draws.centres[row], draws.sds[row], space.trial) - squares
-        )
+            total += _draw_path(design, draws, row, space, noise[row], paths[row])
+        else:
+            total += path_cost(design, draws.records[row], draws.centres[row], draws.sds[row], space.trial)
+            _keep(space.trial, paths[row])
         out[row, 0] = total if abs(total) < math.inf and (is_mode or len(noise)) else math.inf
-        for step in range(len(space.trial)):
-            for latent in range(LATENT):
-                paths[row, step, latent] = space.trial[step].value[latent]
         _set_variances(design, draws, row, weights, space, out[row, 1:])

@@ -21,9 +21,10 @@ USUAL_STEPS = 16
 
 
 def _by_year(survey: Series) -> Index:
-    """A year may come more than once."""
+    """A year may come more than once. Its CVs are the relative sds."""
     years, groups = tuple(map(math.floor, survey.times)), (survey.q_group, survey.sigma_group)
-    return Index(survey.name, years, survey.values, (math.nan,) * len(years), Timing.MID, (), *groups)
+    times = tuple((year, time - year) for year, time in zip(years, survey.times, strict=True))
+    return Index(survey.name, years, survey.values, survey.relative_sds, Timing.MID, times, *groups)
 
 
 @dataclass(frozen=True, kw_only=True)

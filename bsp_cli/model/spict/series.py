@@ -1,11 +1,13 @@
 """Observations at any times, and the grid of steps that they fall on."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 _ROUNDING = 1e-6  # In steps.
+_TRACE = 1e-6  # Of the largest value.
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,17 @@ class Series:
     @property
     def ends(self) -> tuple[float, ...]:
         return tuple(map(sum, zip(self.times, self.lengths, strict=True))) if self.lengths else self.times
+
+    def extended(self, points: Mapping[float, float], relative_sd: float = 1.0) -> "Series":
+        """With later values, by their times. Any catch covers a year, and one of zero is a trace, which has a log."""
+        values, count = (max(value, _TRACE * max(self.values)) for value in points.values()), len(points)
+        return replace(
+            self,
+            times=(*self.times, *points),
+            values=(*self.values, *values),
+            relative_sds=self.relative_sds + (relative_sd,) * count,
+            lengths=self.lengths and self.lengths + (1.0,) * count,
+        )
 
 
 def usual_length(times: tuple[float, ...]) -> float:

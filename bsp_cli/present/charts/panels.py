@@ -141,7 +141,8 @@ def number_axis(axis: Axis, name: str, units: str = "") -> None:
         axis.label.set_fontsize(7)
 
 
-def year_axis(axes: Axes, first: int, last: int) -> None:
+def year_axis(axes: Axes, start: float, end: float) -> None:
+    first, last = math.floor(start), math.ceil(end)
     spare = max(0.02 * (last - first), 0.7)
     axes.set_xlim(first - spare, last + spare)
     closest = (last - first + 2 * spare) * 0.36 / _inches(axes.xaxis)  # In years, for labels not to touch.
@@ -167,6 +168,11 @@ def reference(axes: Axes, level: float) -> Artist:
     return axes.axhline(level, color=GREY, linewidth=0.8, linestyle="--")
 
 
+def stems(axes: Axes, times: Sequence[float], values: Sequence[float]) -> None:
+    axes.vlines(times, 0, values, color=BLUE, linewidth=0.9)
+    axes.plot(times, values, "o", color=BLUE, markersize=2.8)
+
+
 def draw_band(axes: Axes, band: Band) -> list[Artist]:
     """Returns the median's line, then the inner and the outer band."""
     lowest, low, median, high, highest = band.spread.T
@@ -186,7 +192,8 @@ def prior_and_posterior(axes: Axes, edges: Array, prior: Array, posterior: Array
 
 def band_top(band: Band) -> float:
     """A long upper tail is cut off, so that it does not flatten the median."""
-    return float(min(band.spread.max(), 4 * band.median.max() or np.inf))
+    highest, middle = (np.fmax.reduce(values, axis=None, initial=0) for values in (band.spread, band.median))
+    return float(min(highest, 4 * middle or np.inf))
 
 
 def line_style(place: int) -> dict[str, Any]:

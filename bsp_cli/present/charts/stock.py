@@ -1,5 +1,7 @@
 """The stock's past: catch, biomass, fishing, production and process error."""
 
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,6 +9,7 @@ from matplotlib.figure import Figure
 
 from bsp_cli.analysis.run import Analysis
 from bsp_cli.analysis.stock import StockAnalysis
+from bsp_cli.diagnostics.findings import SHOWN_PATHS
 from bsp_cli.model.status_timing import StatusTiming
 from bsp_cli.posterior.family import model_of
 from bsp_cli.posterior.trajectories import SPREAD, Band, spread_of
@@ -77,26 +80,28 @@ def catch_chart(analysis: Analysis) -> Chart:
     return Chart("catch", "Catch", caption, draw, {"": rows} | ({"_true": estimated} if uncertain else {}))
 
 
+def history_figure(paths: Mapping[str, Band], timing: str, units: str, key: Sequence[str] = BAND_KEY) -> Figure:
+    """`timing` goes before the name of any biomass."""
+    figure, grid = panels.panels(4, 2.4, key_rows=1)
+    for axes, name in zip(grid, SHOWN_PATHS, strict=True):
+        handles, top = panels.draw_band(axes, paths[name]), panels.band_top(paths[name])
+        if "/" in name:
+            panels.reference(axes, 1)
+        panels.year_axis(axes, *paths["B"].places[[0, -1]])
+        panels.from_zero(
+            axes, max(top, 1.1 * ("/" in name)), timing * (name[0] == "B") + name, panels.units_of(name, units)
+        )
+    panels.key(figure, handles, key, 3)
+    return figure
+
+
 def history_chart(analysis: StockAnalysis) -> Chart:
     run, years, lag = analysis.run, analysis.pool.years, analysis.timing.lag
     trajectories = {
         name: band._replace(places=band.places + lag * (name[0] == "B"))
         for name, band in analysis.status.trajectories.items()
     }
-
-    def draw() -> Figure:
-        figure, grid = panels.panels(4, 2.4, key_rows=1)
-        for axes, name in zip(grid, ("B", "F", "B/Bmsy", "F/Fmsy"), strict=True):
-            handles, top = panels.draw_band(axes, trajectories[name]), panels.band_top(trajectories[name])
-            if "/" in name:
-                panels.reference(axes, 1)
-            panels.year_axis(axes, years[0] - 1 + lag, years[-1] + lag)
-            panels.from_zero(
-                axes, max(top, 1.1 * ("/" in name)), axis_name(analysis, name), panels.units_of(name, run.units)
-            )
-        panels.key(figure, handles, BAND_KEY, 3)
-        return figure
-
+    draw = partial(history_figure, trajectories, f"{analysis.timing.title()}-of-year ", run.units)
     rates = {False: "the catch over the biomass at the year's start", True: "the instantaneous rate"}
     rate = " or, in continuous time, ".join(rates[continuous] for continuous in sorted(analysis.pool.continuous))
     span = f"runs on to the start of {years.stop}" if lag else f"starts from the end of {years[0] - 1}"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import jinja2
 
-from bsp_cli.analysis.run import Analysis
+from bsp_cli.analysis.checked import Checked
 from bsp_cli.diagnostics.findings import Check
 from bsp_cli.formats.legacy.hist_files import marks_of
 from bsp_cli.inference.progress import Watcher
@@ -62,7 +62,7 @@ class Heading(NamedTuple):
     checked: str = ""
     failures: Mapping[str, str] = {}
 
-    def with_checks(self, analysis: Analysis, shown: Sequence[Check]) -> "Heading":
+    def with_checks(self, analysis: Checked, shown: Sequence[Check]) -> "Heading":
         """`shown` are those in the page's own table. Links to them take the place of their warning."""
         counts = Counter(check.result for check in analysis.checklist)
         checked = (

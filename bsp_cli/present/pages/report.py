@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from bsp_cli.analysis.laplace import LaplaceAnalysis
 from bsp_cli.analysis.run import Analysis
 from bsp_cli.analysis.stock import StockAnalysis
 from bsp_cli.diagnostics.findings import Diagnosis, Sensitivity
@@ -16,6 +17,7 @@ from bsp_cli.present.charts.diagnosis import hindcast_charts, influence_charts, 
 from bsp_cli.present.charts.fits import fit_charts
 from bsp_cli.present.charts.harvest_rule import rule_chart
 from bsp_cli.present.charts.kobe import kobe_chart
+from bsp_cli.present.charts.laplace import laplace_fit_charts, laplace_history_chart
 from bsp_cli.present.charts.parameters import parameter_blocks
 from bsp_cli.present.charts.prior_status import prior_status_chart
 from bsp_cli.present.charts.projections import projection_charts
@@ -23,11 +25,13 @@ from bsp_cli.present.charts.sampler import sampler_chart
 from bsp_cli.present.charts.sensitivity import sensitivity_charts
 from bsp_cli.present.charts.status_priors import status_priors_chart
 from bsp_cli.present.charts.stock import catch_chart, deviations_chart, history_chart, production_chart
+from bsp_cli.present.pages.laplace import laplace_advice, laplace_diagnostics, laplace_heading, laplace_sections
 from bsp_cli.present.pages.page import Block, Heading, Page, PageSection, rendered
 from bsp_cli.present.status_words import context_sentences, status_in_words, status_sentences
 from bsp_cli.present.tables.advice import catch_options, hypothesis_tables, kobe_matrices, main_decisions, risk_matrices
 from bsp_cli.present.tables.diagnosis import checklist_table, learning_table, peels_table, refits_table, residual_tests
 from bsp_cli.present.tables.inputs import inputs_blocks
+from bsp_cli.present.tables.laplace import both_answers, estimates_table
 from bsp_cli.present.tables.sampler import convergence_table, precision_table
 from bsp_cli.present.tables.sensitivity import scaling_table, sensitivity_table
 from bsp_cli.present.tables.status import quadrant_table, status_beside_priors, status_spreads, status_table
@@ -79,6 +83,18 @@ def _estimates(analysis: Analysis) -> Iterator[Block]:
         yield from in_pages(every, status_priors_chart)
 
 
+def _spicts_answer(analysis: Analysis, laplace: LaplaceAnalysis) -> list[Block]:
+    return [
+        "The rest of this report is of the posterior. These are the Laplace estimates, which SPiCT itself would give.",
+        *filter(None, [laplace.verdict.failure, *laplace.own_warnings]),
+        *both_answers(analysis),
+        *laplace_advice(laplace),
+        estimates_table(laplace.fit),
+        laplace_history_chart(laplace),
+        *laplace_fit_charts(laplace.fit),
+    ]
+
+
 def _sensitivity(run: Run, found: Sensitivity) -> Iterator[Block]:
     yield from sensitivity_charts(run, found)
     yield sensitivity_table(found, run.assessment.years[-1])
@@ -88,15 +104,16 @@ def _sensitivity(run: Run, found: Sensitivity) -> Iterator[Block]:
         yield scaling_table(found)
 
 
-def _diagnostics(run: Run, found: Diagnosis | str) -> Iterator[Block]:
-    if isinstance(found, str):
-        yield found
+def _diagnostics(analysis: Analysis) -> Iterator[Block]:
+    run, found = analysis.run, analysis.diagnosis
+    if not isinstance(found, Diagnosis):
+        yield from laplace_diagnostics(analysis.laplace) if analysis.laplace else [str(found)]
         return
     yield checklist_table(found.checklist).only("result", "check", "why")
     if found.series:
         yield residual_tests(found)
         if DiagnosticPart.RETROSPECTIVE not in found.skipped:
-            yield from retrospective_charts(run, found)
+            yield from retrospective_charts(analysis, found)
             yield peels_table(found)
             yield from (hindcasts := hindcast_charts(run, found))
             if not hindcasts:
@@ -124,10 +141,11 @@ def _sampler(analysis: Analysis) -> list[Block]:
 
 def report_sections(analysis: Analysis) -> list[PageSection]:
     run, state_space = analysis.run, analysis.run.assessment.has_process_error
-    priors = None if isinstance(analysis.diagnosis, str) else analysis.diagnosis.sensitivity
+    priors = analysis.diagnosis.sensitivity if isinstance(analysis.diagnosis, Diagnosis) else None
     return [
         *leading_sections(analysis),
         PageSection("Estimates", list(_estimates(analysis))),
+        *([PageSection("SPiCT's answer", _spicts_answer(analysis, analysis.laplace))] if analysis.laplace else []),
         PageSection("Catch", [catch_chart(analysis)]),
         PageSection("Fit and residuals", fit_charts(analysis) or ["This run has no index to fit."]),
         PageSection("Priors and posteriors", parameter_blocks(analysis)),
@@ -135,10 +153,10 @@ def report_sections(analysis: Analysis) -> list[PageSection]:
         PageSection(
             "Production", [production_chart(analysis), *["This model has no process error."] * (not state_space)]
         ),
-        *([PageSection("Process error", [deviations_chart(analysis)])] if state_space else []),
+        *([PageSection("Process error", [deviations_chart(analysis)])] if run.assessment.deviations else []),
         *projection_sections(analysis),
         *([PageSection("What the advice rests on", list(_sensitivity(run, priors)))] if priors else []),
-        PageSection("Diagnostics", list(_diagnostics(run, analysis.diagnosis))),
+        PageSection("Diagnostics", list(_diagnostics(analysis))),
         PageSection("The sampler", _sampler(analysis), fold=_SAMPLER_PASSED * analysis.verdict.converged),
         PageSection("Inputs", inputs_blocks(analysis)),
     ]
@@ -150,6 +168,8 @@ def stock_heading(analysis: StockAnalysis, assumed: Sequence[str], beside: Seque
     return Heading(run.title, run.label, analysis.verdict, [finding, status_sentences(analysis), *beside], assumed)
 
 
-def report_page(analysis: Analysis, watcher: Watcher, folder: str = "") -> Page:
+def report_page(analysis: Analysis | LaplaceAnalysis, watcher: Watcher, folder: str = "") -> Page:
+    if isinstance(analysis, LaplaceAnalysis):
+        return rendered(laplace_heading(analysis), laplace_sections(analysis), watcher, folder)
     heading = stock_heading(analysis, assumptions(analysis.run), context_sentences(analysis.fit))
     return rendered(heading.with_checks(analysis, analysis.checklist), report_sections(analysis), watcher, folder)

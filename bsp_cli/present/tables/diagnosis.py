@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bsp_cli.diagnostics.findings import Check, Diagnosis, Variant
+from bsp_cli.diagnostics.findings import Check, Diagnosis, OneStepResiduals, Variant
+from bsp_cli.diagnostics.one_step import TESTS
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR
 from bsp_cli.diagnostics.variants import shown_estimates
 from bsp_cli.model.assessment import Assessment
@@ -48,6 +49,13 @@ def residual_tests(found: Diagnosis) -> Table:
         f"adjusted MASE counts no error of repeating the last value as less than {NAIVE_FLOOR}."
     )
     return Table("Residual tests", [*columns, Column("predicted", forms.COUNT, long="Points predicted")], rows, note)
+
+
+def one_step_table(every: Sequence[OneStepResiduals]) -> Table:
+    columns = [Column("series", long="Series"), Column("residuals", forms.COUNT, long="Residuals")]
+    columns += [Column(test, forms.fixed(".3f"), long=test.title()) for test in TESTS]
+    rows = [[one.name, len(one.residual), *map(one.p_values.get, TESTS)] for one in every]
+    return Table("The p values of the one-step-ahead residuals", columns, rows)
 
 
 def refits_table(caption: str, found: Diagnosis, variants: Sequence[Variant], note: str = "") -> Table:

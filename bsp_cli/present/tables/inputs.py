@@ -4,8 +4,10 @@ from bsp_cli import __version__
 from bsp_cli.analysis.run import Analysis
 from bsp_cli.formats.policy_names import plain_name, policy_words
 from bsp_cli.formats.run import Run
+from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.present import forms, wording
 from bsp_cli.present.table import Column, Table
+from bsp_cli.present.tables.laplace import series_tables
 
 
 def data_tables(run: Run) -> list[Table]:
@@ -26,34 +28,35 @@ def _of_words(caption: str, headings: list[str], rows: list[list[str]], note: st
     return Table(caption, list(map(Column, headings)), rows, note)
 
 
-def provenance(analysis: Analysis) -> Table:
-    run, seed = analysis.run, analysis.fit.seed
-    no_seed = (
-        "none: a grid needs none" if analysis.verdict.method == "grid" else "not known: the seed file is not bsp's"
-    )
-    rows = [
-        ["Run", run.label],
-        ["Files read", ", ".join(dict.fromkeys(source.name for source in run.sources)) or "none"],
-        ["Sampled by", f"bsp {analysis.verdict.method}, version {analysis.version}"],
-        ["Seed", no_seed if seed is None else str(seed)],
-        ["Reported by", f"bsp version {__version__}"],
-    ]
-    return _of_words("Files, version and seed", ["", ""], rows)
+def provenance(run: Run, *of_sample: list[str]) -> Table:
+    files = ", ".join(dict.fromkeys(source.name for source in run.sources)) or "none"
+    rows = [["Run", run.label], ["Files read", files], *of_sample, ["Reported by", f"bsp version {__version__}"]]
+    return _of_words("Files, version and seed" if of_sample else "Files and version", ["", ""], rows)
+
+
+def _provenance_of_sample(analysis: Analysis) -> Table:
+    seed, method = analysis.fit.seed, analysis.verdict.method
+    no_seed = "none: a grid needs none" if method == "grid" else "not known: the seed file is not bsp's"
+    sampler = ["Sampled by", f"bsp {method}, version {analysis.version}"]
+    return provenance(analysis.run, sampler, ["Seed", no_seed if seed is None else str(seed)])
 
 
 def inputs_blocks(analysis: Analysis) -> list[str | Table]:
     run, model = analysis.run, analysis.run.assessment
-    series = [[str(number), *row] for number, row in enumerate(wording.index_rows(model), 1)]
     policies = [
         [str(number), plain_name(policy, run.units), policy_words(policy)]
         for number, policy in enumerate(run.projections.policies, 1)
     ]
+    of_policies = [_of_words("Policies", ["Number", "Name", "Rule"], policies)] if policies else []
+    if isinstance(model, SpictAssessment):  # Its assumptions list the rest.
+        return [_provenance_of_sample(analysis), *of_policies, *series_tables(model)]
+    series = [[str(number), *row] for number, row in enumerate(wording.index_rows(model), 1)]
     notes = " ".join(note.strip() for note in wording.parameter_notes(model))
     return [
-        provenance(analysis),
+        _provenance_of_sample(analysis),
         " ".join([*wording.model_sentences(run), *wording.likelihood_sentences(model)]),
         *([_of_words("Series", ["Number", "Name", "Size", "Fitted to", "Years"], series)] if series else []),
         _of_words("Parameters", ["Parameter", "Range", "Prior"], wording.parameter_rows(run), notes),
-        *([_of_words("Policies", ["Number", "Name", "Rule"], policies)] if policies else []),
+        *of_policies,
         *data_tables(run),
     ]

@@ -1,6 +1,7 @@
 """SPiCT's answer: the estimates with their limits, and what each way of fishing would do."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from bsp_cli.model.spict.parameters import KINDS, scale_of
 from bsp_cli.posterior.trajectories import spread_of
 from bsp_cli.present import forms
 from bsp_cli.present.table import Cell, Column, Table
+from bsp_cli.present.tables.diagnosis import one_step_table
 from bsp_cli.spict.laplace_fit import LaplaceFit
 from bsp_cli.spict.uncertainty import AT_95, Quantity
 
@@ -58,7 +60,7 @@ def scenarios_table(analysis: LaplaceAnalysis) -> Table:
     ]
     named += [(plain_name(one, units), found) for one, found in analysis.own_scenarios]
     rows = [
-        [name, one.catch.value, one.factor, one.B_Bmsy.value, one.F_Fmsy.value]
+        [name, analysis.shown(one.catch.value), one.factor, one.B_Bmsy.value, one.F_Fmsy.value]
         if one
         else [name, "impossible", *[None] * 3]
         for name, one in named
@@ -70,9 +72,9 @@ def scenarios_table(analysis: LaplaceAnalysis) -> Table:
 
 def both_answers(analysis: Analysis) -> list[Table]:
     """SPiCT's beside the posterior, if the run is of that family."""
-    if not isinstance(model := analysis.run.assessment, SpictAssessment):
+    if not (laplace := analysis.laplace):
         return []
-    fit, year, grid = (laplace := LaplaceAnalysis(analysis.run)).fit, model.years[-1], model.grid
+    fit, year, grid = laplace.fit, laplace.fit.model.years[-1], laplace.fit.model.grid
     (middle, end), found = fit.status_at([grid.nearest(year + 0.5), grid.nearest(year + 1)]), fit.uncertainty
     points = found.stepwise([grid.nearest(year + 1)], corrected=fit.is_corrected)._asdict()
     own = {"K": fit.estimates["K"][0], **{name: found.of(rows)[0] for name, rows in points.items()}}
@@ -84,29 +86,17 @@ def both_answers(analysis: Analysis) -> list[Table]:
     ]
     advice = analysis.decision.advice if analysis.run.projections.advised else None
     if advice and fit.estimate.is_minimum and advice.year == laplace.outlooks[0].interval[0]:
-        rows.append(
-            [
-                f"Quota for {advice.year}",
-                *(Cell(x, form=forms.QUOTA) for x in (laplace.quotas[0], advice.options[0].catch)),
-            ]
-        )
+        quotas = laplace.shown(laplace.quotas[0]), advice.options[0].catch
+        rows.append([f"Quota for {advice.year}", *(Cell(one, form=forms.QUOTA) for one in quotas)])
     limits = forms.with_limits(partial(forms.rounded, digits=3))
     columns = [Column("quantity", short=""), Column("SPiCT's estimate", limits), Column("posterior median", limits)]
     return [Table("The two answers, with 95% limits.", columns, rows)]
 
 
 def residuals_table(found: SpictDiagnosis) -> Table:
-    tests = ("bias", "autocorrelation", "normality")
-    columns = [
-        Column("series"),
-        Column("residuals", forms.COUNT),
-        *(Column(test, forms.fixed(".3f")) for test in tests),
-    ]
-    rows = [
-        [one.name, len(one.residual), *map(one.p_values.get, tests), found.mase.get(one.name)]
-        for one in found.residuals
-    ]
-    return Table("The p values of the one-step-ahead residuals.", [*columns, Column("MASE", forms.TWO_DECIMALS)], rows)
+    table = one_step_table(found.residuals)
+    rows = [[*row, found.mase.get(one.name)] for row, one in zip(table.rows, found.residuals, strict=True)]
+    return replace(table, columns=[*table.columns, Column("MASE", forms.TWO_DECIMALS)], rows=rows)
 
 
 def peels_table(found: SpictDiagnosis) -> Table:
@@ -121,3 +111,14 @@ def peels_table(found: SpictDiagnosis) -> Table:
         for one in found.peels
     ]
     return Table("The status at the end of each peel.", columns, rows)
+
+
+def series_tables(model: SpictAssessment) -> list[Table]:
+    exact, tables = forms.fixed(",.12g"), []
+    for series in filter(None, [*model.fished, *model.surveys, model.covariate]):
+        own = {"Value": series.values, "Length in years": series.lengths, "Relative sd": series.relative_sds}
+        own = {name: values for name, values in own.items() if name == "Value" or set(values) - {1}}
+        columns = [Column("Time", forms.fixed(".8g")), *(Column(name, exact) for name in own)]
+        caption = f"The data, as they were read: {'series ' * (series in model.surveys)}{series.name}"
+        tables.append(Table(caption, columns, list(zip(series.times, *own.values(), strict=True))))
+    return tables

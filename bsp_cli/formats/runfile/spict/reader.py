@@ -76,6 +76,10 @@ def read_assessment(document: Section, data: Data) -> SpictAssessment:
         model.refuse(key, problem)
     data.stop_if_any(document)
     bare = SpictAssessment(range(0), (), (), **settings)
+    if bare.catch.ends[-1] < bare.years.stop - 1e-3:
+        problem = f"the catches end at {bare.catch.ends[-1]:g}, so that of {bare.years[-1]} is of only part of the year"
+        fix = "Changes in the quota are measured from it, unless you give last_quota under [projections]."
+        document.section("catch").warn("file", f"{problem}. {fix}")
     stated = StatedPriors(bare, document.section("priors"), owners)
     first = bare.grid.first if model.flag("stabilise", True) else None
     bare = replace(bare, parameters=tuple(stated.parameters), priors=tuple(stated.priors))
