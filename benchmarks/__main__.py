@@ -8,7 +8,7 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import bsp_cli  # noqa: E402
-from benchmarks import advice, commands, kernels, large_inputs, real_stocks, samplers, scaling  # noqa: E402
+from benchmarks import advice, commands, kernels, large_inputs, real_stocks, samplers, scaling, spict  # noqa: E402
 from benchmarks.measuring import STOCKS  # noqa: E402
 from bsp_cli.inference.importance import thread_count  # noqa: E402
 from bsp_cli.workspace.new_files import copy_template  # noqa: E402
@@ -28,6 +28,7 @@ if STOCKS.is_dir():
         "batch": real_stocks.batch,
         "batch_with_process_error": real_stocks.batch_with_process_error,
         "jabba": real_stocks.jabba,
+        "spict": spict.rows,
     }
 
 

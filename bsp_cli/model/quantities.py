@@ -22,7 +22,7 @@ def main_quantities(assessment: Assessment) -> list[str]:
 
 def quantities(assessment: Assessment, sample: Sample) -> Iterator[tuple[str, Array]]:
     """Each with its name, one at a time, since a sample may be large."""
-    for name in dict.fromkeys([*assessment.status_timing.headline, *assessment.names, *HISTOGRAMS, *_OTHERS]):
+    for name in dict.fromkeys([*assessment.status_timing.headline, *assessment.names, "alpha", *HISTOGRAMS, *_OTHERS]):
         if name.startswith("Ccur/"):
             below = sample.quantity(name.removeprefix("Ccur/"))
             yield (

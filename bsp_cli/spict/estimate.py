@@ -10,7 +10,8 @@ from bsp_cli.spict.likelihood import Likelihood
 
 _STEP, _LONG_STEP = 1e-4, 5e-3  # For slopes, and for curvatures.
 _ROUGH = 1e-5  # A tolerance for paths, whose error central differences cancel.
-_IMPOSSIBLE = 1e10
+_IMPOSSIBLE, _STEEP = 1e10, 1.0
+_LONG_RIDGE = 30  # A parameter's variance, over what it would be if the others were known.
 _ROUNDS, _MOST_ITERATIONS = 4, 300
 _NEAR_ENOUGH = 1e-7  # What one more of Newton's steps would take off the objective.
 
@@ -27,6 +28,11 @@ class Estimate(NamedTuple):
     @property
     def is_minimum(self) -> bool:
         return bool(np.isfinite(self.covariance).all())
+
+    @property
+    def is_level(self) -> bool:
+        """Whether the search came to rest. The objective falls without limit where the paths' mode splits in two."""
+        return bool(np.abs(self.gradient).max() < _STEEP)
 
     @property
     def converged(self) -> bool:
@@ -59,15 +65,20 @@ def _curvature(likelihood: Likelihood, point: Array, path: Array, step: float) -
     return np.asarray(bends / step**2)
 
 
+def _inverse(hessian: Array) -> Array:
+    """NaN unless it is of a minimum."""
+    is_minimum = np.isfinite(hessian).all() and np.linalg.eigvalsh(hessian).min() > 0
+    return np.linalg.inv(hessian) if is_minimum else np.full_like(hessian, np.nan)
+
+
 @np.errstate(all="ignore")
 def estimate_at(likelihood: Likelihood, point: Array, start: Array) -> Estimate:
-    """A long ridge has so little curvature that one step's error can swamp it, so two are combined (Richardson)."""
+    """A long ridge has so little curvature that one step's error can swamp it. Then two are combined (Richardson)."""
     (objective,), (path,), _ = likelihood.integrals(point[:, None], start)
-    near, far = (_curvature(likelihood, point, path, step) for step in (_LONG_STEP, 2 * _LONG_STEP))
-    hessian = (4 * near - far) / 3
-    is_minimum = np.isfinite(hessian).all() and np.linalg.eigvalsh(hessian).min() > 0
+    covariance = _inverse(near := _curvature(likelihood, point, path, _LONG_STEP))
+    if not np.max(np.diag(covariance) * np.diag(near)) < _LONG_RIDGE:
+        covariance = _inverse((4 * near - _curvature(likelihood, point, path, 2 * _LONG_STEP)) / 3)
     gradient = slopes(likelihood.integrals(either_side(point), path).objective)
-    covariance = np.linalg.inv(hessian) if is_minimum else np.full_like(hessian, np.nan)
     return Estimate(point, float(objective), path, gradient, covariance)
 
 
@@ -96,10 +107,10 @@ class _Descent:
         scipy.optimize.minimize(self._value_and_slopes, self.point, jac=True, method="BFGS", options=options)
 
 
-def minimum_from(likelihood: Likelihood, point: Array, near: Estimate | None = None) -> Estimate:
+def minimum_from(likelihood: Likelihood, point: Array, near: Estimate | None = None, rounds: int = _ROUNDS) -> Estimate:
     """The local minimum below a start. A fit that is `near` lends its path and its curvature."""
     descent, found = _Descent(likelihood, point, near.path if near else None), near
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         before = descent.lowest
         descent.run((found.covariance + found.covariance.T) / 2 if found and found.is_minimum else None)
         found = estimate_at(likelihood, descent.point, descent.path)
@@ -110,3 +121,11 @@ def minimum_from(likelihood: Likelihood, point: Array, near: Estimate | None = N
             break
     assert found
     return found
+
+
+def by_way_of_coarse_grid(likelihood: Likelihood, point: Array, rounds: int = _ROUNDS) -> Estimate:
+    """As `minimum_from`, with most of the way on fewer steps."""
+    if (model := likelihood.model).coarse is model:
+        return minimum_from(likelihood, point, rounds=rounds)
+    near = minimum_from(Likelihood(model.coarse), point, rounds=1)
+    return minimum_from(likelihood, near.point, near._replace(path=likelihood.rough_path(near.point)), rounds)

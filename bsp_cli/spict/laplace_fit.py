@@ -10,7 +10,7 @@ from bsp_cli.errors import InputError
 from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.model.spict.parameters import KINDS, Scale
-from bsp_cli.spict.estimate import Estimate, minimum_from
+from bsp_cli.spict.estimate import Estimate, by_way_of_coarse_grid, minimum_from
 from bsp_cli.spict.likelihood import Likelihood
 from bsp_cli.spict.parameters import first_point
 from bsp_cli.spict.uncertainty import Quantity, Uncertainty
@@ -43,15 +43,16 @@ class LaplaceFit:
 
     def __init__(self, model: SpictAssessment, near: Estimate | None = None, retries: int = _RETRIES) -> None:
         self.model, self.likelihood = model, Likelihood(model)
-        self.estimate = minimum_from(self.likelihood, near.point if near else first_point(model), near)
+        likelihood, first = self.likelihood, first_point(model)
+        self.estimate = minimum_from(likelihood, near.point, near) if near else by_way_of_coarse_grid(likelihood, first)
+        if not self.estimate.converged:
+            self.estimate = minimum_from(likelihood, first)
         self.restarted = not self.estimate.converged
         if self.restarted:
-            starts = [*([first_point(model)] if near else []), *other_starts(model, retries)]
-            found = [self.estimate, *(minimum_from(self.likelihood, start) for start in starts)]
-            lowest = min(one.objective for one in found)
-            self.estimate = min(
-                found, key=lambda one: (not one.converged or one.objective > lowest + 0.01, one.objective)
-            )
+            found = [self.estimate, *(minimum_from(likelihood, start) for start in other_starts(model, retries))]
+            lowest = min((one.objective for one in found if one.is_level), default=math.inf)
+            best = [one for one in found if one.is_level and one.objective <= lowest + 0.01] or found
+            self.estimate = min(best, key=lambda one: (not one.converged, one.objective))
         if self.estimate.objective == math.inf:
             raise InputError(
                 "No start gives a possible stock. Check the data's units, any fixed values and the starts."

@@ -5,7 +5,6 @@ model's own grid, whose weight makes the sample exact.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -31,7 +30,7 @@ from bsp_cli.spict.estimate import either_side, slopes
 from bsp_cli.spict.laplace_fit import laplace_fit
 from bsp_cli.spict.likelihood import Integrals, Likelihood
 
-_COARSE_STEPS, _CHUNK = 4, 256
+_CHUNK = 256
 _LOOSE = 0.1  # A path's mode need only be near, since the weights make up for the rest.
 _FARTHEST = 1.0  # From the estimates, in any sd, to which their path is extrapolated.
 _PARTICLES, _STARTS, _START_SD = 128, 512, 1.5
@@ -90,10 +89,7 @@ class SpictTarget:
     @cached_property
     def _coarse(self) -> _Paths:
         model = self.model
-        is_simple = model.seasons == 1 and all(length % 1 == 0 for one in model.fished for length in one.lengths)
-        if not is_simple or model.steps_per_year <= _COARSE_STEPS:
-            return self.fine
-        return _Paths(replace(model, steps_per_year=_COARSE_STEPS, interval=()), laplace_fit(model).estimate.point)
+        return self.fine if model.coarse is model else _Paths(model.coarse, laplace_fit(model).estimate.point)
 
     def objective(self, free: Array) -> Array:
         """By Laplace's approximation."""

@@ -1,9 +1,12 @@
 """Every diagnostic of a fit by Laplace's approximation, and the checklist by which ICES accepts one."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+
+import numpy as np
 
 from bsp_cli.diagnostics.findings import Check, OneStepResiduals
 from bsp_cli.diagnostics.jobs import Job, results_of
@@ -73,9 +76,10 @@ def _of_starts(fit: LaplaceFit, starts: list[OtherStart]) -> Check:
     same, lower = sum(abs(gap) <= _SAME_OBJECTIVE for gap in gaps), sum(gap < -_SAME_OBJECTIVE for gap in gaps)
     higher = sum(one.converged and gap > _SAME_OBJECTIVE for one, gap in zip(starts, gaps, strict=True))
     why = f"Of {len(starts)}, {same} end at the same minimum, {higher} at a higher one, and {lower} lower down."
+    why += " The rest did not converge." * (same + higher + lower < len(starts))
     if lower:
         return Check.of(
-            "Other starts", False, f"{why} The lowest is {-min(gaps):.3g} lower, so this is not the best fit."
+            "Other starts", False, f"{why} The lowest is {-np.nanmin(gaps):.3g} lower, so this is not the best fit."
         )
     return Check("Other starts", "warn" if higher or 2 * same < len(starts) else "pass", why)
 
@@ -97,7 +101,9 @@ def diagnosis_of(fit: LaplaceFit, threads: int, watcher: Watcher, plan: Diagnost
             if DiagnosticPart.SENSITIVITY not in skipped
         ],
     ]
-    (residuals,), peels, each, starts = results_of(groups, threads, watcher)
+    with warnings.catch_warnings():  # SciPy hides this itself, but not safely between threads.
+        warnings.filterwarnings("ignore", "The line search algorithm|Rounding errors prevent")
+        (residuals,), peels, each, starts = results_of(groups, threads, watcher)
     forecasts = [one for some in each for one in some]
     errors = {one.name: mase(forecasts, one.name) for one in model.surveys}
     found = SpictDiagnosis(residuals, peels, mohns_rho(peels), forecasts, errors, starts, [], skipped)

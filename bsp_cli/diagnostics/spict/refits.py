@@ -9,7 +9,7 @@ import numpy as np
 from bsp_cli.diagnostics.findings import SHOWN_PATHS
 from bsp_cli.kernels.spict.layout import BIOMASS, CATCH, FISHING
 from bsp_cli.model.sample import Array
-from bsp_cli.spict.estimate import Estimate, minimum_from
+from bsp_cli.spict.estimate import Estimate, by_way_of_coarse_grid, minimum_from
 from bsp_cli.spict.laplace_fit import LaplaceFit
 from bsp_cli.spict.likelihood import Likelihood, Observed
 from bsp_cli.spict.parameters import first_point
@@ -123,7 +123,7 @@ def mase(forecasts: Sequence[Forecast], name: str) -> float:
 
 @dataclass(frozen=True)
 class OtherStart:
-    """Where a search ended. `distance` is the largest change in any parameter, on its own scale."""
+    """Where a search ended, with NaN if it broke down. `distance` is the largest change in a parameter's own scale."""
 
     converged: bool
     objective: float
@@ -131,5 +131,6 @@ class OtherStart:
 
 
 def from_start(fit: LaplaceFit, start: Array) -> OtherStart:
-    found = minimum_from(fit.likelihood, start)
-    return OtherStart(found.converged, found.objective, float(np.abs(found.point - fit.estimate.point).max()))
+    found = by_way_of_coarse_grid(fit.likelihood, start, rounds=1)
+    distance = float(np.abs(found.point - fit.estimate.point).max())
+    return OtherStart(found.converged, found.objective if found.is_level else math.nan, distance)

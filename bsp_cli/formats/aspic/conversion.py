@@ -50,9 +50,9 @@ def _stock_priors(aspic: Aspic) -> Iterator[Key]:
     highest = min(most / (least_k or 1e-9) * max(factors), _HIGHEST_R)
     yield Key("r", _uniform(max(least / most_k * min(factors), 1e-4), highest, usual), "all that MSY and K allow")
     pinned = {"distribution": "lognormal", "median": aspic.msy.value, "log_sd": _PINNED}
-    yield Key(
-        "MSY", _uniform(least, most) if aspic.msy.estimated else pinned, "MSY" + ", fixed" * (not aspic.msy.estimated)
-    )
+    # A prior on MSY is a density of its log, so this is the one that leaves the mode alone.
+    flat = _uniform(least or most * 1e-9, most) | {"distribution": "log-uniform"}
+    yield Key("MSY", flat, "MSY") if aspic.msy.estimated else Key("MSY", pinned, "MSY, fixed")
 
 
 def _index(series: AspicSeries, number: int, file: str, has_weights: bool) -> list[Key]:

@@ -17,7 +17,7 @@ from bsp_cli.model.spict.parameters import DATED, KINDS, Origin, Scale, SpictPri
 from bsp_cli.model.spict.series import Grid, Series
 
 FAMILY = "spict"
-USUAL_STEPS = 16
+USUAL_STEPS, _COARSE_STEPS = 16, 4
 
 
 def _by_year(survey: Series) -> Index:
@@ -96,6 +96,13 @@ class SpictAssessment(Assessment):
         """The last that the data speak of."""
         fished = [one.ends[-1] - 1 / self.steps_per_year for one in self.fished]
         return self.grid.at_or_before(max(fished + [one.times[-1] for one in self.surveys]))
+
+    @cached_property
+    def coarse(self) -> "SpictAssessment":
+        """On fewer steps, for a search that need only come near. It is itself where that cannot be."""
+        is_simple = self.seasons == 1 and all(length % 1 == 0 for one in self.fished for length in one.lengths)
+        is_coarser = is_simple and self.steps_per_year > _COARSE_STEPS
+        return replace(self, steps_per_year=_COARSE_STEPS, interval=()) if is_coarser else self
 
     def name_of(self, kind: str, place: int) -> str:
         """Of a survey's q or sigma."""
