@@ -3,7 +3,7 @@
 
 .DEFAULT_GOAL := demo
 .DELETE_ON_ERROR:
-.PHONY: demo examples bluefin witch leaf triggerfish recruit life_history many
+.PHONY: demo examples hake_spict bluefin witch leaf triggerfish recruit life_history many
 
 -include checkout.mk
 BSP ?= bsp
@@ -16,7 +16,7 @@ TRIGGERFISH := r_wide r_medium r_narrow
 demo: $(INSTALLED)
 	$(BSP) run data/swo/input20a.txt
 
-examples: swordfish north shark bluefin hake witch leaf triggerfish recruit life_history many
+examples: swordfish north shark bluefin hake hake_spict witch leaf triggerfish recruit life_history many
 
 $(SEEDS): | $(INSTALLED)
 	$(BSP) genran
@@ -55,6 +55,10 @@ $(eval $(call legacy,swordfish,20a,p,data/swo/input20a.txt,$(wildcard data/swo/*
 $(eval $(call legacy,north,simulated_north,1,data/swo/input_simulated_north.txt,$(call data_of,data/swo/simulated_north)))
 $(eval $(call legacy,shark,simulated_shark,1,data/sew98/input_simulated_shark.txt,$(call data_of,data/sew98/simulated_shark)))
 $(eval $(call advice,hake,hake,,data/hake/hake.toml,grid,data/hake/hake.csv))
+
+hake_spict: output/laplacehake_spict.json
+output/laplacehake_spict.json: data/hake/hake_spict.toml data/hake/hake.csv | $(INSTALLED)
+	$(BSP) mode $<
 
 bluefin: $(METHODS:%=output/paramsimulated_bluefin%.out)
 $(foreach m,$(METHODS),$(eval $(call fit,simulated_bluefin$m,data/bft/input_simulated_bluefin$m.txt,$(call data_of,data/bft/simulated_bluefin))))

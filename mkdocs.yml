@@ -49,6 +49,7 @@ nav:
       - file-types.md
       - model.md
       - state-space.md
+      - spict-model.md
       - options.md
       - stages.md
       - convergence.md
@@ -58,7 +59,9 @@ nav:
       - glossary.md
       - references.md
   - Coming from another program:
+      - spict.md
       - jabba.md
+      - aspic.md
       - inputs.md
       - differences.md
   - Behind the numbers:

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from made_up_spict import PIECES, assessment
 from reading import unsaved
-from support import new_directory
+from support import Z, new_directory
 
 import bsp_cli
 from bsp_cli.formats.runfile.spict.writer import written
@@ -93,15 +93,17 @@ def test_it_is_pooled_and_compared_with_an_annual_run(sampled):
 @pytest.mark.slow
 def test_a_sweep_and_a_batch_sample_it(bsp):
     bsp("sweep", with_posterior(bsp), "--vary", "model.reference_points=stochastic,deterministic", "--processes", 1)
-    swept = pd.read_csv(bsp / "output/sweepboth.csv")
-    swept.to_csv("/tmp/w/sw.csv")
+    lowered, plain = pd.read_csv(bsp / "output/sweepboth.csv")["MSY median"]
+    assert 0.9 * plain < lowered < plain
     table = pd.read_csv(bsp / "data/hake/hake.csv").query("year > 1964")
     stocks = [table.assign(stock="a"), table.assign(stock="b", catch=table.catch / 1000)]
     pd.concat(stocks).to_csv(bsp / "data/two.csv", index=False)
     pattern = (bsp / "data/hake/both.toml").read_text().replace('"hake.csv"', '"two.csv"\nstock_column = "stock"')
     with unsaved():
         bsp("batch", bsp.write("data/two.toml", pattern), "--processes", 1)
-    pd.read_csv(bsp / "output/batchtwo.csv").to_csv("/tmp/w/ba.csv")
+    stocks = pd.read_csv(bsp / "output/batchtwo.csv")
+    means, errors = (stocks[f"MSY {name}"] * [1, 1000] for name in ("mean", "mc_error"))
+    assert stocks["MSY median"][0] == lowered and abs(means[0] - means[1]) < Z * np.hypot(*errors)
 
 
 def test_simulated_data_can_be_fitted_and_give_back_the_truth(bsp):

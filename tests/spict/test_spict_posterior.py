@@ -69,7 +69,6 @@ def test_the_posterior_is_calibrated_and_a_narrower_one_is_not():
         draws, true = np.log(fit.subsample.draws.matrix(names)), np.log([[truth[name]] for name in names])
         for ranks, values in ((right, draws), (narrow, (draws + np.median(draws, axis=1, keepdims=True)) / 2)):
             ranks.append((np.sum(values < true, axis=1) + 0.5) / (values.shape[1] + 1))
-    print(least_p_value(np.array(right).T), least_p_value(np.array(narrow).T))
     assert least_p_value(np.array(right).T) > UNLIKELY > least_p_value(np.array(narrow).T)
 
 
