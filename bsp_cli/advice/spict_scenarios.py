@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import replace
 from enum import Enum
 from functools import cached_property
 from statistics import NormalDist
@@ -72,9 +71,7 @@ class Outlook:
         self.interval, self._estimate = (start + self._delay, end + self._delay), fit.estimate
         self._steps, self._baseline = model.grid.over(*self.interval), Baseline.of(model, projections)
         if projections.known_catches:
-            model = replace(
-                model, catch=model.catch.extended({float(y): c for y, c in projections.known_catches}), interval=()
-            )
+            model = model.with_catches(dict(projections.known_catches))
             again = estimate_at(Likelihood(model), fit.estimate.point, fit.estimate.path)
             self._estimate = again if again.is_minimum else again._replace(covariance=fit.estimate.covariance)
         self._changed = Likelihood(model, self.interval[1])

@@ -78,4 +78,6 @@ class AnnualModel:
         if not self._assessment.has_process_error:
             return np.zeros((years, 1))
         noise = normals(own_seeds, years, Purpose.PROJECTION)
-        return carried_on(self._assessment.latent_blocks["deviation"], draws.columns, noise)
+        return carried_on(
+            self._assessment.latent_blocks["deviation"], draws.columns, self._assessment.years.stop, noise
+        )

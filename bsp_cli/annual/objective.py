@@ -127,12 +127,15 @@ class Posterior:
     def history(self, values: Array) -> FittedHistory:
         names = "biomass", "rate", "residual", "precision", "log_q", "residual_variance"
         results, biomass, rate, residual, precision, log_q, spread = self.details(values, *names)
-        of_msy, years = results[_OF_MSY], len(self.assessment.years)
+        of_msy, years = results[_OF_MSY], len(self.assessment.fitted_years)
         with np.errstate(all="ignore"):
             biomass *= (capacity := values[self.assessment.names.index("K")])
             edges, means = np.split(biomass, [years + 1])
-            stock = self.assessment.years, edges, means, rate, dict(zip(REFERENCE, (capacity, *of_msy), strict=True))
-            return FittedHistory(*stock, residual, 1 / precision, np.exp(log_q), np.sqrt(spread))
+            reference = dict(zip(REFERENCE, (capacity, *of_msy), strict=True))
+            stock = self.assessment.fitted_years, edges, means, rate, reference
+            return FittedHistory(*stock, residual, 1 / precision, np.exp(log_q), np.sqrt(spread)).up_to(
+                self.assessment.years.stop
+            )
 
     def history_of(self, draws: Sample) -> FittedHistory:
         return replace(self.history(draws.matrix(self.assessment.value_names)), reference=reference_of(draws.columns))

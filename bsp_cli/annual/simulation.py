@@ -10,7 +10,7 @@ from bsp_cli.annual.objective import Posterior
 from bsp_cli.annual.stocks import AnnualStocks
 from bsp_cli.errors import InputError
 from bsp_cli.model.assessment import Assessment
-from bsp_cli.model.history import FittedHistory, biomass_blends
+from bsp_cli.model.history import FittedHistory
 from bsp_cli.model.index import Index
 from bsp_cli.model.latent import from_noise
 from bsp_cli.model.observations import creep_factors, from_normal_scores
@@ -117,15 +117,15 @@ def _simulated_status_priors(assessment: Assessment, truth: Mapping[str, float],
 def with_simulated_indices(assessment: Assessment, truth: Mapping[str, float], seed: int) -> tuple[Assessment, Array]:
     """Also returns the true biomass at the start of each year, and at the end of the last."""
     history = _true_history(assessment, truth)
-    if not history.biomass[-1, 0] > 0:
+    if not (history.longer or history).biomass[-1, 0] > 0:
         raise InputError("With these values the stock crashes. Lower the rates of --fishing, or raise K or r.")
-    levels, indices = history.levels[:, 0], []
+    indices = []
     keys = uniforms(-1.0 - seed, len(assessment.indices), Purpose.SIMULATION)[:, 0]
     for place, (index, key) in enumerate(zip(assessment.indices, keys, strict=True)):
         scores = normals(key, len(index.years), Purpose.SIMULATION)[:, 0]
         errors = from_normal_scores(scores, _variances(assessment, truth, place, index), assessment.student_df)
         q = truth[assessment.q_name(place)] * creep_factors(assessment, place, index.years, truth)[:, 0]
-        expected = q * np.array([one.of(levels) for one in biomass_blends(assessment.years, index)])
+        expected = q * history.seen_by(index)[:, 0]
         indices.append(replace(index, values=tuple((expected * np.exp(np.clip(errors, -50, 50))).tolist())))
     priors = _simulated_status_priors(assessment, truth, seed)
     drawn = replace(

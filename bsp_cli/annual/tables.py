@@ -39,22 +39,25 @@ def model_table(assessment: Assessment) -> Array:
     limit, df, latents = assessment.reduced_below, assessment.student_df, len(assessment.latent_names)
     needs_rates = any(prior.ratio is Ratio.OVER_FMSY for prior in assessment.status_priors)
     elaborate = assessment.continuous or latents or assessment.unknown_catches or limit or needs_rates
+    elaborate = elaborate or len(assessment.intermediate)
     brief = assessment.curve is Curve.SCHAEFER and not elaborate and not assessment.prevent_overshoot
     flags = assessment.joint_prior is not None, assessment.alpha_of_bmsy, brief, False, assessment.under_reported
+    counts = len(assessment.names), latents, len(assessment.intermediate)
     fixed_n = 1.0 if assessment.curve is Curve.FOX else 2.0
     floor = float(assessment.prevent_overshoot)
     reals = fixed_n, 1 / limit if limit else math.inf, floor, df, student_log_normaliser(df, 1) if df else 0.0
-    return np.array([(_CURVES[assessment.curve], *rows, len(assessment.names), latents, *flags, *reals)], layout.MODEL)
+    return np.array([(_CURVES[assessment.curve], *rows, *counts, *flags, *reals)], layout.MODEL)
 
 
 def _year_table(assessment: Assessment) -> Array:
-    table, first = np.zeros(len(assessment.years) + 1, layout.YEAR), assessment.years.start
+    table, first = np.zeros(len(assessment.fitted_years) + 1, layout.YEAR), assessment.years.start
     rows = {name: row for row, name in enumerate(assessment.value_names)}
     blocks = assessment.latent_blocks
     named = assessment.unknown_catches, assessment.catch_deviations, assessment.deviations
     for field, names in zip(("unknown_catch", "catch_deviation", "deviation"), named, strict=True):
         table[field] = [rows[names[year]] if year in names else ABSENT for year in range(first, first + len(table))]
-    table["catch"][:-1] = [*map(assessment.known_catches.get, assessment.years, [0.0] * len(table))]
+    catches = [*(assessment.known_catches.get(year, 0.0) for year in assessment.years), *assessment.intermediate]
+    table["catch"][:-1], table["at_last_rate"][:-1] = [one or 0.0 for one in catches], [one is None for one in catches]
     if block := blocks.get("catch_deviation"):
         table["catch_sd"][np.subtract(block.years, first)] = np.array(block.sd_parts)[:, 1]
     if block := blocks.get("deviation"):
@@ -75,7 +78,7 @@ def _status_table(assessment: Assessment) -> Array:
     terms = [
         (
             getattr(layout, one.ratio.name),
-            status_row(assessment.years, one),
+            status_row(assessment.fitted_years, one),
             *[math.log(one.median)] * 2,
             one.log_sd**-2,
         )
@@ -95,7 +98,7 @@ def _index_tables(assessment: Assessment) -> tuple[Array, Array]:
         names = assessment.sigma_name(place), assessment.q_name(place), assessment.q_name(place, "q_creep")
         sigma, q, creep = (_row(assessment, name) for name in names)
         span = (len(points), len(points) + len(index.years))
-        blends, parts = biomass_blends(assessment.years, index), weighting.variance_parts(index.cvs)
+        blends, parts = biomass_blends(assessment.fitted_years, index), weighting.variance_parts(index.cvs)
         # With latent values, the sampler needs the precisions of a shortcut series.
         even = len(set(parts)) == 1 and not (assessment.needs_mcmc and q == ABSENT) and not assessment.student_df
         weighted_q, first_year = weighting.weighted_q and q == ABSENT, assessment.first_q_year(place)

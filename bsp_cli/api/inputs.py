@@ -133,6 +133,8 @@ def projections_with(run: Run, keys: dict[str, Any]) -> tuple[ProjectionSettings
         own.pop("policies", None)
     section = Section.of({"projections": own | keys}).section("projections")
     projections = read_projections(section, model.years, model.catches, model.status_timing.lag)
+    if projections.lead_catches[: len(model.intermediate)] != model.intermediate:
+        section.refuse("known_catches", "an index was fitted in those years, given other catches. Call fit with these.")
     section.mistakes.stop_if_any()
     return projections, section.warnings.lines()
 

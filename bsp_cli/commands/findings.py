@@ -13,7 +13,7 @@ from bsp_cli.formats.run import Run
 from bsp_cli.present.advice_words import KNOWLEDGE, assumes_knowledge
 from bsp_cli.present.status_words import status_sentences
 from bsp_cli.present.table import as_text
-from bsp_cli.present.tables.diagnosis import learning_table, refits_table, residual_tests
+from bsp_cli.present.tables.diagnosis import faults_in, learning_table, passes_in, refits_table, residual_tests
 from bsp_cli.present.tables.sensitivity import sensitivity_table
 from bsp_cli.present.tables.several import comparison_table, decisions_across_models, runs_in_brief
 
@@ -34,12 +34,11 @@ def of_diagnosis(run: Run, found: Diagnosis, files: list[str]) -> str:
 
 
 def checklist_text(checklist: list[Check]) -> str:
-    counts = Counter(check.result for check in checklist)
-    checks = (
-        textwrap.fill(f"  {check.result.upper()}  {check.name}. {check.why}", _WIDTH, subsequent_indent=" " * 8)
-        for check in checklist
-    )
-    return "\n".join([f"Checklist: {counts['pass']} pass, {counts['warn']} warn, {counts['fail']} fail", *checks])
+    counts, passed = Counter(check.result for check in checklist), passes_in(checklist)
+    lines = [f"{check.result.upper()}  {check.name}. {check.why}" for check in faults_in(checklist)]
+    lines += [f"PASS  {'; '.join(check.name for check in passed)}."] * bool(passed)
+    wrapped = (textwrap.fill(f"  {line}", _WIDTH, subsequent_indent=" " * 8) for line in lines)
+    return "\n".join([f"Checklist: {counts['pass']} pass, {counts['warn']} warn, {counts['fail']} fail", *wrapped])
 
 
 def of_comparison(found: Comparison, files: list[str]) -> str:

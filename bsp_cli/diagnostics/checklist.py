@@ -15,12 +15,20 @@ from bsp_cli.diagnostics.findings import (
     SeriesFit,
     Variant,
 )
+from bsp_cli.diagnostics.shared_checks import (
+    BAD_RHO,
+    GOOD_RHO,
+    LEVEL,
+    STRICT_LEVEL,
+    deviations_checks,
+    forecast_checks,
+    limits_checks,
+    residuals_check,
+)
 from bsp_cli.model.settings import DiagnosticPart
 from bsp_cli.model.status_timing import StatusTiming
 
-_LEVEL = 0.05
 _NOISY = 0.3
-_GOOD_RHO, _BAD_RHO = (-0.15, 0.2), (-0.22, 0.3)
 _INFLUENTIAL, _SMALL_RATIO = 0.2, 0.25
 _DECISIVE = 2.5  # Times the least change that is notable.
 _FEWEST_PREDICTIONS = 4
@@ -31,7 +39,7 @@ def _runs(one: SeriesFit) -> Check:
     name, runs = f"Runs test, series {one.name}", one.runs
     if runs.p is None:
         return Check(name, "warn", "Fewer than four points, so it cannot be tested.")
-    if runs.p >= _LEVEL:
+    if runs.p >= LEVEL:
         return Check(
             name, "pass", f"The residuals change sign about as often as chance would have it (p = {runs.p:.2f})."
         )
@@ -42,11 +50,11 @@ def _runs(one: SeriesFit) -> Check:
 def _scatter(one: SeriesFit) -> Check:
     name, p, count = f"Scatter, series {one.name}", one.predictive_p, len(one.years)
     figures = f"RMSE {one.rmse:.2f}, {'' if one.sdnr is None else f'SDNR {one.sdnr:.2f}, '}predictive p {p:.2f}"
-    wide = one.sdnr is not None and one.sdnr > math.sqrt(special.chdtri(count - 1, _LEVEL) / (count - 1))
-    if p < _LEVEL or wide:
+    wide = one.sdnr is not None and one.sdnr > math.sqrt(special.chdtri(count - 1, LEVEL) / (count - 1))
+    if p < LEVEL or wide:
         why = f"It scatters more than its variance allows ({figures}). Estimate a sigma for it, or raise its CVs."
-        return Check(name, "fail" if p < _LEVEL / 5 else "warn", why)
-    if p > 1 - _LEVEL:
+        return Check(name, "fail" if p < STRICT_LEVEL else "warn", why)
+    if p > 1 - LEVEL:
         return Check(name, "warn", f"It scatters less than its variance says ({figures}), so it counts for too little.")
     if one.rmse > _NOISY:
         return Check(
@@ -60,11 +68,11 @@ def _retrospective(found: Diagnosis) -> Iterator[Check]:
         yield Check("Retrospective", "warn", "No peel could be used, so there is no Mohn's rho.")
     for name, rho in found.mohns_rho.items():
         why = f"With less data it came out {abs(rho):.0%} {'higher' if rho > 0 else 'lower'} (Mohn's rho {rho:+.2f})"
-        if _GOOD_RHO[0] <= rho <= _GOOD_RHO[1]:
+        if GOOD_RHO[0] <= rho <= GOOD_RHO[1]:
             yield Check(f"Retrospective, {name}", "pass", f"{why}.")
         else:
-            why += f", outside {_GOOD_RHO[0]} to {_GOOD_RHO[1]}: next year's data may revise today's estimate too."
-            yield Check(f"Retrospective, {name}", "warn" if _BAD_RHO[0] <= rho <= _BAD_RHO[1] else "fail", why)
+            why += f", outside {GOOD_RHO[0]} to {GOOD_RHO[1]}: next year's data may revise today's estimate too."
+            yield Check(f"Retrospective, {name}", "warn" if BAD_RHO[0] <= rho <= BAD_RHO[1] else "fail", why)
 
 
 def _hindcast(name: str, scored: SeriesFit | Diagnosis, points: int) -> Check:
@@ -137,6 +145,7 @@ def _of_peels(found: Diagnosis) -> list[Check]:
     return [
         *(_unused(peel) for peel in found.peels if peel.state != "converged"),
         *_retrospective(found),
+        *forecast_checks(found.forecast_bias),
         *(
             _hindcast(f"Hindcast, series {s.name}", s, len(s.hindcast))
             for s in found.series
@@ -150,6 +159,11 @@ def _of_indices(found: Diagnosis) -> list[Check]:
     return [
         *map(_runs, found.series),
         *map(_scatter, found.series),
+        *(
+            residuals_check(f"One-step residuals, series {one.name}", one, STRICT_LEVEL)
+            for one in found.one_step_residuals
+        ),
+        *deviations_checks(found.deviations),
         *([] if DiagnosticPart.RETROSPECTIVE in found.skipped else _of_peels(found)),
         *(_influence(found, one) if one.state == "converged" else _unused(one) for one in found.influence),
     ]
@@ -164,6 +178,7 @@ def checklist(found: Diagnosis, failed_checks: Sequence[str], warnings: Sequence
     return [
         Check("Convergence", "pass", "The sample met its stopping rule."),
         *of_sample,
+        *limits_checks(found.limits),
         *(_of_indices(found) if found.series else []),
         *([_prior(priors, name) for name in dict.fromkeys(one.assumption for one in priors.changes)] if priors else []),
         *(Check(part.capitalize(), "warn", NOT_RUN) for part in found.skipped),

@@ -5,17 +5,20 @@ from dataclasses import replace
 from functools import partial
 
 from bsp_cli.diagnostics.checklist import checklist
+from bsp_cli.diagnostics.deviations import annual_deviation_tests
+from bsp_cli.diagnostics.filtering import one_step_residuals
 from bsp_cli.diagnostics.findings import Advice, Diagnosis, PriorChange, Sensitivity
 from bsp_cli.diagnostics.jobs import Job, results_of
 from bsp_cli.diagnostics.prior_changes import assumptions_of
 from bsp_cli.diagnostics.prior_posterior import prior_posterior_of
 from bsp_cli.diagnostics.residuals import NAIVE_FLOOR, mase, series_fits
-from bsp_cli.diagnostics.retro import last_index_year, mohns_rho, peel
+from bsp_cli.diagnostics.retro import bias_of_forecasts, last_index_year, mohns_rho, peel
 from bsp_cli.diagnostics.sensitivity import Adviser, advised_by, power_scaling, target_of
 from bsp_cli.diagnostics.variants import Refitter, trajectory_of
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.settings import DEFAULT_SEED, DiagnosticPart, DiagnosticPlan, ProjectionSettings
 from bsp_cli.posterior.fit import Fit
+from bsp_cli.posterior.status_spread import RATIOS
 
 _WHOLE = DiagnosticPlan()
 
@@ -42,12 +45,12 @@ def diagnosis_of(
     others = [pair for pair, found in zip(pairs, weighed, strict=True) if not found]
     peel_count = plan.peels if count and DiagnosticPart.RETROSPECTIVE not in skipped else 0
     groups: list[list[Job]] = [
-        [partial(prior_posterior_of, assessment, draws)],
+        [partial(prior_posterior_of, assessment, draws), partial(one_step_residuals, fit)],
         [partial(adviser.refitted, *pair, refitter) for pair in others],
         [partial(peel, refitter, last_index_year(assessment) - 1 - k) for k in range(peel_count)],
         [partial(refitter.without, k) for k in range(count) if count > 1 and DiagnosticPart.INFLUENCE not in skipped],
     ]
-    (learnt,), refitted, peeled, influence = results_of(groups, threads, watcher, given_up.set)
+    (learnt, one_step), refitted, peeled, influence = results_of(groups, threads, watcher, given_up.set)
     hindcasts = [[found[place] for _, found in reversed(peeled) if place in found] for place in range(count)]
     pooled = [one for hindcast in hindcasts for one in hindcast]
     base, peels = trajectory_of(fit), [variant for variant, _ in peeled]
@@ -63,6 +66,10 @@ def diagnosis_of(
         checklist=[],
         adjusted_mase=mase(pooled, NAIVE_FLOOR),
         skipped=skipped,
+        one_step_residuals=one_step,
+        deviations=annual_deviation_tests(fit),
+        forecast_bias=bias_of_forecasts(assessment.years, base, peels),
+        limits={name: (points[0], points[-1]) for name, points in zip(RATIOS, fit.status.points, strict=True)},
     )
     if DiagnosticPart.SENSITIVITY not in skipped:
         changes = [*filter(None, weighed), *refitted]

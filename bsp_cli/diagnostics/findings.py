@@ -1,6 +1,6 @@
 """What a diagnosis finds. These classes are the layout of diagnostics##.json, so a field may only ever be added."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from bsp_cli.model.settings import DiagnosticPart, QuotaTarget
@@ -59,11 +59,34 @@ class OneStepResiduals:
 
 
 @dataclass(frozen=True)
+class DeviationTests:
+    """The `sd` and the lag-1 `correlation` are of the estimated process deviations of those `years`."""
+
+    years: list[int]
+    deviations: list[float]
+    sd: float
+    correlation: float
+    p_values: dict[str, float]
+
+
+@dataclass(frozen=True)
+class ForecastBias:
+    """Of the peels' B/Bmsy a year past their data: the mean relative error, and the mean error in its own sds."""
+
+    rho: float
+    score: float
+
+
+@dataclass(frozen=True)
 class Trajectory:
-    """Posterior medians: `paths` by the model's years, and `estimates` of the headline quantities."""
+    """Posterior medians: `paths` by the model's years, and `estimates` of the headline quantities.
+
+    `log_sds` are those of the path of B/Bmsy.
+    """
 
     paths: dict[str, list[float]]
     estimates: dict[str, float]
+    log_sds: list[float] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -180,7 +203,7 @@ class Check:
 class Diagnosis:
     """`mohns_rho` is empty where no peel converged. `mase` is pooled over the series.
 
-    The parts that were `skipped` are empty.
+    The parts that were `skipped` are empty. `limits` are the 95% ones of the status.
     """
 
     years: list[int]
@@ -196,6 +219,10 @@ class Diagnosis:
     sensitivity: Sensitivity | None = None
     paths_biomass_at: str = "start of year"
     skipped: tuple[DiagnosticPart, ...] = ()
+    one_step_residuals: list[OneStepResiduals] = field(default_factory=list)
+    deviations: DeviationTests | None = None
+    forecast_bias: ForecastBias | None = None
+    limits: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
     def failed_refits(self) -> str:

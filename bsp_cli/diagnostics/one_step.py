@@ -3,11 +3,10 @@
 import numpy as np
 import scipy
 
-from bsp_cli.diagnostics.findings import Check, OneStepResiduals
 from bsp_cli.model.sample import Array
 
 TESTS = ("bias", "autocorrelation", "normality")
-_LAGS, _LEVEL = 4, 0.05
+_LAGS = 4
 
 
 def p_values_of(residuals: Array) -> dict[str, float]:
@@ -21,12 +20,3 @@ def p_values_of(residuals: Array) -> dict[str, float]:
         "normality": float(scipy.stats.shapiro(residuals).pvalue),
         "autocorrelation": float(scipy.special.chdtrc(_LAGS - 1, len(offsets) * correlations @ correlations)),
     }
-
-
-def residuals_check(name: str, one: OneStepResiduals) -> Check:
-    if not one.p_values:
-        return Check(name, "warn", "They are too few to test.")
-    tests = ", ".join(f"{test} {p:.3f}" for test, p in one.p_values.items())
-    return Check.of(
-        name, min(one.p_values.values()) >= _LEVEL, f"The p values are: {tests}. None may be under {_LEVEL}."
-    )

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsp_cli.diagnostics.findings import SHOWN_PATHS, Prediction, Trajectory, Variant
+from bsp_cli.diagnostics.findings import SHOWN_PATHS, ForecastBias, Prediction, Trajectory, Variant
+from bsp_cli.diagnostics.shared_checks import forecast_bias
 from bsp_cli.diagnostics.variants import Refitter
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.index import Index
 from bsp_cli.model.observations import creep_factors
+from bsp_cli.spict.uncertainty import Quantity
 
 
 def last_index_year(assessment: Assessment) -> int:
@@ -62,3 +64,13 @@ def mohns_rho(years: range, base: Trajectory, peels: Sequence[Variant]) -> dict[
             for name, (shorter, whole) in pairs.items():
                 changes[name] += [shorter / whole - 1] if whole else []
     return {name: float(np.mean(values)) for name, values in changes.items() if values}
+
+
+def bias_of_forecasts(years: range, base: Trajectory, peels: Sequence[Variant]) -> ForecastBias | None:
+    """Of B/Bmsy at the start of the year after each peel's last."""
+
+    def at(trajectory: Trajectory, year: int) -> Quantity:
+        return Quantity(trajectory.paths["B/Bmsy"][years.index(year)], trajectory.log_sds[years.index(year)])
+
+    usable = ((one.trajectory, (one.last_year or 0) + 1) for one in peels if one.state == "converged")
+    return forecast_bias((at(own, year), at(base, year)) for own, year in usable if own and year in years)

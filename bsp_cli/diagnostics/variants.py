@@ -26,6 +26,7 @@ def trajectory_of(fit: Fit) -> Trajectory:
     return Trajectory(
         {name: np.median(status.path(name), axis=1).tolist() for name in SHOWN_PATHS},
         {name: float(np.median(draws.quantity(name))) for name in fit.assessment.status_timing.headline},
+        np.std(np.log(status.path("B/Bmsy")), axis=1).tolist(),
     )
 
 
@@ -53,7 +54,9 @@ class Refitter:
 
     def fitted(self, kept: Mapping[int, Index], last_year: int | None = None) -> tuple[Variant, Fit | None]:
         model = with_indices(self.assessment, kept)
-        model = model.with_priors_as_of(last_year) if last_year else model
+        if last_year:  # What is believed of a later year's status would not have been known either.
+            model = model.with_priors_as_of(last_year)
+            model = replace(model, status_priors=tuple(one for one in model.status_priors if one.year <= last_year))
         if not kept or not model.estimated:
             return Variant("not fitted", "nothing is left to fit", None), None
         try:

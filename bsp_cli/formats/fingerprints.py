@@ -21,7 +21,7 @@ FIT = ("catches", "indices", "model", "parameters")
 CHANGES = {
     "catches": "the catches or the model's years have changed",
     "indices": "the CPUE has changed",
-    "model": "the model's form or weighting has changed",
+    "model": "the model's form, its weighting or an intermediate year that it fits has changed",
     "parameters": "a prior, a bound or a fixed value has changed",
     "coordinates": "the choice of logs for the parameters has changed",
     "names": "a series' name has changed",

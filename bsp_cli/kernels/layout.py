@@ -57,20 +57,25 @@ STOCKS = np.dtype(
 # `held` is a row of the values, or EVERY one, whose process deviation is set to give each lane the first's biomass.
 # That is then raised by the lane's `shift` in logs, times the year's `shift_share`.
 SUMS = np.dtype(
-    _lanes("prior neg_log_likelihood inverse_k log_k origin centre scale total squares weight product shift")
+    _lanes("prior neg_log_likelihood inverse_k log_k origin centre scale total squares weight product shift surplus")
     + [("held", "i8")]
 )
 
 # K to rho are rows of the matrix of values, whose last `latents` rows start at `first_latent`. A `brief` history leaves
 # no fishing rate behind but the last, and a `costless` one leaves out the prior of its process deviations. Production
 # is reduced below 1/`per_limit`, and takes no stock down past `overshoot_floor`. `df` is zero for normal errors.
+# The last `intermediate_years` come after the year of the status.
 MODEL = record(
-    "curve K alpha r n sigma_process rho first_latent latents joint alpha_of_bmsy brief costless under_reported",
+    "curve K alpha r n sigma_process rho first_latent latents intermediate_years "
+    "joint alpha_of_bmsy brief costless under_reported",
     "fixed_n per_limit overshoot_floor df t_constant",
 )
 # One for each year, and for the start of the next. The first three are rows of values, or ABSENT. The process deviation
 # at the year's start has an sd of `sigma_share` times sigma_process plus `extra_sd`, and `memory` times rho.
-YEAR = record("unknown_catch catch_deviation deviation", "catch catch_sd sigma_share extra_sd memory shift_share")
+# A year that is `at_last_rate` has the F of the one before, in place of a catch.
+YEAR = record(
+    "unknown_catch catch_deviation deviation at_last_rate", "catch catch_sd sigma_share extra_sd memory shift_share"
+)
 # A cost of `precision` times half the square of how far a log ratio is outside `low` to `high`. `row` is of the
 # workspace's biomass or rate.
 STATUS_TERM = record("ratio row", "low high precision")
@@ -196,7 +201,7 @@ class FilterSpace(NamedTuple):
     @staticmethod
     def for_tables(tables: Tables, count: int) -> "FilterSpace":
         noise, parents = np.empty((tables.model["latents"][0], count)), np.empty((len(tables.years), count), np.int32)
-        return FilterSpace(noise, parents, np.zeros((3, count)), np.zeros((3, count)), np.empty(count))
+        return FilterSpace(noise, parents, np.zeros((4, count)), np.zeros((4, count)), np.empty(count))
 
 
 class ChainState(NamedTuple):

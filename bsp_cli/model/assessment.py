@@ -68,6 +68,7 @@ class Assessment:
     r and n have uniform ones. `extra_process_sds` are added to sigma_process at the start of their years. A
     parameter such as catch_1985 takes the place of that year's catch. `msy_prior` multiplies the other priors.
     `relative_priors` tell how some of them were worked out from the catches, and `preset` names the one in use.
+    `intermediate` has the catch of each later year that an index reaches into, or None for one at the present F.
     """
 
     family: ClassVar[str] = "annual"
@@ -84,6 +85,7 @@ class Assessment:
     msy_prior: Parameter | None = field(default=None, repr=False)
     relative_priors: RelativePriors = field(default=RelativePriors(), repr=False)
     preset: str = field(default="", repr=False)
+    intermediate: tuple[float | None, ...] = field(default=(), repr=False)
     curve: Curve = _setting("curve", Curve.SCHAEFER, {curve.value: curve for curve in Curve})
     continuous: bool = _setting("time", False, {"discrete": False, "continuous": True})
     weighting: Weighting = _setting("variance", WEIGHTINGS_BY_NAME["per-series"], WEIGHTINGS_BY_NAME)
@@ -190,7 +192,7 @@ class Assessment:
         first, extras = max(self.process_error_from, self.years.start), dict(self.extra_process_sds)
         early = range(self.years.start if self.early_process_sd else first, first)
         extras |= {year: extras.get(year, 0.0) + self.early_process_sd for year in early}
-        years = range(early.start, self.years.stop + 1) if self.has_process_error else ()
+        years = range(early.start, self.fitted_years.stop + 1) if self.has_process_error else ()
         return LatentBlock(
             "deviation", years, tuple(extras.items()), "sigma_process", first, "rho" * ("rho" in self.names)
         )
@@ -230,6 +232,11 @@ class Assessment:
     def value_names(self) -> list[str]:
         """All that fixes a draw's history."""
         return [*self.names, *self.latent_names]
+
+    @property
+    def fitted_years(self) -> range:
+        """With any intermediate ones."""
+        return range(self.years.start, self.years.stop + len(self.intermediate))
 
     @property
     def unrecorded_years(self) -> int:

@@ -30,7 +30,7 @@ def _of_index(model: Assessment, index: Index) -> Iterator[str]:
     place, weighting = f"series {index.name}", model.full_weighting
     if not 0 < len(index.years) == len(index.values) == len(index.cvs):
         yield f"{place}: give it at least one year, and a value and a CV (or NaN) for each."
-    if list(index.years) != sorted(set(index.years)) or index.years_outside(model.years):
+    if list(index.years) != sorted(set(index.years)) or index.years_outside(model.fitted_years):
         yield f"{place}: its years must rise, and lie within the model's."
     if not all(0 <= share <= 1 for share in index.shares):
         yield f"{place}: each time within a year must be a share from 0 to 1."

@@ -98,6 +98,21 @@ class FittedHistory(History):
     variance: Array
     q: Array
     residual_sd: Array
+    longer: History | None = None  # With any intermediate years.
+
+    def seen_by(self, index: Index) -> Array:
+        return History.seen_by(self.longer or self, index)
+
+    def up_to(self, stop: int) -> "FittedHistory":
+        """Without the years from `stop` on, though its indices still see them."""
+        if (count := stop - self.years.start) == len(self.years):
+            return self
+        own = {
+            "biomass": self.biomass[: count + 1],
+            "mean_biomass": self.mean_biomass[:count],
+            "rate": self.rate[:count],
+        }
+        return replace(self, years=self.years[:count], longer=self.of_stock, **own)  # type: ignore[arg-type]
 
     @property
     def of_stock(self) -> History:

@@ -42,6 +42,10 @@ class Index:
             shares.append(known.get(year, shares[-1]))
         return shares[1:]
 
+    @property
+    def last_time(self) -> float:
+        return self.years[-1] + self.shares[-1]
+
     def at(self, shares: Sequence[float]) -> "Index":
         """Observed at these shares of its years."""
         for timing in Timing:

@@ -56,9 +56,9 @@ def usual_noise(blocks: Iterable[LatentBlock]) -> Array:
     return np.array([HALF_NORMAL_MEAN * block.one_sided for block in blocks for _ in block.years], float)[:, None]
 
 
-def carried_on(block: LatentBlock, draws: Named, noise: Array) -> Array:
-    """For the years after the block's, from each draw's own last value."""
-    last = block.years[-1]
-    ahead = replace(block, years=range(last, last + len(noise) + 1))
+def carried_on(block: LatentBlock, draws: Named, after: int, noise: Array) -> Array:
+    """For the years `after` that one: those that the block has, and then on from each draw's own last value."""
+    last, fitted = block.years[-1], [draws[name] for year, name in block.names.items() if year > after]
+    ahead = replace(block, years=range(last, last + len(fresh := noise[len(fitted) :]) + 1))
     first = draws[block.names[last]] / sds_of(ahead, draws)[0]
-    return from_noise([ahead], draws, np.vstack([first, noise]))[1:]
+    return np.vstack([*fitted, from_noise([ahead], draws, np.vstack([first, fresh]))[1:]])[: len(noise)]

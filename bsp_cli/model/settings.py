@@ -1,5 +1,6 @@
 """How an assessment is sampled, what is projected from it, and what its user calls those settings."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -106,6 +107,15 @@ class ProjectionSettings:
     @property
     def lead_years(self) -> int:
         return len(self.known_catches) + self.years_at_fcur
+
+    @property
+    def lead_catches(self) -> tuple[float | None, ...]:
+        """Of each year before the policies, with None for one at the present F."""
+        return (*(catch for _, catch in self.known_catches), *[None] * self.years_at_fcur)
+
+    def intermediate(self, years: range, last_seen: float) -> tuple[float | None, ...]:
+        """Those of them that a fit must run through, to reach the time of the last index point."""
+        return self.lead_catches[: max(math.ceil(last_seen - 1e-9) - years.stop, 0)]
 
     @property
     def advised(self) -> Policy | None:

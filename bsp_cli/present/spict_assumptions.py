@@ -6,6 +6,7 @@ from bsp_cli.formats.run import Run
 from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.model.spict.parameters import DATED, LOG_N, Origin, Scale, SpictPrior, scale_of
 from bsp_cli.model.spict.series import Series
+from bsp_cli.present.wording import intermediate_sentences
 
 _SPREADS = {Scale.LOG: "median {:.4g}, log-sd {:.4g}", Scale.LOGIT: "median {:.4g}, logit-sd {:.4g}"}
 
@@ -32,6 +33,8 @@ def _pieces(model: SpictAssessment) -> Iterator[str]:
         yield "Productivity drifts."
     if model.regimes:
         yield f"A new regime of productivity starts at {', '.join(f'{time:g}' for time in model.regimes)}."
+    if model.intermediate:
+        yield f"For the posterior: {intermediate_sentences(model)[0]}"
     if model.covariate:
         yield _series("Productivity follows a covariate", model.covariate)
 

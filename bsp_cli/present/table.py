@@ -46,13 +46,17 @@ def _is_missing(value: Any) -> bool:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of values. None and NaN are shown as a dash, and text is shown as it is in any column."""
+    """Rows of values. None and NaN are shown as a dash, and text is shown as it is in any column.
+
+    On a screen, a table with a `fold` shows only that text until it is opened.
+    """
 
     caption: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
     note: str = ""
     sortable: bool = False
+    fold: str = ""
 
     def _at(self, places: Sequence[int]) -> "Table":
         rows = [[row[place] for place in places] for row in self.rows]

@@ -95,6 +95,15 @@ def parameter_rows(run: Run) -> list[list[str]]:
     ]
 
 
+def intermediate_sentences(model: Assessment) -> list[str]:
+    each = enumerate(model.intermediate, model.years.stop)
+    given = " and ".join(
+        f"{'the present F' if one is None else f'a catch of {one:,.7g}'} in {year}" for year, one in each
+    )
+    said = f"The indices go on after the last catch, and are fitted given {given}."
+    return [f"{said} The status is still of {model.years[-1]}."] if given else []
+
+
 def _catch_error(model: Assessment) -> Iterator[str]:
     if block := model.latent_blocks.get("catch_deviation"):
         years = {sd: [year for year, own in block.extra_sds if own == sd] for _, sd in block.extra_sds}
@@ -136,6 +145,7 @@ def optional_pieces(model: Assessment) -> list[str]:
             else []
         ),
         *(["Process deviations have the autocorrelation rho, in projections too."] if "rho" in model.names else []),
+        *intermediate_sentences(model),
         *_catch_error(model),
         *_of_series(model),
         *_of_size(model),

@@ -1,5 +1,6 @@
 """What a posterior draw keeps of its path: the stock by calendar year, and its fit to each survey."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,6 +10,7 @@ from bsp_cli.model.history import FittedHistory
 from bsp_cli.model.observations import series_rows
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.spict.assessment import SpictAssessment
+from bsp_cli.spict.deviations import year_edges, yearly_deviations
 from bsp_cli.spict.likelihood import Likelihood
 from bsp_cli.spict.parameters import Parameters
 from bsp_cli.spict.reference import intrinsic_rate, reference_points
@@ -26,18 +28,24 @@ def _residual_names(model: SpictAssessment) -> list[str]:
     return [f"residual_{point}" for point in range(sum(len(one.times) for one in model.surveys))]
 
 
+def years_ahead(model: SpictAssessment) -> dict[int, float]:
+    """The share of each year after the catches that a path covers."""
+    end = model.grid.time_of(model.grid.at_or_after(model.with_intermediate.data_end))
+    return {year: min(end - year, 1.0) for year in range(model.years.stop, math.ceil(end - 1e-9))}
+
+
 def value_names(model: SpictAssessment) -> list[str]:
-    """All that fixes a draw's history."""
+    """All that fixes a draw's history, and what it knows of the process error after that."""
     yearly = [*model.latent_names, *model.yearly_names("mean_B"), *model.yearly_names("m") * _varies(model)]
-    return [*model.names, "alpha", "last_m", *yearly, *_residual_names(model), OBJECTIVE]
+    ahead = (f"deviation_in_{year}" for year in years_ahead(model))
+    return [*model.names, "alpha", "last_m", *yearly, *_residual_names(model), *ahead, OBJECTIVE]
 
 
-def values_of(likelihood: Likelihood, points: Array, paths: Array, objective: Array) -> Array:
-    """A row for each of `value_names`."""
-    model, parameters, grid = likelihood.model, Parameters(likelihood.model, points), likelihood.model.grid
-    edges = np.clip(
-        [grid.nearest(year) for year in range(model.years.start, model.years.stop + 1)], 0, len(likelihood.times) - 1
-    )
+def values_of(model: SpictAssessment, likelihood: Likelihood, points: Array, paths: Array, objective: Array) -> Array:
+    """A row for each of `value_names`. The likelihood is of the model with its intermediate catches."""
+    parameters, edges, stop = Parameters(model, points), year_edges(likelihood, model.years), model.years.stop
+    later = range(stop, stop + len(years_ahead(model)))
+    ahead = [yearly_deviations(likelihood, parameters, paths, later)] if later else []
 
     def yearly_means(rows: Array) -> Array:
         return np.add.reduceat(rows[: edges[-1]], edges[:-1]) / np.maximum(np.diff(edges), 1)[:, None]
@@ -61,7 +69,7 @@ def values_of(likelihood: Likelihood, points: Array, paths: Array, objective: Ar
         m[edges[-1] if _varies(model) else 0],
     ]
     yearly = [biomass[edges], yearly_means(rate), yearly_means(biomass), *([yearly_means(m)] if _varies(model) else [])]
-    return np.vstack([*first, *yearly, *residuals, objective])
+    return np.vstack([*first, *yearly, *residuals, *ahead, objective])
 
 
 def _reference(model: SpictAssessment, columns: Mapping[str, Array], m: Array) -> dict[str, Array]:

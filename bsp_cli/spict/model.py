@@ -1,5 +1,6 @@
 """The SPiCT model as the layers above know it. Its kernels are compiled only when they are first called."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -10,7 +11,7 @@ from bsp_cli.model.history import FittedHistory
 from bsp_cli.model.random import Purpose, normals
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.spict.assessment import SpictAssessment
-from bsp_cli.spict.draws import history_of
+from bsp_cli.spict.draws import history_of, years_ahead
 from bsp_cli.spict.estimate import estimate_at
 from bsp_cli.spict.laplace_fit import laplace_fit
 from bsp_cli.spict.likelihood import season_basis
@@ -69,4 +70,9 @@ class SpictModel:
         return production(columns, biomasses)
 
     def future_deviations(self, draws: Sample, own_seeds: Array, years: int) -> Array:
-        return normals(own_seeds, years, Purpose.PROJECTION) * draws.columns["sigma_process"]
+        """What is left of a year that a survey has seen into is added to its fitted part."""
+        model = self._assessment
+        deviations = normals(own_seeds, years, Purpose.PROJECTION) * draws.columns["sigma_process"]
+        for row, (year, share) in zip(deviations, years_ahead(model).items(), strict=False):
+            row[:] = draws.columns[f"deviation_in_{year}"] + math.sqrt(1 - share) * row
+        return deviations

@@ -84,12 +84,12 @@ class SpictTarget:
 
     @cached_property
     def fine(self) -> _Paths:
-        return _Paths(self.model, laplace_fit(self.model).estimate.point)
+        return _Paths(self.model.with_intermediate, laplace_fit(self.model).estimate.point)
 
     @cached_property
     def _coarse(self) -> _Paths:
-        model = self.model
-        return self.fine if model.coarse is model else _Paths(model.coarse, laplace_fit(model).estimate.point)
+        model = self.model.with_intermediate
+        return self.fine if model.coarse is model else _Paths(model.coarse, laplace_fit(self.model).estimate.point)
 
     def objective(self, free: Array) -> Array:
         """By Laplace's approximation."""
@@ -101,7 +101,7 @@ class SpictTarget:
         for some in _chunks(len(seeds)):
             objective, paths, _ = self.fine.at(free[:, some], random)
             with np.errstate(all="ignore"):
-                values = values_of(self.fine.likelihood, free[:, some], paths, objective)
+                values = values_of(self.model, self.fine.likelihood, free[:, some], paths, objective)
             parts.append(values)
         return self.sample_of(seeds, np.hstack(parts), log_importance)
 

@@ -66,7 +66,7 @@ def read_diagnosis(run: StoredRun, staleness: Staleness) -> AnyDiagnosis | None:
     if content["format"] > DIAGNOSIS_FORMAT:
         raise InputError(f"{source.name}: written by a newer bsp. Upgrade bsp.")
     if isinstance(run.assessment, SpictAssessment):
-        return msgspec.convert(_with_nans(content), SpictDiagnosis)
+        return msgspec.convert({key: part and _with_nans(part) for key, part in content.items()}, SpictDiagnosis)
     return msgspec.convert(content, Diagnosis)
 
 

@@ -37,6 +37,7 @@ class Knowledge(NamedTuple):
             model,
             years=range(model.years.start, model.years.stop + len(self.catches)),
             catches=(*model.catches, *self.catches[:, replicate].tolist()),
+            intermediate=model.intermediate[len(self.catches) :],
             indices=tuple(self.series(model, place, replicate) for place in range(len(model.indices))),
         )
         return longer.with_priors_as_of(longer.years[-1])

@@ -88,7 +88,8 @@ class Refit(ABC):
             return None
         columns, block = draws.columns, self.model.latent_blocks.get("deviation")
         stocks, biomass = AnnualStocks(self.model, columns), columns["Bcur"]
-        deviations = carried_on(block, columns, noise[self._latents :]) if block else np.zeros(len(self._planned))
+        ahead = noise[self._latents :]
+        deviations = carried_on(block, columns, self.model.years.stop, ahead) if block else np.zeros(len(self._planned))
         for quota, deviation in zip(self._planned, deviations, strict=True):
             is_rate = math.isnan(quota)
             biomass = stocks.year(biomass, columns["Fcur"] if is_rate else quota, is_rate, deviation).end

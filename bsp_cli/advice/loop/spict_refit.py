@@ -37,8 +37,8 @@ class SpictAssessor(NamedTuple):
             times = (year + index.shares[-1] for year in longer.years[count:])
             points = dict(zip(times, longer.values[count:], strict=True))
             surveys.append(survey.extended(points, index.cvs[typical_point(index)]))
-        catches = {float(year): catch for year, catch in enumerate(known.catches[:, replicate], model.years.stop)}
-        return replace(model, catch=model.catch.extended(catches), surveys=tuple(surveys), interval=())
+        catches = dict(enumerate(known.catches[:, replicate].tolist(), model.years.stop))
+        return replace(model, surveys=tuple(surveys), interval=()).with_catches(catches)
 
     def refit(self, known: Knowledge, replicate: int, last_mode: Array) -> "_SpictRefit":
         try:

@@ -8,14 +8,21 @@ from functools import partial
 
 import numpy as np
 
-from bsp_cli.diagnostics.findings import Check, OneStepResiduals
+from bsp_cli.diagnostics.findings import Check, DeviationTests, ForecastBias, OneStepResiduals
 from bsp_cli.diagnostics.jobs import Job, results_of
-from bsp_cli.diagnostics.one_step import residuals_check
+from bsp_cli.diagnostics.shared_checks import (
+    LEVEL,
+    deviations_checks,
+    forecast_bias,
+    forecast_checks,
+    limits_checks,
+    residuals_check,
+)
 from bsp_cli.diagnostics.spict.refits import Forecast, OtherStart, Peel, from_start, hindcast, mase, mohns_rho, peel
-from bsp_cli.diagnostics.spict.residuals import one_step_ahead
+from bsp_cli.diagnostics.spict.residuals import one_step_ahead, spict_deviation_tests
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.settings import DiagnosticPart, DiagnosticPlan
-from bsp_cli.spict.laplace_fit import WIDEST, LaplaceFit, other_starts
+from bsp_cli.spict.laplace_fit import LaplaceFit, other_starts
 
 STARTS = 30
 _LARGEST_RHO, _SHAPES = 0.2, (0.1, 0.9)
@@ -35,6 +42,8 @@ class SpictDiagnosis:
     starts: list[OtherStart]
     checklist: list[Check]
     skipped: tuple[DiagnosticPart, ...]
+    deviations: DeviationTests | None = None
+    forecast_bias: ForecastBias | None = None
 
 
 def _of_fit(fit: LaplaceFit) -> Iterator[Check]:
@@ -45,14 +54,13 @@ def _of_fit(fit: LaplaceFit) -> Iterator[Check]:
     yield Check.of(
         "Production curve", low <= share <= high, f"Bmsy/K is {share:.2f}, and must be from {low} to {high}."
     )
-    for name, ratio in (("B/Bmsy", fit.status.B_Bmsy), ("F/Fmsy", fit.status.F_Fmsy)):
-        lower, upper = ratio.limits
-        why = f"They run from {lower:.3g} to {upper:.3g}, and may span a factor of {WIDEST}."
-        yield Check.of(f"Limits of {name}", upper <= WIDEST * lower, why if math.isfinite(upper) else "There are none.")
+    yield from limits_checks({"B/Bmsy": fit.status.B_Bmsy.limits, "F/Fmsy": fit.status.F_Fmsy.limits})
 
 
 def _of_residuals(one: OneStepResiduals) -> Check:
-    return residuals_check(f"Residuals, {one.name if one.name in ('catch', 'effort') else f'series {one.name}'}", one)
+    return residuals_check(
+        f"Residuals, {one.name if one.name in ('catch', 'effort') else f'series {one.name}'}", one, LEVEL
+    )
 
 
 def _of_peels(found: SpictDiagnosis) -> Iterator[Check]:
@@ -92,7 +100,7 @@ def diagnosis_of(fit: LaplaceFit, threads: int, watcher: Watcher, plan: Diagnost
     )
     fit.status  # noqa: B018 - before the threads, which share it
     groups: list[list[Job]] = [
-        [partial(one_step_ahead, fit)],
+        [partial(one_step_ahead, fit), partial(spict_deviation_tests, fit)],
         [partial(peel, fit, years) for years in counts],
         [partial(hindcast, fit, years) for years in counts if model.surveys],
         [
@@ -103,14 +111,17 @@ def diagnosis_of(fit: LaplaceFit, threads: int, watcher: Watcher, plan: Diagnost
     ]
     with warnings.catch_warnings():  # SciPy hides this itself, but not safely between threads.
         warnings.filterwarnings("ignore", "The line search algorithm|Rounding errors prevent")
-        (residuals,), peels, each, starts = results_of(groups, threads, watcher)
+        (residuals, deviations), peels, each, starts = results_of(groups, threads, watcher)
     forecasts = [one for some in each for one in some]
     errors = {one.name: mase(forecasts, one.name) for one in model.surveys}
-    found = SpictDiagnosis(residuals, peels, mohns_rho(peels), forecasts, errors, starts, [], skipped)
+    bias = forecast_bias(one.forecast for one in peels if one.converged)
+    found = SpictDiagnosis(residuals, peels, mohns_rho(peels), forecasts, errors, starts, [], skipped, deviations, bias)
     checks = [
         *_of_fit(fit),
         *map(_of_residuals, residuals),
+        *deviations_checks(deviations),
         *_of_peels(found),
+        *forecast_checks(bias),
         *([_of_starts(fit, starts)] if starts else []),
     ]
     return replace(found, checklist=checks)

@@ -23,7 +23,8 @@ _ROUNDING = 1e-6
 class Peel:
     """Its `status` is at its own last `time`, beside the whole fit's then. `changes` are over its last full year.
 
-    Its `paths` are on each 1 January, up to the first after its data.
+    Its `paths` are on each 1 January, up to the first after its data. Its `forecast` is of B/Bmsy a year on, beside the
+    whole fit's.
     """
 
     time: float
@@ -33,6 +34,7 @@ class Peel:
     whole: dict[str, Quantity]
     changes: dict[str, float]
     paths: dict[str, list[float]]
+    forecast: tuple[Quantity, Quantity]
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,13 @@ class Forecast:
     naive_error: float
 
 
-def _refitted(fit: LaplaceFit, kept: Callable[[Observed], Array]) -> tuple[Estimate, Uncertainty]:
-    """From the whole fit, or if that fails, from the run's own start."""
+def _refitted(fit: LaplaceFit, kept: Callable[[Observed], Array], until: float) -> tuple[Estimate, Uncertainty]:
+    """From the whole fit, or else from the run's own start. It has no prior on the status after the time `until`."""
     likelihood, longer = Likelihood(fit.model), Likelihood(fit.model, fit.model.advice_interval[1])
     for one in likelihood.observed:
         likelihood.is_used[one.rows] = longer.is_used[one.rows] = kept(one)
+    for row, prior in enumerate(likelihood.on_path, len(likelihood.logs)):
+        likelihood.is_used[row] = longer.is_used[row] = prior.time <= until
     found = minimum_from(likelihood, fit.estimate.point, fit.estimate)
     found = found if found.converged else minimum_from(likelihood, first_point(fit.model))
     return found, Uncertainty(longer, found)
@@ -79,14 +83,18 @@ def peel(fit: LaplaceFit, years: int) -> Peel:
         seen = np.subtract(one.series.ends, 1 / grid.per_year) if one.kind == CATCH else np.array(one.series.times)
         return np.asarray(seen <= time + _ROUNDING)
 
-    (estimate, found), end = _refitted(fit, kept), math.floor(grid.time_of(step + 1) + _ROUNDING)
+    (estimate, found), end = (
+        _refitted(fit, kept, grid.time_of(step + 1)),
+        math.floor(grid.time_of(step + 1) + _ROUNDING),
+    )
     last_year = list(grid.over(end - 1, end))
     changes = _means(found, last_year, corrected) / _means(fit.uncertainty, last_year, corrected) - 1
     own, whole = (_status(one, step, corrected) for one in (found, fit.uncertainty))
     _, *rows = zip(*fit.status_at([one for one in fit.new_years if one <= step + 1], found), strict=True)
     paths = {name: [one.value for one in row] for name, row in zip(SHOWN_PATHS, rows, strict=True)}
+    (ahead,), (later,) = (one.relative_biomass([step + grid.per_year], corrected) for one in (found, fit.uncertainty))
     by_ratio = dict(zip(RATIOS, changes.tolist(), strict=True))
-    return Peel(time, estimate.converged, estimate.objective, own, whole, by_ratio, paths)
+    return Peel(time, estimate.converged, estimate.objective, own, whole, by_ratio, paths, (ahead, later))
 
 
 def mohns_rho(peels: Sequence[Peel]) -> dict[str, float]:
@@ -107,7 +115,7 @@ def hindcast(fit: LaplaceFit, years: int) -> list[Forecast]:
             is_kept[place], withheld[one.rows.start + place] = False, one
         return np.asarray(is_kept)
 
-    (estimate, found), logs, forecasts = _refitted(fit, kept), fit.likelihood.logs, []
+    (estimate, found), logs, forecasts = _refitted(fit, kept, end), fit.likelihood.logs, []
     for row, one in ((row, one) for row, one in withheld.items() if row > one.rows.start):
         biomass = found.paths[0, found.likelihood.design.terms["first"][row], BIOMASS]
         errors = biomass + found.parameters.scaled(one.q)[0] - logs[row], logs[row - 1] - logs[row]

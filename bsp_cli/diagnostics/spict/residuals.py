@@ -1,18 +1,22 @@
-"""One-step-ahead residuals at the estimates."""
+"""One-step-ahead residuals and process deviations, at the estimates."""
 
 import math
 
 import numpy as np
 import scipy
 
-from bsp_cli.diagnostics.findings import OneStepResiduals
+from bsp_cli.diagnostics.deviations import deviation_tests
+from bsp_cli.diagnostics.findings import DeviationTests, OneStepResiduals
 from bsp_cli.diagnostics.one_step import p_values_of
-from bsp_cli.kernels.spict.layout import CATCH, EFFORT
+from bsp_cli.kernels.spict.layout import CATCH, EFFORT, LATENT
+from bsp_cli.model.random import Purpose, Stream
+from bsp_cli.spict.deviations import yearly_deviations
 from bsp_cli.spict.laplace_fit import LaplaceFit
 from bsp_cli.spict.likelihood import Likelihood
+from bsp_cli.spict.parameters import Parameters
 
 _BEFORE_END = {CATCH: 1e-4, EFFORT: 1e-5}
-_NUDGE = 1e-4
+_NUDGE, _PATHS = 1e-4, 400
 
 
 def _residual(rise: float, slope: float) -> float:
@@ -42,3 +46,20 @@ def one_step_ahead(fit: LaplaceFit) -> list[OneStepResiduals]:
         times, own = (values[one.rows][is_judged[one.rows]] for values in (starts, residuals))
         found.append(OneStepResiduals(one.series.name, times.tolist(), own.tolist(), p_values_of(own)))
     return found
+
+
+def spict_deviation_tests(fit: LaplaceFit) -> DeviationTests | None:
+    """At the estimates, over the whole years that a survey or the effort spans."""
+    model, likelihood, estimate = fit.model, fit.likelihood, fit.estimate
+    seen = [*model.surveys, *model.fished[1:]]
+    years = range(math.ceil(min(one.times[0] for one in seen)), math.floor(max(one.ends[-1] for one in seen)))
+    noise = Stream(1, Purpose.PATHS).normal(_PATHS, len(likelihood.times) + 1, LATENT)
+    drawn = likelihood.integrals(estimate.point[:, None].repeat(_PATHS, axis=1), estimate.path, noise=noise)
+    if not years or not (is_possible := np.isfinite(drawn.objective)).any():
+        return None
+    paths, parameters = (
+        np.vstack([estimate.path[None], drawn.paths[is_possible]]),
+        Parameters(model, estimate.point[:, None]),
+    )
+    deviations = yearly_deviations(likelihood, parameters, paths, years)
+    return deviation_tests(years, deviations[:, 0], deviations[:, 1:] / parameters["sigma_process"])

@@ -69,8 +69,8 @@ def _of_model(section: Section, model: Assessment) -> None:
         section.warn("reduced_production_below", f"{problem} stock can give. Lower it.")
 
 
-def _of_projections(section: Section, projections: ProjectionSettings, has_loop: bool) -> None:
-    idle = [key for key in section.content if key not in ("quotas", "policies", *(_SHARED_WITH_LOOP * has_loop))]
+def _of_projections(section: Section, projections: ProjectionSettings, used: tuple[str, ...]) -> None:
+    idle = [key for key in section.content if key not in ("quotas", "policies", *used)]
     if idle and not projections.asks_anything:
         others = f", nor has {', '.join(idle[1:])}," if idle[1:] else ""
         section.warn(idle[0], f"this has no effect{others} until `quotas` or `policies` give something to project.")
@@ -83,4 +83,5 @@ def warn_of_idle_keys(document: Section, indices: list[Section], model: Assessme
     _of_groups(indices, model)
     _of_model(document.section("model"), model)
     _of_priors(document.section("priors"), indices, model)
-    _of_projections(document.section("projections"), asked, "mse" in document)
+    used = _SHARED_WITH_LOOP * ("mse" in document) + ("known_catches", "years_at_Fcur") * bool(model.intermediate)
+    _of_projections(document.section("projections"), asked, used)

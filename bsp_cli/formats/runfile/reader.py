@@ -87,8 +87,11 @@ def _is_fixed(*sections: Section) -> bool:
     return not isinstance(written, dict) or written.get("distribution") == "fixed"
 
 
-def _indices(document: Section, data: Data, years: range, weighting: Weighting) -> tuple[list[Index], list[Section]]:
-    """Each index, and the table that it came from."""
+def _indices(
+    document: Section, data: Data, years: range, lead_years: int, weighting: Weighting
+) -> tuple[list[Index], list[Section]]:
+    """Each index, and the table that it came from. They may reach into the `lead_years` before the policies."""
+    years = range(years.start, years.stop + lead_years)
     indices: list[Index] = []
     owners: list[Section] = []
     for section in document.sections("index", "[[index]] above each series' keys"):
@@ -136,6 +139,7 @@ def _spict_run(document: Section, data: Data, default_label: str) -> Run:
     names = _names(document.only([*_TOP_KEYS, *OWN_TABLES]), default_label)
     assessment = read_assessment(document, data)
     projections = read_projections(document.section("projections"), assessment.years, assessment.catches)
+    assessment = replace(assessment, intermediate=projections.intermediate(assessment.years, assessment.data_end))
     if not assessment.estimated:
         document.refuse("priors", "every parameter is fixed. Free at least one of them.")
     data.stop_if_any(document)
@@ -180,7 +184,9 @@ def _annual_run(document: Section, data: Data, default_label: str) -> Run:
         fix = f"Write a year from {recorded[0]} to {recorded[-1] + 1}, or use first_year and cat0 for earlier ones."
         priors.section("catch").refuse(str(year), f"this is outside the years of catch. {fix}")
     weighting = replace(settings["weighting"], added_sd=settings["fixed_observation_sd"])
-    indices, owners = _indices(document, data, years, weighting)
+    projections = read_projections(document.section("projections"), years, catches, settings["status_at_start"])
+    indices, owners = _indices(document, data, years, projections.lead_years, weighting)
+    settings["intermediate"] = projections.intermediate(years, max((one.last_time for one in indices), default=0))
     parameters = [*stock_parameters(priors, settings["curve"], years != recorded), *unknown.values()]
     known = {year: catch for year, catch in zip(recorded, catches, strict=True) if year not in unknown}
     sizes, multiples = read_scale_priors(priors, known.values())
@@ -190,7 +196,6 @@ def _annual_run(document: Section, data: Data, default_label: str) -> Run:
     settings |= {"status_priors": tuple(prior for prior in status if prior.year), "relative_priors": relative}
     settings |= {"msy_prior": sizes.get("MSY"), "preset": preset}
     settings["joint_prior"] = joint_prior(priors, parameters)
-    projections = read_projections(document.section("projections"), years, catches, settings["status_at_start"])
     parameters += series_parameters(priors, owners, indices, weighting)
     parameters += process_parameters(document, settings, years)
     settings["largest_objective"] = sampler.positive("largest_objective", math.inf)

@@ -87,7 +87,9 @@ class Cpue:
             fixes = [f"To leave them out, give the index years = {span}"]
             fixes += ["to start the model earlier, set first_year under [model] and cat0 under [priors]"] * early
             fixes += [f'if that of {years.stop} was taken as the year began, give it timing = "start"'] * late
-        fixes += ["or add the catches of the later years"] * any(year >= years.stop for year in every)
+        if any(year >= years.stop for year in every):
+            lead = "to fit them, give those years known_catches or years_at_Fcur under [projections]"
+            fixes += [lead] * self.keyed + ["or add the catches of the later years"]
         fix = f", outside the model's years, {years[0]}-{years[-1]}. {'; '.join(fixes)}."
         self._refuse_in_years(outside, "year", "has a value for {}", fix)
 

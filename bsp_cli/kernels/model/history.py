@@ -47,7 +47,10 @@ def fish(
             stocks.demand[i] = catch * sums.inverse_k[i]
     for i in range(count if now.catch_deviation != ABSENT else 0):
         stocks.demand[i] *= exp(stocks.catch_deviation[i])
-    advance(continuous, model, False, stocks, count)
+    by_rate = now.at_last_rate != 0
+    copy(stocks.rate, stocks.demand, count if by_rate else 0)
+    advance(continuous, model, by_rate, stocks, count)
+    copy(stocks.taken, stocks.demand, count if by_rate else 0)
     for i in range(count if continuous is not None else 0):
         left = stocks.end[i]
         stocks.end[i] = left if stocks.taken[i] >= stocks.demand[i] else 0.0
@@ -128,6 +131,7 @@ def run_history(tables: Tables, values: Array, work: Workspace, count: int) -> N
                 _set_law(now, values[model.sigma_process], stocks, count)
             _take_deviations(model, now, values[now.deviation], stocks, sums, count)
         begin_year(stocks, work.biomass, work.rate, year, count)
+        copy(stocks.surplus, sums.surplus, count if year == years - model.intermediate_years else 0)
         if now.catch_deviation != ABSENT:
             _take_catch_deviations(model, now, values[now.catch_deviation], stocks, sums, count)
         if year < years:

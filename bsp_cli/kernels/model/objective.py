@@ -3,7 +3,7 @@
 import numpy as np
 
 from bsp_cli.kernels import layout
-from bsp_cli.kernels.layout import ABSENT, WIDTH, Array, Tables, Workspace
+from bsp_cli.kernels.layout import ABSENT, WIDTH, Array, Struct, Tables, Workspace
 from bsp_cli.kernels.model.dynamics import advance, disturb
 from bsp_cli.kernels.model.history import run_history, set_up
 from bsp_cli.kernels.model.likelihood import set_neg_log_likelihood
@@ -15,17 +15,17 @@ from bsp_cli.kernels.support.maths import exp
 
 
 @helper
-def _report(k: Array, work: Workspace, results: Array, first: int, count: int) -> None:
-    stocks, sums, years = work.stocks[0], work.sums[0], len(work.rate)
-    objectives, current = results[layout.OBJECTIVE, first:], work.biomass[years]
+def _report(model: Struct, work: Workspace, results: Array, first: int, count: int) -> None:
+    stocks, sums, years = work.stocks[0], work.sums[0], len(work.rate) - model.intermediate_years
+    k, objectives, last = work.values[model.K], results[layout.OBJECTIVE, first:], work.biomass[len(work.rate)]
     for i in range(count):
         objective = sums.prior[i] + sums.neg_log_likelihood[i]
-        objectives[i] = objective if (current[i] > 0) & (abs(objective) < np.inf) else np.inf
+        objectives[i] = objective if (last[i] > 0) & (abs(objective) < np.inf) else np.inf
     for i in range(count if len(results) > 1 else 0):
         results[layout.B_INITIAL, first + i] = k[i] * work.biomass[1, i]
-        results[layout.B_CURRENT, first + i] = k[i] * current[i]
+        results[layout.B_CURRENT, first + i] = k[i] * work.biomass[years, i]
         results[layout.F_CURRENT, first + i] = work.rate[years - 1, i]
-        results[layout.REPLACEMENT_YIELD, first + i] = k[i] * stocks.surplus[i]
+        results[layout.REPLACEMENT_YIELD, first + i] = k[i] * sums.surplus[i]
         results[layout.B_MSY, first + i] = k[i] * stocks.b_msy[i]
         results[layout.F_MSY, first + i] = stocks.f_msy[i]
         results[layout.B_START, first + i] = k[i] * work.biomass[years - 1, i]
@@ -42,7 +42,7 @@ def evaluate(tables: Tables, values: Array, work: Workspace, results: Array) -> 
         run_history(tables, work.values, work, count)
         add_status_costs(tables.status_terms, work, count)
         set_neg_log_likelihood(tables, work.values, work, count)
-        _report(work.values[tables.model[0].K], work, results, first, draws)
+        _report(tables.model[0], work, results, first, draws)
 
 
 @by_time

@@ -13,7 +13,7 @@ from bsp_cli.kernels.support.maths import exp, log
 from bsp_cli.kernels.support.random import set_many_normals, stream, uniform
 
 _CRASH = 1 / 3  # A year from above K that leaves less than this share of the stock is an overshoot.
-_BIOMASS, _STANDARD, _OVERSHOT = range(3)  # Rows of the particles.
+_BIOMASS, _STANDARD, _OVERSHOT, _RATE = range(4)  # Rows of the particles.
 
 
 @helper
@@ -28,7 +28,9 @@ def _step(tables: Tables, work: Workspace, space: FilterSpace, year: int, first:
             noise, sd = space.noise[last.catch_deviation - model.first_latent, first:], last.catch_sd
             for i in range(count):
                 stocks.catch_deviation[i] = sd * (abs(noise[i]) if model.under_reported else noise[i])
+        copy(space.particles[_RATE, first:], stocks.rate, count)
         fish(tables.continuous, model, last, work.values, stocks, work.sums[0], count)
+        copy(stocks.rate, space.particles[_RATE, first:], count)
         overshot = space.particles[_OVERSHOT, first:]
         for i in range(count):
             overshot[i] += (stocks.start[i] > 1) & (stocks.end[i] < _CRASH * stocks.start[i])
@@ -86,9 +88,9 @@ def _resample(space: FilterSpace, parents: Array, within: float) -> float:
     for i in range(len(weights)):
         parent = max(parent, parents[i])
         parents[i] = parent
-        for row in range(3):
+        for row in range(_RATE + 1):
             space.offspring[row, i] = space.particles[row, parent]
-    for row in range(3):
+    for row in range(_RATE + 1):
         copy(space.offspring[row], space.particles[row], len(weights))
     return top + log(total / len(weights))
 

@@ -104,6 +104,16 @@ class SpictAssessment(Assessment):
         is_coarser = is_simple and self.steps_per_year > _COARSE_STEPS
         return replace(self, steps_per_year=_COARSE_STEPS, interval=()) if is_coarser else self
 
+    def with_catches(self, known: Mapping[int, float]) -> "SpictAssessment":
+        """Those of later years, as further observations."""
+        later = {float(year): catch for year, catch in known.items()}
+        return replace(self, catch=self.catch.extended(later), interval=(), intermediate=()) if known else self
+
+    @cached_property
+    def with_intermediate(self) -> "SpictAssessment":
+        """For the posterior. SPiCT's own estimates take no notice of those catches."""
+        return self.with_catches({y: c for y, c in enumerate(self.intermediate, self.years.stop) if c is not None})
+
     def name_of(self, kind: str, place: int) -> str:
         """Of a survey's q or sigma."""
         return f"{kind}_{owners_of(self.surveys, kind)[place]}"

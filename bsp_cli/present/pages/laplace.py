@@ -12,7 +12,7 @@ from bsp_cli.present.charts.diagnosis import one_step_chart
 from bsp_cli.present.pages.page import Block, Heading, PageSection
 from bsp_cli.present.spict_words import advice_sentences, laplace_status
 from bsp_cli.present.tables import laplace as tables
-from bsp_cli.present.tables.diagnosis import checklist_table
+from bsp_cli.present.tables.diagnosis import checklist_tables
 from bsp_cli.present.tables.inputs import provenance
 
 
@@ -26,7 +26,7 @@ def laplace_diagnostics(analysis: LaplaceAnalysis) -> Iterator[Block]:
     if not isinstance(found := analysis.diagnosis, SpictDiagnosis):
         yield str(found)
         return
-    yield checklist_table(found.checklist, "ICES's checklist, of the Laplace fit").only("result", "check", "why")
+    yield from checklist_tables(found.checklist, "ICES's checklist, of the Laplace fit")
     yield tables.residuals_table(found)
     yield from in_pages([one for one in found.residuals if one.time], one_step_chart)
     if found.peels:

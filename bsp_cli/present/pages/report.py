@@ -13,7 +13,7 @@ from bsp_cli.model.settings import DiagnosticPart
 from bsp_cli.present.advice_words import advice_sentence, basis_sentences, notes_on_policies, quota_sentence
 from bsp_cli.present.assumptions import assumptions
 from bsp_cli.present.charts.chart import in_pages
-from bsp_cli.present.charts.diagnosis import hindcast_charts, influence_charts, retrospective_charts
+from bsp_cli.present.charts.diagnosis import hindcast_charts, influence_charts, one_step_chart, retrospective_charts
 from bsp_cli.present.charts.fits import fit_charts
 from bsp_cli.present.charts.harvest_rule import rule_chart
 from bsp_cli.present.charts.kobe import kobe_chart
@@ -29,7 +29,14 @@ from bsp_cli.present.pages.laplace import laplace_advice, laplace_diagnostics, l
 from bsp_cli.present.pages.page import Block, Heading, Page, PageSection, rendered
 from bsp_cli.present.status_words import context_sentences, status_in_words, status_sentences
 from bsp_cli.present.tables.advice import catch_options, hypothesis_tables, kobe_matrices, main_decisions, risk_matrices
-from bsp_cli.present.tables.diagnosis import checklist_table, learning_table, peels_table, refits_table, residual_tests
+from bsp_cli.present.tables.diagnosis import (
+    checklist_tables,
+    learning_table,
+    one_step_table,
+    peels_table,
+    refits_table,
+    residual_tests,
+)
 from bsp_cli.present.tables.inputs import inputs_blocks
 from bsp_cli.present.tables.laplace import both_answers, estimates_table
 from bsp_cli.present.tables.sampler import convergence_table, precision_table
@@ -109,9 +116,12 @@ def _diagnostics(analysis: Analysis) -> Iterator[Block]:
     if not isinstance(found, Diagnosis):
         yield from laplace_diagnostics(analysis.laplace) if analysis.laplace else [str(found)]
         return
-    yield checklist_table(found.checklist).only("result", "check", "why")
+    yield from checklist_tables(found.checklist)
     if found.series:
         yield residual_tests(found)
+        if found.one_step_residuals:
+            yield one_step_table(found.one_step_residuals)
+            yield from in_pages([one for one in found.one_step_residuals if one.time], one_step_chart)
         if DiagnosticPart.RETROSPECTIVE not in found.skipped:
             yield from retrospective_charts(analysis, found)
             yield peels_table(found)

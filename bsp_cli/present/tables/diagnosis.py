@@ -1,6 +1,7 @@
 """What `diagnose` found."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from bsp_cli.diagnostics.findings import Check, Diagnosis, OneStepResiduals, Variant
@@ -24,6 +25,30 @@ def check_anchor(checklist: Sequence[Check], check: Check) -> str:
 def checklist_table(checklist: Sequence[Check], caption: str = "Checklist") -> Table:
     rows = [[one.name, Cell(one.result, one.result, anchor=check_anchor(checklist, one)), one.why] for one in checklist]
     return Table(caption, [Column(name, long=name.title()) for name in ("check", "result", "why")], rows)
+
+
+def faults_in(checklist: Sequence[Check]) -> list[Check]:
+    return [check for result in ("fail", "warn") for check in checklist if check.result == result]
+
+
+def passes_in(checklist: Sequence[Check]) -> list[Check]:
+    return [check for check in checklist if check.result == "pass"]
+
+
+def checklist_tables(checklist: Sequence[Check], caption: str = "Checklist") -> list[Table]:
+    """For a page: the failures and the warnings, and then the passes, folded away."""
+    whole, passed = checklist_table(checklist).only("result", "check", "why"), passes_in(checklist)
+    parts = (
+        (faults_in(checklist), "what fails or warns", ""),
+        (passed, "what passes", f"{len(passed)} checks pass. Show them."),
+    )
+    return [
+        replace(
+            whole, caption=f"{caption}: {words}", rows=[whole.rows[checklist.index(one)] for one in some], fold=fold
+        )
+        for some, words, fold in parts
+        if some
+    ]
 
 
 def residual_tests(found: Diagnosis) -> Table:
