@@ -39,6 +39,7 @@ GROUPS = {
         "Calibration",
         "Stocks simulated from known values, whose ranks in the posteriors must be uniform.",
     ),
+    ("The checks",): ("The checks of `diagnose`", "Stocks simulated from the model, and with known faults."),
 }
 HEAD = f"""# Validation
 
