@@ -1,7 +1,7 @@
 """The analyses that rest on several runs, or go on from one."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from bsp_cli.advice.ensemble import Ensemble
@@ -10,6 +10,7 @@ from bsp_cli.advice.pool import Pool
 from bsp_cli.analysis.run import Analysis
 from bsp_cli.analysis.stock import Status, StockAnalysis
 from bsp_cli.diagnostics.comparison import Comparison
+from bsp_cli.diagnostics.findings import Check
 from bsp_cli.formats.ranges import brief_list
 from bsp_cli.formats.run import Run
 from bsp_cli.inference.verdict import Verdict
@@ -35,6 +36,7 @@ class EnsembleAnalysis(StockAnalysis):
     descriptions: Sequence[str]
     further_warnings: Mapping[str, Sequence[str]]
     notes: Sequence[str] = ()
+    checklists: Mapping[str, Sequence[Check]] = field(default_factory=dict)
 
     @property
     def pool(self) -> Pool:

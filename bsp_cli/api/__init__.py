@@ -6,7 +6,7 @@ from bsp_cli.api.laplace_result import LaplaceResult
 from bsp_cli.api.many import BatchResult, fit_many
 from bsp_cli.api.mse import MseResult
 from bsp_cli.api.result import FitResult
-from bsp_cli.api.several import EnsembleResult, compare, ensemble
+from bsp_cli.api.several import EnsembleResult, bridge, compare, ensemble
 from bsp_cli.api.sweeping import sweep
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "FitResult",
     "LaplaceResult",
     "MseResult",
+    "bridge",
     "compare",
     "ensemble",
     "fit",

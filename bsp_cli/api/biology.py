@@ -4,22 +4,23 @@ import json
 import os
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from bsp_cli.api.inputs import whole_number
+from bsp_cli.api.inputs import as_toml, whole_number
 from bsp_cli.api.outputs import frame_of, warn_of
 from bsp_cli.api.sources import csv_source, errors_in_python, in_python, source_at, toml_source
 from bsp_cli.errors import InputError
 from bsp_cli.formats import limits
 from bsp_cli.formats.writing import strict_json
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.life_history.prior import growth_prior
+from bsp_cli.life_history.prior import grid_of, growth_prior
 from bsp_cli.life_history.reader import read_species
 from bsp_cli.model.settings import DEFAULT_SEED
 from bsp_cli.present.files.recruitment import estimate_rows, recruit_summary
-from bsp_cli.present.life_history import prior_summary
+from bsp_cli.present.life_history import grid_rows, prior_summary
 from bsp_cli.recruitment.curves import RecruitCurve
 from bsp_cli.recruitment.scatter import Error
 from bsp_cli.recruitment.study import RecruitOptions, fit_study, read_study
@@ -30,6 +31,7 @@ def prior(
     life_history: Mapping[str, Any] | str | os.PathLike[str],
     table: pd.DataFrame | None = None,
     *,
+    vary: Mapping[str, Iterable[float]] | None = None,
     seed: int = DEFAULT_SEED,
     directory: str | os.PathLike[str] = ".",
 ) -> pd.DataFrame:
@@ -38,12 +40,14 @@ def prior(
     Args:
         life_history: The keys of a life-history file, such as `{"M": 0.2, "max_age": 25, ...}`, or the path of one.
         table: A life table with a column of ages, for a dict whose keys name its columns.
+        vary: Values of some inputs for a grid, such as `{"steepness": [0.4, 0.5, 0.6]}`.
         seed: It fixes the draws.
         directory: The BSP directory, from which a path is named.
 
     Returns:
         The quantiles of r, with a row for the draws above zero and one for their lognormal. `attrs["prior"]` is the
-        prior, to give to `fit` as `priors={"r": ...}`, and `attrs["findings"]` holds the rest of the command's file.
+        prior, to give to `fit` as `priors={"r": ...}`, and `attrs["findings"]` holds the rest of the command's file,
+        with Bmsy/K. `pandas.DataFrame(attrs["grid"])` is any grid, to give to `sweep` as its `vary`.
 
     Raises:
         InputError: Where the command would exit with 2.
@@ -52,18 +56,21 @@ def prior(
         if isinstance(life_history, Mapping):
             tables = [] if table is None else [csv_source("table", table, "age")]
             source = toml_source("life_history", {**life_history, **({"table": "table"} if tables else {})})
-            species = read_species(source, lambda written: tables or [source_at(written, directory)])
+            read = partial(read_species, source, lambda written: tables or [source_at(written, directory)])
         elif table is None:
             source = source_at(life_history, directory)
-            species = read_species(source, folder_at(os.fspath(directory)).places_from(source))
+            read = partial(read_species, source, folder_at(os.fspath(directory)).places_from(source))
         else:
             raise InputError(
                 "A life-history file names its own table. Leave out table, or give life_history as a dict."
             )
-        found = growth_prior(species, whole_number("seed", seed, 0, limits.LARGEST_SEED))
+        found = growth_prior(read(), seed := whole_number("seed", seed, 0, limits.LARGEST_SEED))
+        grid = grid_of(read, {name: as_toml(list(values)) for name, values in (vary or {}).items()}, seed)
     warn_of(map(in_python, found.warnings))
     frame = pd.DataFrame(found.quantiles, pd.Index(["draws", "lognormal"], name="r"))
     frame.attrs = {"prior": tomllib.loads(found.line)["r"], "findings": prior_summary(found, seed)}
+    head, *rows = grid_rows(grid) if grid else [[]]
+    frame.attrs["grid"] = [dict(zip(head, row, strict=True)) for row in rows]
     return frame
 
 

@@ -78,7 +78,7 @@ class BatchResult:
         """
         from bsp_cli.present.pages.region import region_page
 
-        return save_page(path, lambda: region_page(self._region, "", Watcher()).html)
+        return save_page(path, lambda: region_page(self._region, "", Watcher()), ())
 
     def __repr__(self) -> str:
         return "\n".join([region_opening(self._region), *(f"Warning: {one}" for one in self.warnings)])

@@ -112,7 +112,7 @@ class MseResult:
         """
         from bsp_cli.present.pages.closed_loop import mse_page
 
-        return save_page(path, lambda: mse_page(self._analysis, Watcher()).html)
+        return save_page(path, lambda: mse_page(self._analysis, Watcher()), ())
 
     def __repr__(self) -> str:
         return "\n".join([loop_text(self._analysis), *(f"Warning: {one}" for one in self.warnings)])

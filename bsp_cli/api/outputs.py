@@ -2,8 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -11,20 +12,26 @@ from bsp_cli.errors import ConvergenceWarning, InputError
 from bsp_cli.formats.retrying import retried
 from bsp_cli.formats.writing import Rows
 from bsp_cli.inference.verdict import Verdict
+from bsp_cli.present.papers import PAPERS, paper_of
 from bsp_cli.workspace.transaction import writing
+
+if TYPE_CHECKING:
+    from bsp_cli.present.pages.page import Page
 
 _OF_WORDS = ("why", "warnings", "notes", "description")
 
 
-def save_page(path: str | os.PathLike[str], make: Callable[[], bytes]) -> Path:
-    """The name is checked before the work of making it."""
-    target = Path(path)
-    if target.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{target}: a report's name must end in .html. Change it.")
-    page = make()
+def save_page(path: str | os.PathLike[str], make: Callable[[], "Page"], kinds: Sequence[str] = PAPERS) -> Path:
+    """As HTML, or as one of the other `kinds`. The name is checked before the work of making it."""
+    target, kind = Path(path), Path(path).suffix.lower().removeprefix(".")
+    if kind not in ("html", "htm", *kinds):
+        raise InputError(
+            f"{target}: a report's name must end in {' or '.join(f'.{one}' for one in ('html', *kinds))}. Change it."
+        )
+    content = paper_of(make(), kind) if kind in kinds else make().html
     with writing(str(target)):
         target.parent.mkdir(parents=True, exist_ok=True)
-        retried(target.write_bytes, page)
+        retried(target.write_bytes, content)
     return target
 
 

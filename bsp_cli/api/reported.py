@@ -67,13 +67,14 @@ class ReportedResult(ABC):
         return drawn
 
     def report(self, path: str | os.PathLike[str]) -> Path:
-        """Write the report, as one HTML file that needs nothing beside it.
+        """Write the report, as one file that needs nothing beside it.
 
         Args:
-            path: The file, whose name must end in .html. One that is there already is replaced.
+            path: The file, whose name ends in .html, in .docx for Word, or in .xlsx for the tables alone. One that is
+                there already is replaced.
 
         Returns:
             Its path.
         """
         warn_of((), [self._analysis.verdict.failure])
-        return save_page(path, lambda: self._page().html)
+        return save_page(path, self._page)

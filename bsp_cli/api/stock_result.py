@@ -7,15 +7,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bsp_cli.advice.catch_options import catch_advice
+from bsp_cli.advice.yearly_draws import yearly_draws
 from bsp_cli.analysis.stock import StockAnalysis
 from bsp_cli.api.inputs import as_toml, projections_with
 from bsp_cli.api.outputs import frame_of, warn_of
 from bsp_cli.api.reported import ReportedResult
 from bsp_cli.errors import InputError
 from bsp_cli.posterior.trajectories import SPREAD
+from bsp_cli.present.files.yearly_draws import COLUMNS, tac_of
 from bsp_cli.present.table import as_rows
 from bsp_cli.present.tables.advice import catch_options, tidy_decisions
 
@@ -103,3 +106,24 @@ class StockResult(ReportedResult):
         warn_of((), [self._analysis.verdict.failure])
         advice = catch_advice(analysis.pool, run.projections, run.projections.advised)
         return frame_of(as_rows(catch_options(run, advice)), "option")
+
+    def yearly_draws(self) -> pd.DataFrame:
+        """Each draw's status in every year, as in the file of `bsp project --draws`.
+
+        Returns:
+            The columns iter, year, tac, stock (B/Bmsy) and harvest (F/Fmsy). The past comes once, with NaN for tac, and
+            then each of the fit's own policies. tac is a constant quota, or else the policy's name.
+        """
+        frames = []
+        for policy, years, stock, harvest in yearly_draws(self._analysis.pool, self._analysis.run.projections):
+            numbers, each_year = np.meshgrid(np.arange(1, stock.shape[1] + 1), years)
+            columns = (
+                numbers.ravel(),
+                each_year.ravel(),
+                tac_of(policy) if policy else np.nan,
+                stock.ravel(),
+                harvest.ravel(),
+            )
+            frames.append(pd.DataFrame(dict(zip(COLUMNS, columns, strict=True))))
+        warn_of((), [self._analysis.verdict.failure])
+        return pd.concat(frames, ignore_index=True)

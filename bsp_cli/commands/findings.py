@@ -1,9 +1,10 @@
-"""What diagnose, compare and ensemble print."""
+"""What diagnose, bridge, compare and ensemble print."""
 
 import textwrap
 from collections import Counter
 from dataclasses import replace
 
+from bsp_cli.analysis.bridge import BridgeAnalysis
 from bsp_cli.analysis.several import EnsembleAnalysis
 from bsp_cli.commands.results import advice_text
 from bsp_cli.diagnostics.comparison import Comparison
@@ -11,8 +12,10 @@ from bsp_cli.diagnostics.findings import Check, Diagnosis
 from bsp_cli.formats.plain_text import wrote
 from bsp_cli.formats.run import Run
 from bsp_cli.present.advice_words import KNOWLEDGE, assumes_knowledge
+from bsp_cli.present.bridge_words import bridge_sentences
 from bsp_cli.present.status_words import status_sentences
 from bsp_cli.present.table import as_text
+from bsp_cli.present.tables.bridge import bridge_in_brief
 from bsp_cli.present.tables.diagnosis import faults_in, learning_table, passes_in, refits_table, residual_tests
 from bsp_cli.present.tables.sensitivity import sensitivity_table
 from bsp_cli.present.tables.several import comparison_table, decisions_across_models, runs_in_brief
@@ -39,6 +42,11 @@ def checklist_text(checklist: list[Check]) -> str:
     lines += [f"PASS  {'; '.join(check.name for check in passed)}."] * bool(passed)
     wrapped = (textwrap.fill(f"  {line}", _WIDTH, subsequent_indent=" " * 8) for line in lines)
     return "\n".join([f"Checklist: {counts['pass']} pass, {counts['warn']} warn, {counts['fail']} fail", *wrapped])
+
+
+def of_bridge(analysis: BridgeAnalysis, files: list[str]) -> str:
+    words = (textwrap.fill(paragraph, _WIDTH) for paragraph in bridge_sentences(analysis))
+    return "\n\n".join([as_text(bridge_in_brief(analysis)), "\n".join(words), wrote(files)])
 
 
 def of_comparison(found: Comparison, files: list[str]) -> str:

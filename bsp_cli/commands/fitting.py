@@ -7,6 +7,7 @@ import click
 
 from bsp_cli.commands.options import (
     SEED,
+    draws_option,
     finish,
     inputs_argument,
     is_spict,
@@ -197,13 +198,14 @@ def subsample(read: Callable[[], StoredRun]) -> None:
 @click.command()
 @inputs_argument
 @target_options
-def project(read: Callable[[], StoredRun], target: QuotaTarget | None) -> None:
+@draws_option
+def project(read: Callable[[], StoredRun], target: QuotaTarget | None, draws: bool) -> None:
     """Project each policy, and write the decision tables and Kobe II matrices."""
     run = read()
     from bsp_cli.commands import results
     from bsp_cli.stages.project import project
 
-    result = project(run, Terminal(), target)
+    result = project(run, Terminal(), target, draws=draws)
     finish(results.of_project(result), result.analysis.verdict)
 
 

@@ -10,10 +10,24 @@ from bsp_cli.commands.options import INTERRUPTED, USER_MUST_FIX
 from bsp_cli.commands.terminal import show_logs
 from bsp_cli.errors import InputError
 
+SECTIONS = {
+    "To start": ("init", "new", "convert", "check", "run", "status"),
+    "The original's seven stages, in order": ("genran", "mode", "hessian", "sir", "hist", "subsample", "project"),
+    "In place of sir": ("mcmc", "grid"),
+    "Checking and reporting": ("diagnose", "report", "bridge", "mse"),
+    "Several runs": ("compare", "sweep", "ensemble", "batch"),
+    "Priors and other models": ("prior", "recruit", "simulate"),
+}
+
 
 class _Group(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return [name for names in SECTIONS.values() for name in names]
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, names in SECTIONS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(9), self.commands[name].get_short_help_str(200)) for name in names])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

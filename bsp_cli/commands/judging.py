@@ -8,6 +8,7 @@ from bsp_cli.commands.options import (
     finish,
     inputs_argument,
     is_spict,
+    paper_options,
     read_runs,
     threads_option,
 )
@@ -72,15 +73,37 @@ def compare(directory: str, inputs: tuple[str, ...]) -> None:
 
 
 @click.command()
+@click.argument("old")
+@click.argument("new")
+@click.option(
+    "--laplace", "by_laplace", is_flag=True, help="For the SPiCT family: follow SPiCT's answer, and sample nothing."
+)
+@threads_option
+@click.pass_obj
+def bridge(directory: str, old: str, new: str, by_laplace: bool, threads: int | None) -> None:
+    """Go from last year's run to this year's, one change at a time, and say what moved the advice.
+
+    OLD and NEW are run files. Neither need have been run, and their own results are left alone.
+    """
+    was, now = read_runs([old, new], directory)
+    from bsp_cli.commands.findings import of_bridge
+    from bsp_cli.stages.bridge import bridge
+
+    analysis, files = bridge(was, now, by_laplace, threads, Terminal())
+    finish(of_bridge(analysis, files), analysis.verdict)
+
+
+@click.command()
 @inputs_argument
-def report(read: Callable[[], StoredRun]) -> None:
+@paper_options
+def report(read: Callable[[], StoredRun], papers: tuple[str, ...]) -> None:
     """Write the report, as one HTML file, and each figure as PNG, PDF and CSV."""
     run = read()
     from bsp_cli.commands import results
     from bsp_cli.stages.report import report
 
-    result = report(run, Terminal())
+    result = report(run, Terminal(), papers=papers)
     finish(f"{results.status_of(result.analysis)}\n{results.of_report(result.files)}", result.analysis.verdict)
 
 
-COMMANDS = (diagnose, compare, report)
+COMMANDS = (diagnose, report, bridge, compare)

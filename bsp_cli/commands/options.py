@@ -50,6 +50,9 @@ threads_option = click.option(
     metavar="N",
     help="How many to use. It never changes a result.  [default: all cores]",
 )
+draws_option = click.option(
+    "--draws", is_flag=True, help="Also write each draw's status in every year, for pooling with other models."
+)
 SEED = click.IntRange(0, limits.LARGEST_SEED)
 
 
@@ -63,6 +66,18 @@ def sampler_options(command: Command) -> Command:
     for option in reversed(options):
         command = option(command)
     return command
+
+
+def paper_options(command: Command) -> Command:
+    """Hands the command one argument, `papers`: the endings of the files that are wanted."""
+
+    @click.option("--docx", is_flag=True, help="Also write the report as a Word document.")
+    @click.option("--xlsx", is_flag=True, help="Also write its tables as an Excel workbook.")
+    @functools.wraps(command)
+    def with_papers(docx: bool, xlsx: bool, **others: Any) -> None:
+        return command(papers=("docx",) * docx + ("xlsx",) * xlsx, **others)
+
+    return with_papers
 
 
 def executor_options(command: Command) -> Command:

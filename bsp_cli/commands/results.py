@@ -214,4 +214,5 @@ def status_of(analysis: Analysis | LaplaceAnalysis) -> str:
 
 
 def of_report(files: list[str]) -> str:
-    return f"Wrote {files[0]}. Its figures and their numbers are in {files[1].rpartition('/')[0]}."
+    folder, pages = files[-1].rpartition("/")[0], [name for name in files if name.count("/") == 1]
+    return f"Wrote {', '.join(pages)}. Its figures and their numbers are in {folder}."

@@ -5,7 +5,15 @@ from typing import Any
 
 import click
 
-from bsp_cli.commands.options import NOT_CONVERGED, executor_options, inputs_argument, target_options, warn_of
+from bsp_cli.commands.options import (
+    NOT_CONVERGED,
+    draws_option,
+    executor_options,
+    inputs_argument,
+    paper_options,
+    target_options,
+    warn_of,
+)
 from bsp_cli.commands.terminal import Terminal
 from bsp_cli.workspace.folder import StoredRun
 
@@ -30,14 +38,18 @@ from bsp_cli.workspace.folder import StoredRun
     help="For the ensemble: one for each run, or for each value of a KEY. Several multiply.  [default: equal]",
 )
 @target_options
+@paper_options
+@draws_option
 def sweep(read: Callable[[], StoredRun], **options: Any) -> None:
     """Fit every combination of some settings, and compare them.
 
     KEY is a label of an inputs file, such as iwted, or a dotted key of a TOML file, such as priors.K.max. Repeat
     --vary for more keys. The run's own results are left alone, and an interrupted sweep resumes.
     """
-    if (options["weights"] or options["target"]) and not options["ensemble"]:
-        raise click.UsageError("--weights and a target are for the ensemble of the runs. Add --ensemble.")
+    if any(options[name] for name in ("weights", "target", "papers", "draws")) and not options["ensemble"]:
+        raise click.UsageError(
+            "--weights, a target, --docx, --xlsx and --draws are for the ensemble of the runs. Add --ensemble."
+        )
     run = read()
     from bsp_cli.commands.findings import of_ensemble
     from bsp_cli.present.sweep_text import of_sweep, sweep_failures, sweep_warnings

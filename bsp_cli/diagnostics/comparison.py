@@ -26,7 +26,10 @@ from bsp_cli.model.observations import errors_of, series_rows
 from bsp_cli.model.sample import Array, Sample
 from bsp_cli.model.settings import Policy, ProjectionSettings, Rule
 from bsp_cli.model.spict.assessment import SpictAssessment
+from bsp_cli.model.status_timing import StatusTiming
 from bsp_cli.posterior.family import model_of
+from bsp_cli.posterior.status_spread import RATIOS
+from bsp_cli.posterior.trajectories import SPREAD, Band, bands_of, dated
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Contender:
     marginal_likelihood: Estimated
     dic: Dic
     left_out: LeaveOneOut
+    trajectories: dict[str, Band]
 
     @staticmethod
     def of(label: str, assessment: Assessment, sample: Sample, tried: int) -> "Contender":
@@ -47,10 +51,9 @@ class Contender:
         estimates = {name: marginal_of(sample.quantity(name), weights) for name in names}
         is_scored = not isinstance(assessment, SpictAssessment)
         marginal_likelihood = log_marginal_likelihood(assessment, sample, tried) if is_scored else Estimated(0.0, 0.0)
-        errors = errors_of(assessment, model_of(assessment).history(draws))
-        return Contender(
-            label, assessment, estimates, draws, own_seeds, marginal_likelihood, dic_of(errors), leave_one_out(errors)
-        )
+        errors = errors_of(assessment, history := model_of(assessment).history(draws))
+        scores = marginal_likelihood, dic_of(errors), leave_one_out(errors)
+        return Contender(label, assessment, estimates, draws, own_seeds, *scores, bands_of(history, estimates))
 
     @property
     def by_point(self) -> Array:
@@ -80,6 +83,28 @@ class Comparison:
     projections: ProjectionSettings
     outcomes: list[ExpectedValue]
     notes: list[str]
+
+    @property
+    def timing(self) -> StatusTiming:
+        return self.contenders[0].assessment.status_timing
+
+    @property
+    def shared_year(self) -> int | None:
+        """The last that every run has."""
+        year = min(one.assessment.years[-1] for one in self.contenders)
+        return year if all(year in one.assessment.years for one in self.contenders) else None
+
+    def shared_status(self, one: Contender) -> dict[str, dict[str, float]]:
+        """The quantiles of each ratio in that year."""
+        if self.shared_year is None:
+            return {}
+        row = one.assessment.years.index(self.shared_year)
+        spreads = {name: dated(one.trajectories, name, self.timing).spread[row].tolist() for name in RATIOS}
+        return {name: dict(zip(SPREAD, spread, strict=True)) for name, spread in spreads.items()}
+
+    def median_paths(self, one: Contender) -> dict[str, dict[int, float]]:
+        medians = {name: dated(one.trajectories, name, self.timing).median.tolist() for name in RATIOS}
+        return {name: dict(zip(one.assessment.years, path, strict=True)) for name, path in medians.items()}
 
 
 def _other_data(contenders: Sequence[Contender]) -> str:

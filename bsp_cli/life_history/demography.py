@@ -13,7 +13,8 @@ from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.sample import Array
 from bsp_cli.model.truncated import Truncated
 
-SHARES = ("survival", "first_year_survival", "maturity")
+SHARES = ("survival", "first_year_survival", "maturity", "selectivity")
+_RATES, _SECTIONS = (1e-4, 10.0), 32  # The search for Fmsy.
 
 
 class Schedule(NamedTuple):
@@ -43,9 +44,9 @@ class LifeHistory:
         return any(one.prior if isinstance(one, Parameter) else any(one.cvs) for one in self.inputs.values())
 
     def drawn(self, count: int, seed: int) -> dict[str, Array]:
-        """With a count of 0, one column of the medians."""
+        """With a count of 0, one column of the medians. Selectivity comes last, so that it changes no draw of r."""
         random, values = Stream(seed, Purpose.SIMULATION), {}
-        for name, one in sorted(self.inputs.items()):
+        for name, one in sorted(self.inputs.items(), key=lambda pair: ("selectivity" in pair[0], pair[0])):
             rows = len(one.values) if isinstance(one, Schedule) and one.independent else 1
             shares = random.uniform(rows, count) if count else np.full((1, 1), 0.5)
             if isinstance(one, Schedule):
@@ -55,13 +56,13 @@ class LifeHistory:
         return values
 
 
-def _maturity(ages: Array, values: Mapping[str, Array]) -> Array | float:
-    """An age at maturity of 7.25 makes three quarters of the seven-year-olds mature."""
-    if "age_at_maturity" not in values:
-        return values.get("maturity", 1.0)
-    if "maturity_width" in values:
-        return special.expit(math.log(19) * (ages - values["age_at_maturity"]) / values["maturity_width"])
-    return np.clip(ages + 1 - values["age_at_maturity"], 0, 1)
+def _ogive(ages: Array, values: Mapping[str, Array], name: str) -> Array | float:
+    """Of maturity or selectivity. An age at maturity of 7.25 makes three quarters of the seven-year-olds mature."""
+    if (age := values.get(f"age_at_{name}")) is None:
+        return values.get(name, 1.0)
+    if (width := values.get(f"{name}_width")) is not None:
+        return special.expit(math.log(19) * (ages - age) / width)
+    return np.clip(ages + 1 - age, 0, 1)
 
 
 def _weight(ages: Array, values: Mapping[str, Array]) -> Array:
@@ -71,14 +72,68 @@ def _weight(ages: Array, values: Mapping[str, Array]) -> Array:
     return np.maximum(-np.expm1(-values["k"] * (ages - values["t0"])), 0) ** values["length_weight_power"]
 
 
+class _Cohort(NamedTuple):
+    """`survival` is with no fishing. `counted` is the share of each age that is within the oldest."""
+
+    ages: Array
+    values: Mapping[str, Array]
+    survival: Array
+    counted: Array
+
+    @staticmethod
+    def of(values: Mapping[str, Array], first_age: int) -> "_Cohort":
+        ages = np.arange(first_age, math.ceil(values["max_age"].max()) + 1.0)[:, None]
+        values = {name: rows[: len(ages)] for name, rows in values.items()}
+        survival = (values["survival"] if "survival" in values else np.exp(-values["M"])) * np.ones(ages.shape)
+        survival[:1] = values.get("first_year_survival", survival[:1])
+        return _Cohort(ages, values, survival, np.clip(values["max_age"] + 1 - ages, 0, 1))
+
+    def alive(self, fishing: Array | float = 0.0) -> Array:
+        survival = self.survival * np.exp(-fishing)
+        return np.cumprod(np.vstack([np.ones_like(survival[:1]), survival[:-1]]), axis=0) * self.counted
+
+    @property
+    def mature(self) -> Array:
+        return _ogive(self.ages, self.values, "maturity") * (self.ages > 0)
+
+
+def has_selectivity(inputs: Mapping[str, object]) -> bool:
+    return "selectivity" in inputs or "age_at_selectivity" in inputs
+
+
+def spawners_at_msy(values: Mapping[str, Array], first_age: int) -> Array:
+    """Over those with no fishing, at the equilibrium of greatest yield under Beverton and Holt's recruitment.
+
+    Catch is by Baranov's equation. With no selectivity of its own, it is of the mature fish. NaN where none breed.
+    """
+    cohort = _Cohort.of(values, first_age)
+    ages, values, steepness = cohort.ages, cohort.values, values["steepness"]
+    selected, weight = (
+        _ogive(ages, values, "selectivity" if has_selectivity(values) else "maturity"),
+        _weight(ages, values),
+    )
+    natural, unfished = -np.log(cohort.survival), np.sum(cohort.alive() * cohort.mature * weight, axis=0)
+
+    def yield_and_spawners(log_rate: Array) -> tuple[Array, Array]:
+        biomass = cohort.alive(fishing := np.exp(log_rate) * selected) * weight
+        share = np.sum(biomass * cohort.mature, axis=0) / unfished
+        spawners = ((4 * steepness * share - (1 - steepness)) / (5 * steepness - 1))[0]
+        per_recruit = np.sum(biomass * fishing * special.exprel(-natural - fishing), axis=0)
+        return np.where(spawners > 0, per_recruit * spawners / share, -np.exp(log_rate)), spawners
+
+    low, high = (np.full(max(rows.shape[1] for rows in values.values()), math.log(rate)) for rate in _RATES)
+    for _ in range(_SECTIONS):  # The yield has one peak.
+        inner, outer = (2 * low + high) / 3, (low + 2 * high) / 3
+        is_rising = yield_and_spawners(inner)[0] < yield_and_spawners(outer)[0]
+        low, high = np.where(is_rising, inner, low), np.where(is_rising, high, outer)
+    spawners = yield_and_spawners(low)[1]
+    return np.where((spawners > 0) & (steepness[0] > 0.2), spawners, np.nan)
+
+
 def net_maternity(values: Mapping[str, Array], first_age: int) -> tuple[Array, Array]:
     """The ages, and l(a) m(a) at each. Nothing breeds at age 0."""
-    ages = np.arange(first_age, math.ceil(values["max_age"].max()) + 1.0)[:, None]
-    values = {name: rows[: len(ages)] for name, rows in values.items()}
-    survival = (values["survival"] if "survival" in values else np.exp(-values["M"])) * np.ones(ages.shape)
-    survival[:1] = values.get("first_year_survival", survival[:1])
-    alive = np.cumprod(np.vstack([np.ones_like(survival[:1]), survival[:-1]]), axis=0)
-    breeding = alive * np.clip(values["max_age"] + 1 - ages, 0, 1) * _maturity(ages, values) * (ages > 0)
+    ages, values, *_ = cohort = _Cohort.of(values, first_age)
+    breeding = cohort.alive() * cohort.mature
     if "steepness" in values:
         spawners, steepness = breeding * _weight(ages, values), values["steepness"]
         per_recruit = spawners.sum(axis=0)

@@ -1,7 +1,7 @@
 """The TOML file of a life history, and any life table that it names."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from bsp_cli.formats.runfile.data_files import file_named
@@ -17,20 +17,22 @@ from bsp_cli.model.sample import Array
 FORMAT = 1
 OLDEST = 500
 
-_BY_AGE = ("M", "survival", "maturity", "fecundity", "litter_size", "weight")
+_BY_AGE = ("M", "survival", "maturity", "fecundity", "litter_size", "weight", "selectivity")
+_SELECTIVITY = ("selectivity", "age_at_selectivity", "selectivity_width")
 _GROWTH = {"k": "0.2", "t0": "-0.5", "length_weight_power": "3"}
-_INPUTS = (
+INPUTS = (
     *_BY_AGE,
     *("first_year_survival", "max_age", "age_at_maturity", "maturity_width", "breeding_interval", "steepness"),
-    *("Linf", *_GROWTH),
+    *("Linf", *_GROWTH, *_SELECTIVITY[1:]),
 )
 # Each of these has a use only beside one of the others.
 _NEEDS = {
     "first_year_survival": ("fecundity", "litter_size"),
     "breeding_interval": ("litter_size",),
     "maturity_width": ("age_at_maturity",),
+    "selectivity_width": ("age_at_selectivity",),
     "sheet": ("table",),
-} | dict.fromkeys(("weight", "Linf", *_GROWTH, "recruitment_age"), ("steepness",))
+} | dict.fromkeys(("weight", "Linf", *_GROWTH, "recruitment_age", *_SELECTIVITY[:2]), ("steepness",))
 _LARGEST = dict.fromkeys(SHARES, 1.0) | {"steepness": math.nextafter(1, 0), "max_age": OLDEST, "length_weight_power": 5}
 
 
@@ -109,7 +111,7 @@ def _input(document: Section, name: str, table: _LifeTable | None) -> Parameter 
     written = document.content[name]
     if name in _BY_AGE and isinstance(written, dict) and "column" in written:
         return _schedule(document.section(name), name, table)
-    if name in ("maturity", "weight"):
+    if name in ("maturity", "weight", "selectivity"):
         document.refuse(name, f'this is a column of a life table, as in {name} = {{ column = "{name}" }}.')
     if name == "t0":
         return read_signed_prior(document, Parameter(name, lower=-30, upper=30), "Write an age in years.")
@@ -122,9 +124,10 @@ def _check_keys(document: Section) -> None:
         if len(given) > 1 or (needed and not given):
             document.refuse([*given[1:], keys[0]][0], f"give exactly one of {', '.join(keys)}.")
 
-    document.only(["format", "title", "table", "sheet", "recruitment_age", "curve", "n", *_INPUTS])
+    document.only(["format", "title", "table", "sheet", "recruitment_age", "curve", "n", *INPUTS])
     written = [document.content.get(key) for key in ("fecundity", "litter_size")]
     one_of("M", "survival")
+    one_of(*_SELECTIVITY[:2], needed=False)
     one_of("steepness", "fecundity", "litter_size")
     one_of("age_at_maturity", "maturity", needed=not any(isinstance(x, dict) and "column" in x for x in written))
     if "table" not in document:
@@ -139,9 +142,9 @@ def _check_keys(document: Section) -> None:
             document.refuse(key, f"this would have no effect without {' or '.join(others)}. Remove it.")
 
 
-def read_species(source: Source, places: Callable[[str], list[Source]]) -> Species:
-    """`places` gives the files that a written path may mean."""
-    document = read_document(source, FORMAT)
+def read_species(source: Source, places: Callable[[str], list[Source]], fixed: Mapping[str, float] = {}) -> Species:
+    """`places` gives the files that a written path may mean. Any inputs that are `fixed` replace the file's."""
+    document = read_document(source, FORMAT).changed({(name,): value for name, value in fixed.items()})
     _check_keys(document)
     first_age = document.whole("recruitment_age", 0, 50, 1) if "steepness" in document else 0
     curve = Curve(document.choice("curve", list(Curve), Curve.SCHAEFER))
@@ -154,7 +157,7 @@ def read_species(source: Source, places: Callable[[str], list[Source]]) -> Speci
     document.mistakes.stop_if_any()
     files = [file_named(document, "table", places)] if "table" in document else []
     table = _LifeTable(files[0], sheet, first_age) if files else None
-    inputs = {name: _input(document, name, table) for name in _INPUTS if name in document}
+    inputs = {name: _input(document, name, table) for name in INPUTS if name in document}
     if table:
         oldest = inputs.setdefault("max_age", Parameter("max_age", table.last_age))
         if not any(isinstance(one, Schedule) for one in inputs.values()):

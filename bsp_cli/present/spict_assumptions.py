@@ -18,7 +18,7 @@ def _series(name: str, one: Series, units: str = "") -> str:
     return f"{name}: {', '.join([span, sizes, *marks])}."
 
 
-def _prior(model: SpictAssessment, prior: SpictPrior) -> str:
+def prior_sentence(model: SpictAssessment, prior: SpictPrior) -> str:
     scale, when = scale_of(prior.quantity), f" at {prior.time:g}" * (prior.quantity in DATED)
     words = f"{scale}, " + _SPREADS.get(scale, "mean {:.4g}, sd {:.4g}").format(scale.undone(prior.mean), prior.sd)
     words = f"gamma, shape {prior.mean:.4g}, rate {prior.sd:.4g}" if prior.quantity == LOG_N else words
@@ -26,7 +26,7 @@ def _prior(model: SpictAssessment, prior: SpictPrior) -> str:
     return f"Prior of {model.display_name(prior.quantity)}{when}: {words}{origin}."
 
 
-def _pieces(model: SpictAssessment) -> Iterator[str]:
+def pieces_of_model(model: SpictAssessment) -> Iterator[str]:
     if model.seasons > 1:
         yield f"F has {model.seasons} seasons{', which drift' * model.season_drifts}."
     if model.productivity_drifts:
@@ -46,9 +46,9 @@ def spict_assumptions(run: Run, model: SpictAssessment) -> list[str]:
         _series("Catch", model.catch, run.units),
         *(_series(f"Series {one.name}", one) for one in model.surveys),
         *([_series("Effort", model.effort)] if model.effort else []),
-        *_pieces(model),
+        *pieces_of_model(model),
         *(f"{model.display_name(one.name)} is fixed at {one.value:g}." for one in model.parameters if not one.prior),
-        *(_prior(model, one) for one in model.priors if one.origin is not Origin.STABILISER),
+        *(prior_sentence(model, one) for one in model.priors if one.origin is not Origin.STABILISER),
         *[f"SPiCT's stabilisers, of log-sd 10, are on {', '.join(stabilised)}."] * bool(stabilised),
         *run.notes,
     ]

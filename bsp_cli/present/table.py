@@ -69,6 +69,9 @@ class Table:
     def without(self, *names: str) -> "Table":
         return self._at([place for place, column in enumerate(self.columns) if column.name not in names])
 
+    def ungrouped(self) -> "Table":
+        return replace(self, columns=[column._replace(groups=False) for column in self.columns])
+
     def split(self, most: int) -> list["Table"]:
         """Into tables that each have the first column and at most that many more, to fit a printed page."""
         count = len(self.columns) - 1

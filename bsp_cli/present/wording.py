@@ -14,7 +14,7 @@ from bsp_cli.model.priors import Family, Prior
 from bsp_cli.model.shape import bmsy_share
 from bsp_cli.model.weighting import WEIGHTINGS
 
-_CURVES = {
+CURVES = {
     Curve.SCHAEFER: "Schaefer",
     Curve.FLETCHER_SCHAEFER: "Fletcher/Schaefer",
     Curve.FOX: "Fox",
@@ -58,7 +58,7 @@ def model_sentences(run: Run) -> list[str]:
     known, units = model.known_catches, f" {run.units}" if run.units else ""
     unknown = [year for year in model.unknown_catches if year in model.recorded_years]
     return [
-        f"A {_CURVES[model.curve]} model in {'continuous' if model.continuous else 'discrete'} time, "
+        f"A {CURVES[model.curve]} model in {'continuous' if model.continuous else 'discrete'} time, "
         f"from {model.years[0]} to {model.years[-1]}.",
         f"Catches of {year_list(known)} run from {min(known.values()):,.7g} to {max(known.values()):,.7g}{units}."
         + (f" Each year before {model.recorded_years[0]} takes the catch cat0." if model.unrecorded_years else "")

@@ -1,5 +1,8 @@
 """The parameters that minimise the objective, and their covariance."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -129,3 +132,11 @@ def by_way_of_coarse_grid(likelihood: Likelihood, point: Array, rounds: int = _R
         return minimum_from(likelihood, point, rounds=rounds)
     near = minimum_from(Likelihood(model.coarse), point, rounds=1)
     return minimum_from(likelihood, near.point, near._replace(path=likelihood.rough_path(near.point)), rounds)
+
+
+@contextmanager
+def quiet_searches() -> Iterator[None]:
+    """Around threads that search. SciPy hides these warnings itself, but not safely between threads."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The line search algorithm|Rounding errors prevent")
+        yield

@@ -75,7 +75,7 @@ def _save(stored: StoredPattern, shelf: Shelf, region: Region, record: StageReco
         stored.targets,
         f"bsp batch {shell_word(stored.source.name)}{stored.options}",
     )
-    page, figures = region_page(region, command, watcher, outputs("batch figure").name)
+    page, figures, *_ = region_page(region, command, watcher, outputs("batch figure").name)
     with shelf.transaction() as files:
         files.write(targets["table"], comma_separated(stock_rows(region)))
         files.write(targets["page"], page)

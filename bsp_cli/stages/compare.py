@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from bsp_cli.analysis.several import ComparisonAnalysis
+from bsp_cli.present.charts.chart import files_of
+from bsp_cli.present.charts.overlay import comparison_chart
 from bsp_cli.present.files.comparison import comparison_files
 from bsp_cli.studies.comparison import comparison_of_runs
 from bsp_cli.workspace.folder import StoredRun, as_one
@@ -19,4 +21,6 @@ def compare(runs: Sequence[StoredRun]) -> tuple[ComparisonAnalysis, list[str]]:
     with exclusive(whole), Results(whole, "compare") as results:
         for kind, data in comparison_files(analysis).items():
             results.write(whole.outputs(kind), data)
+        for name, data in files_of(comparison_chart(analysis.comparison), analysis.verdict, ("png", "pdf")).items():
+            results.write(whole.outputs("compare figure", name), data)
         return analysis, results.finish("compare", (), stored.digests)

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from bsp_cli.analysis.several import EnsembleAnalysis
 from bsp_cli.errors import InputError
@@ -13,7 +14,9 @@ from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.settings import QuotaTarget
 from bsp_cli.present.files.advice import advice_files
 from bsp_cli.present.files.ensemble import ensemble_files
+from bsp_cli.present.files.yearly_draws import yearly_draws_file
 from bsp_cli.present.pages.ensemble import ensemble_page
+from bsp_cli.present.papers import paper_of
 from bsp_cli.studies.ensemble import ensemble_of, weights_in
 from bsp_cli.workspace.folder import StoredRun, as_one
 from bsp_cli.workspace.records import MEMBERS, PROJECTIONS, Upstream, exclusive
@@ -41,28 +44,48 @@ def ensemble_options(weights: Iterable[str], target: QuotaTarget | None) -> list
     )
 
 
+class Extras(NamedTuple):
+    """What is wanted beside an ensemble's usual files."""
+
+    papers: Sequence[str] = ()
+    draws: bool = False
+
+    @property
+    def options(self) -> list[str]:
+        return [f"--{word}" for word in (*self.papers, *["draws"] * self.draws)]
+
+
 def save_ensemble(
-    whole: StoredRun, analysis: EnsembleAnalysis, command: str, upstream: Upstream, watcher: Watcher
+    whole: StoredRun, analysis: EnsembleAnalysis, command: str, upstream: Upstream, watcher: Watcher, extras: Extras
 ) -> SavedEnsemble:
     """Under the label of `whole`."""
-    page, figures = ensemble_page(analysis, watcher, whole.outputs("ensemble figure").name)
+    page = ensemble_page(analysis, watcher, whole.outputs("ensemble figure").name)
     with exclusive(whole), Results(whole, "ensemble") as results:
-        for kind, data in {"ensemble report": page, **ensemble_files(analysis)}.items():
+        for kind, data in {"ensemble report": page.html, **ensemble_files(analysis)}.items():
             results.write(whole.outputs(kind), data)
         for kind, data in advice_files(analysis).items():
             if analysis.run.projections.policies or kind in ("quota", "advice"):
                 results.write(whole.outputs("ensemble advice", kind), data)
+        for kind in extras.papers:
+            results.write_paper(whole.outputs("ensemble paper", kind), paper_of(page, kind))
+        if extras.draws:
+            results.write_parts(whole.outputs("ensemble advice", "draws"), yearly_draws_file(analysis))
         tables = [file.target.name for file in results.files]
-        for name, data in figures.items():
+        for name, data in page.figures.items():
             results.write(whole.outputs("ensemble figure", name), data)
-        results.finish(command, (), upstream)
+        results.finish(" ".join([command, *extras.options]), (), upstream)
     for note in analysis.notes:
         log.info(f"Note: {note}")
     return SavedEnsemble(analysis, tables)
 
 
 def ensemble(
-    runs: Sequence[StoredRun], weights: str | None, label: str | None, target: QuotaTarget | None, watcher: Watcher
+    runs: Sequence[StoredRun],
+    weights: str | None,
+    label: str | None,
+    target: QuotaTarget | None,
+    watcher: Watcher,
+    extras: Extras,
 ) -> SavedEnsemble:
     if label is not None and (problem := label_problem(label) if label else "it is empty. Write a word."):
         raise InputError(f"--label: {problem}")
@@ -79,5 +102,10 @@ def ensemble(
         *ensemble_options(filter(None, [weights]), target),
     ]
     return save_ensemble(
-        whole, analysis, " ".join(words + [f"--label {shell_word(label or '')}"] * bool(label)), upstream, watcher
+        whole,
+        analysis,
+        " ".join(words + [f"--label {shell_word(label or '')}"] * bool(label)),
+        upstream,
+        watcher,
+        extras,
     )

@@ -38,7 +38,7 @@ def mse(run: StoredRun, aim: Aim | None, processes: int | None, scheduler: str |
         fit, upstream = resampled_fit(run, staleness := Staleness(run))
         basis = Analysis(run, fit, stored_diagnosis(run, staleness, "mse"), watcher=watcher)
         analysis = closed_loop(basis, run.loop, aim, processes, scheduler, keep=False)
-        page, figures = mse_page(analysis, watcher, run.outputs("mse figure").name)
+        page, figures, *_ = mse_page(analysis, watcher, run.outputs("mse figure").name)
         table = as_tidy_csv(statistics_table(analysis.trial), "; ".join(marks_of(fit.verdict)), FORMAT)
         results.write(run.outputs("mse"), table)
         results.write(run.outputs("mse report"), page)

@@ -8,6 +8,7 @@ from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.settings import QuotaTarget
 from bsp_cli.posterior.fit import Fit
 from bsp_cli.present.files.advice import decision_files
+from bsp_cli.present.files.yearly_draws import yearly_draws_file
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.records import exclusive
 from bsp_cli.workspace.results import Results
@@ -22,7 +23,7 @@ class ProjectResult:
 
 
 def project(
-    run: StoredRun, watcher: Watcher, target: QuotaTarget | None = None, fit: Fit | None = None
+    run: StoredRun, watcher: Watcher, target: QuotaTarget | None = None, fit: Fit | None = None, draws: bool = False
 ) -> ProjectResult:
     """`target` goes before the run file's own."""
     check_target(run, target)
@@ -34,4 +35,6 @@ def project(
         analysis = Analysis(run, fit, watcher=watcher).projecting(projections)
         for (kind, part), data in decision_files(analysis).items():
             results.write(run.outputs(kind, part), data)
+        if draws:
+            results.write_parts(run.outputs("yearly draws"), yearly_draws_file(analysis))
         return ProjectResult(analysis, results.finish("project", (*FIT, "outlook"), upstream, seed=fit.seed))

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bsp_cli.analysis.laplace import LaplaceAnalysis
@@ -7,6 +8,7 @@ from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.model.spict.proper import why_improper
 from bsp_cli.posterior.fit import Fit
+from bsp_cli.present.papers import paper_of
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.records import Upstream, exclusive
 from bsp_cli.workspace.results import Results
@@ -48,15 +50,17 @@ def _reported(run: StoredRun, staleness: Staleness, fit: Fit | None) -> tuple[An
     return _of_posterior(run, staleness, fit)
 
 
-def report(run: StoredRun, watcher: Watcher, fit: Fit | None = None) -> ReportResult:
+def report(run: StoredRun, watcher: Watcher, fit: Fit | None = None, papers: Sequence[str] = ()) -> ReportResult:
     with exclusive(run), Results(run, "report") as results:
         analysis, upstream = _reported(run, staleness := Staleness(run), fit)
         # Only now, since matplotlib is slow to load.
         from bsp_cli.present.pages.report import report_page
 
-        page, files = report_page(analysis, watcher, run.outputs("report_figure").name)
-        results.write(run.outputs("report"), page)
-        for name, data in files.items():
+        page = report_page(analysis, watcher, run.outputs("report_figure").name)
+        results.write(run.outputs("report"), page.html)
+        for kind in papers:
+            results.write_paper(run.outputs("report paper", kind), paper_of(page, kind))
+        for name, data in page.figures.items():
             results.write(run.outputs("report_figure", name), data)
         seed = analysis.fit.seed if isinstance(analysis, Analysis) else None
         written = results.finish("report", (*FIT, "outlook"), upstream | {"shown": staleness.shown()}, seed=seed)

@@ -32,9 +32,9 @@ class StatusResult:
 
 
 def _command(staleness: Staleness, stage: str) -> str:
-    """The record of a sweep or a closed loop keeps its options."""
+    """The record of a sweep, a closed loop or a bridge keeps its options."""
     record = staleness[stage].record
-    return record.command if record and stage in ("sweep", "mse") else staleness.command(stage)
+    return record.command if record and stage in ("sweep", "mse", "bridge") else staleness.command(stage)
 
 
 def _unused_stages(run: StoredRun) -> tuple[str, ...]:

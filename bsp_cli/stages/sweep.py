@@ -16,7 +16,7 @@ from bsp_cli.model.settings import QuotaTarget
 from bsp_cli.present.charts.style import pictures
 from bsp_cli.present.charts.sweep import sweep_figure
 from bsp_cli.present.files.sweep import sweep_rows, tidy_rows
-from bsp_cli.stages.ensemble import SavedEnsemble, ensemble_options, projections_of, save_ensemble
+from bsp_cli.stages.ensemble import Extras, SavedEnsemble, ensemble_options, projections_of, save_ensemble
 from bsp_cli.studies.executors import runner_for
 from bsp_cli.studies.plan import Plan, plan_of
 from bsp_cli.studies.sweep import Sweep
@@ -71,6 +71,8 @@ class SweepOptions:
     ensemble: bool = False
     weights: Sequence[str] = ()
     target: QuotaTarget | None = None
+    papers: Sequence[str] = ()
+    draws: bool = False
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,12 @@ def sweep(base: StoredRun, options: SweepOptions, watcher: Watcher) -> SweepResu
     try:
         if pooling:
             pooled = save_ensemble(
-                base, pooling.analysis(members.found, store.found), command, projections_of([base]), watcher
+                base,
+                pooling.analysis(members.found, store.found),
+                command,
+                projections_of([base]),
+                watcher,
+                Extras(options.papers, options.draws),
             )
     finally:
         if not pooled and digest_of(base.outputs("sweep table")) != before:

@@ -77,11 +77,11 @@ def ensemble_of(
     kept = {name: run for (name, run), weight in zip(runs.items(), weights, strict=True) if weight}
     title = f"Ensemble of {len(kept)} runs" + (f": {first.title}" if first.title != first.label else "")
     whole, notes = pooled_run(replace(first, label=label, warnings=()), kept, target, title)
-    members, warnings = [], {}
+    members, warnings, checklists = [], {}, {}
     for name, count in zip(kept, draws_to_keep(kept, used), strict=True):
         analysis = analysis_of(name)
         members.append(Member.of(analysis.fit, count))
-        warnings[name] = analysis.further_warnings
+        warnings[name], checklists[name] = analysis.further_warnings, analysis.checklist
     return EnsembleAnalysis(
-        whole, Ensemble(list(kept), members, used), [run.title for run in kept.values()], warnings, notes
+        whole, Ensemble(list(kept), members, used), [run.title for run in kept.values()], warnings, notes, checklists
     )

@@ -9,7 +9,7 @@ from bsp_cli.analysis.several import EnsembleAnalysis
 from bsp_cli.errors import InputError
 from bsp_cli.formats.run import Run
 from bsp_cli.formats.text import shown
-from bsp_cli.formats.varying.axes import described
+from bsp_cli.formats.varying.axes import titled
 from bsp_cli.model.settings import QuotaTarget
 from bsp_cli.studies.ensemble import draws_to_keep, pooled_run, weights_in
 from bsp_cli.studies.plan import Plan
@@ -62,7 +62,8 @@ class SweepEnsemble:
                     f"The sweep's table is written, but not its ensemble: run {place + 1} failed ({why}). {_FIX}"
                 )
         names, pooled = [str(place + 1) for place in self._weights], [members[self._keys[k]] for k in self._weights]
-        descriptions = [described(self._plan.combinations[place].settings) for place in self._weights]
+        each = (self._plan.combinations[place].settings for place in self._weights)
+        descriptions = [titled(settings) for settings in each]
         ensemble = Ensemble(names, pooled, list(self._weights.values()))
         further = {
             name: [

@@ -68,7 +68,8 @@ class Replacement(Keeping):
         upstream = record.upstream | ({RUN_FILE: {"name": run_file}} if run_file else {})
         self.write(target, record_bytes(replace(record, upstream=upstream)))
         if not displaced:
-            self.commit(obsolete)
+            is_edited = any(file.target in obsolete for file in self.files)
+            self.commit(obsolete, *["to keep what had been edited"] * is_edited)
             return
         owners = " and ".join(sorted({one.record.run_file for one in displaced} - {""}))
         why = f"the results of {owners or 'an older fit'}"

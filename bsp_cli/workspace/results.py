@@ -62,7 +62,7 @@ class Results(Replacement):
     def __init__(self, run: StoredRun, stage: str) -> None:
         super().__init__(run.outputs, run.outputs("journal"), run.reads)
         refuse_held_results(run, stage)
-        self._run, self._stage = run, stage
+        self._run, self._stage, self._edited = run, stage, list[Source]()
         self._own = {folded(name): digest for name, digest in _recorded_files(run, stage).items()}
 
     @cached_property
@@ -99,11 +99,18 @@ class Results(Replacement):
             if now == digest or self._others.get(folded(source.name), ("", ""))[1] != now
         )
 
+    def write_paper(self, target: Source, data: bytes) -> None:
+        """People edit these, so one that is no longer as it was written is set aside first."""
+        refuse_held([target])
+        if (digest := digest_of(target)) and digest != self._own.get(folded(target.name)):
+            self._edited.append(target)
+        self.write(target, data)
+
     def finish(self, command: str, parts: Iterable[str], upstream: Upstream, **details: Any) -> list[str]:
         """Commit the files with their record, and return their names."""
         current, files = fingerprints(self._run), {file.target.name: str(file.digest) for file in self.files}
         inputs = {part: current[part] for part in parts}
         record = StageRecord(FORMAT, __version__, command, self._run.label, inputs, upstream, files, **details)
         run_file = "" if self._stage in _OF_SEVERAL_RUNS else self._run.terms.file
-        self.commit_with(record_file(self._run, self._stage), record, run_file, self._obsolete(files))
+        self.commit_with(record_file(self._run, self._stage), record, run_file, (*self._obsolete(files), *self._edited))
         return list(files)

@@ -26,9 +26,10 @@ KEY_FILES = {
     "report": ("report",),
     "mse": ("mse",),
     "sweep": ("sweep table",),
+    "bridge": ("bridge",),
 }
 # Stages that a run is complete without.
-OPTIONAL = ("diagnose", "report", "mse", "sweep")
+OPTIONAL = ("diagnose", "report", "mse", "sweep", "bridge")
 _SHOWN_CHANGES = {
     "names": "the title, the units or a series' name has changed",
     "quota": "the largest quota from project has changed",

@@ -10,7 +10,7 @@ import hashlib
 import json
 import logging
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
@@ -156,8 +156,12 @@ class Transaction:
         return self.files[-1]
 
     def write(self, target: Source, data: bytes) -> None:
+        self.write_parts(target, [data])
+
+    def write_parts(self, target: Source, parts: Iterable[bytes]) -> None:
         file = self.open(target)
-        file.write(data)
+        for part in parts:
+            file.write(part)
         file.close()
 
     def commit(self, obsolete: tuple[Source, ...] = ()) -> None:

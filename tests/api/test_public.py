@@ -22,10 +22,10 @@ def test_a_mistake_raises_the_public_error(bsp):
 
 def test_the_surface_is_the_released_one_and_every_argument_is_documented():
     assert " ".join(dir(bsp_cli)) == (
-        "BatchResult ConvergenceWarning EnsembleResult FitResult InputError LaplaceResult MseResult __version__ compare"
-        " ensemble fit fit_many laplace prior recruit run sweep"
+        "BatchResult ConvergenceWarning EnsembleResult FitResult InputError LaplaceResult MseResult __version__ bridge"
+        " compare ensemble fit fit_many laplace prior recruit run sweep"
     )
-    shared = "converged warnings plot report status trajectories project largest_quota catch_options"
+    shared = "converged warnings plot report status trajectories project largest_quota catch_options yearly_draws"
     classes = {
         "FitResult": f"{shared} summary prior_status calibrated draws mse diagnose to_arviz",
         "EnsembleResult": f"{shared} summary runs",

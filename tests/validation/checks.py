@@ -1,4 +1,4 @@
-"""How often each check fails a true model, and how often it finds the fault that it is for. All stocks are simulated."""
+"""How often each check fails a true model, and finds the fault that it is for. All stocks are simulated."""
 
 import math
 from dataclasses import replace

@@ -1,7 +1,6 @@
 """Every diagnostic of a fit by Laplace's approximation, and the checklist by which ICES accepts one."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -22,6 +21,7 @@ from bsp_cli.diagnostics.spict.refits import Forecast, OtherStart, Peel, from_st
 from bsp_cli.diagnostics.spict.residuals import one_step_ahead, spict_deviation_tests
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.settings import DiagnosticPart, DiagnosticPlan
+from bsp_cli.spict.estimate import quiet_searches
 from bsp_cli.spict.laplace_fit import LaplaceFit, other_starts
 
 STARTS = 30
@@ -109,8 +109,7 @@ def diagnosis_of(fit: LaplaceFit, threads: int, watcher: Watcher, plan: Diagnost
             if DiagnosticPart.SENSITIVITY not in skipped
         ],
     ]
-    with warnings.catch_warnings():  # SciPy hides this itself, but not safely between threads.
-        warnings.filterwarnings("ignore", "The line search algorithm|Rounding errors prevent")
+    with quiet_searches():
         (residuals, deviations), peels, each, starts = results_of(groups, threads, watcher)
     forecasts = [one for some in each for one in some]
     errors = {one.name: mase(forecasts, one.name) for one in model.surveys}

@@ -92,3 +92,9 @@ def combinations(axes: Sequence[Axis], one_at_a_time: bool) -> list[Settings]:
 
 def described(settings: Settings) -> str:
     return ", ".join(f"{key}={value}" for key, value in settings.items()) or "as in the run file"
+
+
+def titled(settings: Settings) -> str:
+    """With any title first, and by itself."""
+    others = {key: value for key, value in settings.items() if key != "title"}
+    return f"{settings['title']}: {described(others)}" if "title" in settings else described(settings)

@@ -1,7 +1,7 @@
 """The keys that a sweep or a batch may change in a run file, and reading it with them changed."""
 
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from bsp_cli.errors import InputError
@@ -22,6 +22,10 @@ _BOUNDS = ("min", "max")
 _PRIOR_KEYS = ("q", "sigma", "q_creep")
 
 Changes = Mapping[KeyPath, Any]
+
+
+class _Column(str):
+    """In a key's path, one of the several columns of an [[index]]."""
 
 
 def unquoted(text: str) -> str:
@@ -61,24 +65,48 @@ class TomlKeys:
             {("index",): tables} if isinstance(tables, dict) else {("index", k): t for k, t in enumerate(tables)}
         )
 
-    def _in_indices(self, key: str, first: str, rest: list[str]) -> list[KeyPath]:
-        """index.KEY is in every [[index]]. index.WHICH.KEY picks one by its name, its column or its place."""
-        words = {
-            path: [str(word) for word in (table.get("name"), table.get("column"), place) if word is not None]
-            for place, (path, table) in enumerate(self._indices.items(), 1)
-        }
-        picked = [path for path in words if first.casefold() in map(str.casefold, words[path])] if rest else []
-        if len(picked) > 1 or (picked and first in _PRIOR_KEYS):
-            raise InputError(
-                f"{self._option}{key}: {shown(first)} is ambiguous. Give that [[index]] a `name` of its own."
-            )
-        if picked:
-            return [(*picked[0], *rest)]
+    def _names(self) -> Iterator[tuple[str, KeyPath]]:
+        """What picks an [[index]]: its name, its column or its place. One of its several columns picks just that."""
+        for place, (path, table) in enumerate(self._indices.items(), 1):
+            several = column if isinstance(column := table.get("column"), list) else []
+            own = (table.get("name"), None if several else column, place)
+            yield from ((str(word), path) for word in own if word is not None)
+            yield from ((str(word), (*path, _Column(word))) for word in several)
+
+    def _in_indices(self, key: str, parts: list[str]) -> list[KeyPath]:
+        """index.KEY is in every [[index]], and index.WHICH.KEY in one. A name may have dots in it."""
+        names, (first, *rest) = list(self._names()), parts
+        for count in range(len(parts) - 1, 0, -1):
+            which = ".".join(parts[:count])
+            picked = list(dict.fromkeys(path for word, path in names if word.casefold() == which.casefold()))
+            if len(picked) > 1 or (picked and which in _PRIOR_KEYS):
+                raise InputError(
+                    f"{self._option}{key}: {shown(which)} is ambiguous. Give that [[index]] a `name` of its own."
+                )
+            if picked:
+                return [(*picked[0], *parts[count:])]
         if first in INDEX_KEYS:
-            return [(*path, first, *rest) for path in words]
-        choices = [*(word for some in words.values() for word in some), *_PRIOR_KEYS] if rest else INDEX_KEYS
+            return [(*path, *parts) for path in self._indices]
+        choices = [*(word for word, _ in names), *_PRIOR_KEYS] if rest else INDEX_KEYS
         what = "[[index]] or key" if rest else "key of an [[index]]"
         raise InputError(f"{self._option}{key}: there is no {what} {shown(first)}. {did_you_mean(first, choices)}")
+
+    def _with_own_tables(self, changes: Changes) -> dict[KeyPath, Any]:
+        """Each column of an [[index]] gets a table of its own, where a change is to just one of them."""
+        split = {path[:at] for path in changes for at, part in enumerate(path) if isinstance(part, _Column)}
+        found, tables = {path: value for path, value in changes.items() if path[0] != "index"}, list[Any]()
+        for start, table in self._indices.items():
+            own = {path[len(start) :]: value for path, value in changes.items() if path[: len(start)] == start}
+            for column in own.pop(("column",), table["column"]) if start in split else [None]:
+                shared = {path: value for path, value in own.items() if not isinstance(path[0], _Column)}
+                alone = {
+                    path[1:]: value
+                    for path, value in own.items()
+                    if isinstance(path[0], _Column) and path[0] == str(column)
+                }
+                found |= {("index", len(tables), *path): value for path, value in (shared | alone).items()}
+                tables.append(table if column is None else table | {"column": column})
+        return {("index",): tables} | found if split else dict(changes)
 
     def spelt(self, key: str) -> str:
         parts = list(map(unquoted, split_outside(key, ".")))
@@ -87,7 +115,7 @@ class TomlKeys:
                 f"{self._option}{shown(key)}: not a dotted key of {self._document.mistakes.file or 'a run file'}. "
                 "Write the table and then its key, as in model.curve, priors.K.max or index.1.timing."
             )
-        self._paths[key] = self._in_indices(key, parts[1], parts[2:]) if parts[0] == "index" else [tuple(parts)]
+        self._paths[key] = self._in_indices(key, parts[1:]) if parts[0] == "index" else [tuple(parts)]
         return key
 
     def changes(self, settings: Settings) -> dict[KeyPath, Any]:
@@ -96,7 +124,7 @@ class TomlKeys:
             if any(path in changes for path in self._paths[key]):
                 raise InputError(f"{self._option}{key}: another key sets this too. Keep one of them.")
             changes |= dict.fromkeys(self._paths[key], toml_value_of(key, written, self._option))
-        return changes
+        return self._with_own_tables(changes)
 
     def over_defaults(self, changes: Changes, model_with: Callable[[Changes], Assessment]) -> Changes:
         """With the preset's prior, or the default, put beneath any change to one of its keys, such as priors.K.max.

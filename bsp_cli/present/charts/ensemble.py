@@ -1,5 +1,7 @@
 """The runs of an ensemble over their pooled bands."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -9,9 +11,12 @@ from bsp_cli.model.sample import Array
 from bsp_cli.posterior.status_spread import RATIOS
 from bsp_cli.present.charts import panels
 from bsp_cli.present.charts.chart import Chart, Numbers
+from bsp_cli.present.charts.kobe import draw_quadrants
 from bsp_cli.present.charts.stock import BAND_KEY, axis_name
+from bsp_cli.present.charts.style import COLOURS
 
-_MOST_NAMED = 12
+_RUN_COLOURS = (*COLOURS[1:], "#882255", "#332288", "#999933", "#777777", "#AA4499", "#117733")
+_MOST_NAMED, _CLOUD, _MARKERS = len(_RUN_COLOURS), 400, "os^Dv"
 
 
 def _median_paths(analysis: EnsembleAnalysis) -> list[dict[str, Array]]:
@@ -20,23 +25,66 @@ def _median_paths(analysis: EnsembleAnalysis) -> list[dict[str, Array]]:
     return [{name: np.median(past.at(pool.status_timing).path(name), axis=1) for name in RATIOS} for past in pasts]
 
 
-def runs_chart(analysis: EnsembleAnalysis) -> Chart:
-    years, names, paths = analysis.pool.years, analysis.ensemble.names, _median_paths(analysis)
-    named = len(names) <= _MOST_NAMED
-    labels = [panels.series_label(k, name, 18, "Run") for k, name in enumerate(names, 1)] if named else ["Each run"]
+def _labels(analysis: EnsembleAnalysis) -> list[str]:
+    """A sweep's runs are numbered, so they go by what they are. Too many are not named."""
+    names = analysis.ensemble.names
+    if len(names) > _MOST_NAMED:
+        return ["Each run"]
+    each = (
+        words.partition(": ")[0] if name.isdigit() else name
+        for name, words in zip(names, analysis.descriptions, strict=True)
+    )
+    return [panels.series_label(number, words, 34, "Run") for number, words in enumerate(each, 1)]
+
+
+def runs_kobe_chart(analysis: EnsembleAnalysis) -> Chart:
+    members, labels, year = analysis.ensemble.members, _labels(analysis), analysis.pool.years[-1]
+    clouds = [
+        np.array([one.subsample.thinned(_CLOUD).draws.quantity(name) for name in analysis.timing.ratios])
+        for one in members
+    ]
+    medians = np.array([[one.medians[name] for name in analysis.timing.ratios] for one in members])
+    reach = np.minimum(np.quantile(np.hstack(clouds), 0.99, axis=1), 3 * np.maximum(medians.max(axis=0), 1))
 
     def draw() -> Figure:
-        figure, grid = panels.panels(2, 2.9, key_rows=-(-(len(labels) + 3) // 5))
+        figure, (axes,) = panels.panels(1, 4.7, key_rows=-(-len(labels) // 3))
+        draw_quadrants(axes, *1.12 * np.maximum(reach, 1.8))
+        handles = []
+        for place, (cloud, median) in enumerate(zip(clouds, medians, strict=True)):
+            colour = _RUN_COLOURS[place] if labels[1:] else panels.BLUE
+            axes.plot(*cloud, ".", color=colour, markersize=3, markeredgewidth=0, alpha=0.45, rasterized=True)
+            look: dict[str, Any] = {"color": colour, "markeredgecolor": "white", "markersize": 9, "zorder": 4}
+            handles += axes.plot(*median, _MARKERS[place % len(_MARKERS)] if labels[1:] else "o", **look)
+        panels.number_axis(axes.xaxis, axis_name(analysis, "B/Bmsy"))
+        panels.number_axis(axes.yaxis, "F/Fmsy")
+        panels.key(figure, handles[: len(labels)], labels, 3)
+        return figure
+
+    rows: Numbers = [["run", "B_over_Bmsy", "F_over_Fmsy"], *zip(analysis.ensemble.names, *medians.T, strict=True)]
+    caption = f"Each run's median in {year}, and up to {_CLOUD} of its draws, whatever its weight."
+    return Chart("kobe_by_run", "The Kobe plot, run by run", caption, draw, {"": rows})
+
+
+def runs_chart(analysis: EnsembleAnalysis) -> Chart:
+    years, names, paths = analysis.pool.years, analysis.ensemble.names, _median_paths(analysis)
+    named, labels = len(names) <= _MOST_NAMED, _labels(analysis)
+
+    def draw() -> Figure:
+        figure, grid = panels.panels(2, 2.9, key_rows=-(-(len(labels) + 3) // 3))
         for axes, ratio in zip(grid, RATIOS, strict=True):
             handles = panels.draw_band(axes, band := analysis.dated(ratio))
             for place, path in enumerate(paths):
-                style = panels.line_style(place + 1) if named else {"color": panels.GREY, "alpha": 0.5}
+                style = (
+                    panels.line_style(place) | {"color": _RUN_COLOURS[place]}
+                    if named
+                    else {"color": panels.GREY, "alpha": 0.5}
+                )
                 handles += axes.plot(years, path[ratio], **style | {"linewidth": 0.8})[: named or not place]
             panels.reference(axes, 1)
             panels.year_axis(axes, years[0], years[-1])
             top = max(panels.band_top(band), 1.1, *(path[ratio].max() for path in paths))
             panels.from_zero(axes, top, axis_name(analysis, ratio))
-        panels.key(figure, handles, ["Ensemble's median", *BAND_KEY[1:], *labels], 5)
+        panels.key(figure, handles, ["Ensemble's median", *BAND_KEY[1:], *labels], 3)
         return figure
 
     rows: Numbers = [["run", "quantity", "year", "median"]]

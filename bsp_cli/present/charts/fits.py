@@ -1,4 +1,4 @@
-"""Each series against the model, and its residuals."""
+"""Each series against the model."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -30,6 +30,7 @@ class FittedSeries(NamedTuple):
     fitted: Band
     predicted: Band
     residuals: list[float]
+    q: float
 
     @property
     def times(self) -> list[float]:
@@ -45,7 +46,7 @@ def _through_gaps(analysis: Analysis, place: int, first: Array) -> Band:
     return Band.of(span, first / biomass[0] * biomass)
 
 
-def _fits(analysis: Analysis) -> Iterator[FittedSeries]:
+def fitted_series(analysis: Analysis) -> Iterator[FittedSeries]:
     model, history = analysis.run.assessment, analysis.fit.history
     errors, surveys = errors_of(model, history), model.surveys if isinstance(model, SpictAssessment) else ()
     scores = normals(analysis.fit.subsample.own_seeds, len(errors.residual), Purpose.PREDICTION)
@@ -56,11 +57,20 @@ def _fits(analysis: Analysis) -> Iterator[FittedSeries]:
         fitted = Band.of(times, at_points) if surveys else _through_gaps(analysis, place, at_points[0])
         predicted = Band.of(times, at_points * np.exp(np.clip(noise[rows], -100, 100)))
         residuals = np.median(history.residual[rows], axis=1).tolist()
-        yield FittedSeries(place + 1, index.name, timing_words(index), index.values, fitted, predicted, residuals)
+        yield FittedSeries(
+            place + 1,
+            index.name,
+            timing_words(index),
+            index.values,
+            fitted,
+            predicted,
+            residuals,
+            float(np.median(history.q[place])),
+        )
 
 
-def series_panel(axes: Axes, one: FittedSeries) -> None:
-    panels.title(axes, panels.series_label(one.number, one.name, panels.letters_in(axes)))
+def series_panel(axes: Axes, one: FittedSeries, more: str = "") -> None:
+    panels.title(axes, panels.series_label(one.number, one.name, max(panels.letters_in(axes) - len(more), 12)) + more)
     panels.year_axis(axes, min(one.times), max(one.times))
 
 
@@ -107,24 +117,5 @@ def _fit_chart(fits: Sequence[FittedSeries]) -> Chart:
     return Chart("fits", "Fit to each series", caption, partial(fits_figure, fits), fits_numbers(fits))
 
 
-def _residual_chart(fits: Sequence[FittedSeries]) -> Chart:
-    def draw() -> Figure:
-        figure, grid = panels.panels(len(fits))
-        for axes, one in zip(grid, fits, strict=True):
-            panels.stems(axes, one.times, one.residuals)
-            series_panel(axes, one)
-            panels.about_zero(axes, max(map(abs, one.residuals)), "Log residual")
-        return figure
-
-    caption = (
-        "The median of ln(observed / fitted), with each series on its own scale. Long runs on one side of zero show a "
-        "trend that the model does not follow."
-    )
-    rows: Numbers = [["series", "year", "residual"]]
-    rows += [[one.name, *pair] for one in fits for pair in zip(one.times, one.residuals, strict=True)]
-    return Chart("residuals", "Residuals", caption, draw, {"": rows})
-
-
-def fit_charts(analysis: Analysis) -> list[Chart]:
-    fits = list(_fits(analysis)) if analysis.run.assessment.indices else []
-    return [*in_pages(fits, _fit_chart), *in_pages(fits, _residual_chart)]
+def fit_charts(fits: Sequence[FittedSeries]) -> Iterator[Chart]:
+    return in_pages(fits, _fit_chart)

@@ -16,6 +16,7 @@ from bsp_cli.present.charts.chart import Chart, Numbers, in_pages
 from bsp_cli.present.charts.diagnosis import Hindcast, MedianPaths, WholeFit, hindcast_chart, peel_charts
 from bsp_cli.present.charts.fits import FittedSeries, fits_figure, fits_numbers
 from bsp_cli.present.charts.kobe import draw_quadrants
+from bsp_cli.present.charts.series import series_charts
 from bsp_cli.present.charts.stock import BAND_KEY, history_figure
 from bsp_cli.spict.laplace_fit import LaplaceFit
 from bsp_cli.spict.uncertainty import AT_95, Quantity
@@ -75,8 +76,13 @@ def _fits(fit: LaplaceFit) -> Iterator[FittedSeries]:
         wider = [
             Quantity(x.value, math.hypot(x.log_sd, sigma * d)) for x, d in zip(fitted, series.relative_sds, strict=True)
         ]
-        bands = (_band(series.times, each) for each in (fitted, wider))
-        yield FittedSeries(number, series.name, "", series.values, next(bands), next(bands), [])
+        band, predicted = (_band(series.times, each) for each in (fitted, wider))
+        residuals, q = np.log(series.values / band.median).tolist(), float(found.parameters[one.q][0]) if one.q else 1.0
+        yield FittedSeries(number, series.name, "", series.values, band, predicted, residuals, q)
+
+
+def laplace_series_charts(fit: LaplaceFit) -> list[Chart]:
+    return series_charts(list(_fits(fit))[1 : len(fit.model.surveys) + 1])
 
 
 def laplace_fit_charts(fit: LaplaceFit) -> Iterator[Chart]:

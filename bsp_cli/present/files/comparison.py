@@ -1,5 +1,6 @@
 """The files of a comparison."""
 
+import itertools
 from typing import Any
 
 from bsp_cli import __version__
@@ -18,14 +19,17 @@ def model_entries(analysis: ComparisonAnalysis) -> list[dict[str, Any]]:
     return [
         {"label": one.label, "title": title, "method": verdict.method, "converged": verdict.converged}
         | scores(found, place)
-        | {"posterior": {name: m.as_json() for name, m in one.estimates.items()}}
+        | {
+            "posterior": {name: m.as_json() for name, m in one.estimates.items()},
+            "shared_status": found.shared_status(one),
+        }
         for place, (one, title, verdict) in enumerate(
             zip(found.contenders, analysis.titles, analysis.verdicts, strict=True)
         )
     ]
 
 
-def _side_by_side(models: list[dict[str, Any]], notes: list[str]) -> Rows:
+def _side_by_side(models: list[dict[str, Any]], notes: list[str], year: int | None) -> Rows:
     yield ["quantity", "statistic", *(model["label"] for model in models)]
     yield ["converged", "", *("yes" if model["converged"] else "NOT CONVERGED" for model in models)]
     for key in (key for key in SCORES if models[0][key] is not None):
@@ -33,6 +37,8 @@ def _side_by_side(models: list[dict[str, Any]], notes: list[str]) -> Rows:
     for name in dict.fromkeys(name for model in models for name in model["posterior"]):
         for key in ("mean", "sd", "median", "q2.5", "q97.5"):
             yield [name, key, *(model["posterior"].get(name, {}).get(key, "") for model in models)]
+    for name, key in itertools.product(models[0]["shared_status"], ("median", "q2.5", "q97.5")):
+        yield [f"{name} in {year}", key, *(model["shared_status"][name][key] for model in models)]
     yield from (["remark", note] for note in notes)
 
 
@@ -49,12 +55,14 @@ def comparison_files(analysis: ComparisonAnalysis) -> dict[str, bytes]:
         "version": __version__,
         "converged": verdict.converged,
         "remarks": found.notes,
+        "shared_year": found.shared_year,
+        "status_timing": found.timing,
         "models": models,
     }
     files = {
         "compare": strict_json(content | ({"warnings": verdict.warnings} if verdict.warnings else {})),
         "compare table": comma_separated(
-            [*_side_by_side(models, found.notes), *(["warning", one] for one in verdict.warnings)]
+            [*_side_by_side(models, found.notes, found.shared_year), *(["warning", one] for one in verdict.warnings)]
         ),
     }
     return files | (

@@ -2,22 +2,29 @@
 
 from bsp_cli.analysis.several import EnsembleAnalysis
 from bsp_cli.inference.progress import Watcher
-from bsp_cli.present.charts.ensemble import runs_chart
+from bsp_cli.present.charts.ensemble import runs_chart, runs_kobe_chart
 from bsp_cli.present.charts.stock import history_chart
-from bsp_cli.present.pages.page import Page, PageSection, rendered
+from bsp_cli.present.pages.page import Block, Page, PageSection, rendered, with_methods
 from bsp_cli.present.pages.report import leading_sections, projection_sections, stock_heading
-from bsp_cli.present.tables.several import runs_in_brief
+from bsp_cli.present.tables.paper import yearly_table
+from bsp_cli.present.tables.several import checks_table, runs_in_brief
 from bsp_cli.present.tables.status import status_table
 
 
 def ensemble_sections(analysis: EnsembleAnalysis) -> list[PageSection]:
-    return [
+    runs: list[Block] = [
+        runs_in_brief(analysis, "description", "state"),
+        runs_chart(analysis),
+        runs_kobe_chart(analysis),
+    ]
+    sections = [
         *leading_sections(analysis),
         PageSection("Estimates", [status_table(analysis)]),
-        PageSection("Runs", [runs_in_brief(analysis, "description", "state"), runs_chart(analysis)]),
-        PageSection("Biomass and fishing", [history_chart(analysis)]),
+        PageSection("Runs", [*runs, *([checks_table(analysis)] if analysis.checklists else [])]),
+        PageSection("Biomass and fishing", [history_chart(analysis), yearly_table(analysis)]),
         *projection_sections(analysis),
     ]
+    return with_methods(analysis, sections)
 
 
 def ensemble_page(analysis: EnsembleAnalysis, watcher: Watcher, folder: str = "") -> Page:

@@ -9,17 +9,18 @@ from bsp_cli.present.assumptions import assumptions
 from bsp_cli.present.charts import laplace as charts
 from bsp_cli.present.charts.chart import in_pages
 from bsp_cli.present.charts.diagnosis import one_step_chart
-from bsp_cli.present.pages.page import Block, Heading, PageSection
+from bsp_cli.present.pages.page import Block, Heading, PageSection, with_methods
 from bsp_cli.present.spict_words import advice_sentences, laplace_status
 from bsp_cli.present.tables import laplace as tables
 from bsp_cli.present.tables.diagnosis import checklist_tables
 from bsp_cli.present.tables.inputs import provenance
+from bsp_cli.present.tables.paper import table_of_years
 
 
 def laplace_advice(analysis: LaplaceAnalysis) -> list[Block]:
     if not analysis.fit.estimate.is_minimum:
         return ["This fit has no limits, so it gives no advice."]
-    return [" ".join(advice_sentences(analysis)), tables.scenarios_table(analysis)]
+    return [" ".join(advice_sentences(analysis)), tables.scenarios_table(analysis), *tables.gap_tables(analysis)]
 
 
 def laplace_diagnostics(analysis: LaplaceAnalysis) -> Iterator[Block]:
@@ -36,16 +37,18 @@ def laplace_diagnostics(analysis: LaplaceAnalysis) -> Iterator[Block]:
 
 
 def laplace_sections(analysis: LaplaceAnalysis) -> list[PageSection]:
-    fit = analysis.fit
-    return [
+    fit, note = analysis.fit, "Estimates on 1 January, with 95% limits. After the data, F is left as it is."
+    yearly = table_of_years(charts.laplace_paths(fit, fit.new_years), analysis.run.units, note)
+    sections = [
         PageSection("Kobe plot", [charts.laplace_kobe_chart(analysis)], leads=True),
         PageSection("Advice", laplace_advice(analysis), leads=True),
         PageSection("Estimates", [tables.estimates_table(fit)]),
-        PageSection("Fit", list(charts.laplace_fit_charts(fit))),
-        PageSection("Biomass and fishing", [charts.laplace_history_chart(analysis)]),
+        PageSection("Fit", [*charts.laplace_fit_charts(fit), *charts.laplace_series_charts(fit)]),
+        PageSection("Biomass and fishing", [charts.laplace_history_chart(analysis), yearly]),
         PageSection("Diagnostics", list(laplace_diagnostics(analysis))),
         PageSection("Inputs", [provenance(analysis.run), *tables.series_tables(fit.model)]),
     ]
+    return with_methods(analysis, sections)
 
 
 def laplace_heading(analysis: LaplaceAnalysis) -> Heading:

@@ -11,12 +11,15 @@ from typing import NamedTuple
 import jinja2
 
 from bsp_cli.analysis.checked import Checked
+from bsp_cli.analysis.laplace import LaplaceAnalysis
+from bsp_cli.analysis.stock import StockAnalysis
 from bsp_cli.diagnostics.findings import Check
 from bsp_cli.formats.legacy.hist_files import marks_of
 from bsp_cli.inference.progress import Watcher
 from bsp_cli.inference.verdict import Verdict
 from bsp_cli.present.charts.chart import Chart, Item, biomass_times, files_of
 from bsp_cli.present.charts.sparkline import Sparkline
+from bsp_cli.present.methods import methods_and_references
 from bsp_cli.present.table import Table
 from bsp_cli.present.tables.diagnosis import check_anchor
 
@@ -81,10 +84,23 @@ class Heading(NamedTuple):
 
 
 class Page(NamedTuple):
-    """The HTML, and the files of its figures by their names."""
+    """The HTML, the files of its figures by their names, and what it was made from."""
 
     html: bytes
     figures: dict[str, bytes]
+    heading: Heading
+    sections: Sequence[PageSection]
+
+
+def with_methods(analysis: StockAnalysis | LaplaceAnalysis, sections: Sequence[PageSection]) -> list[PageSection]:
+    """They go before the evidence, and their references last."""
+    (methods, references), leading = methods_and_references(analysis), sum(section.leads for section in sections)
+    return [
+        *sections[:leading],
+        PageSection("Methods", [methods]),
+        *sections[leading:],
+        PageSection("References", references),
+    ]
 
 
 def blocks_of(sections: Sequence[PageSection], kind: type[Item]) -> list[Item]:
@@ -120,4 +136,4 @@ def rendered(heading: Heading, sections: list[PageSection], watcher: Watcher, fo
         pictures={chart.name: base64.b64encode(files[f"{chart.name}.png"]).decode() for chart in charts},
         folder=folder,
     )
-    return Page(text.encode(errors="replace"), files)
+    return Page(text.encode(errors="replace"), files, heading, sections)

@@ -14,19 +14,21 @@ from bsp_cli.present.advice_words import advice_sentence, basis_sentences, notes
 from bsp_cli.present.assumptions import assumptions
 from bsp_cli.present.charts.chart import in_pages
 from bsp_cli.present.charts.diagnosis import hindcast_charts, influence_charts, one_step_chart, retrospective_charts
-from bsp_cli.present.charts.fits import fit_charts
+from bsp_cli.present.charts.fits import fit_charts, fitted_series
 from bsp_cli.present.charts.harvest_rule import rule_chart
 from bsp_cli.present.charts.kobe import kobe_chart
 from bsp_cli.present.charts.laplace import laplace_fit_charts, laplace_history_chart
+from bsp_cli.present.charts.matrices import matrices_chart
 from bsp_cli.present.charts.parameters import parameter_blocks
 from bsp_cli.present.charts.prior_status import prior_status_chart
 from bsp_cli.present.charts.projections import projection_charts
 from bsp_cli.present.charts.sampler import sampler_chart
 from bsp_cli.present.charts.sensitivity import sensitivity_charts
+from bsp_cli.present.charts.series import series_charts
 from bsp_cli.present.charts.status_priors import status_priors_chart
 from bsp_cli.present.charts.stock import catch_chart, deviations_chart, history_chart, production_chart
 from bsp_cli.present.pages.laplace import laplace_advice, laplace_diagnostics, laplace_heading, laplace_sections
-from bsp_cli.present.pages.page import Block, Heading, Page, PageSection, rendered
+from bsp_cli.present.pages.page import Block, Heading, Page, PageSection, rendered, with_methods
 from bsp_cli.present.status_words import context_sentences, status_in_words, status_sentences
 from bsp_cli.present.tables.advice import catch_options, hypothesis_tables, kobe_matrices, main_decisions, risk_matrices
 from bsp_cli.present.tables.diagnosis import (
@@ -39,9 +41,10 @@ from bsp_cli.present.tables.diagnosis import (
 )
 from bsp_cli.present.tables.inputs import inputs_blocks
 from bsp_cli.present.tables.laplace import both_answers, estimates_table
+from bsp_cli.present.tables.paper import catchability_table, intermediate_tables, summary_table, yearly_table
 from bsp_cli.present.tables.sampler import convergence_table, precision_table
 from bsp_cli.present.tables.sensitivity import scaling_table, sensitivity_table
-from bsp_cli.present.tables.status import quadrant_table, status_beside_priors, status_spreads, status_table
+from bsp_cli.present.tables.status import status_beside_priors, status_spreads, status_table
 
 _SHADING = "Cells are shaded at 50%, 60%, 70%, 80% and 90%."
 _SAMPLER_PASSED = "The sampler passed every convergence check, which says nothing of the model's fit. Show the details."
@@ -57,10 +60,10 @@ def leading_sections(analysis: StockAnalysis) -> list[PageSection]:
     blocks += [quota_sentence(one, run.units) for one in analysis.quotas]
     if run.projections.policies:
         blocks.append(main_decisions(analysis, "Mean catch"))
-    blocks += notes_on_policies(analysis) if blocks else []
+    blocks += [*notes_on_policies(analysis), *intermediate_tables(analysis)] if blocks else []
     if not run.projections.policies:
         blocks.append("This run has no policies, so it has no projections, decision tables or Kobe II matrices.")
-    kobe: list[Block] = [kobe_chart(analysis), quadrant_table(analysis)]
+    kobe: list[Block] = [kobe_chart(analysis), summary_table(analysis)]
     return [PageSection("Kobe plot", kobe, leads=True), PageSection("Advice", blocks, leads=True)]
 
 
@@ -73,7 +76,7 @@ def projection_sections(analysis: StockAnalysis) -> list[PageSection]:
     )
     return [
         PageSection("Projections", [start, *projection_charts(analysis), *hypothesis_tables(analysis)]),
-        PageSection("Kobe II matrices", [_SHADING, *kobe_matrices(analysis)]),
+        PageSection("Kobe II matrices", [_SHADING, *kobe_matrices(analysis), matrices_chart(analysis)]),
         *([PageSection("Risks", list(risk_matrices(analysis)))] if run.projections.risk_points else []),
     ]
 
@@ -81,6 +84,7 @@ def projection_sections(analysis: StockAnalysis) -> list[PageSection]:
 def _estimates(analysis: Analysis) -> Iterator[Block]:
     fit = analysis.fit
     yield status_table(analysis)
+    yield from [catchability_table(analysis)] if fit.assessment.indices else []
     if len((spreads := status_spreads(fit)).rows) > 1:
         yield spreads
     if fit.prior_status and fit.assessment.indices:
@@ -152,14 +156,17 @@ def _sampler(analysis: Analysis) -> list[Block]:
 def report_sections(analysis: Analysis) -> list[PageSection]:
     run, state_space = analysis.run, analysis.run.assessment.has_process_error
     priors = analysis.diagnosis.sensitivity if isinstance(analysis.diagnosis, Diagnosis) else None
-    return [
+    fits = list(fitted_series(analysis)) if run.assessment.indices else []
+    sections = [
         *leading_sections(analysis),
         PageSection("Estimates", list(_estimates(analysis))),
         *([PageSection("SPiCT's answer", _spicts_answer(analysis, analysis.laplace))] if analysis.laplace else []),
         PageSection("Catch", [catch_chart(analysis)]),
-        PageSection("Fit and residuals", fit_charts(analysis) or ["This run has no index to fit."]),
+        PageSection(
+            "Fit and residuals", [*fit_charts(fits), *series_charts(fits)] or ["This run has no index to fit."]
+        ),
         PageSection("Priors and posteriors", parameter_blocks(analysis)),
-        PageSection("Biomass and fishing", [history_chart(analysis)]),
+        PageSection("Biomass and fishing", [history_chart(analysis), yearly_table(analysis)]),
         PageSection(
             "Production", [production_chart(analysis), *["This model has no process error."] * (not state_space)]
         ),
@@ -170,6 +177,7 @@ def report_sections(analysis: Analysis) -> list[PageSection]:
         PageSection("The sampler", _sampler(analysis), fold=_SAMPLER_PASSED * analysis.verdict.converged),
         PageSection("Inputs", inputs_blocks(analysis)),
     ]
+    return with_methods(analysis, sections)
 
 
 def stock_heading(analysis: StockAnalysis, assumed: Sequence[str], beside: Sequence[str] = ()) -> Heading:

@@ -19,9 +19,9 @@ def data_tables(run: Run) -> list[Table]:
         if model.weighting.uses_cv:
             columns.append((f"CV of {index.name}", dict(zip(index.years, index.cvs, strict=True))))
     years = sorted({year for _, values in columns for year in values})
-    rows = [[str(year), *(values.get(year, "") for _, values in columns)] for year in years]
+    rows = [[year, *(values.get(year, "") for _, values in columns)] for year in years]
     exact = (Column(name, forms.fixed(",.12g")) for name, _ in columns)
-    return Table("The data, as they were read", [Column("Year"), *exact], rows).split(10)
+    return Table("The data, as they were read", [Column("Year", forms.YEAR), *exact], rows).split(10)
 
 
 def _of_words(caption: str, headings: list[str], rows: list[list[str]], note: str = "") -> Table:

@@ -70,6 +70,21 @@ def scenarios_table(analysis: LaplaceAnalysis) -> Table:
     return Table(f"Median catch from {start:g} to {end:g}, and the status at {end:g}.", columns, rows)
 
 
+def gap_tables(analysis: LaplaceAnalysis) -> Iterator[Table]:
+    """Of the whole years between the catches and the advice, if there are any."""
+    outlook, model, known = analysis.outlooks[0], analysis.fit.model, dict(analysis.run.projections.known_catches)
+    rows = [
+        [
+            year,
+            "A known catch" if year in known else "The present F",
+            outlook.unchanged.catch(model.grid.over(year, year + 1)).value,
+        ]
+        for year in range(model.years.stop, int(outlook.interval[0]))
+    ]
+    columns = [Column("Year", forms.YEAR), Column("Assumption"), Column("Fitted catch", forms.QUOTA)]
+    yield from [Table("What is assumed before the advice", columns, rows)] * bool(rows)
+
+
 def both_answers(analysis: Analysis) -> list[Table]:
     """SPiCT's beside the posterior, if the run is of that family."""
     if not (laplace := analysis.laplace):

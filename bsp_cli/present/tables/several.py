@@ -8,6 +8,7 @@ from bsp_cli.diagnostics.comparison import Comparison
 from bsp_cli.formats.plain_text import figure
 from bsp_cli.formats.policy_names import policy_name
 from bsp_cli.inference.verdict import Verdict
+from bsp_cli.posterior.status_spread import RATIOS
 from bsp_cli.present import forms
 from bsp_cli.present.forms import Form
 from bsp_cli.present.table import Cell, Column, Table
@@ -74,6 +75,10 @@ def comparison_table(found: Comparison) -> Table:
     )
     names = min((one.assessment.status_timing.headline for one in each), key=len)
     rows: list[list[Any]] = [[name, *(one.estimates[name].quantiles for one in each)] for name in names]
+    if len({(one.assessment.years.stop, one.assessment.status_timing) for one in each}) > 1 and found.shared_year:
+        rows += [
+            [f"{name} in {found.shared_year}", *(found.shared_status(one)[name] for one in each)] for name in RATIOS
+        ]
     figures = [scores(found, place) for place in range(len(each))]
     for key, (title, error, spec) in _SHOWN_SCORES.items():
         if figures[0][key] is not None:
@@ -93,3 +98,17 @@ def decisions_across_models(found: Comparison, indicators: Mapping[str, str]) ->
         if one.indicator in indicators
     ]
     return Table("Decisions across the models", [*columns, *(Column(name, forms.CHANCE) for name in names)], rows)
+
+
+def checks_table(analysis: EnsembleAnalysis) -> Table:
+    """A row for each run. The passes are only counted."""
+    results = ("fail", "warn", "pass")
+    columns = [Column("Run"), *(Column(result.title(), forms.COUNT) for result in results), Column("What fails")]
+    rows: list[list[Any]] = []
+    for name in analysis.ensemble.names:
+        own = analysis.checklists.get(name, [])
+        counts = [sum(check.result == result for check in own) if own else None for result in results]
+        rows.append(
+            [name, *counts, "; ".join(one.name for one in own if one.result == "fail") if own else "Not checked"]
+        )
+    return Table("Each run's checks", columns, rows, "A run is checked by `bsp diagnose`, before it is pooled.")

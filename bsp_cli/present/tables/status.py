@@ -32,6 +32,7 @@ _MEANINGS = {
     "Bmsy": "Biomass that gives MSY{units}",
     "Fmsy": "F that gives MSY, per year",
     "Fcur": "F in {year}, per year",
+    "alpha": "Biomass at the start of {first} over {whole}",
     "replacement_yield": "Production from the biomass at the start of {year}{units}",
 }
 
@@ -43,11 +44,12 @@ def estimates_table(run: Run, marginals: Mapping[str, Marginal], names: Iterable
     model, units = run.assessment, f" ({run.units or 'catch units'})"
     columns = [Column("quantity", short="", long="Quantity"), Column("meaning", long="Meaning")]
     columns += [Column(name, forms.NUMBER, long=name.title()) for name in ("mean", *_POINTS)]
+    start = {"first": model.years[0], "whole": "Bmsy" if model.alpha_of_bmsy else "K"}
     shown = {name: marginals[name] for name in names if name in marginals}
     rows = [
         [
             model.display_name(name).replace("t_y", "t y"),
-            _MEANINGS.get(name, "").format(year=model.years[-1], units=units),
+            _MEANINGS.get(name, "").format(year=model.years[-1], units=units, **start),
         ]
         + [one.mean, *spread_of(one), one.error]
         for name, one in shown.items()
@@ -76,12 +78,6 @@ def parameter_table(analysis: Analysis, priors: Mapping[str, Array | None]) -> T
 def quadrant_meaning(name: str) -> str:
     low_biomass, high_rate = QUADRANTS[name]
     return f"B {'<' if low_biomass else '≥'} Bmsy, F {'≥' if high_rate else '<'} Fmsy"
-
-
-def quadrant_table(analysis: StockAnalysis) -> Table:
-    rows = [[name.title(), quadrant_meaning(name), chance] for name, chance in analysis.status.quadrants.items()]
-    columns = Column("Quadrant"), Column("Meaning"), Column("Chance", forms.CHANCE)
-    return Table(f"Status in {analysis.pool.years[-1]}", columns, rows, f"B is at the {analysis.timing} of that year.")
 
 
 def status_beside_priors(every: Sequence[StatusPosterior]) -> Table:
