@@ -1,5 +1,6 @@
 """A paragraph of methods from a run's own settings, and its references."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from bsp_cli import __version__
@@ -12,11 +13,13 @@ from bsp_cli.formats.policy_names import lead_words, policy_words
 from bsp_cli.formats.ranges import year_list
 from bsp_cli.formats.run import Run
 from bsp_cli.model.assessment import Assessment
+from bsp_cli.model.parameters import kind_and_series
 from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.model.spict.parameters import Origin
 from bsp_cli.present import wording
 from bsp_cli.present.spict_assumptions import pieces_of_model, prior_sentence
 
+_LARGE = r"\b\d(\.\d+)?e\+0\d\b"
 # By the words that cite them.
 _REFERENCES = {
     "Carvalho et al. 2021": "Carvalho, F. and others (2021). A cookbook for using model diagnostics in integrated "
@@ -48,6 +51,14 @@ def _form(model: Assessment) -> str:
     )
 
 
+def _gathered(names: Sequence[str], model: Assessment) -> list[str]:
+    """Where every series' q or sigma is among them, it is named once."""
+    kinds = {name: kind_and_series(name)[0] for name in model.names if model.places_of(name)}
+    whole = set(kinds.values()) - {kind for name, kind in kinds.items() if name not in names}
+    words = (f"each series' {kinds[name]}" if kinds.get(name) in whole else model.display_name(name) for name in names)
+    return list(dict.fromkeys(words))
+
+
 def _of_annual(model: Assessment) -> Iterator[str]:
     if model.indices:
         yield f"Errors in the indices were in logs, with this variance: {model.weighting.description}."
@@ -57,8 +68,9 @@ def _of_annual(model: Assessment) -> Iterator[str]:
     yield from wording.optional_pieces(model)
     sharing = dict[str, list[str]]()
     for one in (one for one in model.parameters if one.name != "K" or not model.sized_by_msy):
-        sharing.setdefault(wording.prior_phrase(model, one), []).append(model.display_name(one.name))
-    yield f"The priors were: {'; '.join(f'{_listed(names)}, {words}' for words, names in sharing.items())}."
+        sharing.setdefault(wording.prior_phrase(model, one), []).append(one.name)
+    each = "; ".join(f"{_listed(_gathered(names, model))}, {words}" for words, names in sharing.items())
+    yield f"The priors were: {re.sub(_LARGE, lambda found: f'{float(found[0]):,.0f}', each)}."
 
 
 def _of_spict(model: SpictAssessment) -> Iterator[str]:

@@ -88,6 +88,8 @@ def _idle_keys(axis: Axis, found: Sequence[Combination], read: Callable[[Setting
         tried = {one.settings[key] for one in sound[key]}
         if len(tried) > 1 and idle == axis.keys:
             raise InputError(f"--vary {key}: would have no effect on the fit. {why} Leave it out, or change the model.")
+        if idle != axis.keys and (key == "title" or len(tried) == 1):  # It only says what the table's rows are.
+            continue
         yield f"--vary {f'{key}={min(tried)}' if len(tried) == 1 else key} changes nothing. {why}"
 
 

@@ -101,7 +101,7 @@ def _runs_chart(fits: Sequence[FittedSeries]) -> Chart:
                 limit = 3 * np.abs(np.diff(one.residuals)).mean() / _MOVING_RANGE
                 axes.axhspan(-limit, limit, color=_FAILED if p < LEVEL else _PASSED, linewidth=0)
             panels.stems(axes, one.times, one.residuals)
-            series_panel(axes, one, "" if p is None else f": p {p:.2f}")
+            series_panel(axes, one, "" if p is None else f": p {p:.3f}")
             panels.about_zero(axes, max(limit, *map(abs, one.residuals)), "Log residual")
         return figure
 

@@ -24,7 +24,7 @@ from bsp_cli.present.table import Table
 from bsp_cli.present.tables.diagnosis import check_anchor
 
 # Messages put commands between backticks. Any other backtick may be the user's own, and stays.
-_COMMAND = re.compile(r"`((?:bsp|sir) [^`]*)`")
+COMMAND = re.compile(r"`((?:bsp|sir) [^`]*)`")
 
 
 class Card(NamedTuple):
@@ -124,7 +124,7 @@ def rendered(heading: Heading, sections: list[PageSection], watcher: Watcher, fo
     )
     sorts = any(table.sortable for table in blocks_of(sections, Table))
     script = environment.get_template("sorting.js").render() if sorts else ""
-    environment.filters["split_at_commands"] = _COMMAND.split
+    environment.filters["split_at_commands"] = COMMAND.split
     text = environment.get_template("page.html").render(
         title=heading.title or f"Run {heading.label}",
         script=script,

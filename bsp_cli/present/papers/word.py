@@ -13,13 +13,13 @@ from PIL import Image
 
 from bsp_cli.formats.legacy.hist_files import marks_of
 from bsp_cli.present.charts.chart import Chart
-from bsp_cli.present.pages.page import Heading, Page
+from bsp_cli.present.pages.page import COMMAND, Heading, Page
 from bsp_cli.present.papers.text import storable
-from bsp_cli.present.table import Cell, Table
+from bsp_cli.present.table import Cell, Column, Table
 
-_WIDTH, _TALLEST = 170, 205  # In mm.
+_WIDTH, _FIGURE_WIDTH, _TALLEST = 170, 155, 200  # In mm.
 _LETTER, _PADDING = 1.62, 3.2  # Of a table's, in mm.
-_LONGEST_CELL, _KEPT_WHOLE = 70, 30
+_LONGEST_CELL, _KEPT_WHOLE = 100, 30
 _ALARM = RGBColor(0xB0, 0x00, 0x20)
 # As on the page.
 _FILLS = {"p50": "E3F2EA", "p60": "BFE3D0", "p70": "8CCBB0", "p80": "52AB8C", "p90": "3C9A78", "pass": "D9F0E6"}
@@ -107,7 +107,8 @@ class _Writer:
         paragraph = self.document.add_paragraph(style=style)
         if lead:
             paragraph.add_run(f"{storable(lead)} ").bold = True
-        paragraph.add_run(storable(text))
+        for place, piece in enumerate(COMMAND.split(storable(text))):
+            paragraph.add_run(piece).font.name = "Consolas" if place % 2 else None
         return paragraph
 
     def _caption(self, kind: str, text: str, is_new: bool = True) -> Any:
@@ -123,7 +124,7 @@ class _Writer:
         width, height = Image.open(io.BytesIO(picture)).size
         paragraph = self.document.add_paragraph()
         paragraph.alignment, paragraph.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, True
-        shape = paragraph.add_run().add_picture(io.BytesIO(picture), Mm(min(_WIDTH, _TALLEST * width / height)))
+        shape = paragraph.add_run().add_picture(io.BytesIO(picture), Mm(min(_FIGURE_WIDTH, _TALLEST * width / height)))
         shape._inline.docPr.set("descr", chart.title)
         self._caption("Figure", f"{chart.title}. {chart.caption}").paragraph_format.keep_together = True
 
@@ -162,6 +163,9 @@ class _Writer:
         self.text(table.note, "Note")
 
     def table(self, table: Table) -> None:
+        if table.fold:  # Paper cannot be unfolded, so it gets only the names.
+            names = "; ".join(row[0].value for row in table.only("check").written(on_page=True))
+            table = Table(table.caption, [Column("")], [[f"{names}."]])
         for place, part in enumerate(_fitting(table)):
             self._table(part, not place)
 
@@ -189,9 +193,9 @@ def document_of(page: Page) -> bytes:
                 writer.text(assumption, "List Bullet")
             assumed = ()
         writer.text(section.title, "Heading 1")
-        for block in section.blocks:
+        for place, block in enumerate(section.blocks):
             if isinstance(block, str):
-                writer.text(block)
+                writer.text(block).paragraph_format.keep_with_next = not place and len(section.blocks) > 1
             elif isinstance(block, Chart):
                 writer.figure(block)
             elif isinstance(block, Table):

@@ -20,7 +20,7 @@ def data_tables(run: Run) -> list[Table]:
             columns.append((f"CV of {index.name}", dict(zip(index.years, index.cvs, strict=True))))
     years = sorted({year for _, values in columns for year in values})
     rows = [[year, *(values.get(year, "") for _, values in columns)] for year in years]
-    exact = (Column(name, forms.fixed(",.12g")) for name, _ in columns)
+    exact = (Column(name, forms.fixed(".6g" if name.startswith("CV of") else ",.12g")) for name, _ in columns)
     return Table("The data, as they were read", [Column("Year", forms.YEAR), *exact], rows).split(10)
 
 
