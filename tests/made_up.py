@@ -144,6 +144,13 @@ def _with_errors(model, *parameters, **changes):
     return with_parameters(with_process_error(model), *parameters, **changes)
 
 
+def with_later_surveys(model, intermediate=(90.0, None)):
+    """Its first series goes on for two years after the catches."""
+    first, *others = model.indices
+    longer = {"years": (*first.years, 2000, 2001), "values": (*first.values, 1.1, 0.9), "cvs": (*first.cvs, 0.2, 0.3)}
+    return replace(model, indices=(replace(first, **longer), *others), intermediate=intermediate)
+
+
 STATUS_PRIORS = (
     StatusPrior(Ratio.OVER_K, 1995, 0.6, 0.2, Timing.START),
     StatusPrior(Ratio.OVER_K, 1999, 0.5, 0.3, Timing.END),
@@ -171,6 +178,7 @@ PIECES = {
     "late process error": lambda model: _with_errors(model, process_error_from=1994),
     "early process error": lambda model: _with_errors(model, process_error_from=1994, early_process_sd=0.02),
     "autocorrelation": lambda model: _with_errors(model, RHO, extra_process_sds=((1996, 0.1),)),
+    "intermediate years": with_later_surveys,
     "no index": lambda model: replace(with_indices(model, {}), status_priors=STATUS_PRIORS),
 }
 

@@ -96,11 +96,13 @@ def true_catches(model, p):
 
 
 def history(model, p):
-    """Biomass at the start of each year and after the last, mean biomass, and F."""
+    """Biomass at the start of each year and after the last, mean biomass, and F. Intermediate years are among them."""
     p = p | {"limit": model.reduced_below}
     base = msy_and_bmsy(model.curve, p)[1] if model.alpha_of_bmsy else p["K"]
     starts, means, rates = [p["alpha"] * base * math.exp(p.get(f"deviation_{model.years[0]}", 0))], [], []
-    for now, catch in enumerate(true_catches(model, p), model.years[0]):
+    for now, catch in enumerate([*true_catches(model, p), *model.intermediate], model.years[0]):
+        if catch is None:
+            catch = projected_year(model, p, starts[-1], rates[-1], True)[2]
         end, mean, rate = year(model, p, starts[-1], catch)
         if end <= 0:
             raise Crashed
@@ -225,7 +227,7 @@ def prior_cost(model, p):
 
 
 def process_sds(model, p):
-    years = range(model.years[0], model.years[-1] + 2) if "sigma_process" in p else ()
+    years = range(model.years[0], model.years[-1] + 2 + len(model.intermediate)) if "sigma_process" in p else ()
     usual = {now: p["sigma_process"] if now >= model.process_error_from else model.early_process_sd for now in years}
     return {now: sd + dict(model.extra_process_sds).get(now, 0) for now, sd in usual.items() if sd}
 

@@ -85,7 +85,7 @@ def _status_table(assessment: Assessment) -> Array:
         for one in assessment.status_priors
     ]
     if bounds := [math.log(bound) if bound else -math.inf for bound in assessment.soft_bounds]:
-        terms += [(layout.OVER_K, row, *bounds, SOFT_BOUND_PRECISION) for row in range(len(assessment.years))]
+        terms += [(layout.OVER_K, row, *bounds, SOFT_BOUND_PRECISION) for row in range(len(assessment.fitted_years))]
     return np.array(terms, layout.STATUS_TERM)
 
 

@@ -15,7 +15,7 @@ def _values(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> di
     except ValueError:
         found = {}
     if len(found) < len(texts):
-        raise click.BadParameter("give each input once, with decimal points, as in steepness=0.4,0.5,0.6.")
+        raise click.BadParameter("give each input once, as numbers with decimal points, as in steepness=0.4,0.5,0.6.")
     return found
 
 

@@ -95,7 +95,8 @@ def test_a_proposal_that_is_too_narrow_gives_way_to_chains(monkeypatch):
         return PathDraws(function._space, Mixture(own.shares[:1], own.centres[:1], own.scales[:1] / 30, 100))
 
     monkeypatch.setattr(PathDraws, "adapted", narrow)
-    monkeypatch.setattr(PathDraws, "taking_in", lambda own, samples: own)
+    for remedy in ("taking_in", "with_wider_tails"):
+        monkeypatch.setattr(PathDraws, remedy, lambda own, *arguments: own)
     fit = refit(CALM, SEED)
     assert (whole.verdict.method, fit.verdict.method, fit.verdict.converged) == ("sir --adapt", "mcmc", True)
     one, other = whole.summary.marginals["K"], fit.summary.marginals["K"]

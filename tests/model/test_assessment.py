@@ -160,7 +160,11 @@ def write_data(bsp, catches):
     bsp.write("data/cpue.csv", "".join(f"1,{year},{value},{cv}\n" for year, value, cv in points))
 
 
-@pytest.mark.parametrize(("part", "name"), [(part, one.name) for part, kind in PARTS.items() for one in fields(kind)])
+# The intermediate years follow from the indices and the projections together, and have tests of their own.
+FIELDS = [(part, one.name) for part, kind in PARTS.items() for one in fields(kind) if one.name != "intermediate"]
+
+
+@pytest.mark.parametrize(("part", "name"), FIELDS)
 def test_every_field_changes_a_digest_and_survives_the_run_file(bsp, part, name):
     write_data(bsp, MODEL.catches)
     state_space = BASE.replace('[sampler]\nimportance = "t"', "sigma_process = 0.1")

@@ -41,7 +41,9 @@ def test_the_objective(curve, pieces):
 
 
 @pytest.mark.parametrize("curve", ["schaefer", "fletcher-schaefer"])
-@pytest.mark.parametrize("piece", ["catch error", "unknown catch", "status priors", "reduced production", "creep"])
+@pytest.mark.parametrize(
+    "piece", ["catch error", "unknown catch", "status priors", "reduced production", "creep", "intermediate years"]
+)
 def test_the_objective_in_continuous_time_under_the_shortcut_for_q(curve, piece):
     assert_matches_twin(made_up.with_pieces(made_up.assessment(curve, continuous=True), piece), count=5)
 

@@ -81,7 +81,8 @@ def test_the_diagnosis_is_shown_only_while_it_is_up_to_date(bsp):
     with unsaved(keep=True) as figures:
         bsp("report", RUN, status=3)
     found, page = bsp.json("output/diagnosticsh.json"), Page(bsp, "h")
-    assert page.tables["Checklist"][1:] == [[one["result"], one["name"], one["why"]] for one in found["checklist"]]
+    listed = [[one["result"], one["name"], one["why"]] for one in found["checklist"]]
+    assert page.tables["Checklist: what fails or warns"][1:] == listed
     assert page.text.index("It fails: Convergence") < page.text.index("Posterior estimates")
     late = found["series"][1]
     assert page.tables["Residual tests"][2][::2] == [

@@ -31,7 +31,7 @@ def value(text):
 
 def test_estimates_are_the_summarys(reported):
     posterior, rows = reported.summary()["posterior"], reported.page.tables["Posterior estimates"][1:]
-    assert len(rows) == 11
+    assert len(rows) == 12
     for name, _, *cells in rows:
         expected = [float(f"{posterior[name.replace(' ', '_')][key]:.4g}") for key in ("mean", *SPREAD)]
         assert list(map(value, cells)) == expected

@@ -1,11 +1,14 @@
 import itertools
 import os
+import re
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 from support import RUN_20A, SEED, Z
+
+from bsp_cli.commands.group import bsp as group
 
 STAGES = ("mode", "hessian", "sir", "hist", "subsample", "project")
 HAKE = "data/hake/hake.toml"
@@ -154,6 +157,13 @@ def test_init_refuses_to_overwrite(bsp):
     bsp.write("new/Makefile", "mine")
     assert "Makefile" in bsp("init", "new", status=2).stderr
     assert (bsp / "new/Makefile").read_text() == "mine"
+
+
+def test_help_lists_every_command_once_with_the_originals_stages_together(bsp):
+    text = bsp("--help").stdout
+    assert sorted(re.findall(r"(?m)^  (\w+)  +[A-Z]", text)) == sorted(group.commands)
+    stages = re.findall(r"(?m)^  (\w+)", text.partition("seven stages")[2].partition("\n\n")[0])
+    assert stages == ["genran", "mode", "hessian", "sir", "hist", "subsample", "project"]
 
 
 def test_help_imports_no_numba():

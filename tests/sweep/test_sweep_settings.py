@@ -72,6 +72,13 @@ def test_a_dotted_key_is_the_edited_file(bsp, axis, old, new):
     assert repr(found) == repr([bsp.load(bsp.replace(ACCEPTED, old, new)).assessment]) != repr([before])
 
 
+@pytest.mark.parametrize("name", ["US.LL", "fall.timing", "1.2"])
+def test_a_series_may_have_dots_in_its_name(bsp, name):
+    bsp.replace(ACCEPTED, 'column = "fall"', f'column = "fall"\nname = "{name}"')
+    (found,) = models(bsp, ACCEPTED, f"index.{name}.timing=mid")
+    assert [one.timing for one in found.indices] == ["start", "start", "mid"]
+
+
 def test_a_row_keeps_its_parameter_when_the_model_changes(bsp):
     """Row 4 is sigma_1's. Read by its place, it would fix n at 0.3."""
     schaefer, fixed, estimated = planned(bsp, RUN_20A, bsp.write("n.csv", "fletcher;estn\n0;\n1;0\n1;1\n"))

@@ -34,7 +34,7 @@ def ranks_of(pieces, number, in_full=True):
     else:
         (chains := Chains(AnnualTarget(stock), number, 2, 1, lambda done: None)).extend(200)
         converged, sample = True, chains.sample()
-    truth["Bcur"], truth["Fcur"] = (path[-1] for path in naive.history(stock, truth)[::2])
+    truth["Bcur"], truth["Fcur"] = (path[-1 - len(stock.intermediate)] for path in naive.history(stock, truth)[::2])
     names = [*stock.estimated_names, *stock.latent_names[1::4], "Bcur", "Fcur"]
     ranks = (sample.matrix(names) < np.array([[truth[name]] for name in names])) @ sample.weights
     return converged, (ranks * len(sample) + 0.5) / (len(sample) + 1)

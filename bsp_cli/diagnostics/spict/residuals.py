@@ -34,13 +34,15 @@ def one_step_ahead(fit: LaplaceFit) -> list[OneStepResiduals]:
     seen = np.concatenate([np.subtract(one.series.ends, _BEFORE_END.get(one.kind, 0)) for one in likelihood.observed])
     is_judged = starts >= fit.model.grid.first + 1
     likelihood.is_used[: len(starts)], residuals = ~is_judged, np.full(len(starts), np.nan)
-    before = likelihood.integrals(point, path).objective[0]
+    before, twice = likelihood.integrals(point, path).objective[0], point.repeat(2, axis=1)
     for row in filter(is_judged.__getitem__, np.argsort(seen, kind="stable")):
         likelihood.is_used[row] = True
-        logs = likelihood.logs[:, None] + np.outer(np.arange(len(starts)) == row, (0, _NUDGE, -_NUDGE))
-        (now, up, down), paths, _ = likelihood.integrals(point.repeat(3, axis=1), path, logs=logs)
-        residuals[row] = _residual(float(now) - float(before), (float(up) - float(down)) / (2 * _NUDGE))
-        before, path = now, paths[0] if now < math.inf else fit.estimate.path
+        # The first few observations can leave the path two modes, so the last one found is not the only start.
+        each, paths, _ = likelihood.integrals(twice, np.array([path, fit.estimate.path]))
+        now, path = each.min(), paths[each.argmin()] if each.min() < math.inf else fit.estimate.path
+        logs = likelihood.logs[:, None] + np.outer(np.arange(len(starts)) == row, (_NUDGE, -_NUDGE))
+        up, down = likelihood.integrals(twice, path, logs=logs).objective.tolist()
+        residuals[row], before = _residual(float(now) - float(before), (up - down) / (2 * _NUDGE)), now
     found = []
     for one in likelihood.observed:
         times, own = (values[one.rows][is_judged[one.rows]] for values in (starts, residuals))
