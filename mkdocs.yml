@@ -26,6 +26,8 @@ nav:
   - Start:
       - index.md
       - tutorial.md
+      - working-group.md
+      - stages.md
       - examples.md
   - Guides:
       - priors.md
@@ -51,7 +53,6 @@ nav:
       - state-space.md
       - spict-model.md
       - options.md
-      - stages.md
       - convergence.md
       - diagnostics.md
       - report.md

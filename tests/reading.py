@@ -1,11 +1,14 @@
 """A report as its reader sees it, and a quick way to make one."""
 
+import io
 from contextlib import contextmanager
 from html.parser import HTMLParser
 from unittest import mock
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import QuadMesh
+from PIL import Image
 
 from bsp_cli.present.charts.style import pictures
 
@@ -39,11 +42,12 @@ def hake(bsp, model="", priors="", timing="mid", projections="quotas = [250_000]
 def unsaved(keep=False):
     """Skips the slow saving of pictures. With `keep`, the figures are still made, and yielded."""
     figures = []
+    Image.new("1", (1, 1)).save(dot := io.BytesIO(), "png")
 
     def made(draw, kinds):
         if keep:
             pictures(lambda: figures.append(draw()), ())
-        return dict.fromkeys(kinds, b"not saved")
+        return dict.fromkeys(kinds, dot.getvalue())
 
     with mock.patch("bsp_cli.present.charts.chart.pictures", made):
         yield figures
@@ -90,11 +94,13 @@ def layout_faults(figure):
     renderer, faults, texts = FigureCanvasAgg(figure).get_renderer(), [], [*figure.texts]
     for axes in figure.axes:
         texts += [axes._left_title, axes.xaxis.label, axes.yaxis.label]
+        is_matrix = any(isinstance(one, QuadMesh) for one in axes.collections)  # Its ticks are a table's headings.
         for axis in (axis for axis in (axes.xaxis, axes.yaxis) if axis.get_visible()):
             ticks = [tick.label1 for tick in axis._update_ticks()]
             words = [tick.get_text() for tick in ticks]
             short_years = axis.label.get_text() == "Year" and any(len(word) != 4 for word in words)
-            if not axis.label.get_text() or len(set(words)) < max(len(words), 2) or short_years:
+            is_bare = (not axis.label.get_text() or len(words) < 2) and not is_matrix
+            if is_bare or len(set(words)) < len(words) or short_years:
                 faults.append(f"axis {axis.label.get_text()!r} has the ticks {words}")
             texts += ticks
     boxes = [(text.get_text(), text.get_window_extent(renderer)) for text in texts if text.get_text()]

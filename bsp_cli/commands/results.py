@@ -188,7 +188,7 @@ def advice_text(analysis: StockAnalysis) -> str:
 
 def of_project(result: ProjectResult) -> str:
     projections = result.analysis.run.projections
-    mid_year = " Biomass in the ci files is at mid-year." if projections.interval and projections.policies else ""
+    mid_year = ". Biomass in the ci files is at mid-year." if projections.interval and projections.policies else ""
     return f"{advice_text(result.analysis)}\n{wrote(result.files)}{mid_year}"
 
 

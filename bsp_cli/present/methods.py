@@ -23,14 +23,15 @@ _LARGE = r"\b\d(\.\d+)?e\+0\d\b"
 # By the words that cite them.
 _REFERENCES = {
     "Carvalho et al. 2021": "Carvalho, F. and others (2021). A cookbook for using model diagnostics in integrated "
-    "stock assessments. Fisheries Research.",
+    "stock assessments. Fisheries Research 240: 105959.",
     "McAllister and Kirkwood 1998": "McAllister, M. K. and Kirkwood, G. P. (1998). Bayesian stock assessment: a review "
     "and example application using the logistic model. ICES Journal of Marine Science 55: 1031–1060.",
     "Meyer and Millar 1999": "Meyer, R. and Millar, R. B. (1999). BUGS in Bayesian stock assessments. Canadian Journal "
-    "of Fisheries and Aquatic Sciences.",
+    "of Fisheries and Aquatic Sciences 56.",
     "Mohn 1999": "Mohn, R. (1999). The retrospective problem in sequential population analysis. ICES Journal of Marine "
     "Science 56: 473–488.",
-    "Pedersen and Berg 2017": "Pedersen, M. W. and Berg, C. W. (2017). Fish and Fisheries 18: 226–243.",
+    "Pedersen and Berg 2017": "Pedersen, M. W. and Berg, C. W. (2017). A stochastic surplus production model in "
+    "continuous time. Fish and Fisheries 18: 226–243.",
     "Walters and Ludwig 1994": "Walters, C. and Ludwig, D. (1994). Calculation of Bayes posterior probability "
     "distributions for key population parameters. Canadian Journal of Fisheries and Aquatic Sciences.",
 }
@@ -85,7 +86,7 @@ def _of_spict(model: SpictAssessment) -> Iterator[str]:
 
 def _of_model(model: Assessment) -> Iterator[str]:
     yield f"The stock was assessed with bsp {__version__}, using {_form(model)}."
-    series = [f"{one.name} ({year_list(sorted(set(one.years)))})" for one in model.indices]
+    series = [f"series {one.name} ({year_list(sorted(set(one.years)))})" for one in model.indices]
     series += ["the fishery's effort"] if isinstance(model, SpictAssessment) and model.effort else []
     yield f"It was fitted to the catches of {year_list(model.recorded_years)}, and to {_listed(series) or 'no index'}."
     yield from _of_spict(model) if isinstance(model, SpictAssessment) else _of_annual(model)

@@ -14,7 +14,7 @@ from bsp_cli.present.charts.chart import Chart, Numbers
 _SHADES = ListedColormap(["#FFFFFF", "#E3F2EA", "#BFE3D0", "#8CCBB0", "#52AB8C", "#14704F"])  # As in the tables.
 _STEPS = BoundaryNorm([0, 0.5, 0.6, 0.7, 0.8, 0.9, 1.001], _SHADES.N)
 _MOST_YEARS, _MOST_POLICIES = 16, 16
-_ROW, _TITLE, _LEFT = 0.15, 0.68, 1.8  # In inches.
+_ROW, _TITLE, _LEFT = 0.15, 0.5, 1.55  # In inches.
 
 
 def matrices_chart(analysis: StockAnalysis) -> Chart:
@@ -32,7 +32,7 @@ def matrices_chart(analysis: StockAnalysis) -> Chart:
         for row, (condition, label) in enumerate(reversed(labels.items())):
             box = (
                 _LEFT / panels.WIDTH,
-                (row * each + 0.43) / whole,
+                (row * each + 0.25) / whole,
                 0.98 - _LEFT / panels.WIDTH,
                 (each - _TITLE) / whole,
             )
@@ -46,7 +46,6 @@ def matrices_chart(analysis: StockAnalysis) -> Chart:
             axes.set_xticks(np.arange(len(places)) + 0.5, list(map(str, first + places)))
             axes.set_yticks(np.arange(len(shown)) + 0.5, names)
             axes.tick_params(labelsize=7, length=0)
-            axes.set(xlabel="Year", ylabel="Policy")
             axes.invert_yaxis()
             panels.title(axes, f"{label}, in %")
         return figure

@@ -6,33 +6,43 @@ from bsp_cli.analysis.run import Analysis
 from bsp_cli.inference import autocorrelation, weights
 from bsp_cli.posterior.fit import Fit
 from bsp_cli.present import forms
-from bsp_cli.present.table import Column, Table
+from bsp_cli.present.table import Cell, Column, Table
+
+
+def _count(value: float) -> Cell:
+    return Cell(int(value), form=forms.COUNT)
+
+
+def _fixed(value: float, spec: str) -> Cell:
+    return Cell(value, form=forms.fixed(spec))
 
 
 def convergence_table(analysis: Analysis) -> Table:
     moments, chains = analysis.fit.summary.moments, analysis.fit.summary.chains
+    rows: list[list[Cell | str]]
     if chains:
         rows = [
-            ["Chains", str(chains.count), ""],
-            ["Draws in each", f"{len(analysis.fit.sample) // chains.count:,}", ""],
-            ["Largest R-hat", f"{chains.largest_rhat:.3f}", f"under {autocorrelation.LARGEST_RHAT}"],
-            ["Fewest effective draws", f"{int(chains.fewest_effective):,}", f"{autocorrelation.FEWEST_EFFECTIVE:,}"],
+            ["Chains", _count(chains.count), ""],
+            ["Draws in each", _count(len(analysis.fit.sample) // chains.count), ""],
+            ["Largest R-hat", _fixed(chains.largest_rhat, ".3f"), f"under {autocorrelation.LARGEST_RHAT}"],
+            ["Fewest effective draws", _count(chains.fewest_effective), _count(autocorrelation.FEWEST_EFFECTIVE)],
         ]
         if analysis.run.assessment.indices:
             rows += [
-                ["DIC", f"{chains.dic.value:.1f}", ""],
-                ["Effective parameters", f"{chains.dic.parameters:.1f}", ""],
+                ["DIC", _fixed(chains.dic.value, ".1f"), ""],
+                ["Effective parameters", _fixed(chains.dic.parameters, ".1f"), ""],
             ]
     else:
-        spread, k = moments.weights, "no tail" if moments.pareto_k is None else f"{moments.pareto_k:.2f}"
+        spread, k = moments.weights, moments.pareto_k
         rows = [
-            ["Draws or cells tried", f"{analysis.verdict.tried:,}", ""],
-            ["Saved", f"{spread.count:,}", f"{weights.FEWEST_SAVED:,}"],
-            ["Effective sample size", f"{int(spread.effective_size):,}", f"{weights.FEWEST_EFFECTIVE:,}"],
-            ["Largest weight", f"{spread.largest_share:.3%}", f"at most {weights.LARGEST_SHARE:.1%}"],
-            ["Pareto k", k, f"best at most {weights.LARGEST_PARETO_K}"],
+            ["Draws or cells tried", _count(analysis.verdict.tried), ""],
+            ["Saved", _count(spread.count), _count(weights.FEWEST_SAVED)],
+            ["Effective sample size", _count(spread.effective_size), _count(weights.FEWEST_EFFECTIVE)],
+            ["Largest weight", _fixed(spread.largest_share, ".3%"), f"at most {weights.LARGEST_SHARE:.1%}"],
+            ["Pareto k", "no tail" if k is None else _fixed(k, ".2f"), f"best at most {weights.LARGEST_PARETO_K}"],
         ]
-    rows.append(["Distinct draws among those resampled", f"{len(np.unique(analysis.fit.subsample.draws.seeds)):,}", ""])
+    distinct = len(np.unique(analysis.fit.subsample.draws.seeds))
+    rows.append(["Distinct draws among those resampled", _count(distinct), ""])
     return Table(
         "Convergence checks", [Column("Check"), Column("Value", forms.NUMBER), Column("Needed", forms.NUMBER)], rows
     )
