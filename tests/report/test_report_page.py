@@ -38,7 +38,7 @@ def test_thirteen_series_are_legible_in_any_units(bsp, unit, catch):
     with unsaved(keep=True) as figures:
         bsp("run", many_series(bsp, 13, unit), "--draws", 200, "--report", status=3)
     assert [fault for figure in figures for fault in layout_faults(figure)] == []
-    assert [len(figure.axes) for figure in figures[2:5]] == [1, 13, 13]
+    assert [len(figure.axes) for figure in figures[2:8]] == [1, 13, 1, 13, 13, 1]
     assert Page(bsp, "h").tables["The data, as they were read"][2][:2] == ["1965", catch]
     # The largest catch is about 600,000 t before scaling, and a tick's text times the label's power is its place.
     axis, (label, power) = figures[2].axes[0].yaxis, ("Catch (t)", 1) if unit < 1 else ("Catch (×10⁹ t)", 1e9)
