@@ -95,6 +95,10 @@ class PathDraws:
         space, mixture, _ = covering(self._space, self._mixture, samples)
         return PathDraws(space, mixture, guarded=True)
 
+    def for_tries(self, tries: int) -> "PathDraws":
+        """Nothing cheaper than a path tells its weight."""
+        return self
+
     def with_wider_tails(self, seed: float, threads: int) -> "PathDraws":
         space = self._space
         mixture = adapt(space.log_density, self._mixture, seed, threads, lambda done: None, FOR_CHAINS, space.skewed)

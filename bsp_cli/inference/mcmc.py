@@ -79,7 +79,8 @@ class Chains:
         elif pilot.needed:
             effective = _EFFECTIVE_DEAR_TRIES if pilot.function.work > _DEAR else _EFFECTIVE_TRIES
             tries = math.ceil(max(effective / pilot.efficiency, pilot.needed / (CHAINS * DRAWS)))
-            self._movers = IndependenceChains(pilot.function, target.value_names, count, tries, pilot.function.work)
+            function = pilot.function.for_tries(tries)
+            self._movers = IndependenceChains(function, target.value_names, count, tries, function.work)
         else:
             self._movers = pilot.function.chains(seed, self._keys, threads)
         self._warm_up()

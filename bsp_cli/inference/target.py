@@ -91,6 +91,9 @@ class PathFunction(ImportanceFunction, Protocol):
 
     def with_wider_tails(self, seed: float, threads: int) -> "PathFunction": ...
 
+    def for_tries(self, tries: int) -> "PathFunction":
+        """One that may drop light draws early, since only one in so many will be kept."""
+
     def chains(self, seed: float, keys: Array, threads: int) -> AdaptableMovers:
         """A chain for each of the `keys`, with local moves that free it where the weights are poor."""
 

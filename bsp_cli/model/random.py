@@ -28,6 +28,7 @@ class Purpose(IntEnum):
     LOOP = 10
     PRIOR_STATUS = 11
     PATHS = 12
+    SCREENING = 13
 
 
 def _numbers(seeds: Array | float, count: int, purpose: Purpose, normal: bool) -> Array:

@@ -34,7 +34,7 @@ class SpictModel:
         return ModeSearch([Optimum(estimate.point, estimate.objective, estimate.converged)], 1, False)
 
     def at_mode(self) -> tuple[Sample, FittedHistory]:
-        draw = self.target.sample(np.zeros(1), self.mode().optima[0].free[:, None], np.zeros(1), is_random=False)
+        draw = self.target.sample(np.zeros(1), self.mode().optima[0].free[:, None], np.zeros(1))
         return draw, self.history(draw)
 
     def covariance_at(self, mode: Array) -> Array:

@@ -18,55 +18,26 @@ from bsp_cli.inference.mixture_fit import degrees_of_freedom, fit_mixture
 from bsp_cli.inference.resample import stratified
 from bsp_cli.inference.search import IndependentSearch
 from bsp_cli.inference.tempering import Particles, TemperedDensity
-from bsp_cli.kernels.spict.layout import LATENT
 from bsp_cli.model.quantities import chains_by_quantity
-from bsp_cli.model.random import Purpose, Stream
+from bsp_cli.model.random import Purpose, Stream, uniforms
 from bsp_cli.model.sample import Array, Sample, joined
 from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.model.spict.parameters import Scale, scale_of
 from bsp_cli.model.spict.proper import why_improper
 from bsp_cli.spict.draws import sample_of, value_names, values_of
-from bsp_cli.spict.estimate import either_side, slopes
+from bsp_cli.spict.guided_paths import GuidedPaths
 from bsp_cli.spict.laplace_fit import laplace_fit
-from bsp_cli.spict.likelihood import Integrals, Likelihood
 
 _CHUNK = 256
-_LOOSE = 0.1  # A path's mode need only be near, since the weights make up for the rest.
-_FARTHEST = 1.0  # From the estimates, in any sd, to which their path is extrapolated.
 _PARTICLES, _STARTS, _START_SD = 128, 512, 1.5
 _COMPONENTS, _FITTED_DRAWS, _TRIES = 6, 4000, 4
+_FLOOR, _LEAST_WEIGHT = 2.0, 0.2  # In mean weights. No draw is taken to weigh less than the second.
+_ADAPTATION = FOR_PATHS._replace(wide_share=0.5)  # Wasted draws are cheap, since they get no path.
 _WORK_OF_STEP = 15  # In years of the annual model.
 
 
-class _Paths:
-    """Integrals over paths on one grid, each of which starts from a guess that depends on its own point alone."""
-
-    def __init__(self, model: SpictAssessment, centre: Array) -> None:
-        self.likelihood, self._centre = Likelihood(model), centre
-        (self._path,) = self.likelihood.integrals(centre[:, None], self.likelihood.rough_path(centre)).paths
-        self._slopes = np.nan_to_num(
-            slopes(np.moveaxis(self.likelihood.integrals(either_side(centre), self._path).paths, 0, -1))
-        )
-        self._reach = np.array([_FARTHEST if name.startswith("sigma") else np.inf for name in model.estimated_names])
-
-    def at(self, points: Array, random: Stream | None = None) -> Integrals:
-        """With `random`, a path is drawn for each."""
-        starts = self._path + np.tensordot(
-            np.clip(points.T - self._centre, -self._reach, self._reach), self._slopes, (1, 2)
-        )
-        noise = random.normal(len(starts), len(self._path) + 1, LATENT) if random else None
-        found = self.likelihood.integrals(points, starts, _LOOSE, noise=noise)
-        if len(lost := np.flatnonzero(found.objective == np.inf)):
-            rough = np.array([self.likelihood.rough_path(point) for point in points.T[lost]])
-            again = self.likelihood.integrals(
-                points[:, lost], rough, _LOOSE, noise=None if noise is None else noise[lost]
-            )
-            found.objective[lost], found.paths[lost] = again.objective, again.paths
-        return found
-
-
 def _chunks(count: int) -> list[slice]:
-    return [slice(first, first + _CHUNK) for first in range(0, max(count, 1), _CHUNK)]
+    return [slice(first, first + _CHUNK) for first in range(0, count, _CHUNK)]
 
 
 class SpictTarget:
@@ -83,27 +54,33 @@ class SpictTarget:
         )
 
     @cached_property
-    def fine(self) -> _Paths:
-        return _Paths(self.model.with_intermediate, laplace_fit(self.model).estimate.point)
+    def fine(self) -> GuidedPaths:
+        return GuidedPaths(self.model.with_intermediate, laplace_fit(self.model).estimate.point)
+
+    @property
+    def has_coarse_grid(self) -> bool:
+        return self.model.coarse is not self.model
 
     @cached_property
-    def _coarse(self) -> _Paths:
-        model = self.model.with_intermediate
-        return self.fine if model.coarse is model else _Paths(model.coarse, laplace_fit(self.model).estimate.point)
+    def _coarse(self) -> GuidedPaths:
+        centre = laplace_fit(self.model).estimate.point
+        return GuidedPaths(self.model.with_intermediate.coarse, centre) if self.has_coarse_grid else self.fine
 
     def objective(self, free: Array) -> Array:
         """By Laplace's approximation."""
-        return np.concatenate([self._coarse.at(free[:, some]).objective for some in _chunks(free.shape[1])])
+        found = np.empty(free.shape[1])
+        for some in _chunks(len(found)):
+            found[some] = self._coarse.at(free[:, some]).objective
+        return found
 
-    def sample(self, seeds: Array, free: Array, log_importance: Array, is_random: bool = True) -> Sample:
-        """The noise is that of the whole batch, and goes by its first seed."""
-        random, parts = Stream(seeds[0], Purpose.PATHS) if is_random else None, []
+    def sample(self, seeds: Array, free: Array, log_importance: Array, random: Stream | None = None) -> Sample:
+        """With `random`, each has a random path, and otherwise its mode."""
+        values = np.empty((len(self.value_names), len(seeds)))
         for some in _chunks(len(seeds)):
             objective, paths, _ = self.fine.at(free[:, some], random)
             with np.errstate(all="ignore"):
-                values = values_of(self.model, self.fine.likelihood, free[:, some], paths, objective)
-            parts.append(values)
-        return self.sample_of(seeds, np.hstack(parts), log_importance)
+                values[:, some] = values_of(self.model, self.fine.likelihood, free[:, some], paths, objective)
+        return self.sample_of(seeds, values, log_importance)
 
     def sample_of(self, seeds: Array, values: Array, log_importance: Array) -> Sample:
         return sample_of(self.model, seeds, values, log_importance)
@@ -143,7 +120,7 @@ class SpictTarget:
 
     def draws_at(self, particles: Particles) -> Sample:
         count = len(particles.log_ratio)
-        return self.sample(np.arange(count), particles.points, np.zeros(count), is_random=False)
+        return self.sample(np.arange(count), particles.points, np.zeros(count))
 
     def follow_up(self, particles: Sequence[Sample], seed: float, threads: int) -> None:
         """Its route reaches everywhere."""
@@ -160,7 +137,7 @@ class SpictTarget:
         on_round: Callable[[float], None],
         near: Sample | None,
     ) -> "SpictDraws":
-        return SpictDraws(self, self.first_mixture().mixture).adapted(seed, threads, FOR_PATHS, on_round)
+        return SpictDraws(self, self.first_mixture().mixture).adapted(seed, threads, _ADAPTATION, on_round)
 
     def movers(
         self, search: IndependentSearch, seed: float, keys: Array, threads: int, on_round: Callable[[float], None]
@@ -184,10 +161,18 @@ class SpictTarget:
 
 
 class SpictDraws:
-    """A `PathFunction`: a mixture for the parameters, and one path for each."""
+    """A `PathFunction`: a mixture for the parameters, and one path for each.
 
-    def __init__(self, target: SpictTarget, mixture: Mixture) -> None:
-        self.target, self._mixture, self.work = target, mixture, _WORK_OF_STEP * len(target.fine.likelihood.times)
+    A path costs several times as much as Laplace's approximation on the coarse grid. So a draw whose weight is low by
+    that is kept only by chance, and has its weight raised to match (rejection control).
+    """
+
+    def __init__(self, target: SpictTarget, mixture: Mixture, floor: float = _FLOOR) -> None:
+        self.target, self._mixture, self._floor = target, mixture, floor
+        self.work = _WORK_OF_STEP * len(target.fine.likelihood.times)
+
+    def for_tries(self, tries: int) -> "SpictDraws":
+        return SpictDraws(self.target, self._mixture, max(tries / _FLOOR, _FLOOR))
 
     def adapted(
         self, seed: float, threads: int, plan: AdaptationPlan, on_round: Callable[[float], None] = lambda done: None
@@ -195,11 +180,32 @@ class SpictDraws:
         mixture = adapt(lambda points: -self.target.objective(points), self._mixture, seed, threads, on_round, plan)
         return SpictDraws(self.target, mixture)
 
+    def _rough_log_weights(self, points: Array) -> Array:
+        return -self.target.objective(points) - self._mixture.log_density(points)
+
+    @cached_property
+    def _log_floor(self) -> float:
+        """By the weights' mean, less their highest few, which would make it erratic."""
+        logs = np.sort(self._rough_log_weights(self._mixture.draw(-np.arange(1.0, _CHUNK + 1))))[: -_CHUNK // 50]
+        return float(np.logaddexp.reduce(logs) + np.log(self._floor / len(logs)))
+
+    def _log_chances(self, points: Array) -> Array:
+        """Of being kept. Where the approximation fails, a draw always is."""
+        if not self.target.has_coarse_grid:
+            return np.zeros(points.shape[1])
+        with np.errstate(invalid="ignore"):
+            logs = self._rough_log_weights(points) - self._log_floor
+        return np.where(np.isfinite(logs), np.clip(logs, np.log(_LEAST_WEIGHT / self._floor), 0), 0.0)
+
     def weighted_draws(self, seeds: Array) -> Sample:
-        return self.target.sample(seeds, points := self._mixture.draw(seeds), self._mixture.log_density(points))
+        chances = self._log_chances(points := self._mixture.draw(seeds))
+        is_kept = np.log(uniforms(seeds, 1, Purpose.SCREENING)[0]) < chances
+        log_importance = (self._mixture.log_density(points) + chances)[is_kept]
+        return self.target.sample(seeds[is_kept], points[:, is_kept], log_importance, Stream(seeds[0], Purpose.PATHS))
 
     def log_weights_at(self, sample: Sample) -> Array:
-        return -sample.objective - self._mixture.log_density(self.target.points_of(sample))
+        points = self.target.points_of(sample)
+        return -sample.objective - self._mixture.log_density(points) - self._log_chances(points)
 
     def taking_in(self, samples: Sequence[Sample]) -> "SpictDraws":
         picks = joined([one.take(np.unique(stratified(one.weights, np.full(_FITTED_DRAWS, 0.5)))) for one in samples])

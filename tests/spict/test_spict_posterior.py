@@ -12,11 +12,13 @@ from support import SEED, Z
 from validation.collapses import UNLIKELY, least_p_value
 
 from bsp_cli.model.parameters import Parameter
+from bsp_cli.model.random import Purpose, Stream
 from bsp_cli.model.spict.parameters import SpictPrior
 from bsp_cli.posterior.fit import refit
 from bsp_cli.spict.likelihood import Likelihood
 from bsp_cli.spict.parameters import first_point
 from bsp_cli.spict.simulation import simulated
+from bsp_cli.spict.target import SpictDraws, SpictTarget
 
 
 def mean_and_error(log_weights, values=1.0):
@@ -57,6 +59,27 @@ def simulated_stock(rng, number):
     truth |= {"n": 2.0, "q_1": 0.001, "first_F": truth["F"]}
     model, biomass = simulated(pattern, truth, {}, SEED * 1000 + number)
     return replace(model, priors=priors), truth | {"Bcur": biomass[-1]}
+
+
+@pytest.mark.parametrize("tries", [1, 20])
+def test_dropping_light_draws_early_changes_no_mean(tries):
+    target, count = SpictTarget(simulated_stock(np.random.default_rng(SEED), 0)[0]), 6000
+    mixture, seeds = target.first_mixture().mixture, SEED + np.arange(count) / count
+    function, points = SpictDraws(target, mixture).for_tries(tries), mixture.draw(-seeds)
+    some = function.weighted_draws(seeds)
+    every = target.sample(-seeds, points, mixture.log_density(points), Stream(SEED, Purpose.PATHS))
+    assert len(some) < 0.6 * count and function.log_weights_at(some) == pytest.approx(some.log_weight)
+    for name in ("K", "sigma_process", "Bcur"):
+        terms = (np.exp(one.log_weight - every.log_weight.max()) * one.columns[name] for one in (some, every))
+        found, expected = (np.pad(own, (0, count - len(own))) for own in terms)
+        assert abs(found.mean() - expected.mean()) < Z * math.hypot(found.std(), expected.std()) / math.sqrt(count)
+
+
+def test_a_batch_may_keep_no_draw():
+    target = SpictTarget(simulated_stock(np.random.default_rng(SEED), 0)[0])
+    function = SpictDraws(target, target.first_mixture().mixture).for_tries(10**12)
+    none = function.weighted_draws(SEED + np.arange(3) / 3)
+    assert len(none) == len(function.log_weights_at(none)) == 0
 
 
 @pytest.mark.slow
