@@ -15,11 +15,11 @@ from bsp_cli.formats.legacy.hist_files import marks_of
 from bsp_cli.present.charts.chart import Chart
 from bsp_cli.present.pages.page import COMMAND, Heading, Page
 from bsp_cli.present.papers.text import storable
+from bsp_cli.present.papers.widths import FONT, POINTS, column_widths, fitting
 from bsp_cli.present.table import Cell, Column, Table
 
-_WIDTH, _FIGURE_WIDTH, _TALLEST = 170, 155, 200  # In mm.
-_LETTER, _PADDING = 1.62, 3.2  # Of a table's, in mm.
-_LONGEST_CELL, _KEPT_WHOLE = 100, 30
+_FIGURE_WIDTH, _TALLEST = 155, 200  # In mm.
+_KEPT_WHOLE = 30
 _ALARM = RGBColor(0xB0, 0x00, 0x20)
 # As on the page.
 _FILLS = {"p50": "E3F2EA", "p60": "BFE3D0", "p70": "8CCBB0", "p80": "52AB8C", "p90": "3C9A78", "pass": "D9F0E6"}
@@ -41,11 +41,14 @@ def _add_field(paragraph: Any, instruction: str, shown: str) -> None:
 def _style(document: Any, name: str, size: float, after: float, bold: bool = False, before: float = 0) -> Any:
     style = document.styles[name] if name in document.styles else document.styles.add_style(name, 1)
     style.font.name, style.font.size, style.font.bold, style.font.color.rgb = (
-        "Calibri",
+        FONT,
         Pt(size),
         bold,
         RGBColor(0, 0, 0),
     )
+    fonts = style.element.rPr.rFonts
+    for theme in [name for name in fonts.attrib if name.lower().endswith("theme")]:  # It would override the name.
+        del fonts.attrib[theme]
     form = style.paragraph_format
     form.space_before, form.space_after, form.line_spacing = Pt(before), Pt(after), 1.0
     return style
@@ -58,42 +61,20 @@ def _blank_document(heading: Heading) -> Any:
     section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Mm(20)
     properties.title, properties.author, properties.comments = storable(heading.title)[:255], "", ""
     for name, *look in [
-        ("Normal", 10.5, 6),
+        ("Normal", 10, 6),
         ("Title", 20, 6, True),
         ("Heading 1", 14, 6, True, 16),
-        ("Note", 8.5, 10, False, 3),
+        ("Note", 8, 10, False, 3),
     ]:
         _style(document, name, *look)  # type: ignore[arg-type]
     _style(document, "Caption", 9, 4, before=6)
-    _style(document, "Table words", 8, 1, before=1)
-    _style(document, "Table numbers", 8, 1, before=1).paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+    _style(document, "Table words", POINTS, 1, before=1)
+    _style(document, "Table numbers", POINTS, 1, before=1).paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
     (footer,), (header,) = section.footer.paragraphs, section.header.paragraphs
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
     _add_field(footer, "PAGE", "1")
     header.add_run("; ".join(marks_of(heading.verdict))).font.color.rgb = _ALARM
     return document
-
-
-def _widths(table: Table, cells: Sequence[Sequence[Cell]]) -> tuple[list[float], list[float]]:
-    """In mm: the least that each column needs, and what it would take on one line."""
-    least, most = [], []
-    for place, (column, heading) in enumerate(zip(table.columns, table.headings(on_page=True), strict=True)):
-        texts = [row[place].value for row in cells]
-        unbroken = [
-            part for text in texts for part in (text.split() if column.form.is_words or len(text) > 22 else [text])
-        ]
-        least.append(min(max(map(len, ["", *unbroken, *heading.split()])), 24))
-        most.append(max(least[-1], min(max(map(len, ["", *texts])), _LONGEST_CELL), min(len(heading), 12)))
-    return [_PADDING + _LETTER * count for count in least], [_PADDING + _LETTER * count for count in most]
-
-
-def _fitting(table: Table) -> list[Table]:
-    """Split where it is too wide for the page."""
-    for most in range(len(table.columns) - 1, 0, -1):
-        parts = table.split(most)
-        if all(sum(_widths(one, one.written(on_page=True))[0]) <= _WIDTH for one in parts):
-            return parts
-    return [table]
 
 
 class _Writer:
@@ -145,9 +126,7 @@ class _Writer:
 
     def _table(self, table: Table, is_new: bool) -> None:
         self._caption("Table", table.caption, is_new).paragraph_format.keep_with_next = True
-        least, most = _widths(table, cells := table.written(on_page=True))
-        share = min((_WIDTH - sum(least)) / (sum(most) - sum(least) or 1), 1)
-        widths = [low + share * (high - low) for low, high in zip(least, most, strict=True)]
+        cells, widths = table.written(on_page=True), column_widths(table)
         made = self.document.add_table(0, len(widths))
         made.autofit, lines = False, {"val": "single", "sz": "4", "color": "BBBBBB"}
         margins = (_element(side, w="70", type="dxa") for side in ("left", "right"))
@@ -166,7 +145,7 @@ class _Writer:
         if table.fold:  # Paper cannot be unfolded, so it gets only the names.
             names = "; ".join(row[0].value for row in table.only("check").written(on_page=True))
             table = Table(table.caption, [Column("")], [[f"{names}."]])
-        for place, part in enumerate(_fitting(table)):
+        for place, part in enumerate(fitting(table)):
             self._table(part, not place)
 
 
