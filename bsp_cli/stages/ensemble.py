@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from bsp_cli.analysis.several import EnsembleAnalysis
@@ -16,7 +17,7 @@ from bsp_cli.present.files.advice import advice_files
 from bsp_cli.present.files.ensemble import ensemble_files
 from bsp_cli.present.files.yearly_draws import yearly_draws_file
 from bsp_cli.present.pages.ensemble import ensemble_page
-from bsp_cli.present.papers import paper_of
+from bsp_cli.present.papers import PAPERS, paper_of
 from bsp_cli.studies.ensemble import ensemble_of, weights_in
 from bsp_cli.workspace.folder import StoredRun, as_one
 from bsp_cli.workspace.records import MEMBERS, PROJECTIONS, Upstream, exclusive
@@ -66,8 +67,10 @@ def save_ensemble(
         for kind, data in advice_files(analysis).items():
             if analysis.run.projections.policies or kind in ("quota", "advice"):
                 results.write(whole.outputs("ensemble advice", kind), data)
-        for kind in extras.papers:
-            results.write_paper(whole.outputs("ensemble paper", kind), paper_of(page, kind))
+        for kind in PAPERS:
+            results.write_paper(
+                whole.outputs("ensemble paper", kind), partial(paper_of, page, kind), kind in extras.papers
+            )
         if extras.draws:
             results.write_parts(whole.outputs("ensemble advice", "draws"), yearly_draws_file(analysis))
         tables = [file.target.name for file in results.files]

@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from bsp_cli.analysis.laplace import LaplaceAnalysis
 from bsp_cli.analysis.run import Analysis
@@ -8,7 +9,7 @@ from bsp_cli.inference.progress import Watcher
 from bsp_cli.model.spict.assessment import SpictAssessment
 from bsp_cli.model.spict.proper import why_improper
 from bsp_cli.posterior.fit import Fit
-from bsp_cli.present.papers import paper_of
+from bsp_cli.present.papers import PAPERS, paper_of
 from bsp_cli.workspace.folder import StoredRun
 from bsp_cli.workspace.records import Upstream, exclusive
 from bsp_cli.workspace.results import Results
@@ -58,8 +59,8 @@ def report(run: StoredRun, watcher: Watcher, fit: Fit | None = None, papers: Seq
 
         page = report_page(analysis, watcher, run.outputs("report_figure").name)
         results.write(run.outputs("report"), page.html)
-        for kind in papers:
-            results.write_paper(run.outputs("report paper", kind), paper_of(page, kind))
+        for kind in PAPERS:
+            results.write_paper(run.outputs("report paper", kind), partial(paper_of, page, kind), kind in papers)
         for name, data in page.figures.items():
             results.write(run.outputs("report_figure", name), data)
         seed = analysis.fit.seed if isinstance(analysis, Analysis) else None

@@ -1,6 +1,6 @@
 """A stage's new files, committed together with their record."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -99,12 +99,14 @@ class Results(Replacement):
             if now == digest or self._others.get(folded(source.name), ("", ""))[1] != now
         )
 
-    def write_paper(self, target: Source, data: bytes) -> None:
-        """People edit these, so one that is no longer as it was written is set aside first."""
-        refuse_held([target])
-        if (digest := digest_of(target)) and digest != self._own.get(folded(target.name)):
-            self._edited.append(target)
-        self.write(target, data)
+    def write_paper(self, target: Source, made: Callable[[], bytes], is_wanted: bool) -> None:
+        """One that is there from last time is kept up to date. People edit these, so an edited one is set aside."""
+        digest, recorded = digest_of(target), self._own.get(folded(target.name))
+        if is_wanted or (digest and recorded):
+            refuse_held([target])
+            if digest and digest != recorded:
+                self._edited.append(target)
+            self.write(target, made())
 
     def finish(self, command: str, parts: Iterable[str], upstream: Upstream, **details: Any) -> list[str]:
         """Commit the files with their record, and return their names."""

@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from collections import Counter
 
 import docx
 import openpyxl
@@ -92,21 +93,34 @@ def test_users_text_stays_text(written):
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice") or not shutil.which("pdftotext"), reason="LibreOffice is not installed")
-def test_libreoffice_opens_the_document(written, tmp_path):
+def test_libreoffice_opens_the_document_and_breaks_no_word_of_a_table(written, tmp_path):
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "pdf", written / "output/reporth.docx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     text = subprocess.run(["pdftotext", "reporth.pdf", "-"], cwd=tmp_path, capture_output=True, text=True).stdout
-    assert f"Table {len(Page(written, 'h').tables)}." in text
+    assert f"Table {len(tables := Page(written, 'h').tables)}." in text
+    cells = " ".join(cell for name, rows in tables.items() if "what passes" not in name for row in rows for cell in row)
+    wanted, found = (Counter(re.findall(r"(?<!\S)[\w.,%]{1,20}(?!\S)", one)) for one in (cells, text))
+    assert not wanted - found
 
 
 def test_a_document_that_was_edited_is_set_aside(written, tmp_path, monkeypatch):
     bsp = written.copy(tmp_path / "bsp")
     monkeypatch.setattr("bsp_cli.present.charts.chart.pictures", lambda draw, kinds: dict.fromkeys(kinds, b""))
+    (bsp / "output/reporth.docx").unlink()
     bsp.write("output/reporth.xlsx", b"my own work")
     bsp("report", "data/h.toml", "--xlsx")
     assert [path.read_bytes() for path in bsp.root.glob("set_aside/*/**/reporth.xlsx")] == [b"my own work"]
     assert openpyxl.load_workbook(bsp / "output/reporth.xlsx").sheetnames[0] == "Contents"
+
+
+def test_a_later_report_keeps_a_paper_up_to_date_unless_it_was_deleted(written, tmp_path, undrawn):
+    bsp = written.copy(tmp_path / "bsp")
+    (bsp / "output/reporth.docx").unlink()
+    bsp.replace("data/h.toml", "HYPERLINK", "Renamed")
+    bsp("report", "data/h.toml")
+    assert "Renamed" in str(list(openpyxl.load_workbook(bsp / "output/reporth.xlsx")["Contents"].values))
+    assert not (bsp / "output/reporth.docx").exists() and not (bsp / "set_aside").exists()
 
 
 def test_an_ensemble_has_them_too_and_python_likewise(written, tmp_path, undrawn):
