@@ -56,7 +56,8 @@ def _year_table(assessment: Assessment) -> Array:
     named = assessment.unknown_catches, assessment.catch_deviations, assessment.deviations
     for field, names in zip(("unknown_catch", "catch_deviation", "deviation"), named, strict=True):
         table[field] = [rows[names[year]] if year in names else ABSENT for year in range(first, first + len(table))]
-    catches = [*(assessment.known_catches.get(year, 0.0) for year in assessment.years), *assessment.intermediate]
+    known = assessment.known_catches
+    catches = [*(known.get(year, 0.0) for year in assessment.years), *assessment.intermediate]
     table["catch"][:-1], table["at_last_rate"][:-1] = [one or 0.0 for one in catches], [one is None for one in catches]
     if block := blocks.get("catch_deviation"):
         table["catch_sd"][np.subtract(block.years, first)] = np.array(block.sd_parts)[:, 1]
