@@ -29,6 +29,7 @@ NEAR_ENOUGH = 0.025  # In probability.
 EXACT_ERROR = 0.01 / 4  # Quadrature's points are good to 0.01 in probability.
 SEEDS = range(SEED, SEED + 5)
 HARDEST, FEWEST_FILTERED = 20, 200
+FILTER_SIZE = (30_000, 300)  # A smaller one can miss its own heavy weights in a tail, and then understates its error.
 CHECKED_CASES = [
     *("knife_edge", "thin_ridge", "two_peaks", "moratorium4", "moratorium2", "rebuild", "earlycrash"),
     *("long110", "many12", "bigproc", "collapse", "conflict3", "foxtuna", "highr2"),
@@ -101,7 +102,7 @@ def _with_process_error(name, is_filtered):
     with tempfile.TemporaryDirectory() as scratch:
         model = european(name, Path(scratch, "bsp"), process_error=True).load(RUN).assessment
     fit = refit(model := replace(model, prevent_overshoot=True), SEED, brief=True)
-    theirs = filtered(model, fit.sample, np.random.default_rng(SEED), 8000, 150) if is_filtered else None
+    theirs = filtered(model, fit.sample, np.random.default_rng(SEED), *FILTER_SIZE) if is_filtered else None
     is_precise = theirs and np.sum(theirs.weights**2) < 1 / FEWEST_FILTERED
     return fit.verdict, scores_against_filter(Outcome(True, fit.sample), theirs) if is_precise else []
 
