@@ -10,6 +10,7 @@ from support import SEED, Z
 
 from bsp_cli.diagnostics.prior_changes import assumptions_of
 from bsp_cli.diagnostics.sensitivity import Adviser
+from bsp_cli.diagnostics.variants import Refitter
 from bsp_cli.formats.legacy.sample_files import read_draws
 from bsp_cli.posterior.fit import refit
 from validation.case import Case, Figure
@@ -48,7 +49,8 @@ def marlins_prior_on_q(bsp):
             next(a for a in assumptions_of(run.assessment) if a.words == "Prior of q"),
         )
         adviser, change = Adviser(fit, run.projections), prior.changes(fit.subsample.draws)[0]
-        base, other = adviser.advice(), adviser.reweighted(prior, change) or adviser.refitted(prior, change, SEED, bool)
+        other = adviser.reweighted(prior, change) or adviser.refitted(prior, change, Refitter(fit, SEED, bool))
+        base = adviser.advice()
         for place, (words, advice) in enumerate((("flat in q", base), (change.words, other.advice))):
             if chances:
                 yield Figure(f"simpler model, {words}: P(Bcur<Bmsy)", chances[place], advice.overfished, None)
