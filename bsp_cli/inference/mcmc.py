@@ -195,7 +195,8 @@ class Chains:
             may_lengthen = mixed.is_slow and not self._draws
             if not is_full:
                 return False
-            if self._pilot and self._is_independent and (mixed.has_missed or may_lengthen):
+            could_mix = mixed.is_slow and (may_lengthen or len(mixed.sample) > FEWEST_EFFECTIVE)
+            if self._pilot and self._is_independent and (mixed.has_missed or could_mix):
                 self._movers = self._pilot.function.chains(self._seed, self._keys, self._threads)
                 self._warm_up()
             elif may_refit and (may_lengthen or not mixed.is_slow) and self._wants_refit(mixed):

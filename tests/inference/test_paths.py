@@ -17,6 +17,7 @@ from bsp_cli.annual.path_draws import PathDraws
 from bsp_cli.annual.target import AnnualTarget
 from bsp_cli.inference import mcmc, paths
 from bsp_cli.inference.bridge import log_integral
+from bsp_cli.inference.independence_chains import IndependenceChains
 from bsp_cli.inference.mixture import Mixture
 from bsp_cli.inference.weights import WeightStatistics, log_mean_weight
 from bsp_cli.model.parameters import Parameter
@@ -101,6 +102,15 @@ def test_a_proposal_that_is_too_narrow_gives_way_to_chains(monkeypatch):
     assert (whole.verdict.method, fit.verdict.method, fit.verdict.converged) == ("sir --adapt", "mcmc", True)
     one, other = whole.summary.marginals["K"], fit.summary.marginals["K"]
     assert one.mean == pytest.approx(other.mean, abs=Z * math.hypot(one.error, other.error))
+
+
+@pytest.mark.parametrize("draws", [None, 1500])
+def test_chains_that_stick_on_heavy_paths_give_way_whatever_their_length(monkeypatch, draws):
+    free = IndependenceChains.carried_on
+    monkeypatch.setattr(IndependenceChains, "carried_on", lambda *all_: free(*all_)[:, ::50].repeat(50, axis=1))
+    chains = mcmc.Chains(AnnualTarget(CALM), SEED, 4, 1, lambda done: None)
+    mixed = chains.run(draws, lambda done: None, lambda: False)
+    assert not mixed.is_slow and len(mixed.sample) == 4 * (draws or mcmc.DRAWS)
 
 
 def test_chains_that_cannot_mix_stop_within_their_budget_and_name_the_cure(monkeypatch):
