@@ -11,7 +11,7 @@ from bsp_cli.advice.pool import Pool
 from bsp_cli.advice.projection import Projection
 from bsp_cli.advice.rules import is_below
 from bsp_cli.inference.findings import DIE_OUT
-from bsp_cli.inference.marginals import row_quantiles
+from bsp_cli.inference.row_quantiles import row_quantiles
 from bsp_cli.model.history import PATHS, History
 from bsp_cli.model.index import Timing
 from bsp_cli.model.last_catches import Baseline

@@ -79,11 +79,3 @@ def bin_of(values: Array, edges: Array) -> Array:
     if len(edges) == 1:
         return np.zeros(len(values), int)
     return np.clip((values - edges[0]) / (edges[1] - edges[0]) + 1e-9, 0, len(edges) - 1).astype(int)
-
-
-def row_quantiles(rows: Array, shares: tuple[float, ...]) -> Array:
-    """Sorting first is several times quicker than NumPy's own selection."""
-    ordered = np.sort(rows, axis=1)
-    places = np.array(shares) * (rows.shape[1] - 1)
-    below, above = ordered[:, np.floor(places).astype(int)], ordered[:, np.ceil(places).astype(int)]
-    return below + (above - below) * (places % 1)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsp_cli.inference.marginals import QUANTILES, Marginal, row_quantiles
+from bsp_cli.inference.marginals import QUANTILES, Marginal
 from bsp_cli.inference.resample import stratified
+from bsp_cli.inference.row_quantiles import row_quantiles
 from bsp_cli.model.assessment import Assessment
 from bsp_cli.model.history import PATHS, History
 from bsp_cli.model.sample import Array, Sample
